@@ -1,0 +1,48 @@
+// Package testkit holds the helpers that several packages' tests share.
+package testkit
+
+import (
+	"flag"
+	"os"
+	"strings"
+	"testing"
+)
+
+// Main runs a package's tests with a fixed seed for its property tests.
+// The -rapid.seed flag overrides it.
+func Main(m *testing.M) {
+	for name, value := range map[string]string{"rapid.seed": "1", "rapid.nofailfile": "true"} {
+		if err := flag.Set(name, value); err != nil {
+			panic(err)
+		}
+	}
+	os.Exit(m.Run())
+}
+
+// WantError fails the test unless err's message contains every part.
+func WantError(t *testing.T, err error, parts ...string) {
+	t.Helper()
+	if err == nil {
+		t.Errorf("no error, want one containing %q", parts)
+		return
+	}
+	WantText(t, err.Error(), parts...)
+}
+
+// WantText fails the test unless text contains every part.
+func WantText(t *testing.T, text string, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		if !strings.Contains(text, part) {
+			t.Errorf("%q is missing from:\n%.2000s", part, text)
+		}
+	}
+}
+
+// Must returns value, and panics, failing the test, if err is not nil.
+func Must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}

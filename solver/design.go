@@ -1,0 +1,228 @@
+package solver
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/diff/fd"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// variant is what differs between the ways of running α-policy iteration.
+type variant interface {
+	equations
+	// unknowns picks the part of w that the variant iterates on.
+	unknowns(w Weights) []float64
+	// weights returns the full weights for the unknowns z.
+	weights(g *game, z []float64) Weights
+	// measure tests converged weights against the data or the model.
+	measure(c *Controller) measurement
+}
+
+type measurement struct {
+	residuals   Residuals
+	uncertainty float64
+	// advice says how to lower the residual.
+	advice   string
+	checks   []Check
+	warnings []string
+}
+
+// design holds what the starts, the iteration and the checks need.
+type design struct {
+	settings Settings
+	variant  variant
+	// template has the fields that are the same in every result.
+	template Evidence
+	local    linearModel
+	// localName says where the linear model comes from.
+	localName string
+	// linear is set if the linear model is exact over the region.
+	linear bool
+	// box holds the origin, and points are spread over it.
+	box    Region
+	points [][]float64
+}
+
+func (d *design) setBox(g *game, box Region) {
+	d.box, d.points = box, box.points(max(200, 2*max(g.nc, g.na, g.nd)))
+}
+
+// localCost returns the quadratic part of the state cost, after checking the
+// cost at the points. It reports whether that part is the whole.
+func localCost(g *game, box Region, points [][]float64) (q mat.Symmetric, quadratic bool, err error) {
+	if g.Q != nil {
+		return g.Q, true, nil
+	}
+	scale, x := box.scale(), make([]float64, g.n)
+	half := mat.NewSymDense(g.n, nil)
+	fd.Hessian(half, func(y []float64) float64 { return g.cost(floats.MulTo(x, y, scale)) / 2 },
+		make([]float64, g.n), &fd.Settings{Formula: fd.Central, Step: 0x1p-14})
+	for i := range g.n {
+		for j := i; j < g.n; j++ {
+			half.SetSym(i, j, half.At(i, j)/(scale[i]*scale[j]))
+		}
+	}
+	dense := mat.DenseCopyOf(half)
+	costs, misfit := make([]float64, len(points)), 0.0
+	for k, x := range points {
+		costs[k] = g.cost(x)
+		misfit = max(misfit, math.Abs(costs[k]-quadraticForm(dense, x)))
+	}
+	for k, v := range costs {
+		if !allFinite(costs[k:k+1]) || v < -1e-12*floats.Max(costs) {
+			return nil, false, &FieldError{"Q", fmt.Sprintf("must be finite and not negative, but is %.4g at x = %.4g", v, points[k])}
+		}
+	}
+	if least, greatest := eigenRange(half); !(least >= -1e-6*greatest) {
+		return nil, false, &FieldError{"Q", "must be smooth and not negative near the origin"}
+	}
+	return half, misfit <= 1e-9*floats.Max(costs), nil
+}
+
+func (d *design) run(ctx context.Context, g *game) (*Result, error) {
+	if d.settings.MinGamma {
+		return d.searchGamma(ctx, g)
+	}
+	return d.solveAt(ctx, g)
+}
+
+// closeFit is the residual at which other starts are not worth trying.
+const closeFit = 1e-3
+
+// solveAt tries each start at g's level and returns the best result.
+func (d *design) solveAt(ctx context.Context, g *game) (*Result, error) {
+	p := d.local.riccati(g)
+	if p == nil {
+		return d.infeasible(g), ctx.Err()
+	}
+	var best *Result
+	var notes []string
+	for _, start := range d.starts() {
+		t, err := iterate(ctx, g, d.variant, d.variant.unknowns(d.startWeights(g, start, p)), d.settings)
+		if err != nil {
+			return nil, err
+		}
+		r := d.judge(g, t)
+		r.Start = start
+		if start == StartInitial && r.Status != Accepted {
+			notes = append(notes, "the initial weights were set aside, because from them "+r.Reason)
+		}
+		if best == nil || better(r, best) {
+			best = r
+		}
+		if best.Status == Accepted && (start == StartInitial || best.Residuals.Fit < closeFit) {
+			break
+		}
+	}
+	if best.Start != StartInitial {
+		best.Warnings = append(best.Warnings, notes...)
+	}
+	return best, nil
+}
+
+// better prefers fewer failed checks, and then a clearly lower residual.
+func better(a, b *Result) bool {
+	failures := func(r *Result) (count int) {
+		if r.Status == NotConverged {
+			return math.MaxInt
+		}
+		for _, c := range r.Checks {
+			if !c.Passed {
+				count++
+			}
+		}
+		return count
+	}
+	if fa, fb := failures(a), failures(b); fa != fb {
+		return fa < fb
+	}
+	return a.Residuals.Fit < 0.9*b.Residuals.Fit
+}
+
+func (d *design) starts() (starts []Start) {
+	if d.settings.Initial != nil {
+		starts = append(starts, StartInitial)
+	}
+	switch {
+	case d.settings.Start != StartAuto:
+		return append(starts, d.settings.Start)
+	case spectrumOf(d.local.a).stable():
+		return append(starts, StartZero, StartRiccati)
+	}
+	return append(starts, StartRiccati, StartZero)
+}
+
+// startWeights returns the weights of a start, given the Riccati solution p.
+func (d *design) startWeights(g *game, start Start, p *mat.Dense) Weights {
+	var w Weights
+	switch start {
+	case StartInitial:
+		w = *d.settings.Initial
+	case StartRiccati:
+		values := make([]float64, len(d.points))
+		for k, x := range d.points {
+			values[k] = quadraticForm(p, x)
+		}
+		w.Critic = solveLeastSquares(tabulate(g.Critic, d.points), values).solutions[0]
+	}
+	if w.Critic != nil {
+		gain := d.local.gain(g, criticCurvature(g, w.Critic, d.box.scale()))
+		derived := fitPolicies(g, d.points, func(x []float64) []float64 {
+			var v mat.VecDense
+			v.MulVec(gain, mat.NewVecDense(g.n, x))
+			return v.RawVector().Data
+		})
+		if w.Actor == nil {
+			w.Actor = derived.Actor
+		}
+		if w.Disturbance == nil {
+			w.Disturbance = derived.Disturbance
+		}
+	}
+	return g.complete(w)
+}
+
+// fitPolicies fits the policy bases to the function (u, w) at the points.
+func fitPolicies(g *game, points [][]float64, policy func(x []float64) []float64) (w Weights) {
+	targets := newColumns(len(points), g.m+g.q)
+	for i, x := range points {
+		targets.setRow(i, policy(x))
+	}
+	w.Actor = solveLeastSquares(tabulate(g.Actor, points), targets[:g.m]...).solutions
+	if g.q > 0 {
+		w.Disturbance = solveLeastSquares(tabulate(g.Disturbance, points), targets[g.m:]...).solutions
+	}
+	return w
+}
+
+func (d *design) newResult(g *game) *Result {
+	r := &Result{Evidence: d.template}
+	r.Warnings, r.History, r.Checks = slices.Clone(r.Warnings), []Iteration{}, []Check{}
+	if g.q > 0 {
+		r.Gamma = g.Gamma
+	}
+	if r.Data != nil {
+		r.Data = new(*r.Data)
+	}
+	return r
+}
+
+// infeasible explains why the linear model has no solution at g's level.
+func (d *design) infeasible(g *game) *Result {
+	r := d.newResult(g)
+	r.Status = Infeasible
+	if g.q > 0 {
+		if least, ok := d.local.leastGamma(g); ok {
+			r.Reason = fmt.Sprintf("γ = %.6g is too small: %s has no solution below γ ≈ %.5g", g.Gamma, d.localName, least)
+			r.Advice = fmt.Sprintf("raise gamma above %.5g, or search for the least feasible level", least)
+			return r
+		}
+	}
+	r.Reason = "no γ has a stabilising solution: " + d.localName + " has an unstable or undamped mode that the controls cannot move, or an undamped one that Q does not weigh"
+	r.Advice = "check that the controls act on every such mode at the origin, and give every integrator and undamped state a weight in Q"
+	return r
+}

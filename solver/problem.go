@@ -1,0 +1,260 @@
+package solver
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"alphapi/basis"
+)
+
+// Limits on the size of a problem.
+const (
+	MaxStates = 32
+	MaxInputs = 32 // for controls, and again for disturbances
+)
+
+// Problem states what to design.
+type Problem struct {
+	// States, Controls and Disturbances name the signals and so fix their
+	// number. With no disturbances the problem is one of optimal control.
+	States, Controls, Disturbances []string
+
+	// Q is the positive semidefinite matrix of the state cost xᵀQx.
+	// StateCost is a general Q(x) ≥ 0 with Q(0) = 0. Set exactly one.
+	Q         mat.Symmetric
+	StateCost func(x []float64) float64
+	// R is the positive definite weight of the controls.
+	R mat.Symmetric
+	// Gamma is the attenuation level. It is unused with no disturbances.
+	Gamma float64
+
+	// Critic is the basis of V. Nil means all quadratic monomials.
+	Critic basis.Basis
+	// Actor and Disturbance are the bases of u and w. Nil means all monomials
+	// below a polynomial critic's highest degree, or else the states.
+	Actor, Disturbance basis.Basis
+}
+
+// FieldError reports an invalid field of a Problem or of Settings.
+type FieldError struct {
+	Field string // the field's Go name
+	Cause string
+}
+
+func (e *FieldError) Error() string { return e.Field + ": " + e.Cause }
+
+// Validate returns a *FieldError for the first invalid field, or nil.
+func (p Problem) Validate() error {
+	_, err := newGame(p)
+	return err
+}
+
+// WithDefaults returns p with each nil basis replaced by its default.
+func (p Problem) WithDefaults() (Problem, error) {
+	if p.Critic == nil {
+		quadratic, err := basis.Degrees(p.States, 2)
+		if err != nil {
+			return p, &FieldError{"Critic", err.Error()}
+		}
+		p.Critic = quadratic
+	}
+	if p.Actor != nil && p.Disturbance != nil {
+		return p, nil
+	}
+	degrees := []int{1}
+	if critic, ok := p.Critic.(*basis.Polynomial); ok {
+		for _, top := critic.DegreeRange(); len(degrees) < top-1; {
+			degrees = append(degrees, len(degrees)+1)
+		}
+	}
+	policy, err := basis.Degrees(p.States, degrees...)
+	if err != nil {
+		return p, &FieldError{"Critic", "the default policy basis for this critic is too large: " + err.Error()}
+	}
+	if p.Actor == nil {
+		p.Actor = policy
+	}
+	if p.Disturbance == nil {
+		p.Disturbance = policy
+	}
+	return p, nil
+}
+
+// game is a valid Problem with its defaults and sizes worked out.
+//
+// The two players are handled alike by stacking v = (u, w), so that the
+// running cost is Q(x) + vᵀWv with W = diag(R, −γ²I).
+type game struct {
+	Problem
+	n, m, q    int // states, controls, disturbances
+	nc, na, nd int // terms of the critic, actor and disturbance bases
+	cost       func(x []float64) float64
+	rInverse   mat.SymDense
+}
+
+func newGame(p Problem) (*game, error) {
+	if err := p.validateNames(); err != nil {
+		return nil, err
+	}
+	p, err := p.WithDefaults()
+	if err != nil {
+		return nil, err
+	}
+	g := &game{Problem: p, n: len(p.States), m: len(p.Controls), q: len(p.Disturbances)}
+	g.nc, g.na, g.nd = len(p.Critic.Terms()), len(p.Actor.Terms()), len(p.Disturbance.Terms())
+	if g.q > 0 && !(p.Gamma >= minGamma && p.Gamma <= maxGamma) {
+		return nil, &FieldError{"Gamma", fmt.Sprintf("must be a positive number from %g to %g, not %g", minGamma, maxGamma, p.Gamma)}
+	}
+	for _, part := range []struct {
+		field string
+		err   error
+	}{
+		{"Q", g.setStateCost()}, {"R", g.invertR()},
+		{"Critic", g.validateBasis(p.Critic, 2)},
+		{"Actor", g.validateBasis(p.Actor, 1)},
+		{"Disturbance", g.validateBasis(p.Disturbance, 1)},
+	} {
+		if part.err != nil {
+			return nil, &FieldError{part.field, part.err.Error()}
+		}
+	}
+	return g, nil
+}
+
+func (p Problem) validateNames() error {
+	var seen []string
+	for _, list := range []struct {
+		field       string
+		names       []string
+		least, most int
+	}{{"States", p.States, 1, MaxStates}, {"Controls", p.Controls, 1, MaxInputs}, {"Disturbances", p.Disturbances, 0, MaxInputs}} {
+		if len(list.names) < list.least || len(list.names) > list.most {
+			return &FieldError{list.field, fmt.Sprintf("has %d names; the limits are %d to %d", len(list.names), list.least, list.most)}
+		}
+		for _, name := range list.names {
+			if name == "" || slices.Contains(seen, name) {
+				return &FieldError{list.field, fmt.Sprintf("the name %q is empty or used twice", name)}
+			}
+			seen = append(seen, name)
+		}
+	}
+	return nil
+}
+
+func (g *game) setStateCost() error {
+	if (g.Q == nil) == (g.StateCost == nil) {
+		return errors.New("give either a matrix or a function")
+	}
+	if g.Q == nil {
+		g.cost = g.StateCost
+		if v := g.cost(make([]float64, g.n)); !(math.Abs(v) < 1e-12) {
+			return fmt.Errorf("must be 0 at the origin, but is %g", v)
+		}
+		return nil
+	}
+	if k := g.Q.SymmetricDim(); k != g.n {
+		return fmt.Errorf("is %d×%d, but there are %d states", k, k, g.n)
+	}
+	if !(definiteness(g.Q) > -1e-9) {
+		return errors.New("must be finite and positive semidefinite")
+	}
+	q := mat.DenseCopyOf(g.Q)
+	g.cost = func(x []float64) float64 { return quadraticForm(q, x) }
+	return nil
+}
+
+func (g *game) invertR() error {
+	if g.R == nil {
+		return errors.New("is missing")
+	}
+	if k := g.R.SymmetricDim(); k != g.m {
+		return fmt.Errorf("is %d×%d, but there are %d controls", k, k, g.m)
+	}
+	var chol mat.Cholesky
+	if !(definiteness(g.R) > 1e-12) || !chol.Factorize(g.R) {
+		return errors.New("must be finite and positive definite")
+	}
+	// Mixed units can make R ill-conditioned without harm to its inverse.
+	if err := chol.InverseTo(&g.rInverse); !usable(err) || !allFinite(g.rInverse.RawSymmetric().Data) {
+		return errors.New("is too close to zero to invert")
+	}
+	return nil
+}
+
+func (g *game) validateBasis(b basis.Basis, lowestDegree int) error {
+	terms := b.Terms()
+	if len(terms) == 0 || len(terms) > basis.MaxTerms {
+		return fmt.Errorf("has %d terms; the limits are 1 to %d", len(terms), basis.MaxTerms)
+	}
+	switch b := b.(type) {
+	case *basis.Polynomial:
+		if b.States() != g.n {
+			return fmt.Errorf("was built for %d states, but there are %d", b.States(), g.n)
+		}
+		if lowest, _ := b.DegreeRange(); lowest < lowestDegree {
+			return errors.New("V has its minimum at the origin, so it has no terms of degree 1")
+		}
+	case basis.Funcs:
+		if slices.ContainsFunc(b, func(f basis.Func) bool { return f.Value == nil }) {
+			return errors.New("a function has no Value")
+		}
+	}
+	values := make([]float64, len(terms))
+	b.Eval(values, make([]float64, g.n))
+	for k, v := range values {
+		if !(math.Abs(v) < 1e-12) {
+			return fmt.Errorf("term %s must be 0 at the origin, but is %g", terms[k], v)
+		}
+	}
+	return nil
+}
+
+// at returns the same game at another attenuation level.
+func (g *game) at(gamma float64) *game {
+	other := *g
+	other.Gamma = gamma
+	return &other
+}
+
+// inputWeight returns W = diag(R, −γ²I).
+func (g *game) inputWeight() *mat.Dense { return g.blockDiagonal(g.R, -g.Gamma*g.Gamma) }
+
+// inputWeightInverse returns W⁻¹. Gamma may be infinite.
+func (g *game) inputWeightInverse() *mat.Dense {
+	return g.blockDiagonal(&g.rInverse, -1/(g.Gamma*g.Gamma))
+}
+
+func (g *game) blockDiagonal(controls mat.Matrix, disturbances float64) *mat.Dense {
+	w := mat.NewDense(g.m+g.q, g.m+g.q, nil)
+	w.Copy(controls)
+	for j := g.m; j < g.m+g.q; j++ {
+		w.Set(j, j, disturbances)
+	}
+	return w
+}
+
+// linearBases reports whether V is quadratic and the policies are linear.
+func (g *game) linearBases() bool {
+	return hasDegree(g.Critic, 2) && hasDegree(g.Actor, 1) && (g.q == 0 || hasDegree(g.Disturbance, 1))
+}
+
+func hasDegree(b basis.Basis, degree int) bool {
+	p, ok := b.(*basis.Polynomial)
+	if !ok {
+		return false
+	}
+	_, highest := p.DegreeRange()
+	return highest == degree
+}
+
+func quadraticForm(a *mat.Dense, x []float64) (sum float64) {
+	for i, v := range x {
+		sum += v * floats.Dot(a.RawRowView(i), x)
+	}
+	return sum
+}

@@ -1,0 +1,119 @@
+package solver
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+)
+
+// Method is a variant of α-policy iteration.
+type Method string
+
+// The variants. Learn is always OffPolicy; Solve takes the other two.
+const (
+	OffPolicy  Method = "off-policy"
+	ModelBased Method = "model-based"
+	OnPolicy   Method = "on-policy"
+)
+
+// Start names the weights from which an iteration sets out.
+type Start string
+
+// The starts.
+const (
+	// StartAuto tries StartZero and StartRiccati, the latter first if the
+	// plant is unstable.
+	StartAuto Start = "auto"
+	// StartZero is all weights zero.
+	StartZero Start = "zero"
+	// StartRiccati solves the Riccati equation of the plant's linear model.
+	StartRiccati Start = "riccati"
+	// StartInitial stands for Settings.Initial in a Result. It is not a
+	// value for Settings.Start.
+	StartInitial Start = "initial"
+)
+
+// IterationLimit is the largest value of Settings.MaxIterations.
+const IterationLimit = 100_000
+
+// Settings controls a design. A nil pointer and the zero value both give the
+// defaults.
+type Settings struct {
+	// Alpha is the step size, in (0, 1]. Zero chooses it at each iteration:
+	// a full step, unless that would do too little for the residual.
+	Alpha float64
+	// Tolerance ends the iteration when both the change in the weights and
+	// the relative size of a full step are below it. Zero means 1e-7.
+	Tolerance float64
+	// MaxIterations bounds the iterations from each start. Zero means 100/α,
+	// at most 5,000.
+	MaxIterations int
+	// Initial is tried before Start. Parts left nil are zero, except that nil
+	// policies are derived from the critic. Solve uses only the critic.
+	Initial *Weights
+	// Start is empty, meaning StartAuto, or StartZero or StartRiccati.
+	Start Start
+
+	// Method chooses the variant for Solve. Empty means ModelBased.
+	Method Method
+	// Interval is the length in seconds of one integration interval. For a
+	// log, zero means ten rows, or fewer if the log is short. OnPolicy
+	// shortens it to suit the plant.
+	Interval float64
+	// MaxStep is the longest time step of a log that is not a gap. Zero
+	// judges each step against its neighbours.
+	MaxStep float64
+
+	// ResidualTolerance is the largest relative residual that is accepted.
+	// Zero means 0.1.
+	ResidualTolerance float64
+	// MinGamma searches for the least level at which a result is accepted.
+	// Problem.Gamma is then only a first guess.
+	MinGamma bool
+
+	// Progress, if not nil, is called after every iteration.
+	Progress func(gamma float64, it Iteration)
+}
+
+// Validate returns a *FieldError for the first field that is invalid for p,
+// or nil.
+func (s *Settings) Validate(p Problem) error {
+	_, _, err := prepare(p, s)
+	return err
+}
+
+// prepare validates a problem and its settings and fills in their defaults.
+func prepare(p Problem, given *Settings) (*game, Settings, error) {
+	s := *cmp.Or(given, &Settings{})
+	g, err := newGame(p)
+	if err != nil {
+		return nil, s, err
+	}
+	for _, f := range []struct {
+		field       string
+		value, most float64
+	}{
+		{"Alpha", s.Alpha, 1}, {"Tolerance", s.Tolerance, 1e-3}, {"MaxIterations", float64(s.MaxIterations), IterationLimit},
+		{"Interval", s.Interval, 1e12}, {"MaxStep", s.MaxStep, 1e12}, {"ResidualTolerance", s.ResidualTolerance, 1},
+	} {
+		if !(f.value >= 0 && f.value <= f.most) {
+			return nil, s, &FieldError{f.field, fmt.Sprintf("must be above 0 and at most %g, not %g", f.most, f.value)}
+		}
+	}
+	s.Tolerance = cmp.Or(s.Tolerance, 1e-7)
+	s.MaxIterations = cmp.Or(s.MaxIterations, int(min(5000, math.Ceil(100/cmp.Or(s.Alpha, 1)))))
+	s.ResidualTolerance = cmp.Or(s.ResidualTolerance, 0.1)
+	s.Start = cmp.Or(s.Start, StartAuto)
+	if s.Start != StartAuto && s.Start != StartZero && s.Start != StartRiccati {
+		return nil, s, &FieldError{"Start", fmt.Sprintf(`must be "auto", "zero" or "riccati", not %.40q`, s.Start)}
+	}
+	if s.MinGamma && g.q == 0 {
+		return nil, s, &FieldError{"MinGamma", "a problem with no disturbances has no least γ"}
+	}
+	if s.Initial != nil {
+		if err := g.validateWeights(g.complete(*s.Initial)); err != nil {
+			return nil, s, &FieldError{"Initial", err.Error()}
+		}
+	}
+	return g, s, nil
+}

@@ -107,6 +107,9 @@ func newGame(p Problem) (*game, error) {
 	}
 	g := &game{Problem: p, n: len(p.States), m: len(p.Controls), q: len(p.Disturbances)}
 	g.nc, g.na, g.nd = len(p.Critic.Terms()), len(p.Actor.Terms()), len(p.Disturbance.Terms())
+	if g.q > 0 && p.Gamma == 0 {
+		return nil, &FieldError{"Gamma", "is missing; give a positive level, or search for the least one"}
+	}
 	if g.q > 0 && !(p.Gamma >= minGamma && p.Gamma <= maxGamma) {
 		return nil, &FieldError{"Gamma", fmt.Sprintf("must be a positive number from %g to %g, not %g", minGamma, maxGamma, p.Gamma)}
 	}

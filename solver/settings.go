@@ -68,7 +68,7 @@ type Settings struct {
 	// Zero means 0.1.
 	ResidualTolerance float64
 	// MinGamma searches for the least level at which a result is accepted.
-	// Problem.Gamma is then only a first guess.
+	// Problem.Gamma is then only a first guess, and may be zero.
 	MinGamma bool
 
 	// Progress, if not nil, is called after every iteration.
@@ -85,6 +85,9 @@ func (s *Settings) Validate(p Problem) error {
 // prepare validates a problem and its settings and fills in their defaults.
 func prepare(p Problem, given *Settings) (*game, Settings, error) {
 	s := *cmp.Or(given, &Settings{})
+	if s.MinGamma {
+		p.Gamma = cmp.Or(p.Gamma, 1)
+	}
 	g, err := newGame(p)
 	if err != nil {
 		return nil, s, err

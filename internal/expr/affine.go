@@ -22,7 +22,7 @@ func (f affineForm) at(j int) *Expr {
 	if e, ok := f[j]; ok {
 		return e
 	}
-	return constant(0)
+	return Constant(0)
 }
 
 func (f affineForm) free() bool { return len(f) == 1 && f[0] != nil }
@@ -37,7 +37,7 @@ func (f affineForm) apply(op byte, operand *Expr) affineForm {
 func (e *Expr) split(first int) (affineForm, bool) {
 	switch {
 	case e.op == opVariable && e.index >= first:
-		return affineForm{1 + e.index - first: constant(1)}, true
+		return affineForm{1 + e.index - first: Constant(1)}, true
 	case e.op == opVariable, e.op == opConstant:
 		return affineForm{0: e}, true
 	}

@@ -25,12 +25,13 @@ type Expr struct {
 	a, b     *Expr
 }
 
-func constant(v float64) *Expr { return &Expr{op: opConstant, value: v} }
+// Constant returns the expression whose value is v.
+func Constant(v float64) *Expr { return &Expr{op: opConstant, value: v} }
 
 func binary(op byte, a, b *Expr) *Expr {
 	e := &Expr{op: op, a: a, b: b}
 	if a.op == opConstant && b.op == opConstant {
-		return constant(e.Eval(nil))
+		return Constant(e.Eval(nil))
 	}
 	return e
 }

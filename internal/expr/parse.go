@@ -82,9 +82,9 @@ func screen(text string) error {
 func (s Scope) compile(node ast.Node) (*Expr, error) {
 	switch n := node.(type) {
 	case *ast.IntegerNode:
-		return constant(float64(n.Value)), nil
+		return Constant(float64(n.Value)), nil
 	case *ast.FloatNode:
-		return constant(n.Value), nil
+		return Constant(n.Value), nil
 	case *ast.IdentifierNode:
 		return s.lookup(n)
 	case *ast.UnaryNode:
@@ -111,7 +111,7 @@ func (s Scope) lookup(n *ast.IdentifierNode) (*Expr, error) {
 	}
 	for _, table := range []map[string]float64{s.Constants, constants} {
 		if v, ok := table[n.Value]; ok {
-			return constant(v), nil
+			return Constant(v), nil
 		}
 	}
 	known := slices.Concat(s.Variables, slices.Sorted(maps.Keys(s.Constants)))

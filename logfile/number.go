@@ -1,0 +1,126 @@
+package logfile
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/width"
+)
+
+var (
+	minusSigns = strings.NewReplacer("−", "-", "–", "-", "‐", "-", "‑", "-")
+	// grouped matches the whole part of 1,234.5 or 1 234,5.
+	grouped = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([.,'’ \x{a0}\x{202f}]\d{3})+$`)
+)
+
+const decimalAdvice = `set decimal = "." or "," in the problem file's [log]`
+
+// numbers reads the numeric cells of one file, which share a decimal mark.
+type numbers struct {
+	// mark is the decimal mark, or zero until a cell has shown one.
+	mark byte
+	// stated is set if the mark was given as an option.
+	stated bool
+	// doubtful is a cell such as 1,234, as long as every mark so far could be a
+	// thousands separator.
+	doubtful string
+	// pointIsPlain is set if a point cannot be a thousands separator here.
+	pointIsPlain bool
+}
+
+// parse returns a cell's value, which is finite.
+func (n *numbers) parse(cell string) (float64, error) {
+	if n.doubtful == "" && n.mark != 0 {
+		text := cell
+		if n.mark == ',' {
+			text = swapMarks(cell)
+		}
+		if v, err := strconv.ParseFloat(text, 64); err == nil && math.Abs(v) <= math.MaxFloat64 {
+			return v, nil
+		}
+	}
+	text, err := n.plain(cell)
+	if err != nil {
+		return 0, err
+	}
+	v, err := strconv.ParseFloat(text, 64)
+	if math.IsNaN(v) || math.IsInf(v, 0) {
+		return 0, fmt.Errorf("%.40q is not finite; correct the value or delete the row", cell)
+	}
+	if err != nil {
+		return 0, fmt.Errorf("%.40q is not a number", cell)
+	}
+	return v, nil
+}
+
+// swapMarks exchanges points and commas.
+func swapMarks(cell string) string {
+	text := []byte(cell)
+	for i, c := range text {
+		if c == ',' || c == '.' {
+			text[i] = ',' + '.' - c
+		}
+	}
+	return string(text)
+}
+
+// plain rewrites a cell in Go's syntax for numbers, as far as it is a number.
+func (n *numbers) plain(cell string) (string, error) {
+	text := minusSigns.Replace(width.Fold.String(trim(cell)))
+	switch last := len(text) - 1; {
+	case text == "":
+		return "", errors.New("the value is missing; fill it in or delete the row")
+	case last > 0 && text[0] == '(' && text[last] == ')':
+		text = "-" + text[1:last]
+	case last > 0 && text[last] == '-':
+		text = "-" + text[:last]
+	}
+	whole, fraction := text, ""
+	if at := strings.LastIndexAny(text, ".,"); at >= 0 {
+		mark, couldGroup := text[at], grouped.MatchString(text)
+		if !couldGroup || (strings.IndexByte(text, mark) == at && (!n.stated || mark == n.mark)) {
+			whole, fraction = text[:at], "."+text[at+1:]
+			if strings.IndexByte(whole, mark) >= 0 {
+				return text, nil
+			}
+			if err := n.observe(mark, cell, couldGroup && !strings.ContainsAny(whole, ".,")); err != nil {
+				return "", err
+			}
+		}
+	}
+	if grouped.MatchString(whole) {
+		whole = strings.Map(func(r rune) rune {
+			if r == '-' || (r >= '0' && r <= '9') {
+				return r
+			}
+			return -1
+		}, whole)
+	}
+	return whole + fraction, nil
+}
+
+// observe records a cell's decimal mark.
+func (n *numbers) observe(mark byte, cell string, couldGroup bool) error {
+	if n.mark != 0 && mark != n.mark {
+		return fmt.Errorf("%.40q is not a number with the decimal mark %q that this file uses; if it has a thousands separator, %s", cell, n.mark, decimalAdvice)
+	}
+	if !couldGroup || (mark == '.' && n.pointIsPlain) {
+		n.doubtful = ""
+	} else if n.mark == 0 {
+		n.doubtful = strings.Clone(cell)
+	}
+	n.mark = mark
+	return nil
+}
+
+// finish returns an error if the file never showed which mark is decimal.
+func (n *numbers) finish() error {
+	if n.doubtful != "" {
+		return fmt.Errorf("numbers such as %q are ambiguous, as the mark may separate decimals or thousands; %s", n.doubtful, decimalAdvice)
+	}
+	return nil
+}

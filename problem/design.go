@@ -1,0 +1,221 @@
+package problem
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"alphapi/basis"
+	"alphapi/logfile"
+	"alphapi/solver"
+)
+
+var identifier = regexp.MustCompile(`^[\pL_][\pL\p{Nd}_]{0,63}$`)
+
+func decode(name string, root *value) (*File, error) {
+	d, f := &decoder{}, &File{Name: name, root: root}
+	if format := root.get("format"); d.count(format) > Format {
+		d.fail(format, "version %g is newer than this release reads, which is %d; upgrade alphapi", d.number(format), Format)
+	}
+	d.table(root, "format", "title", "states", "controls", "disturbances", "parameters", "cost", "basis", "solver", "initial", "plant", "region", "simulation", "log")
+	// Each step may rely on those before it having succeeded.
+	for _, step := range []func(*File){d.signals, d.cost, d.bases, d.settings, d.initial, d.plant, d.region, d.simulation, d.log} {
+		if d.err == nil {
+			step(f)
+		}
+	}
+	if d.err != nil {
+		return nil, fmt.Errorf("%s: %w", name, d.err)
+	}
+	var err error
+	if f.Problem, err = f.Problem.WithDefaults(); err == nil {
+		// Simulation and the search for the least level need no gamma.
+		p := f.Problem
+		p.Gamma = cmp.Or(p.Gamma, 1)
+		err = f.Settings.Validate(p)
+	}
+	if err != nil {
+		return nil, f.Locate(err)
+	}
+	f.pin()
+	return f, nil
+}
+
+// pin writes the format and the bases into the document, so that a saved
+// result means the same whatever a later release's defaults are.
+func (f *File) pin() {
+	bases := &value{kind: isTable, key: "basis", line: f.root.get("basis").line, table: map[string]*value{}}
+	for name, b := range map[string]basis.Basis{"critic": f.Problem.Critic, "actor": f.Problem.Actor, "disturbance": f.Problem.Disturbance} {
+		given := f.root.get("basis").get(name)
+		terms := &value{kind: isList, key: given.key, line: given.line}
+		for _, term := range b.Terms() {
+			terms.list = append(terms.list, &value{kind: isText, text: term})
+		}
+		bases.table[name] = terms
+	}
+	f.root.table["basis"], f.root.table["format"] = bases, &value{kind: isNumber, number: Format}
+}
+
+// signals reads the title, the names of the signals and the parameters.
+func (d *decoder) signals(f *File) {
+	f.Title = d.text(f.root.get("title"))
+	var seen []string
+	declare := func(v *value, name string) {
+		switch {
+		case !identifier.MatchString(name):
+			d.fail(v, "%.70q cannot be a name: use up to 64 letters, digits and _, and no digit first; [log.columns] maps a name to any heading", name)
+		case name == "t":
+			d.fail(v, `the name "t" is reserved for time`)
+		case slices.Contains(seen, name):
+			d.fail(v, "the name %q is used twice", name)
+		}
+		seen = append(seen, name)
+	}
+	read := func(v *value, least, most int) (names []string) {
+		if d.is(v, isList) && (len(v.list) < least || len(v.list) > most) {
+			d.fail(v, "has %d names; the limits are %d to %d", len(v.list), least, most)
+		}
+		for i := 0; i < len(v.list) && d.err == nil; i++ {
+			names = append(names, d.text(v.list[i]))
+			declare(v, names[i])
+		}
+		return names
+	}
+	f.Problem.States = read(d.need(f.root.get("states")), 1, solver.MaxStates)
+	f.Problem.Controls = read(d.need(f.root.get("controls")), 1, solver.MaxInputs)
+	f.Problem.Disturbances = read(f.root.get("disturbances"), 0, solver.MaxInputs)
+
+	// Parameters are set all at once, so that none depends on their order.
+	values := map[string]float64{}
+	if table := f.root.get("parameters"); d.is(table, isTable) {
+		for _, name := range table.names() {
+			declare(table.get(name), name)
+			values[name] = d.number(table.get(name))
+		}
+	}
+	d.parameters = values
+}
+
+func (d *decoder) cost(f *File) {
+	p, cost := &f.Problem, d.table(d.need(f.root.get("cost")), "Q", "R", "gamma")
+	if q := cost.get("Q"); q.kind != isText {
+		p.Q = d.weight(q, p.States)
+	} else if e := d.expression(q, p.States); e != nil {
+		p.StateCost = e.Eval
+	}
+	p.R = d.weight(cost.get("R"), p.Controls)
+	p.Gamma = d.positive(cost.get("gamma"))
+}
+
+func (d *decoder) bases(f *File) {
+	p, table := &f.Problem, d.table(f.root.get("basis"), "critic", "actor", "disturbance")
+	p.Critic, p.Actor = d.basis(table.get("critic"), p.States), d.basis(table.get("actor"), p.States)
+	p.Disturbance = d.basis(table.get("disturbance"), p.States)
+}
+
+// basis reads a list of degrees, of terms or of both. It returns nil if v is absent.
+func (d *decoder) basis(v *value, states []string) basis.Basis {
+	if !d.is(v, isList) {
+		return nil
+	}
+	var terms []string
+	for _, element := range v.list {
+		if len(terms) > basis.MaxTerms {
+			break
+		}
+		if element.kind == isText {
+			terms = append(terms, d.text(element))
+			continue
+		}
+		all, err := basis.Degrees(states, d.count(element))
+		if err != nil {
+			d.fail(v, "%v", err)
+			return nil
+		}
+		terms = append(terms, all.Terms()...)
+	}
+	b, err := basis.Terms(states, terms...)
+	if err != nil {
+		d.fail(v, "%v", err)
+		return nil
+	}
+	return b
+}
+
+func (d *decoder) settings(f *File) {
+	s := d.table(f.root.get("solver"), "alpha", "interval", "tolerance", "max_iterations", "start", "residual_tolerance", "max_step")
+	f.Settings = solver.Settings{
+		Interval: d.positive(s.get("interval")), Tolerance: d.positive(s.get("tolerance")),
+		MaxIterations: d.count(s.get("max_iterations")), Start: solver.Start(d.text(s.get("start"))),
+		ResidualTolerance: d.positive(s.get("residual_tolerance")), MaxStep: d.positive(s.get("max_step")),
+	}
+	if alpha := s.get("alpha"); d.err == nil && !strings.EqualFold(alpha.text, "auto") {
+		if f.Settings.Alpha = d.positive(alpha); d.err != nil || f.Settings.Alpha > 1 {
+			d.err = alpha.errorf(`must be "auto", or a number above 0 and at most 1`)
+		}
+	}
+}
+
+// initial reads weights in the form that a result has them.
+func (d *decoder) initial(f *File) {
+	table := d.table(f.root.get("initial"), "critic", "actor", "disturbance")
+	p, err := f.Problem.WithDefaults()
+	if len(table.table) == 0 || err != nil {
+		return // decode reports the error in the bases
+	}
+	policy := func(v *value, inputs []string, b basis.Basis) (rows [][]float64) {
+		if d.table(v, inputs...).given() {
+			for _, input := range inputs {
+				rows = append(rows, d.weights(v.get(input), p.States, b))
+			}
+		}
+		return rows
+	}
+	w := &solver.Weights{Actor: policy(table.get("actor"), p.Controls, p.Actor), Disturbance: policy(table.get("disturbance"), p.Disturbances, p.Disturbance)}
+	if critic := table.get("critic"); critic.given() {
+		w.Critic = d.weights(critic, p.States, p.Critic)
+	}
+	f.Settings.Initial = w
+}
+
+// weights reads a table from terms to weights, or a list in the basis's order.
+func (d *decoder) weights(v *value, states []string, b basis.Basis) []float64 {
+	terms := b.Terms()
+	if v.kind == isList {
+		return d.vector(v, terms)
+	}
+	weights, set := make([]float64, len(terms)), make([]bool, len(terms))
+	d.is(v, isTable)
+	for _, term := range v.names() {
+		m, err := basis.ParseMonomial(states, term)
+		k := slices.Index(terms, m.Name(states))
+		if err != nil || k < 0 || set[k] {
+			d.fail(v.get(term), "is given twice or is not in the basis, which is %.300s", strings.Join(terms, ", "))
+			break
+		}
+		weights[k], set[k] = d.number(v.get(term)), true
+	}
+	return weights
+}
+
+func (d *decoder) log(f *File) {
+	p, table := f.Problem, d.table(f.root.get("log"), "columns", "time_unit", "decimal", "date_order", "encoding")
+	f.Log = logfile.Layout{States: p.States, Controls: p.Controls, Disturbances: p.Disturbances}
+	o := &f.Log.Options
+	for _, option := range []struct {
+		key   string
+		field *string
+	}{{"time_unit", &o.TimeUnit}, {"decimal", &o.Decimal}, {"date_order", &o.DateOrder}, {"encoding", &o.Encoding}} {
+		*option.field = d.text(table.get(option.key))
+		if err := o.Validate(); err != nil {
+			d.fail(table.get(option.key), "%v", err)
+		}
+	}
+	columns := d.table(table.get("columns"), slices.Concat([]string{"t"}, p.States, p.Controls, p.Disturbances)...)
+	o.Columns = map[string]string{}
+	for _, name := range columns.names() {
+		o.Columns[name] = d.text(columns.get(name))
+	}
+}

@@ -1,0 +1,121 @@
+package problem
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"alphapi/internal/expr"
+	"alphapi/sim"
+	"alphapi/solver"
+)
+
+// Simulation holds the [simulation] table. Zero fields were not given.
+type Simulation struct {
+	// Duration, Hold and X0 apply to runs under excitation.
+	Duration, Hold float64
+	X0             []float64
+	Step           float64
+	// Amplitude has an element per control and then per disturbance. It is
+	// never nil, and its default is 1.
+	Amplitude []float64
+	// Disturbance is the test signal of closed-loop runs, and TestDuration
+	// their length.
+	Disturbance  sim.Signal
+	TestDuration float64
+}
+
+func (d *decoder) plant(f *File) {
+	p, table := f.Problem, d.table(f.root.get("plant"), "A", "B", "K", "dynamics")
+	dynamics := table.get("dynamics")
+	switch {
+	case !table.given() || d.err != nil:
+	case dynamics.given() && len(table.table) > 1:
+		d.fail(dynamics, "give either dynamics or the matrices A, B and K, not both")
+	case dynamics.given():
+		f.Plant = d.dynamics(dynamics, p)
+	default:
+		a, b := d.matrix(table.get("A"), p.States, p.States), d.matrix(table.get("B"), p.States, p.Controls)
+		var k mat.Matrix
+		if len(p.Disturbances) > 0 {
+			k = d.matrix(table.get("K"), p.States, p.Disturbances)
+		} else if table.get("K").given() {
+			d.fail(table.get("K"), "is given, but the problem has no disturbances")
+		}
+		var err error
+		if f.Plant, err = sim.Linear(a, b, k); err != nil {
+			d.fail(table, "%v", err)
+		}
+	}
+}
+
+// dynamics splits one expression per state into f, g and k.
+func (d *decoder) dynamics(v *value, p solver.Problem) *sim.Plant {
+	n, m, q := len(p.States), len(p.Controls), len(p.Disturbances)
+	var f, g, k []*expr.Expr
+	for _, element := range d.list(v, p.States) {
+		e := d.expression(element, slices.Concat(p.States, p.Controls, p.Disturbances))
+		if e == nil {
+			return nil
+		}
+		parts, ok := e.Affine(n, m+q)
+		if !ok {
+			d.fail(element, "must be affine in the inputs: a control or disturbance may be multiplied by a function of the states, but not by another input, raised to a power or put inside a function")
+			return nil
+		}
+		f, g, k = append(f, parts[0]), append(g, parts[1:1+m]...), append(k, parts[1+m:]...)
+	}
+	return &sim.Plant{States: n, Controls: m, Disturbances: q, F: evaluator(f), G: evaluator(g), K: evaluator(k)}
+}
+
+func evaluator(expressions []*expr.Expr) func(dst, x []float64) {
+	return func(dst, x []float64) {
+		for i, e := range expressions {
+			dst[i] = e.Eval(x)
+		}
+	}
+}
+
+func (d *decoder) region(f *File) {
+	states := f.Problem.States
+	table := d.table(f.root.get("region"), states...)
+	f.Region = solver.Cube(len(states), 1)
+	for i, name := range states {
+		v := table.get(name)
+		if ends := d.vector(v, []string{"the lower end", "the upper end"}); ends != nil {
+			if ends[0] > 0 || ends[1] < 0 || ends[0] == ends[1] {
+				d.fail(v, "must run from a lower to a higher end and contain 0, but is %g to %g", ends[0], ends[1])
+			}
+			f.Region.Lower[i], f.Region.Upper[i] = ends[0], ends[1]
+		}
+	}
+}
+
+func (d *decoder) simulation(f *File) {
+	p, table := f.Problem, d.table(f.root.get("simulation"), "duration", "step", "hold", "x0", "amplitude", "test_disturbance", "test_duration")
+	s := &f.Simulation
+	s.Duration, s.Step, s.Hold = d.positive(table.get("duration")), d.positive(table.get("step")), d.positive(table.get("hold"))
+	s.X0, s.TestDuration = d.vector(table.get("x0"), p.States), d.positive(table.get("test_duration"))
+
+	inputs, amplitude := slices.Concat(p.Controls, p.Disturbances), table.get("amplitude")
+	s.Amplitude = slices.Repeat([]float64{1}, len(inputs))
+	for j, name := range inputs {
+		v := amplitude
+		if amplitude.kind == isTable {
+			v = d.table(amplitude, inputs...).get(name)
+		}
+		if v.given() {
+			if s.Amplitude[j] = d.number(v); s.Amplitude[j] < 0 {
+				d.fail(v, "must not be negative")
+			}
+		}
+	}
+
+	var test []*expr.Expr
+	for _, element := range d.list(table.get("test_disturbance"), p.Disturbances) {
+		test = append(test, d.expression(element, []string{"t"}))
+	}
+	if at := evaluator(test); test != nil {
+		s.Disturbance = func(dst []float64, t float64, _ []float64) { at(dst, []float64{t}) }
+	}
+}

@@ -1,0 +1,104 @@
+// Package problem reads problem files: the cost, bases and settings of a
+// design and, optionally, a model of the plant. docs/problem-file.md gives the
+// format.
+package problem
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"alphapi/internal/textio"
+	"alphapi/logfile"
+	"alphapi/sim"
+	"alphapi/solver"
+)
+
+// Format is the version of the problem format that this release writes and
+// the newest that it reads.
+const Format = 1
+
+// MaxSize is the limit on a problem file's size in bytes.
+const MaxSize = 1 << 20
+
+// File is a valid problem file. Changing its fields does not change what
+// MarshalJSON writes.
+type File struct {
+	// Name is the name that errors give the file.
+	Name  string
+	Title string
+
+	// Problem has its default bases filled in. Its Gamma is zero if the file
+	// gives none.
+	Problem  solver.Problem
+	Settings solver.Settings
+	// Log says how to read the problem's logs.
+	Log logfile.Layout
+
+	// Plant is nil if the file has no [plant].
+	Plant *sim.Plant
+	// Region has each state within ±1 unless the file says otherwise.
+	Region     solver.Region
+	Simulation Simulation
+
+	root *value
+}
+
+// Load reads the problem file at path.
+func Load(path string) (*File, error) {
+	data, err := textio.ReadFile(path, MaxSize)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(path, data)
+}
+
+// Parse reads a problem in TOML. Errors give name, the line and the key.
+func Parse(name string, data []byte) (*File, error) {
+	root, err := parseTOML(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return decode(name, root)
+}
+
+// ParseJSON reads a problem as MarshalJSON writes it.
+func ParseJSON(name string, data []byte) (*File, error) {
+	root, err := parseJSON(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return decode(name, root)
+}
+
+// MarshalJSON writes the file's keys as they were given, except that the bases
+// are lists of terms and the format is stated.
+func (f *File) MarshalJSON() ([]byte, error) { return json.Marshal(f.root) }
+
+// keys maps the solver's field names to their places in the file.
+var keys = map[string]string{
+	"States": "states", "Controls": "controls", "Disturbances": "disturbances", "MinGamma": "disturbances",
+	"Q": "cost.Q", "R": "cost.R", "Gamma": "cost.gamma",
+	"Critic": "basis.critic", "Actor": "basis.actor", "Disturbance": "basis.disturbance",
+	"Alpha": "solver.alpha", "Tolerance": "solver.tolerance", "MaxIterations": "solver.max_iterations", "Start": "solver.start",
+	"Interval": "solver.interval", "MaxStep": "solver.max_step", "ResidualTolerance": "solver.residual_tolerance",
+	"Initial": "initial", "Plant": "plant", "Region": "region",
+}
+
+// Locate rewords a *solver.FieldError to name the file, line and key that it
+// is about. It returns any other error as it is.
+func (f *File) Locate(err error) error {
+	field, ok := errors.AsType[*solver.FieldError](err)
+	if !ok || keys[field.Field] == "" {
+		return err
+	}
+	return fmt.Errorf("%s: %w", f.Name, f.root.find(keys[field.Field]).errorf("%s", field.Cause))
+}
+
+// NeedPlant returns an error if the file has no model.
+func (f *File) NeedPlant() error {
+	if f.Plant == nil {
+		return fmt.Errorf("%s: there is no [plant]; give the matrices A, B and K, or dynamics with one expression per state", f.Name)
+	}
+	return nil
+}

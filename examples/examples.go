@@ -1,0 +1,40 @@
+// Package examples holds the example problems that "alphapi init" writes.
+package examples
+
+import (
+	"embed"
+	"fmt"
+	"strings"
+
+	"alphapi/problem"
+)
+
+//go:embed *.toml
+var files embed.FS
+
+// Names lists the examples in alphabetical order.
+func Names() (names []string) {
+	entries, _ := files.ReadDir(".") // an embedded directory is always readable
+	for _, entry := range entries {
+		names = append(names, strings.TrimSuffix(entry.Name(), ".toml"))
+	}
+	return names
+}
+
+// Source returns the text of an example's problem file.
+func Source(name string) ([]byte, error) {
+	source, err := files.ReadFile(name + ".toml")
+	if err != nil {
+		return nil, fmt.Errorf("there is no example %q; the examples are %s", name, strings.Join(Names(), ", "))
+	}
+	return source, nil
+}
+
+// Load returns an example's problem.
+func Load(name string) (*problem.File, error) {
+	source, err := Source(name)
+	if err != nil {
+		return nil, err
+	}
+	return problem.Parse(name+".toml", source)
+}

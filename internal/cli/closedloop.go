@@ -1,0 +1,101 @@
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"alphapi/internal/trial"
+	"alphapi/problem"
+	"alphapi/result"
+	"alphapi/sim"
+)
+
+// attenuation is what simulate --result reports. A ratio is null if there was
+// no disturbance or, for the open loop, if it diverged.
+type attenuation struct {
+	Gamma    float64  `json:"gamma"`
+	Ratio    *float64 `json:"attenuation_ratio"`
+	Bound    *float64 `json:"bound"`
+	OpenLoop *float64 `json:"open_loop_ratio"`
+	Cost     float64  `json:"cost"`
+	Energy   float64  `json:"disturbance_energy"`
+	Duration float64  `json:"duration"`
+}
+
+func (t attenuation) String() string {
+	if t.Ratio == nil {
+		return fmt.Sprintf("cost %.4g over %.6g s; with no disturbance there is no attenuation ratio", t.Cost, t.Duration)
+	}
+	open := "without control the plant diverges"
+	if t.OpenLoop != nil {
+		open = fmt.Sprintf("without control it is %.4g", *t.OpenLoop)
+	}
+	return fmt.Sprintf("attenuation ratio %.4g over %.6g s; the bound for γ = %.6g is %.4g; %s", *t.Ratio, t.Duration, t.Gamma, *t.Bound, open)
+}
+
+func (a *app) simulateResult(ctx context.Context, f *problem.File, flags simulateFlags) error {
+	r, err := result.Load(flags.result)
+	if err != nil {
+		return err
+	}
+	if err := r.CheckModel(f); err != nil {
+		return err
+	}
+	if err := r.Check(); err != nil {
+		return noSolution{fmt.Errorf("%s: %w", flags.result, err)}
+	}
+	plan := trial.Test
+	if flags.explore {
+		plan = trial.Excitation
+	}
+	e := plan(f, r.Controller, flags.Options)
+	var m trial.Measurement
+	write := func(w io.Writer) error {
+		return a.writeLog(w, f, e, flags, func(visit func(sim.Sample) error) (err error) {
+			m, err = trial.Measure(ctx, f.Plant, r.Controller, e, visit)
+			return err
+		})
+	}
+	logToFile := flags.output != "" && flags.output != "-"
+	if flags.json && !logToFile {
+		err = write(io.Discard)
+	} else {
+		err = a.emit(flags.output, write)
+	}
+	if errors.Is(err, sim.ErrDiverged) {
+		return noSolution{fmt.Errorf("%s: the closed loop diverged: %w; the controller was checked only over its region", f.Name, err)}
+	}
+	if err != nil {
+		return err
+	}
+
+	t := attenuation{Gamma: r.Gamma, Cost: m.Cost, Energy: m.Energy, Duration: e.Duration}
+	if ratio, ok := m.Ratio(); ok {
+		t.Ratio, t.Bound = &ratio, new(r.Gamma*r.Gamma+m.Allowance/m.Energy)
+		// The plan is made again because its random signals serve one run.
+		if open, err := trial.Measure(ctx, f.Plant, r.Controller, trial.Uncontrolled(plan(f, r.Controller, flags.Options)), nil); err == nil {
+			t.OpenLoop = new(open.Cost / open.Energy)
+		} else if ctx.Err() != nil {
+			return err
+		}
+		if ratio > *t.Bound && !flags.explore {
+			a.log.Warn().Msg("the ratio is above its bound, so the controller does not achieve γ on this model and disturbance")
+		}
+	}
+	if outside := m.Outside(r.Region, f.Problem.States); outside != nil {
+		a.log.Warn().Msgf("%s left the region over which the controller was checked", strings.Join(outside, ", "))
+	}
+	switch a.console.clear(); {
+	case flags.json:
+		return json.NewEncoder(a.stdout).Encode(t)
+	case logToFile:
+		_, err = fmt.Fprintln(a.stdout, t)
+		return err
+	}
+	a.log.Info().Msg(t.String())
+	return nil
+}

@@ -1,0 +1,96 @@
+package cli
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"alphapi/problem"
+	"alphapi/result"
+	"alphapi/solver"
+)
+
+// designFlags are common to learn and solve.
+type designFlags struct {
+	json, minGamma bool
+	output         string
+}
+
+func (d *designFlags) register(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&d.json, "json", false, "print the result as JSON instead of a summary")
+	cmd.Flags().BoolVar(&d.minGamma, "min-gamma", false, "search for the least feasible gamma")
+	cmd.Flags().StringVarP(&d.output, "output", "o", "", "save an accepted result as JSON in `FILE`")
+}
+
+// design loads the problem in args[0], runs one of the solvers on it and
+// presents the result.
+func (a *app) design(flags designFlags, args []string, run func(*problem.File) (*solver.Result, error)) error {
+	if err := protectInputs(flags.output, args...); err != nil {
+		return err
+	}
+	f, err := problem.Load(args[0])
+	if err != nil {
+		return err
+	}
+	f.Settings.MinGamma = flags.minGamma
+	f.Settings.Progress = func(gamma float64, it solver.Iteration) {
+		describe := func() string {
+			return fmt.Sprintf("γ = %.6g, iteration %d: α = %.3g, change %.2e, residual %.2e", gamma, it.Number, it.Alpha, it.Change, it.Residual)
+		}
+		a.log.Debug().MsgFunc(describe)
+		a.console.progress(describe)
+	}
+	r, err := run(f)
+	if err != nil {
+		return f.Locate(err)
+	}
+	return a.present(flags, &result.File{Result: *r, Problem: f})
+}
+
+func (a *app) present(flags designFlags, r *result.File) error {
+	verdict, write := r.Check(), r.WriteSummary
+	if flags.json || flags.output == "-" {
+		write = r.WriteJSON
+	}
+	if verdict == nil && flags.output != "" && flags.output != "-" {
+		if err := a.emit(flags.output, r.WriteJSON); err != nil {
+			return err
+		}
+	}
+	if err := a.emit("", write); err != nil {
+		return err
+	}
+	for _, warning := range r.Warnings {
+		a.log.Warn().Msg(warning)
+	}
+	if verdict != nil {
+		return noSolution{fmt.Errorf("%s: %w\nwhat to try: %s", r.Problem.Name, verdict, r.Advice)}
+	}
+	return nil
+}
+
+func (a *app) solveCommand() *cobra.Command {
+	var flags designFlags
+	var method string
+	cmd := &cobra.Command{
+		Use:     "solve PROBLEM.toml",
+		Short:   "Design a controller from the model in [plant]",
+		Example: "  alphapi solve pendulum.toml -o result.json\n  alphapi solve spring.toml --min-gamma",
+		Args:    withUsage(cobra.ExactArgs(1)),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if m := solver.Method(method); m != solver.ModelBased && m != solver.OnPolicy {
+				return usageError(cmd, fmt.Errorf("--method must be %s or %s, not %q", solver.ModelBased, solver.OnPolicy, method))
+			}
+			return a.design(flags, args, func(f *problem.File) (*solver.Result, error) {
+				if err := f.NeedPlant(); err != nil {
+					return nil, err
+				}
+				f.Settings.Method = solver.Method(method)
+				return solver.Solve(cmd.Context(), f.Problem, f.Plant, f.Region, &f.Settings)
+			})
+		},
+	}
+	flags.register(cmd)
+	cmd.Flags().StringVar(&method, "method", string(solver.ModelBased), "model-based or on-policy")
+	return cmd
+}

@@ -1,0 +1,63 @@
+// Package report presents a result as one HTML page that needs no network,
+// script or other file.
+package report
+
+import (
+	"context"
+	_ "embed"
+	"errors"
+	"html/template"
+	"io"
+
+	"alphapi/problem"
+	"alphapi/result"
+	"alphapi/solver"
+)
+
+//go:embed page.html
+var pageSource string
+
+var pageTemplate = template.Must(template.New("page").Parse(pageSource))
+
+type page struct {
+	*result.File
+	Accepted bool
+	Caveat   string
+	// Value, Controls and Disturbances are empty for an infeasible problem.
+	Value, Controls, Disturbances []result.Formula
+	Sections                      []section
+}
+
+type section struct {
+	Heading, Text string
+	Figures       []figure
+}
+
+// Write writes the page for r, whatever its verdict. The responses of an
+// accepted result use model's plant or, if model is nil, that of r's problem.
+// Nothing is written if the model does not match r or ctx ends.
+func Write(ctx context.Context, w io.Writer, r *result.File, model *problem.File) error {
+	if model == nil {
+		model = r.Problem
+	} else if err := r.CheckModel(model); err != nil {
+		return err
+	}
+	p := page{File: r, Accepted: r.Status == solver.Accepted, Caveat: result.Caveat}
+	var builders []func() (section, error)
+	if formulas := r.Formulas(); formulas != nil {
+		controls := 1 + len(r.Problem.Problem.Controls)
+		p.Value, p.Controls, p.Disturbances = formulas[:1], formulas[1:controls], formulas[controls:]
+		builders = append(builders, func() (section, error) { return convergence(r) }, func() (section, error) { return valueSlice(r) })
+	}
+	if p.Accepted {
+		builders = append(builders, func() (section, error) { return responses(ctx, r, model) })
+	}
+	for _, build := range builders {
+		s, err := build()
+		if err = errors.Join(err, ctx.Err()); err != nil {
+			return err
+		}
+		p.Sections = append(p.Sections, s)
+	}
+	return pageTemplate.Execute(w, p)
+}

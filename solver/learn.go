@@ -53,9 +53,11 @@ func (d *Dataset) Learn(ctx context.Context) (*Result, error) {
 	region := Region{slices.Clone(d.region.Lower), slices.Clone(d.region.Upper)}
 
 	op := &offPolicy{layout: iv.layout, fit: iv.fit.factor(), heldOut: iv.heldOut.factor(), fitted: iv.fit.rows}
+	op.solved, op.instruments = op.fit, op.fitted
 	if err := op.checkExcitation(d.kept, region); err != nil {
 		return nil, err
 	}
+	op.instrument()
 	plan := &design{settings: d.settings, variant: op, localName: "the linear model fitted to the log",
 		template: Evidence{Method: OffPolicy, Region: region, Data: &summary}}
 	plan.setBox(g, region.withOrigin())
@@ -69,7 +71,11 @@ func (d *Dataset) Learn(ctx context.Context) (*Result, error) {
 	}
 	plan.linear = plan.linear && model.degree == 1 && model.misfit < 1e-4
 	plan.template.Warnings = d.warnings(model)
-	return plan.run(ctx, g)
+	r, err := plan.run(ctx, g)
+	if err == nil && r.Status == Infeasible && model.misfit > 1e-3 {
+		r.Advice += fmt.Sprintf("; the model fits the log only to %s, so a cleaner or richer log may change this verdict", percent(model.misfit))
+	}
+	return r, err
 }
 
 // warnings lists the faults of the logs that do not depend on the result.

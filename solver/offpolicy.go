@@ -14,6 +14,10 @@ type offPolicy struct {
 	fit, heldOut columns
 	// fitted is the number of intervals behind fit.
 	fitted int
+	// solved is the table that the iteration uses: fit, or its projection on
+	// a number of instruments. Without projection, each interval is one.
+	solved      columns
+	instruments int
 	// points are the states at which uncertainty is measured.
 	points [][]float64
 }
@@ -21,7 +25,7 @@ type offPolicy struct {
 func (op *offPolicy) unknowns(w Weights) []float64         { return w.stack() }
 func (op *offPolicy) weights(g *game, z []float64) Weights { return g.unstack(z) }
 
-func (op *offPolicy) linearise(g *game, z []float64) linearisation { return op.rows(op.fit, g, z) }
+func (op *offPolicy) linearise(g *game, z []float64) linearisation { return op.rows(op.solved, g, z) }
 
 // rows returns r = (Δρ, 2∫φ⊗R(u−uᵢ), −2γ²∫ψ⊗(w−wᵢ)) and rᵀz + ∫ℓᵢ.
 func (op *offPolicy) rows(table columns, g *game, z []float64) linearisation {
@@ -94,7 +98,7 @@ func (op *offPolicy) measure(c *Controller) measurement {
 	m := measurement{advice: "add terms to the basis or keep the states nearer the origin; if the log is noisy, lengthen the interval; check that every input is logged"}
 	m.residuals.Fit = ratio(norm(fit.residual), op.termSize(op.fit, c))
 	m.residuals.HeldOut = ratio(norm(op.rows(op.heldOut, c.game, c.stack()).residual), op.termSize(op.heldOut, c))
-	op.measureSupport(&m, c, fit)
+	op.measureSupport(&m, c, norm(fit.residual))
 	return m
 }
 

@@ -17,12 +17,12 @@ const (
 //
 // If the residuals were independent errors in the targets, the relative
 // standard error e would follow from the covariance of the fit. Sensor noise
-// is in the regressors too, which adds a bias of about N·e² over N intervals
-// that more data does not remove. The estimate is 2e + N·e².
-func (op *offPolicy) measureSupport(m *measurement, c *Controller, rows linearisation) {
+// is in the regressors too, which adds a bias of about N·e², where N counts the
+// instruments or, without them, the intervals. The estimate is 2e + N·e².
+func (op *offPolicy) measureSupport(m *measurement, c *Controller, residual float64) {
 	g := c.game
-	ls := solveLeastSquares(rows.jacobian)
-	noise := norm(rows.residual) / math.Sqrt(float64(op.fitted-g.unknowns()))
+	ls := solveLeastSquares(op.linearise(g, c.stack()).jacobian)
+	noise := residual / math.Sqrt(float64(op.fitted-g.unknowns()))
 
 	functional := make([]float64, g.unknowns())
 	var criticSpread, criticSize, actorSpread, actorSize float64
@@ -40,7 +40,7 @@ func (op *offPolicy) measureSupport(m *measurement, c *Controller, rows linearis
 		actorSize += c.Cost(x, c.U(x))
 	}
 	e := max(ratio(noise*criticSpread, criticSize), ratio(noise*actorSpread, math.Sqrt(actorSize)))
-	m.uncertainty = bounded(2*e + float64(op.fitted)*e*e)
+	m.uncertainty = bounded(2*e + float64(op.instruments)*e*e)
 
 	check := Check{Name: "supported", Passed: m.uncertainty <= unsupportedError, Value: m.uncertainty, Limit: unsupportedError,
 		Detail: fmt.Sprintf("the estimated relative error in V and u is %.2g; the limit is %.2g", m.uncertainty, unsupportedError)}

@@ -1,0 +1,31 @@
+package solver
+
+import "slices"
+
+// instrument removes most of the bias that sensor noise gives a fit with
+// linear bases.
+//
+// Noise enters Δρ in full, while the integrals average it away. Least squares
+// on a noisy regressor shrinks V, however long the log. For a linear plant the
+// true Δρ is a combination of the policies' integrals, so it is replaced by its
+// projection on them, as in two-stage least squares. That leaves an exact
+// solution where it is.
+func (op *offPolicy) instrument() {
+	g := op.game
+	if !g.linearBases() || g.na < g.n || (g.q > 0 && g.nd < g.n) {
+		return
+	}
+	var used []int
+	for _, p := range op.players {
+		used = slices.Concat(used, slices.Concat(p.withInput...), slices.Concat(p.withTerm...))
+	}
+	slices.Sort(used)
+	var integrals columns
+	for _, column := range slices.Compact(used) {
+		integrals = append(integrals, op.fit[column])
+	}
+	op.solved, op.instruments = slices.Clone(op.fit), len(integrals)
+	for k, solution := range solveLeastSquares(integrals, op.fit[:g.nc]...).solutions {
+		op.solved[k] = integrals.times(solution)
+	}
+}

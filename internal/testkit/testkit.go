@@ -3,9 +3,12 @@ package testkit
 
 import (
 	"flag"
+	"math"
 	"os"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Main runs a package's tests with a fixed seed for its property tests.
@@ -45,4 +48,25 @@ func Must[T any](value T, err error) T {
 		panic(err)
 	}
 	return value
+}
+
+// ReadFile returns a file's text, and panics if it cannot be read.
+func ReadFile(path string) string { return string(Must(os.ReadFile(path))) }
+
+// WriteFile writes a file and returns its path.
+func WriteFile(t *testing.T, path, text string) string {
+	t.Helper()
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+// WantClose fails the test unless got is within tolerance of want, relative to
+// want's largest element.
+func WantClose(t *testing.T, name string, got, want []float64, tolerance float64) {
+	t.Helper()
+	if len(got) != len(want) || floats.HasNaN(got) || !(floats.Distance(got, want, math.Inf(1)) <= tolerance*floats.Norm(want, math.Inf(1))) {
+		t.Errorf("%s = %v, want %v to %g", name, got, want, tolerance)
+	}
 }

@@ -21,8 +21,8 @@ type batch struct {
 }
 
 // Scan reads the log in source and calls visit with each row, whose slices are
-// valid only during the call. Times are in seconds; for timestamps, they count
-// from the first row.
+// valid only during the call. Times are in seconds. Timestamps count from the
+// first row, and numbers that start at 1e5 or more from its whole part.
 //
 // Scan stops at the first error from the file, visit or ctx. Errors give name
 // and the line. Parsing runs ahead of visit on another goroutine, so after an

@@ -6,13 +6,14 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"alphapi/basis"
 	"alphapi/logfile"
 	"alphapi/solver"
 )
 
-var identifier = regexp.MustCompile(`^[\pL_][\pL\p{Nd}_]{0,63}$`)
+var identifier = regexp.MustCompile(`^[\pL_][\pL\p{Nd}_]*$`)
 
 func decode(name string, root *value) (*File, error) {
 	d, f := &decoder{}, &File{Name: name, root: root}
@@ -64,7 +65,7 @@ func (d *decoder) signals(f *File) {
 	var seen []string
 	declare := func(v *value, name string) {
 		switch {
-		case !identifier.MatchString(name):
+		case !identifier.MatchString(name) || utf8.RuneCountInString(name) > 64:
 			d.fail(v, "%.70q cannot be a name: use up to 64 letters, digits and _, and no digit first; [log.columns] maps a name to any heading", name)
 		case name == "t":
 			d.fail(v, `the name "t" is reserved for time`)

@@ -32,11 +32,17 @@ func parseTOML(data []byte) (*value, error) {
 	// Bytes from a legacy code page do no harm in a comment. Anywhere else, the
 	// replacement character leads to an error.
 	text := bytes.ToValidUTF8(textio.Decode(data), []byte("\ufffd"))
+	if len(bytes.TrimSpace(text)) == 0 {
+		return nil, errors.New("the file is empty")
+	}
 	root, err := parseStrictly(text)
 	if err != nil {
-		return parseStrictly([]byte(fence.ReplaceAllString(typography.Replace(string(text)), "")))
+		root, err = parseStrictly([]byte(fence.ReplaceAllString(typography.Replace(string(text)), "")))
 	}
-	return root, nil
+	if err != nil && bytes.ContainsRune(text, '\ufffd') {
+		err = fmt.Errorf("%w; the file is not UTF-8, so try saving it as that", err)
+	}
+	return root, err
 }
 
 func parseStrictly(text []byte) (*value, error) {

@@ -50,7 +50,7 @@ func newChart(x, y string) *chart {
 	for _, f := range []*font.Font{&c.X.Label.TextStyle.Font, &c.Y.Label.TextStyle.Font, &c.X.Tick.Label.Font, &c.Y.Tick.Label.Font, &c.legend.TextStyle.Font} {
 		f.Variant, f.Size = "Sans", 11
 	}
-	c.legend.Top, c.legend.Left, c.legend.ThumbnailWidth = true, true, 14
+	c.legend.Top, c.legend.Left, c.legend.ThumbnailWidth, c.legend.Padding = true, true, 14, 5
 	return c
 }
 
@@ -116,6 +116,8 @@ func (c *chart) addTo(s *section, caption string) error {
 	_, root, _ := strings.Cut(document.String(), "<svg")
 	_, inside, _ := strings.Cut(root, ">")
 	inside = strings.TrimSuffix(strings.TrimSpace(inside), "</svg>")
+	// The image of a heat map must stretch to its axes.
+	inside = strings.ReplaceAll(inside, "<image ", `<image preserveAspectRatio="none" `)
 	s.Figures = append(s.Figures, figure{caption, figureWidth, figureHeight, template.HTML(inside)})
 	return nil
 }

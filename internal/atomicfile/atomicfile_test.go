@@ -1,0 +1,42 @@
+package atomicfile
+
+import (
+	"io"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"alphapi/internal/testkit"
+)
+
+func writing(text string, failure error) func(io.Writer) error {
+	return func(w io.Writer) error {
+		testkit.Must(io.WriteString(w, text))
+		return failure
+	}
+}
+
+func TestFailureLeavesTheFileAlone(t *testing.T) {
+	directory := t.TempDir()
+	path := testkit.WriteFile(t, filepath.Join(directory, "out"), "old")
+	testkit.WantError(t, Write(path, writing(string(make([]byte, 1<<20)), io.ErrClosedPipe)), "closed pipe")
+	if testkit.ReadFile(path) != "old" || len(testkit.Must(os.ReadDir(directory))) != 1 {
+		t.Error("the file was changed, or another was left behind")
+	}
+	testkit.WantError(t, Write(filepath.Join(directory, "absent", "out"), writing("new", nil)), filepath.Join("absent", "out"))
+}
+
+func TestLinkAndModeAreKept(t *testing.T) {
+	directory := t.TempDir()
+	path, link := testkit.WriteFile(t, filepath.Join(directory, "out"), "old"), filepath.Join(directory, "link")
+	if err := os.Symlink(path, link); err != nil {
+		t.Skip(err)
+	}
+	mode := testkit.Must(os.Stat(path)).Mode()
+	if err := Write(link, writing("new", nil)); err != nil {
+		t.Fatal(err)
+	}
+	if text, now := testkit.ReadFile(path), testkit.Must(os.Stat(path)).Mode(); text != "new" || now != mode {
+		t.Errorf("the target holds %q with mode %v, want %v", text, now, mode)
+	}
+}

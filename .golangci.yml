@@ -1,0 +1,15 @@
+version: "2"
+
+run:
+  tests: true
+
+linters:
+  default: none
+  enable: [errcheck, govet, ineffassign, staticcheck, unused]
+  exclusions:
+    # Leaves out errors from Close, Remove and printing.
+    presets: [std-error-handling]
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

@@ -1,0 +1,54 @@
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+FUZZTIME ?= 30s
+LINT_VERSION := v2.15.0
+
+export CGO_ENABLED := 0
+FLAGS := -trimpath -ldflags '-X main.version=$(VERSION)'
+NAME := alphapi-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
+LINT := bin/lint-$(LINT_VERSION)/golangci-lint
+
+.PHONY: build install dist test lint check-install fuzz bench study clean
+
+build:
+	go build $(FLAGS) -o bin/ ./cmd/alphapi
+
+install:
+	go install $(FLAGS) ./cmd/alphapi
+
+dist:
+	rm -rf dist/$(NAME)
+	mkdir -p dist/$(NAME)/examples
+	go build $(FLAGS) -o dist/$(NAME)/ ./cmd/alphapi
+	cp -R README.md docs dist/$(NAME)/
+	cp examples/*.toml examples/*.csv dist/$(NAME)/examples/
+	tar -C dist -czf dist/$(NAME).tar.gz $(NAME)
+	rm -rf dist/$(NAME)
+
+test:
+	go test ./...
+
+$(LINT):
+	GOBIN="$(CURDIR)/$(dir $(LINT))" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+lint: $(LINT)
+	@files=$$(gofmt -l .) && test -z "$$files" || { echo "gofmt would change: $$files"; exit 1; }
+	$(LINT) run ./...
+
+check-install: dist
+	bash .ci/check-install dist/$(NAME).tar.gz
+
+fuzz:
+	go test ./basis -run '^$$' -fuzz . -fuzztime $(FUZZTIME)
+	go test ./internal/expr -run '^$$' -fuzz . -fuzztime $(FUZZTIME)
+	go test ./logfile -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
+	go test ./problem -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
+	go test ./result -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
+
+bench:
+	go test -p 1 ./cmd/alphapi ./solver -run '^$$' -bench . -benchtime 10x
+
+study:
+	go run ./internal/study
+
+clean:
+	rm -rf bin dist

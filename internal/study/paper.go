@@ -1,0 +1,63 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"alphapi/examples"
+	"alphapi/internal/trial"
+	"alphapi/sim"
+	"alphapi/solver"
+)
+
+// paperStudy repeats the paper's experiment, from zero weights as it does.
+func paperStudy(ctx context.Context) error {
+	f, err := examples.Load("nonlinear")
+	if err != nil {
+		return err
+	}
+	f.Settings.Start = solver.StartZero
+	var weights [3][]float64
+	var iterations, estimates, fromRest, fromEnd, openRest, openEnd []float64
+	diverged := 0
+	for seed := uint64(1); seed <= seeds; seed++ {
+		run, err := trial.Record(ctx, f, trial.Options{Seed: seed})
+		if err != nil {
+			return err
+		}
+		r, err := solver.Learn(ctx, f.Problem, [][]sim.Sample{run}, &f.Settings)
+		if err != nil {
+			return err
+		}
+		if r.Status != solver.Accepted {
+			fmt.Printf("\nSeed %d is %s: %s.\n", seed, r.Status, r.Reason)
+			continue
+		}
+		for k := range weights {
+			weights[k] = append(weights[k], r.Controller.Critic[k])
+		}
+		iterations, estimates = append(iterations, float64(r.Iterations)), append(estimates, 100*r.Data.Uncertainty)
+		rest, end := trial.Test(f, r.Controller, trial.Options{}), trial.Test(f, r.Controller, trial.Options{X0: run[len(run)-1].X})
+		for ratios, e := range map[*[]float64]sim.Experiment{&fromRest: rest, &fromEnd: end, &openRest: trial.Uncontrolled(rest), &openEnd: trial.Uncontrolled(end)} {
+			m, err := trial.Measure(ctx, f.Plant, r.Controller, e, nil)
+			switch {
+			case err == nil:
+				*ratios = append(*ratios, m.Cost/m.Energy)
+			case !errors.Is(err, sim.ErrDiverged):
+				return err
+			case ratios == &fromRest:
+				diverged++
+			}
+		}
+	}
+	header("Quantity", "Median (range)")
+	fmt.Printf("| Accepted | %d of %d |\n", len(iterations), seeds)
+	for k, term := range f.Problem.Critic.Terms()[:len(weights)] {
+		fmt.Printf("| Weight of %s | %s |\n", term, spread("%.3f", weights[k]))
+	}
+	fmt.Printf("| Iterations | %s |\n| Estimated error, %% | %s |\n", spread("%.0f", iterations), spread("%.0f", estimates))
+	fmt.Printf("| Ratio from rest | %s; %d diverge |\n| Ratio from the data's end | %s |\n", spread("%.2f", fromRest), diverged, spread("%.2f", fromEnd))
+	fmt.Printf("| No control, from rest | %s |\n| No control, from the data's end | %s |\n", spread("%.2f", openRest), spread("%.2f", openEnd))
+	return nil
+}

@@ -74,7 +74,11 @@ func (f *File) Facts() []Fact {
 	}
 	method := string(f.Method) + " α-policy iteration"
 	if f.Start != "" {
-		method += fmt.Sprintf(", %d iterations from the %s start", f.Iterations, f.Start)
+		noun := "iterations"
+		if f.Iterations == 1 {
+			noun = "iteration"
+		}
+		method += fmt.Sprintf(", %d %s from the %s start", f.Iterations, noun, f.Start)
 	}
 	facts := []Fact{{"Level", level}, {"Method", method}}
 	if d := f.Data; d != nil {

@@ -79,7 +79,8 @@ func (c *console) clear() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.shown > 0 {
-		fmt.Fprintf(c.out, "\r%*s\r", c.shown, "")
+		// The terminal echoes Ctrl-C as two more characters.
+		fmt.Fprintf(c.out, "\r%*s\r", min(c.shown+2, c.columns-1), "")
 		c.shown = 0
 	}
 }

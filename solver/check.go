@@ -126,6 +126,27 @@ func (d *design) checkPositive(c *Controller, uncertainty float64) Check {
 	return check
 }
 
+// doubtfulCurvature is the relative distance at which compareCurvature warns.
+const doubtfulCurvature = 0.2
+
+// compareCurvature warns if V is far from xᵀpx at the origin, where the true V
+// has the curvature of the Riccati solution p. A fit over a wide region can
+// lose that and still have a small residual.
+func (d *design) compareCurvature(r *Result, p *mat.Dense) {
+	c, scale := r.Controller, d.box.scale()
+	curvature := criticCurvature(c.game, c.Critic, scale)
+	var off, size float64
+	for i, a := range scale {
+		for j, b := range scale {
+			off, size = math.Hypot(off, a*b*(curvature.At(i, j)-p.At(i, j))), math.Hypot(size, a*b*p.At(i, j))
+		}
+	}
+	// A cost with no quadratic part leaves nothing to compare with.
+	if distance := ratio(off, size); distance > doubtfulCurvature && size > 1e-6*c.V(scale) {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("near the origin, V is %s off the Riccati solution of %s; try a richer basis or a smaller range of states", percent(distance), d.localName))
+	}
+}
+
 // weakCost reports whether a state cost given as a function has no quadratic
 // part along some axis, beyond the error of its numerical second derivative.
 func (d *design) weakCost(scale []float64) bool {

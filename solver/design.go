@@ -102,6 +102,9 @@ func (d *design) solveAt(ctx context.Context, g *game) (*Result, error) {
 	var best *Result
 	var notes []string
 	for _, start := range d.starts() {
+		if start == StartHighGain && (d.linear || best.Status == Accepted) {
+			break
+		}
 		t, err := iterate(ctx, g, d.variant, d.variant.unknowns(d.startWeights(g, start, p)), d.settings)
 		if err != nil {
 			return nil, err
@@ -120,6 +123,9 @@ func (d *design) solveAt(ctx context.Context, g *game) (*Result, error) {
 	}
 	if best.Start != StartInitial {
 		best.Warnings = append(best.Warnings, notes...)
+	}
+	if best.Status == Accepted {
+		d.compareCurvature(best, p)
 	}
 	return best, nil
 }
@@ -141,62 +147,6 @@ func better(a, b *Result) bool {
 		return fa < fb
 	}
 	return a.Residuals.Fit < 0.9*b.Residuals.Fit
-}
-
-func (d *design) starts() (starts []Start) {
-	if d.settings.Initial != nil {
-		starts = append(starts, StartInitial)
-	}
-	switch {
-	case d.settings.Start != StartAuto:
-		return append(starts, d.settings.Start)
-	case spectrumOf(d.local.a).stable():
-		return append(starts, StartZero, StartRiccati)
-	}
-	return append(starts, StartRiccati, StartZero)
-}
-
-// startWeights returns the weights of a start, given the Riccati solution p.
-func (d *design) startWeights(g *game, start Start, p *mat.Dense) Weights {
-	var w Weights
-	switch start {
-	case StartInitial:
-		w = *d.settings.Initial
-	case StartRiccati:
-		values := make([]float64, len(d.points))
-		for k, x := range d.points {
-			values[k] = quadraticForm(p, x)
-		}
-		w.Critic = solveLeastSquares(tabulate(g.Critic, d.points), values).solutions[0]
-	}
-	if w.Critic != nil {
-		gain := d.local.gain(g, criticCurvature(g, w.Critic, d.box.scale()))
-		derived := fitPolicies(g, d.points, func(x []float64) []float64 {
-			var v mat.VecDense
-			v.MulVec(gain, mat.NewVecDense(g.n, x))
-			return v.RawVector().Data
-		})
-		if w.Actor == nil {
-			w.Actor = derived.Actor
-		}
-		if w.Disturbance == nil {
-			w.Disturbance = derived.Disturbance
-		}
-	}
-	return g.complete(w)
-}
-
-// fitPolicies fits the policy bases to the function (u, w) at the points.
-func fitPolicies(g *game, points [][]float64, policy func(x []float64) []float64) (w Weights) {
-	targets := newColumns(len(points), g.m+g.q)
-	for i, x := range points {
-		targets.setRow(i, policy(x))
-	}
-	w.Actor = solveLeastSquares(tabulate(g.Actor, points), targets[:g.m]...).solutions
-	if g.q > 0 {
-		w.Disturbance = solveLeastSquares(tabulate(g.Disturbance, points), targets[g.m:]...).solutions
-	}
-	return w
 }
 
 func (d *design) newResult(g *game) *Result {

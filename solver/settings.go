@@ -22,12 +22,15 @@ type Start string
 // The starts.
 const (
 	// StartAuto tries StartZero and StartRiccati, the latter first if the
-	// plant is unstable.
+	// plant is unstable, and then StartHighGain if neither is accepted.
 	StartAuto Start = "auto"
 	// StartZero is all weights zero.
 	StartZero Start = "zero"
 	// StartRiccati solves the Riccati equation of the plant's linear model.
 	StartRiccati Start = "riccati"
+	// StartHighGain is four times StartRiccati, for a nonlinear plant that needs
+	// more control far from the origin. It is not a value for Settings.Start.
+	StartHighGain Start = "high-gain"
 	// StartInitial stands for Settings.Initial in a Result. It is not a
 	// value for Settings.Start.
 	StartInitial Start = "initial"

@@ -1,0 +1,57 @@
+package solver_test
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"alphapi/basis"
+	"alphapi/internal/testkit"
+	"alphapi/sim"
+	"alphapi/solver"
+)
+
+// softSpring returns ẋ₁ = x₂, ẋ₂ = −x₁ + x₁³ − 0.2x₂ + u + w, which is stable
+// near the origin and runs away beyond |x₁| = 1.
+func softSpring() (solver.Problem, *sim.Plant) {
+	states := []string{"x1", "x2"}
+	input := func(dst, _ []float64) { dst[0], dst[1] = 0, 1 }
+	return solver.Problem{
+			States: states, Controls: []string{"u"}, Disturbances: []string{"w"},
+			Q: diagonal(1, 1), R: diagonal(1), Gamma: 10, Critic: testkit.Must(basis.Degrees(states, 2, 4, 6)),
+		}, &sim.Plant{
+			States: 2, Controls: 1, Disturbances: 1, G: input, K: input,
+			F: func(dst, x []float64) { dst[0], dst[1] = x[1], -x[0]+x[0]*x[0]*x[0]-0.2*x[1] },
+		}
+}
+
+func TestHighGainStartReachesAStabilisingRoot(t *testing.T) {
+	p, plant := softSpring()
+	region := solver.Cube(2, 1.3)
+	if r := testkit.Must(solver.Solve(t.Context(), p, plant, region, &solver.Settings{Start: solver.StartRiccati})); r.Status == solver.Accepted {
+		t.Fatal("the Riccati start is enough, so this plant tests nothing")
+	}
+	r := testkit.Must(solver.Solve(t.Context(), p, plant, region, nil))
+	c := accepted(t, r)
+	if r.Start != solver.StartHighGain {
+		t.Errorf("start = %s", r.Start)
+	}
+	run := testkit.Must(sim.Record(t.Context(), plant, sim.Experiment{
+		X0: []float64{1.2, 0}, Step: 0.01, Duration: 30,
+		Control: func(dst []float64, _ float64, x []float64) { copy(dst, c.U(x)) },
+	}))
+	if x := run[len(run)-1].X; math.Hypot(x[0], x[1]) > 1e-3 {
+		t.Errorf("from beyond the hump, the loop ends at %v", x)
+	}
+}
+
+func TestWarnsWhenTheFitLosesTheOrigin(t *testing.T) {
+	p, plant := softSpring()
+	for radius, want := range map[float64]bool{0.5: false, 1.3: true} {
+		r := testkit.Must(solver.Solve(t.Context(), p, plant, solver.Cube(2, radius), nil))
+		accepted(t, r)
+		if got := strings.Contains(strings.Join(r.Warnings, "\n"), "off the Riccati solution"); got != want {
+			t.Errorf("radius %g: warnings %q", radius, r.Warnings)
+		}
+	}
+}

@@ -69,7 +69,7 @@ func (c *clock) seconds(cell string) (float64, error) {
 	if c.readings != nil {
 		return c.elapsed(cell)
 	}
-	v, err := c.numbers.parse(cell)
+	v, text, err := c.numbers.parse(cell)
 	if err != nil {
 		return 0, err
 	}
@@ -82,7 +82,7 @@ func (c *clock) seconds(cell string) (float64, error) {
 		c.origin = int64(v)
 	}
 	if c.origin != 0 {
-		v = c.sinceOrigin(cell, v)
+		v = c.sinceOrigin(text, v)
 	}
 	if c.unit > time.Second {
 		return v * c.unit.Seconds(), nil
@@ -110,11 +110,10 @@ func (c *clock) checkSeconds(v float64) error {
 	return nil
 }
 
-// sinceOrigin subtracts the origin from the cell's whole part before adding
-// its fraction, which v is too large to hold exactly.
-func (c *clock) sinceOrigin(cell string, v float64) float64 {
-	text, _ := c.numbers.plain(cell) // v came from the same cell
-	digits, decimals, _ := strings.Cut(text, ".")
+// sinceOrigin subtracts the origin from the whole part of v's text before
+// adding its fraction, which v is too large to hold exactly.
+func (c *clock) sinceOrigin(text string, v float64) float64 {
+	digits, decimals, _ := strings.Cut(strings.Replace(text, ",", ".", 1), ".")
 	whole, err := strconv.ParseInt(digits, 10, 64)
 	if err != nil || whole < c.origin/2 || strings.ContainsAny(decimals, "eEpP") {
 		return v - float64(c.origin)
@@ -147,8 +146,9 @@ func (c *clock) layouts() (layouts []string) {
 func timestampText(cell string) string { return strings.ToUpper(width.Fold.String(trim(cell))) }
 
 func (c *clock) startTimestamps(cell string) error {
+	text := timestampText(cell)
 	for _, layout := range c.layouts() {
-		if start, err := time.Parse(layout, timestampText(cell)); err == nil {
+		if start, err := time.Parse(layout, text); err == nil {
 			c.readings = append(c.readings, reading{layout, start})
 		}
 	}

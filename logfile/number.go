@@ -32,29 +32,30 @@ type numbers struct {
 	pointIsPlain bool
 }
 
-// parse returns a cell's value, which is finite.
-func (n *numbers) parse(cell string) (float64, error) {
+// parse returns a cell's value, which is finite, and its text in Go's syntax
+// except that the decimal mark may be a comma.
+func (n *numbers) parse(cell string) (float64, string, error) {
 	if n.doubtful == "" && n.mark != 0 {
 		text := cell
 		if n.mark == ',' {
 			text = swapMarks(cell)
 		}
 		if v, err := strconv.ParseFloat(text, 64); err == nil && math.Abs(v) <= math.MaxFloat64 {
-			return v, nil
+			return v, cell, nil
 		}
 	}
 	text, err := n.plain(cell)
 	if err != nil {
-		return 0, err
+		return 0, "", err
 	}
 	v, err := strconv.ParseFloat(text, 64)
 	if math.IsNaN(v) || math.IsInf(v, 0) {
-		return 0, fmt.Errorf("%.40q is not finite; correct the value or delete the row", cell)
+		return 0, "", fmt.Errorf("%.40q is not finite; correct the value or delete the row", cell)
 	}
 	if err != nil {
-		return 0, fmt.Errorf("%.40q is not a number", cell)
+		return 0, "", fmt.Errorf("%.40q is not a number", cell)
 	}
-	return v, nil
+	return v, text, nil
 }
 
 // swapMarks exchanges points and commas.

@@ -148,7 +148,7 @@ func (r *reader) parse(row []float64, cells []string) (err error) {
 		if k == 0 {
 			row[k], err = r.clock.seconds(cells[c])
 		} else {
-			row[k], err = r.numbers.parse(cells[c])
+			row[k], _, err = r.numbers.parse(cells[c])
 		}
 		if err != nil {
 			return fmt.Errorf("column %d (%s): %w", c+1, r.names[k], err)

@@ -162,8 +162,11 @@ func (d *decoder) settings(f *File) {
 // initial reads weights in the form that a result has them.
 func (d *decoder) initial(f *File) {
 	table := d.table(f.root.get("initial"), "critic", "actor", "disturbance")
+	if len(table.table) == 0 {
+		return
+	}
 	p, err := f.Problem.WithDefaults()
-	if len(table.table) == 0 || err != nil {
+	if err != nil {
 		return // decode reports the error in the bases
 	}
 	policy := func(v *value, inputs []string, b basis.Basis) (rows [][]float64) {

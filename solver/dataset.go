@@ -176,7 +176,7 @@ func (d *Dataset) integrate(endsRun bool) {
 		return
 	}
 	var done int
-	done, d.failure = iv.consume(&d.buffer, d.buffer.len()-1, endsRun)
+	done, d.failure = iv.consume(&d.buffer, endsRun)
 	d.buffer.drop(done)
 	d.judged -= done
 }

@@ -72,15 +72,16 @@ func localCost(g *game, box Region, points [][]float64) (q mat.Symmetric, quadra
 		costs[k] = g.cost(x)
 		misfit = max(misfit, math.Abs(costs[k]-quadraticForm(dense, x)))
 	}
+	largest := floats.Max(costs)
 	for k, v := range costs {
-		if !allFinite(costs[k:k+1]) || v < -1e-12*floats.Max(costs) {
+		if !allFinite(costs[k:k+1]) || v < -1e-12*largest {
 			return nil, false, &FieldError{"Q", fmt.Sprintf("must be finite and not negative, but is %.4g at x = %.4g", v, points[k])}
 		}
 	}
 	if least, greatest := eigenRange(half); !(least >= -1e-6*greatest) {
 		return nil, false, &FieldError{"Q", "must be smooth and not negative near the origin"}
 	}
-	return half, misfit <= 1e-9*floats.Max(costs), nil
+	return half, misfit <= 1e-9*largest, nil
 }
 
 func (d *design) run(ctx context.Context, g *game) (*Result, error) {
@@ -102,7 +103,7 @@ func (d *design) solveAt(ctx context.Context, g *game) (*Result, error) {
 	var best *Result
 	var notes []string
 	for _, start := range d.starts() {
-		if start == StartHighGain && (d.linear || best.Status == Accepted) {
+		if start == StartHighGain && best.Status == Accepted {
 			break
 		}
 		t, err := iterate(ctx, g, d.variant, d.variant.unknowns(d.startWeights(g, start, p)), d.settings)

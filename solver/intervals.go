@@ -68,9 +68,10 @@ func newIntervals(l *layout, length float64) *intervals {
 
 func (iv *intervals) count() int { return iv.fit.rows + iv.heldOut.rows }
 
-// consume integrates b's first rows, up to row last, and returns how many are
-// finished with. Unless last ends a run, it leaves room to look ahead.
-func (iv *intervals) consume(b *rowBuffer, last int, endsRun bool) (done int, err error) {
+// consume integrates b's first rows and returns how many are finished with.
+// Unless b's last row ends a run, it leaves room to look ahead.
+func (iv *intervals) consume(b *rowBuffer, endsRun bool) (done int, err error) {
+	last := b.len() - 1
 	i, stop := 0, last
 	if !endsRun {
 		stop -= lookahead
@@ -83,7 +84,7 @@ func (iv *intervals) consume(b *rowBuffer, last int, endsRun bool) (done int, er
 		if iv.steps == 0 {
 			iv.open(b, i)
 		}
-		i += iv.addPanel(b, i, iv.choosePanel(b, i, last))
+		i += iv.addPanel(b, i, iv.choosePanel(b, i))
 		if i == last || !b.joined[i+1] || iv.complete(b, i, iv.steps) {
 			err = iv.close(b, i)
 		}
@@ -103,8 +104,8 @@ func (iv *intervals) complete(b *rowBuffer, i, steps int) bool {
 // choosePanel returns the number of steps in the panel that starts at row i.
 // It lets an interval run one row long to avoid a panel of a single step,
 // which only the trapezoid can integrate.
-func (iv *intervals) choosePanel(b *rowBuffer, i, last int) int {
-	held := 1
+func (iv *intervals) choosePanel(b *rowBuffer, i int) int {
+	held, last := 1, b.len()-1
 	for held < lookahead && i+held < last && b.joined[i+held+1] && slices.Equal(b.inputs(i+held), b.inputs(i)) {
 		held++
 	}

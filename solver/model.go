@@ -34,9 +34,6 @@ func newModel(g *game, plant *sim.Plant) *model {
 	}
 }
 
-// at returns a model of the same plant for g.
-func (m *model) at(g *game) *model { return newModel(g, m.plant) }
-
 // load sets drift and inputs.
 func (m *model) load(x []float64) {
 	g := m.game

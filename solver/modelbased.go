@@ -5,19 +5,21 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"alphapi/sim"
 )
 
 // modelBased has one row per point: the equation's residual there.
 // Its unknowns are the critic's weights.
 type modelBased struct {
-	model        *model
+	plant        *sim.Plant
 	fit, heldOut [][]float64
 }
 
 func (mb *modelBased) unknowns(w Weights) []float64 { return w.Critic }
 
 func (mb *modelBased) linearise(g *game, critic []float64) linearisation {
-	m := mb.model.at(g)
+	m := newModel(g, mb.plant)
 	l := linearisation{jacobian: newColumns(len(mb.fit), g.nc), residual: make([]float64, len(mb.fit))}
 	for i, x := range mb.fit {
 		cost := g.cost(x)
@@ -31,7 +33,7 @@ func (mb *modelBased) linearise(g *game, critic []float64) linearisation {
 }
 
 func (mb *modelBased) curvature(g *game, step []float64) []float64 {
-	m, curvature := mb.model.at(g), make([]float64, len(mb.fit))
+	m, curvature := newModel(g, mb.plant), make([]float64, len(mb.fit))
 	for i, x := range mb.fit {
 		curvature[i] = -m.play(step, x)
 	}
@@ -40,7 +42,7 @@ func (mb *modelBased) curvature(g *game, step []float64) []float64 {
 
 // weights fits the policy bases to the policies that come from ∇V.
 func (mb *modelBased) weights(g *game, critic []float64) Weights {
-	m := mb.model.at(g)
+	m := newModel(g, mb.plant)
 	w := fitPolicies(g, mb.fit, func(x []float64) []float64 {
 		m.play(critic, x)
 		return m.policy
@@ -68,7 +70,7 @@ func (mb *modelBased) measure(c *Controller) measurement {
 // off by δ adds δᵀRδ to the residual, so the actor is tested with the critic.
 func (mb *modelBased) residual(c *Controller, points [][]float64) (relative, misfit float64) {
 	g := c.game
-	m := mb.model.at(g)
+	m := newModel(g, mb.plant)
 	var residual, size, lost, effort float64
 	for _, x := range points {
 		cost, inputCost := g.cost(x), m.play(c.Critic, x)

@@ -34,7 +34,7 @@ func (op *onPolicy) runLength(m *model, critic []float64) float64 {
 }
 
 func (op *onPolicy) linearise(g *game, critic []float64) linearisation {
-	m, n := op.model.at(g), g.n
+	m, n := newModel(g, op.plant), g.n
 	op.length = op.runLength(m, critic)
 	l := linearisation{jacobian: newColumns(len(op.fit), g.nc), residual: make([]float64, len(op.fit))}
 	// A run carries the state, ∫Q and ∫ℓ.

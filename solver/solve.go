@@ -42,9 +42,8 @@ func Solve(ctx context.Context, p Problem, plant *sim.Plant, region Region, sett
 	}
 
 	d := &design{settings: s, template: Evidence{Method: s.Method, Region: region}, localName: "the plant's linearisation"}
-	model := newModel(g, plant)
 	d.setBox(g, region)
-	if err := d.linearise(g, model); err != nil {
+	if err := d.linearise(g, newModel(g, plant)); err != nil {
 		return nil, err
 	}
 	if d.linear && g.linearBases() {
@@ -58,7 +57,7 @@ func Solve(ctx context.Context, p Problem, plant *sim.Plant, region Region, sett
 	}
 	fitted := max(200, 4*max(g.nc, g.na, g.nd))
 	points := d.box.points(fitted + fitted/2)
-	collocation := &modelBased{model: model, fit: points[:fitted], heldOut: points[fitted:]}
+	collocation := &modelBased{plant: plant, fit: points[:fitted], heldOut: points[fitted:]}
 	d.variant = collocation
 	if s.Method == OnPolicy {
 		d.variant = &onPolicy{modelBased: collocation, scale: d.box.scale(), longest: cmp.Or(s.Interval, math.Inf(1))}

@@ -14,9 +14,14 @@ func (d *design) starts() (starts []Start) {
 	case d.settings.Start != StartAuto:
 		return append(starts, d.settings.Start)
 	case spectrumOf(d.local.a).stable():
-		return append(starts, StartZero, StartRiccati, StartHighGain)
+		starts = append(starts, StartZero, StartRiccati)
+	default:
+		starts = append(starts, StartRiccati, StartZero)
 	}
-	return append(starts, StartRiccati, StartZero, StartHighGain)
+	if !d.linear {
+		starts = append(starts, StartHighGain)
+	}
+	return starts
 }
 
 // startWeights returns the weights of a start, given the Riccati solution p.

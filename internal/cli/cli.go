@@ -125,9 +125,12 @@ func protectInputs(output string, inputs ...string) error {
 	return nil
 }
 
+// isFile reports whether an output path names a file, and not standard output.
+func isFile(path string) bool { return path != "" && path != "-" }
+
 // emit writes to the file at path, or to standard output if there is no path.
 func (a *app) emit(path string, write func(io.Writer) error) error {
-	if path == "" || path == "-" {
+	if !isFile(path) {
 		a.console.clear()
 		return write(a.stdout)
 	}

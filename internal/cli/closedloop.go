@@ -60,7 +60,7 @@ func (a *app) simulateResult(ctx context.Context, f *problem.File, flags simulat
 			return err
 		})
 	}
-	logToFile := flags.output != "" && flags.output != "-"
+	logToFile := isFile(flags.output)
 	if flags.json && !logToFile {
 		err = write(io.Discard)
 	} else {

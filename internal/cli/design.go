@@ -52,7 +52,7 @@ func (a *app) present(flags designFlags, r *result.File) error {
 	if flags.json || flags.output == "-" {
 		write = r.WriteJSON
 	}
-	if verdict == nil && flags.output != "" && flags.output != "-" {
+	if verdict == nil && isFile(flags.output) {
 		if err := a.emit(flags.output, r.WriteJSON); err != nil {
 			return err
 		}

@@ -48,7 +48,7 @@ bench:
 	go test -p 1 ./cmd/alphapi ./solver -run '^$$' -bench . -benchtime 10x
 
 study:
-	go run ./internal/study
+	go run ./internal/dev/study
 
 clean:
 	rm -rf bin dist

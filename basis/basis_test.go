@@ -12,7 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"alphapi/basis"
-	"alphapi/internal/testkit"
+	"alphapi/internal/dev/testkit"
 )
 
 func TestMain(m *testing.M) { testkit.Main(m) }

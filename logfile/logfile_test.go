@@ -11,7 +11,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"pgregory.net/rapid"
 
-	"alphapi/internal/testkit"
+	"alphapi/internal/dev/testkit"
 	"alphapi/sim"
 )
 

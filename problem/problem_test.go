@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	"alphapi/internal/testkit"
+	"alphapi/internal/dev/testkit"
 )
 
 const base = `states = ["x1", "x2"]

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"alphapi/examples"
-	"alphapi/internal/testkit"
+	"alphapi/internal/dev/testkit"
 	"alphapi/problem"
 	"alphapi/result"
 	"alphapi/solver"

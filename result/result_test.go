@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"alphapi/internal/dev/testkit"
 	"alphapi/internal/expr"
-	"alphapi/internal/testkit"
 	"alphapi/problem"
 	"alphapi/result"
 )

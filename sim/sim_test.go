@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
-	"alphapi/internal/testkit"
+	"alphapi/internal/dev/testkit"
 	"alphapi/sim"
 )
 

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"alphapi/internal/campaign"
-	"alphapi/internal/testkit"
+	"alphapi/internal/dev/campaign"
+	"alphapi/internal/dev/testkit"
 	"alphapi/logfile"
 	"alphapi/problem"
 	"alphapi/sim"

@@ -12,8 +12,8 @@ import (
 	"pgregory.net/rapid"
 
 	"alphapi/basis"
-	"alphapi/internal/campaign"
-	"alphapi/internal/testkit"
+	"alphapi/internal/dev/campaign"
+	"alphapi/internal/dev/testkit"
 	"alphapi/sim"
 	"alphapi/solver"
 )

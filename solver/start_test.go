@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"alphapi/basis"
-	"alphapi/internal/testkit"
+	"alphapi/internal/dev/testkit"
 	"alphapi/sim"
 	"alphapi/solver"
 )

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"alphapi/internal/testkit"
+	"alphapi/internal/dev/testkit"
 	"alphapi/internal/trial"
 	"alphapi/problem"
 	"alphapi/sim"

@@ -8,7 +8,7 @@ import (
 	"syscall"
 	"testing"
 
-	"alphapi/internal/testkit"
+	"alphapi/internal/dev/testkit"
 )
 
 func build(tb testing.TB) string {

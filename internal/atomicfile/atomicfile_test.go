@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"alphapi/internal/testkit"
+	"alphapi/internal/dev/testkit"
 )
 
 func writing(text string, failure error) func(io.Writer) error {

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"alphapi/examples"
-	"alphapi/internal/testkit"
+	"alphapi/internal/dev/testkit"
 	"alphapi/result"
 )
 

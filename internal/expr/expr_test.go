@@ -7,8 +7,8 @@ import (
 
 	"pgregory.net/rapid"
 
+	"alphapi/internal/dev/testkit"
 	"alphapi/internal/expr"
-	"alphapi/internal/testkit"
 )
 
 func TestMain(m *testing.M) { testkit.Main(m) }

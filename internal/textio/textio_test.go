@@ -11,7 +11,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 	"pgregory.net/rapid"
 
-	"alphapi/internal/testkit"
+	"alphapi/internal/dev/testkit"
 )
 
 func TestMain(m *testing.M) { testkit.Main(m) }

@@ -5,7 +5,7 @@ import (
 	"math"
 	"testing"
 
-	"alphapi/internal/testkit"
+	"alphapi/internal/dev/testkit"
 	"alphapi/problem"
 	"alphapi/sim"
 	"alphapi/solver"

@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"alphapi/internal/campaign"
+	"alphapi/internal/dev/campaign"
 	"alphapi/logfile"
 	"alphapi/problem"
 	"alphapi/sim"

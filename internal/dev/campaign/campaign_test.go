@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"alphapi/internal/testkit"
+	"alphapi/internal/dev/testkit"
 	"alphapi/solver"
 )
 

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"alphapi/examples"
-	"alphapi/internal/campaign"
+	"alphapi/internal/dev/campaign"
 	"alphapi/solver"
 )
 

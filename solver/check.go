@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/basis"
+	"alphapi/internal/linalg"
 )
 
 const wrongRootAdvice = `leave the start on "auto", raise gamma, or try a richer basis over a smaller range of states`
@@ -18,7 +19,7 @@ func (d *design) judge(g *game, t trajectory) *Result {
 	r := d.newResult(g)
 	r.History, r.Iterations = append(r.History, t.history...), len(t.history)
 	w := d.variant.weights(g, t.z)
-	if !allFinite(w.stack()) {
+	if !linalg.Finite(w.stack()) {
 		w, t.failure = g.complete(Weights{}), "the iteration did not converge: its weights overflowed"
 	}
 	r.Controller = &Controller{w, g}
@@ -74,8 +75,8 @@ func (d *design) checkResidual(m measurement) Check {
 }
 
 func (d *design) checkLoop(name, subject string, loop *mat.Dense) Check {
-	s := spectrumOf(loop)
-	c := Check{Name: name, Passed: s.stable(), Value: bounded(s.abscissa), Advice: wrongRootAdvice}
+	s := linalg.SpectrumOf(loop)
+	c := Check{Name: name, Passed: s.Stable(), Value: linalg.Bounded(s.Abscissa), Advice: wrongRootAdvice}
 	verdict := "is stable"
 	if !c.Passed {
 		verdict = "is not stable"
@@ -94,14 +95,14 @@ func (d *design) checkPositive(c *Controller, uncertainty float64) Check {
 			curvature.SetSym(i, j, curvature.At(i, j)*scale[i]*scale[j])
 		}
 	}
-	least, greatest := eigenRange(curvature)
+	least, greatest := linalg.EigenRange(curvature)
 	where := "near the origin"
 	if !hasDegree(g.Critic, 2) {
 		x, unit := make([]float64, g.n), make([]float64, g.n)
 		for _, end := range slices.Concat(d.box.boundary(), d.box.points(2000)) {
 			for _, fraction := range []float64{1, 0.6, 0.3, 0.1} {
 				floats.ScaleTo(x, fraction, end)
-				radius := norm(floats.DivTo(unit, x, scale))
+				radius := linalg.Norm(floats.DivTo(unit, x, scale))
 				if radius == 0 {
 					continue
 				}
@@ -112,11 +113,11 @@ func (d *design) checkPositive(c *Controller, uncertainty float64) Check {
 			}
 		}
 	}
-	check := Check{Name: "positive", Value: -ratio(-least, math.Abs(greatest)), Limit: -1e-13, Advice: wrongRootAdvice}
+	check := Check{Name: "positive", Value: -linalg.Ratio(-least, math.Abs(greatest)), Limit: -1e-13, Advice: wrongRootAdvice}
 	check.Detail = "V is positive over the region"
 	// With a semidefinite Q the true V may vanish along some directions, so
 	// the computed one may dip below zero by its own error.
-	if !(definiteness(d.local.q) > 1e-6) || d.weakCost(scale) {
+	if !(linalg.Definiteness(d.local.q) > 1e-6) || d.weakCost(scale) {
 		check.Limit = -min(0.02, max(1e-6, uncertainty))
 		check.Detail = "V is not negative over the region, to within its accuracy (Q is semidefinite)"
 	}
@@ -142,7 +143,7 @@ func (d *design) compareCurvature(r *Result, p *mat.Dense) {
 		}
 	}
 	// A cost with no quadratic part leaves nothing to compare with.
-	if distance := ratio(off, size); distance > doubtfulCurvature && size > 1e-6*c.V(scale) {
+	if distance := linalg.Ratio(off, size); distance > doubtfulCurvature && size > 1e-6*c.V(scale) {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("near the origin, V is %s off the Riccati solution of %s; try a richer basis or a smaller range of states", percent(distance), d.localName))
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"alphapi/basis"
+	"alphapi/internal/linalg"
 )
 
 // Weights are the coefficients of V, u and w in the order of their bases.
@@ -113,7 +114,7 @@ func (g *game) validateWeights(w Weights) error {
 	if len(w.Critic) != g.nc || !shaped(w.Actor, g.m, g.na) || !shaped(w.Disturbance, g.q, g.nd) {
 		return fmt.Errorf("the weights must be %d for the critic, %d×%d for the actor and %d×%d for the disturbance", g.nc, g.m, g.na, g.q, g.nd)
 	}
-	if !allFinite(w.stack()) {
+	if !linalg.Finite(w.stack()) {
 		return errors.New("the weights must be finite")
 	}
 	return nil

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"alphapi/internal/linalg"
+
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -74,11 +76,11 @@ func localCost(g *game, box Region, points [][]float64) (q mat.Symmetric, quadra
 	}
 	largest := floats.Max(costs)
 	for k, v := range costs {
-		if !allFinite(costs[k:k+1]) || v < -1e-12*largest {
+		if !linalg.Finite(costs[k:k+1]) || v < -1e-12*largest {
 			return nil, false, &FieldError{"Q", fmt.Sprintf("must be finite and not negative, but is %.4g at x = %.4g", v, points[k])}
 		}
 	}
-	if least, greatest := eigenRange(half); !(least >= -1e-6*greatest) {
+	if least, greatest := linalg.EigenRange(half); !(least >= -1e-6*greatest) {
 		return nil, false, &FieldError{"Q", "must be smooth and not negative near the origin"}
 	}
 	return half, misfit <= 1e-9*largest, nil

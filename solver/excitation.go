@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"alphapi/internal/linalg"
+
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -36,10 +38,10 @@ const rankThreshold = 1e-11
 // sample, leaves some weights undetermined.
 func (op *offPolicy) checkExcitation(kept [][]float64, region Region) error {
 	g, names := op.game, op.game.termNames()
-	signals := newColumns(len(kept), g.n+g.m+g.q)
+	signals := linalg.NewColumns(len(kept), g.n+g.m+g.q)
 	states := make([][]float64, len(kept))
 	for i, row := range kept {
-		signals.setRow(i, row)
+		signals.SetRow(i, row)
 		states[i] = row[:g.n]
 	}
 
@@ -81,9 +83,9 @@ func (op *offPolicy) checkExcitation(kept [][]float64, region Region) error {
 }
 
 // inputFault says why input j tells nothing about its own effect, or returns "".
-func (op *offPolicy) inputFault(signals columns, states [][]float64, j int) string {
+func (op *offPolicy) inputFault(signals linalg.Columns, states [][]float64, j int) string {
 	g, input := op.game, signals[op.game.n+j]
-	if norm(op.fit[op.regressors[g.n+j].column]) == 0 && norm(input) == 0 {
+	if linalg.Norm(op.fit[op.regressors[g.n+j].column]) == 0 && linalg.Norm(input) == 0 {
 		return "is zero throughout"
 	}
 	others := slices.Concat(signals[:g.n+j], signals[g.n+j+1:])
@@ -93,32 +95,32 @@ func (op *offPolicy) inputFault(signals columns, states [][]float64, j int) stri
 	if 2*len(others) > len(states) {
 		return ""
 	}
-	explained := others.times(solveLeastSquares(others, input).solutions[0])
-	if floats.Distance(explained, input, 2) < 1e-5*norm(input) {
+	explained := others.Times(linalg.Solve(others, input).Solutions[0])
+	if floats.Distance(explained, input, 2) < 1e-5*linalg.Norm(input) {
 		return "follows from the states and the other inputs"
 	}
 	return ""
 }
 
 func (op *offPolicy) dependentAt(z []float64) []int {
-	ls := solveLeastSquares(op.linearise(op.game, z).jacobian)
-	if ls.reciprocalCondition() > rankThreshold*float64(len(z)) {
+	ls := linalg.Solve(op.linearise(op.game, z).jacobian)
+	if ls.ReciprocalCondition() > rankThreshold*float64(len(z)) {
 		return nil
 	}
-	return ls.dependentColumns(rankThreshold)
+	return ls.DependentColumns(rankThreshold)
 }
 
 // arbitraryPolicies returns weights whose policies are as large as the logged
 // inputs and have no special relation to the plant.
-func (op *offPolicy) arbitraryPolicies(signals columns, states [][]float64) []float64 {
+func (op *offPolicy) arbitraryPolicies(signals linalg.Columns, states [][]float64) []float64 {
 	g, rng := op.game, rand.New(rand.NewPCG(3, 4))
 	z := make([]float64, g.unknowns())
-	terms := []columns{tabulate(g.Actor, states), tabulate(g.Disturbance, states)}
+	terms := []linalg.Columns{tabulate(g.Actor, states), tabulate(g.Disturbance, states)}
 	for i, p := range op.players {
 		for j, row := range g.unstack(z).policy(i) {
 			for k := range row {
-				if size := norm(terms[i][k]); size > 0 {
-					row[k] = rng.NormFloat64() * norm(signals[g.n+p.first+j]) / size
+				if size := linalg.Norm(terms[i][k]); size > 0 {
+					row[k] = rng.NormFloat64() * linalg.Norm(signals[g.n+p.first+j]) / size
 				}
 			}
 		}

@@ -3,6 +3,8 @@ package solver
 import (
 	"math"
 
+	"alphapi/internal/linalg"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -20,7 +22,7 @@ type fittedModel struct {
 // higher degree is kept only if it halves the held-out misfit.
 func (op *offPolicy) fitModel() (best fittedModel) {
 	g := op.game
-	var fit, heldOut columns
+	var fit, heldOut linalg.Columns
 	for i, r := range op.regressors {
 		fit, heldOut = append(fit, op.fit[r.column]), append(heldOut, op.heldOut[r.column])
 		if i+1 < len(op.regressors) && op.regressors[i+1].degree == r.degree {
@@ -30,11 +32,11 @@ func (op *offPolicy) fitModel() (best fittedModel) {
 			break
 		}
 		m := fittedModel{degree: r.degree, linearModel: linearModel{a: mat.NewDense(g.n, g.n, nil), inputs: mat.NewDense(g.n, g.m+g.q, nil)}}
-		for state, solution := range solveLeastSquares(fit, op.fit[g.nc:g.nc+g.n]...).solutions {
+		for state, solution := range linalg.Solve(fit, op.fit[g.nc:g.nc+g.n]...).Solutions {
 			m.a.SetRow(state, solution[:g.n])
 			m.inputs.SetRow(state, solution[g.n:g.n+g.m+g.q])
 			change := op.heldOut[g.nc+state]
-			m.misfit = math.Max(m.misfit, ratio(floats.Distance(heldOut.times(solution), change, 2), norm(change)))
+			m.misfit = math.Max(m.misfit, linalg.Ratio(floats.Distance(heldOut.Times(solution), change, 2), linalg.Norm(change)))
 		}
 		if r.degree == 1 || m.misfit < best.misfit/2 {
 			best = m

@@ -1,6 +1,10 @@
 package solver
 
-import "slices"
+import (
+	"slices"
+
+	"alphapi/internal/linalg"
+)
 
 // instrument removes most of the bias that sensor noise gives a fit with
 // linear bases.
@@ -20,12 +24,12 @@ func (op *offPolicy) instrument() {
 		used = slices.Concat(used, slices.Concat(p.withInput...), slices.Concat(p.withTerm...))
 	}
 	slices.Sort(used)
-	var integrals columns
+	var integrals linalg.Columns
 	for _, column := range slices.Compact(used) {
 		integrals = append(integrals, op.fit[column])
 	}
 	op.solved, op.instruments = slices.Clone(op.fit), len(integrals)
-	for k, solution := range solveLeastSquares(integrals, op.fit[:g.nc]...).solutions {
-		op.solved[k] = integrals.times(solution)
+	for k, solution := range linalg.Solve(integrals, op.fit[:g.nc]...).Solutions {
+		op.solved[k] = integrals.Times(solution)
 	}
 }

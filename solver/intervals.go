@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"alphapi/internal/linalg"
+
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -44,7 +46,7 @@ type intervals struct {
 	length float64
 	stride int
 
-	fit, heldOut *compressor
+	fit, heldOut *linalg.Compressor
 
 	// The open interval: its row, its start time and its steps so far.
 	row   []float64
@@ -60,13 +62,13 @@ type intervals struct {
 
 func newIntervals(l *layout, length float64) *intervals {
 	return &intervals{
-		layout: l, length: length, fit: newCompressor(l.width()), heldOut: newCompressor(l.width()),
+		layout: l, length: length, fit: linalg.NewCompressor(l.width()), heldOut: linalg.NewCompressor(l.width()),
 		row: make([]float64, l.width()), slotValues: make([]float64, l.slots()), sum: make([]float64, l.slots()),
 		critic: make([]float64, l.game.nc),
 	}
 }
 
-func (iv *intervals) count() int { return iv.fit.rows + iv.heldOut.rows }
+func (iv *intervals) count() int { return iv.fit.Rows + iv.heldOut.Rows }
 
 // consume integrates b's first rows and returns how many are finished with.
 // Unless b's last row ends a run, it leaves room to look ahead.
@@ -177,9 +179,9 @@ func (iv *intervals) close(b *rowBuffer, i int) error {
 		return fmt.Errorf("between t = %.9g and %.9g, Q or a basis term overflows or is not defined", iv.start, b.time(i))
 	}
 	if (iv.count()+1)%holdOutEvery == 0 {
-		iv.heldOut.add(iv.row)
+		iv.heldOut.Add(iv.row)
 	} else {
-		iv.fit.add(iv.row)
+		iv.fit.Add(iv.row)
 	}
 	return nil
 }

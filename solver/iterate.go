@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"alphapi/internal/linalg"
+
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -18,13 +20,13 @@ type equations interface {
 }
 
 type linearisation struct {
-	jacobian columns
+	jacobian linalg.Columns
 	residual []float64
 	// stateCost is the norm of the state cost's part in the rows.
 	stateCost float64
 }
 
-func (l linearisation) finite() bool { return allFinite(l.residual) && l.jacobian.finite() }
+func (l linearisation) finite() bool { return linalg.Finite(l.residual) && l.jacobian.Finite() }
 
 // roundingFloor is the relative step below which an iteration that has
 // stopped shrinking its steps is taken to be limited by rounding error.
@@ -51,22 +53,22 @@ func iterate(ctx context.Context, g *game, eq equations, z []float64, s Settings
 		if err := ctx.Err(); err != nil {
 			return t, err
 		}
-		ls := solveLeastSquares(rows.jacobian, rows.residual)
-		step := ls.solutions[0]
+		ls := linalg.Solve(rows.jacobian, rows.residual)
+		step := ls.Solutions[0]
 		floats.Scale(-1, step)
-		relative := relativeStep(step, t.z, ls.scale)
+		relative := relativeStep(step, t.z, ls.Scale)
 
 		alpha := s.Alpha
 		if alpha == 0 {
-			alpha = chooseAlpha(rows.residual, rows.jacobian.times(step), eq.curvature(g, step))
+			alpha = chooseAlpha(rows.residual, rows.jacobian.Times(step), eq.curvature(g, step))
 		}
 		next := floats.AddScaledTo(make([]float64, len(z)), t.z, alpha, step)
-		if rows = eq.linearise(g, next); !allFinite(next) || !rows.finite() {
+		if rows = eq.linearise(g, next); !linalg.Finite(next) || !rows.finite() {
 			t.failure = fmt.Sprintf("the iteration did not converge: it diverged at step %d", number)
 			return t, nil
 		}
 		t.z = next
-		it := Iteration{number, alpha, bounded(alpha * norm(step)), ratio(norm(rows.residual), rows.stateCost), slices.Clone(next[:g.nc])}
+		it := Iteration{number, alpha, linalg.Bounded(alpha * linalg.Norm(step)), linalg.Ratio(linalg.Norm(rows.residual), rows.stateCost), slices.Clone(next[:g.nc])}
 		t.history = append(t.history, it)
 		if s.Progress != nil {
 			s.Progress(g.Gamma, it)
@@ -94,7 +96,7 @@ func relativeStep(step, z, scale []float64) float64 {
 	for i, s := range step {
 		moved, size = math.Hypot(moved, scale[i]*s), math.Hypot(size, scale[i]*(z[i]+s))
 	}
-	return ratio(moved, size)
+	return linalg.Ratio(moved, size)
 }
 
 const leastAlpha = 0x1p-40

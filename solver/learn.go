@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"alphapi/internal/linalg"
 	"alphapi/sim"
 )
 
@@ -43,16 +44,16 @@ func (d *Dataset) Learn(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	g, iv := d.game, d.intervals
-	if fitted := max(g.unknowns(), holdOutEvery-1) + 1; iv.fit.rows < fitted {
+	if fitted := max(g.unknowns(), holdOutEvery-1) + 1; iv.fit.Rows < fitted {
 		return nil, fmt.Errorf("%w: %d rows give %d intervals, but %d unknown weights need at least %d, as every fifth is held out; record for longer, shorten the interval or use a smaller basis",
 			ErrTooLittleData, d.summary.Rows, iv.count(), g.unknowns(), fitted+(fitted-1)/(holdOutEvery-1))
 	}
 	summary := d.summary
-	summary.Intervals, summary.HeldOut, summary.Unknowns = iv.count(), iv.heldOut.rows, g.unknowns()
+	summary.Intervals, summary.HeldOut, summary.Unknowns = iv.count(), iv.heldOut.Rows, g.unknowns()
 	summary.Interval = iv.duration / float64(iv.count())
 	region := Region{slices.Clone(d.region.Lower), slices.Clone(d.region.Upper)}
 
-	op := &offPolicy{layout: iv.layout, fit: iv.fit.factor(), heldOut: iv.heldOut.factor(), fitted: iv.fit.rows}
+	op := &offPolicy{layout: iv.layout, fit: iv.fit.Factor(), heldOut: iv.heldOut.Factor(), fitted: iv.fit.Rows}
 	op.solved, op.instruments = op.fit, op.fitted
 	if err := op.checkExcitation(d.kept, region); err != nil {
 		return nil, err
@@ -90,7 +91,7 @@ func (d *Dataset) warnings(model fittedModel) (warnings []string) {
 		}
 	}
 	// The trapezoid's relative error on a product of two modes is (hλ)²/3.
-	rate, step := spectrumOf(model.a).radius, iv.duration/float64(iv.totalSteps)
+	rate, step := linalg.SpectrumOf(model.a).Radius, iv.duration/float64(iv.totalSteps)
 	if iv.trapezoidSteps > 0 {
 		angle := rate * iv.trapezoidDuration / float64(iv.trapezoidSteps)
 		if bias := angle * angle / 3 * iv.trapezoidDuration / iv.duration; bias > 1e-3 {

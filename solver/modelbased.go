@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"alphapi/internal/linalg"
 	"alphapi/sim"
 )
 
@@ -20,7 +21,7 @@ func (mb *modelBased) unknowns(w Weights) []float64 { return w.Critic }
 
 func (mb *modelBased) linearise(g *game, critic []float64) linearisation {
 	m := newModel(g, mb.plant)
-	l := linearisation{jacobian: newColumns(len(mb.fit), g.nc), residual: make([]float64, len(mb.fit))}
+	l := linearisation{jacobian: linalg.NewColumns(len(mb.fit), g.nc), residual: make([]float64, len(mb.fit))}
 	for i, x := range mb.fit {
 		cost := g.cost(x)
 		l.residual[i] = cost + m.play(critic, x) + floats.Dot(m.slope, m.rate)
@@ -82,5 +83,5 @@ func (mb *modelBased) residual(c *Controller, points [][]float64) (relative, mis
 		size = math.Hypot(size, math.Hypot(rate, cost+2*control-inputCost))
 		lost, effort = lost+loss, effort+control
 	}
-	return ratio(residual, size), math.Sqrt(ratio(lost, effort))
+	return linalg.Ratio(residual, size), math.Sqrt(linalg.Ratio(lost, effort))
 }

@@ -3,6 +3,8 @@ package solver
 import (
 	"math"
 
+	"alphapi/internal/linalg"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -11,12 +13,12 @@ import (
 // Its unknowns are all the weights.
 type offPolicy struct {
 	*layout
-	fit, heldOut columns
+	fit, heldOut linalg.Columns
 	// fitted is the number of intervals behind fit.
 	fitted int
 	// solved is the table that the iteration uses: fit, or its projection on
 	// a number of instruments. Without projection, each interval is one.
-	solved      columns
+	solved      linalg.Columns
 	instruments int
 	// points are the states at which uncertainty is measured.
 	points [][]float64
@@ -28,9 +30,9 @@ func (op *offPolicy) weights(g *game, z []float64) Weights { return g.unstack(z)
 func (op *offPolicy) linearise(g *game, z []float64) linearisation { return op.rows(op.solved, g, z) }
 
 // rows returns r = (Δρ, 2∫φ⊗R(u−uᵢ), −2γ²∫ψ⊗(w−wᵢ)) and rᵀz + ∫ℓᵢ.
-func (op *offPolicy) rows(table columns, g *game, z []float64) linearisation {
+func (op *offPolicy) rows(table linalg.Columns, g *game, z []float64) linearisation {
 	height, weight, w := len(table[0]), g.inputWeight(), g.unstack(z)
-	l := linearisation{jacobian: newColumns(height, len(z)), stateCost: norm(table[op.cost])}
+	l := linearisation{jacobian: linalg.NewColumns(height, len(z)), stateCost: linalg.Norm(table[op.cost])}
 	for k := range g.nc {
 		copy(l.jacobian[k], table[k])
 	}
@@ -52,7 +54,7 @@ func (op *offPolicy) rows(table columns, g *game, z []float64) linearisation {
 		}
 		next += len(policy) * terms
 	}
-	l.residual = l.jacobian.times(z)
+	l.residual = l.jacobian.Times(z)
 	floats.Add(l.residual, table[op.cost])
 	for i := range op.players {
 		floats.Add(l.residual, op.policyCost(table, weight, w, i))
@@ -69,7 +71,7 @@ func (w Weights) policy(i int) [][]float64 {
 }
 
 // policyCost returns ∫uᵢᵀRuᵢ for player 0 and −γ²∫wᵢᵀwᵢ for player 1.
-func (op *offPolicy) policyCost(table columns, weight *mat.Dense, w Weights, i int) []float64 {
+func (op *offPolicy) policyCost(table linalg.Columns, weight *mat.Dense, w Weights, i int) []float64 {
 	p, policy := op.players[i], w.policy(i)
 	coefficients := make([]float64, len(table))
 	for j, a := range policy {
@@ -82,7 +84,7 @@ func (op *offPolicy) policyCost(table columns, weight *mat.Dense, w Weights, i i
 			}
 		}
 	}
-	return table.times(coefficients)
+	return table.Times(coefficients)
 }
 
 func (op *offPolicy) curvature(g *game, step []float64) []float64 {
@@ -96,19 +98,19 @@ func (op *offPolicy) curvature(g *game, step []float64) []float64 {
 func (op *offPolicy) measure(c *Controller) measurement {
 	fit := op.rows(op.fit, c.game, c.stack())
 	m := measurement{advice: "add terms to the basis or keep the states nearer the origin; if the log is noisy, lengthen the interval; check that every input is logged"}
-	m.residuals.Fit = ratio(norm(fit.residual), op.termSize(op.fit, c))
-	m.residuals.HeldOut = ratio(norm(op.rows(op.heldOut, c.game, c.stack()).residual), op.termSize(op.heldOut, c))
-	op.measureSupport(&m, c, norm(fit.residual))
+	m.residuals.Fit = linalg.Ratio(linalg.Norm(fit.residual), op.termSize(op.fit, c))
+	m.residuals.HeldOut = linalg.Ratio(linalg.Norm(op.rows(op.heldOut, c.game, c.stack()).residual), op.termSize(op.heldOut, c))
+	op.measureSupport(&m, c, linalg.Norm(fit.residual))
 	return m
 }
 
 // termSize combines the norms of ΔV and of ∫(Q + uᵀRu + γ²wᵀw).
-func (op *offPolicy) termSize(table columns, c *Controller) float64 {
+func (op *offPolicy) termSize(table linalg.Columns, c *Controller) float64 {
 	weight := c.game.inputWeight()
 	cost := op.policyCost(table, weight, c.Weights, 0)
 	floats.Add(cost, table[op.cost])
 	if c.game.q > 0 {
 		floats.Sub(cost, op.policyCost(table, weight, c.Weights, 1))
 	}
-	return math.Hypot(norm(table.times(c.Critic)), norm(cost))
+	return math.Hypot(linalg.Norm(table.Times(c.Critic)), linalg.Norm(cost))
 }

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"alphapi/internal/linalg"
 	"alphapi/sim"
 )
 
@@ -36,7 +37,7 @@ func (op *onPolicy) runLength(m *model, critic []float64) float64 {
 func (op *onPolicy) linearise(g *game, critic []float64) linearisation {
 	m, n := newModel(g, op.plant), g.n
 	op.length = op.runLength(m, critic)
-	l := linearisation{jacobian: newColumns(len(op.fit), g.nc), residual: make([]float64, len(op.fit))}
+	l := linearisation{jacobian: linalg.NewColumns(len(op.fit), g.nc), residual: make([]float64, len(op.fit))}
 	// A run carries the state, ∫Q and ∫ℓ.
 	y, before, after := make([]float64, n+2), make([]float64, g.nc), make([]float64, g.nc)
 	in := sim.NewIntegrator(n+2, func(dst, y []float64) {
@@ -54,7 +55,7 @@ func (op *onPolicy) linearise(g *game, critic []float64) linearisation {
 		g.Critic.Eval(before, x)
 		g.Critic.Eval(after, y[:n])
 		floats.Sub(after, before)
-		l.jacobian.setRow(i, after)
+		l.jacobian.SetRow(i, after)
 		l.residual[i] = floats.Dot(after, critic) + y[n+1]
 		l.stateCost = math.Hypot(l.stateCost, y[n])
 	}

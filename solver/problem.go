@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/basis"
+	"alphapi/internal/linalg"
 )
 
 // Limits on the size of a problem.
@@ -163,7 +164,7 @@ func (g *game) setStateCost() error {
 	if k := g.Q.SymmetricDim(); k != g.n {
 		return fmt.Errorf("is %d×%d, but there are %d states", k, k, g.n)
 	}
-	if !(definiteness(g.Q) > -1e-9) {
+	if !(linalg.Definiteness(g.Q) > -1e-9) {
 		return errors.New("must be finite and positive semidefinite")
 	}
 	q := mat.DenseCopyOf(g.Q)
@@ -179,11 +180,11 @@ func (g *game) invertR() error {
 		return fmt.Errorf("is %d×%d, but there are %d controls", k, k, g.m)
 	}
 	var chol mat.Cholesky
-	if !(definiteness(g.R) > 1e-12) || !chol.Factorize(g.R) {
+	if !(linalg.Definiteness(g.R) > 1e-12) || !chol.Factorize(g.R) {
 		return errors.New("must be finite and positive definite")
 	}
 	// Mixed units can make R ill-conditioned without harm to its inverse.
-	if err := chol.InverseTo(&g.rInverse); !usable(err) || !allFinite(g.rInverse.RawSymmetric().Data) {
+	if err := chol.InverseTo(&g.rInverse); !linalg.Usable(err) || !linalg.Finite(g.rInverse.RawSymmetric().Data) {
 		return errors.New("is too close to zero to invert")
 	}
 	return nil

@@ -3,6 +3,8 @@ package solver
 import (
 	"math"
 
+	"alphapi/internal/linalg"
+
 	"gonum.org/v1/gonum/lapack"
 	lapackgonum "gonum.org/v1/gonum/lapack/gonum"
 	"gonum.org/v1/gonum/mat"
@@ -48,7 +50,7 @@ func (l linearModel) hamiltonian(g *game) (h *mat.Dense, d []float64) {
 			h.Set(n+i, n+j, -l.a.At(j, i))
 		}
 	}
-	if !allFinite(h.RawMatrix().Data) {
+	if !linalg.Finite(h.RawMatrix().Data) {
 		return nil, nil
 	}
 	d = make([]float64, 2*n)
@@ -69,7 +71,7 @@ func (l linearModel) riccati(g *game) *mat.Dense {
 		return nil
 	}
 	var p mat.Dense
-	if !usable(p.Solve(z.Slice(0, n, 0, n).T(), z.Slice(n, 2*n, 0, n).T())) {
+	if !linalg.Usable(p.Solve(z.Slice(0, n, 0, n).T(), z.Slice(n, 2*n, 0, n).T())) {
 		return nil
 	}
 	solution := mat.NewDense(n, n, nil)
@@ -79,7 +81,7 @@ func (l linearModel) riccati(g *game) *mat.Dense {
 	// The stabilising solution is semidefinite exactly when its control alone
 	// stabilises the plant, and that test does not depend on units.
 	gain := l.gain(g, solution)
-	if !spectrumOf(l.closedLoop(gain, g.m)).stable() || !spectrumOf(l.closedLoop(gain, g.m+g.q)).stable() {
+	if !linalg.SpectrumOf(l.closedLoop(gain, g.m)).Stable() || !linalg.SpectrumOf(l.closedLoop(gain, g.m+g.q)).Stable() {
 		return nil
 	}
 	return solution
@@ -141,7 +143,7 @@ func (l linearModel) leastGamma(g *game) (float64, bool) {
 // of like size along every axis, whatever the units and time scales.
 func (l linearModel) naturalBox(g *game, p *mat.Dense) Region {
 	gain := l.gain(g, p)
-	slowest := -spectrumOf(l.closedLoop(gain, g.m+g.q)).abscissa
+	slowest := -linalg.SpectrumOf(l.closedLoop(gain, g.m+g.q)).Abscissa
 	_, d := l.hamiltonian(g)
 	size, largest := make([]float64, g.n), 0.0
 	for i := range size {

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"alphapi/internal/linalg"
 	"alphapi/sim"
 )
 
@@ -90,7 +91,7 @@ func (d *design) linearise(g *game, m *model) error {
 	constantInputs := true
 	for _, x := range points {
 		m.load(x)
-		if !allFinite(m.drift) || !allFinite(m.inputs.RawMatrix().Data) {
+		if !linalg.Finite(m.drift) || !linalg.Finite(m.inputs.RawMatrix().Data) {
 			return &FieldError{"Plant", fmt.Sprintf("is not finite at x = %.4g; correct the model or choose a smaller region", x)}
 		}
 		for i, v := range m.drift {
@@ -99,7 +100,7 @@ func (d *design) linearise(g *game, m *model) error {
 		}
 		constantInputs = constantInputs && mat.Equal(m.inputs, d.local.inputs)
 	}
-	if !allFinite(d.local.a.RawMatrix().Data) {
+	if !linalg.Finite(d.local.a.RawMatrix().Data) {
 		return &FieldError{"Plant", "is not smooth at the origin"}
 	}
 	var err error

@@ -3,6 +3,9 @@ package solver
 import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"alphapi/basis"
+	"alphapi/internal/linalg"
 )
 
 // starts lists the starts in the order in which they are tried.
@@ -13,7 +16,7 @@ func (d *design) starts() (starts []Start) {
 	switch {
 	case d.settings.Start != StartAuto:
 		return append(starts, d.settings.Start)
-	case spectrumOf(d.local.a).stable():
+	case linalg.SpectrumOf(d.local.a).Stable():
 		starts = append(starts, StartZero, StartRiccati)
 	default:
 		starts = append(starts, StartRiccati, StartZero)
@@ -38,7 +41,7 @@ func (d *design) startWeights(g *game, start Start, p *mat.Dense) Weights {
 		if start == StartHighGain {
 			floats.Scale(4, values)
 		}
-		w.Critic = solveLeastSquares(tabulate(g.Critic, d.points), values).solutions[0]
+		w.Critic = linalg.Solve(tabulate(g.Critic, d.points), values).Solutions[0]
 	}
 	if w.Critic != nil {
 		gain := d.local.gain(g, criticCurvature(g, w.Critic, d.box.scale()))
@@ -59,13 +62,24 @@ func (d *design) startWeights(g *game, start Start, p *mat.Dense) Weights {
 
 // fitPolicies fits the policy bases to the function (u, w) at the points.
 func fitPolicies(g *game, points [][]float64, policy func(x []float64) []float64) (w Weights) {
-	targets := newColumns(len(points), g.m+g.q)
+	targets := linalg.NewColumns(len(points), g.m+g.q)
 	for i, x := range points {
-		targets.setRow(i, policy(x))
+		targets.SetRow(i, policy(x))
 	}
-	w.Actor = solveLeastSquares(tabulate(g.Actor, points), targets[:g.m]...).solutions
+	w.Actor = linalg.Solve(tabulate(g.Actor, points), targets[:g.m]...).Solutions
 	if g.q > 0 {
-		w.Disturbance = solveLeastSquares(tabulate(g.Disturbance, points), targets[g.m:]...).solutions
+		w.Disturbance = linalg.Solve(tabulate(g.Disturbance, points), targets[g.m:]...).Solutions
 	}
 	return w
+}
+
+// tabulate returns each term of b as a column of its values at the points.
+func tabulate(b basis.Basis, points [][]float64) linalg.Columns {
+	values := make([]float64, len(b.Terms()))
+	c := linalg.NewColumns(len(points), len(values))
+	for i, x := range points {
+		b.Eval(values, x)
+		c.SetRow(i, values)
+	}
+	return c
 }

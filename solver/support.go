@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"alphapi/internal/linalg"
+
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -21,7 +23,7 @@ const (
 // instruments or, without them, the intervals. The estimate is 2e + N·e².
 func (op *offPolicy) measureSupport(m *measurement, c *Controller, residual float64) {
 	g := c.game
-	ls := solveLeastSquares(op.linearise(g, c.stack()).jacobian)
+	ls := linalg.Solve(op.linearise(g, c.stack()).jacobian)
 	noise := residual / math.Sqrt(float64(op.fitted-g.unknowns()))
 
 	functional := make([]float64, g.unknowns())
@@ -29,18 +31,18 @@ func (op *offPolicy) measureSupport(m *measurement, c *Controller, residual floa
 	for _, x := range op.points[:min(len(op.points), 200)] {
 		clear(functional)
 		g.Critic.Eval(functional[:g.nc], x)
-		criticSpread = math.Hypot(criticSpread, ls.spread(functional))
+		criticSpread = math.Hypot(criticSpread, ls.Spread(functional))
 		criticSize = math.Hypot(criticSize, c.V(x))
 		for j := range g.m {
 			clear(functional)
 			g.Actor.Eval(functional[g.nc+j*g.na:][:g.na], x)
-			actorSpread = math.Hypot(actorSpread, math.Sqrt(g.R.At(j, j))*ls.spread(functional))
+			actorSpread = math.Hypot(actorSpread, math.Sqrt(g.R.At(j, j))*ls.Spread(functional))
 		}
 		// Q is in the yardstick because the best control may be close to none.
 		actorSize += c.Cost(x, c.U(x))
 	}
-	e := max(ratio(noise*criticSpread, criticSize), ratio(noise*actorSpread, math.Sqrt(actorSize)))
-	m.uncertainty = bounded(2*e + float64(op.instruments)*e*e)
+	e := max(linalg.Ratio(noise*criticSpread, criticSize), linalg.Ratio(noise*actorSpread, math.Sqrt(actorSize)))
+	m.uncertainty = linalg.Bounded(2*e + float64(op.instruments)*e*e)
 
 	check := Check{Name: "supported", Passed: m.uncertainty <= unsupportedError, Value: m.uncertainty, Limit: unsupportedError,
 		Detail: fmt.Sprintf("the estimated relative error in V and u is %.2g; the limit is %.2g", m.uncertainty, unsupportedError)}
@@ -56,13 +58,13 @@ func (op *offPolicy) measureSupport(m *measurement, c *Controller, residual floa
 }
 
 // leastCertain names the weights whose columns are nearest to the others' span.
-func (op *offPolicy) leastCertain(ls leastSquares) string {
+func (op *offPolicy) leastCertain(ls linalg.LeastSquares) string {
 	names := op.game.termNames()
 	spreads, order, unit := make([]float64, len(names)), make([]int, len(names)), make([]float64, len(names))
 	for k := range names {
 		clear(unit)
-		unit[k] = ls.scale[k]
-		spreads[k] = -bounded(ls.spread(unit))
+		unit[k] = ls.Scale[k]
+		spreads[k] = -linalg.Bounded(ls.Spread(unit))
 	}
 	floats.Argsort(spreads, order)
 	var worst []string

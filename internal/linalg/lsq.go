@@ -1,4 +1,4 @@
-package solver
+package linalg
 
 import (
 	"math"
@@ -9,40 +9,29 @@ import (
 	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
-
-	"alphapi/basis"
 )
 
-// columns is a matrix held as a list of its columns.
-type columns [][]float64
+// Columns is a matrix held as a list of its columns.
+type Columns [][]float64
 
-func newColumns(rows, count int) columns {
-	c, data := make(columns, count), make([]float64, rows*count)
+// NewColumns returns a matrix of zeros.
+func NewColumns(rows, count int) Columns {
+	c, data := make(Columns, count), make([]float64, rows*count)
 	for k := range c {
 		c[k] = data[k*rows : (k+1)*rows]
 	}
 	return c
 }
 
-// tabulate returns each term of b as a column of its values at the points.
-func tabulate(b basis.Basis, points [][]float64) columns {
-	values := make([]float64, len(b.Terms()))
-	c := newColumns(len(points), len(values))
-	for i, x := range points {
-		b.Eval(values, x)
-		c.setRow(i, values)
-	}
-	return c
-}
-
-func (c columns) setRow(i int, values []float64) {
+// SetRow stores values in row i.
+func (c Columns) SetRow(i int, values []float64) {
 	for k, v := range values {
 		c[k][i] = v
 	}
 }
 
-// times returns the matrix times a vector.
-func (c columns) times(weights []float64) []float64 {
+// Times returns the matrix times a vector.
+func (c Columns) Times(weights []float64) []float64 {
 	sum := make([]float64, len(c[0]))
 	for k, w := range weights {
 		floats.AddScaled(sum, w, c[k])
@@ -50,9 +39,10 @@ func (c columns) times(weights []float64) []float64 {
 	return sum
 }
 
-func (c columns) finite() bool {
+// Finite reports whether every element is finite.
+func (c Columns) Finite() bool {
 	for _, column := range c {
-		if !allFinite(column) {
+		if !Finite(column) {
 			return false
 		}
 	}
@@ -69,34 +59,34 @@ func triangulate(a blas64.General) {
 	lapack64.Gelqf(a, tau, work, len(work))
 }
 
-// leastSquares is the QR factorisation of a matrix with unit columns.
-type leastSquares struct {
-	// scale holds the columns' norms, with 1 for a zero column.
-	scale []float64
+// LeastSquares is the QR factorisation of a matrix with unit columns.
+type LeastSquares struct {
+	// Scale holds the columns' norms, with 1 for a zero column.
+	Scale []float64
 	// lower is Rᵀ.
 	lower *mat.TriDense
-	// solutions holds the minimiser for each target, of least scaled norm if
+	// Solutions holds the minimiser for each target, of least scaled norm if
 	// the columns are dependent.
-	solutions [][]float64
+	Solutions [][]float64
 }
 
-// solveLeastSquares minimises ‖a·x − target‖ for each target. The solutions
+// Solve minimises ‖a·x − target‖ for each target. The solutions
 // are NaN if any input is not finite.
-func solveLeastSquares(a columns, targets ...[]float64) leastSquares {
+func Solve(a Columns, targets ...[]float64) LeastSquares {
 	k := len(a)
-	ls := leastSquares{scale: make([]float64, k), lower: mat.NewTriDense(k, mat.Lower, nil), solutions: newColumns(k, len(targets))}
+	ls := LeastSquares{Scale: make([]float64, k), lower: mat.NewTriDense(k, mat.Lower, nil), Solutions: NewColumns(k, len(targets))}
 	packed := mat.NewDense(k+len(targets), max(k, len(a[0])), nil)
 	for i, column := range a {
-		if ls.scale[i] = norm(column); ls.scale[i] < 1e-300 {
-			ls.scale[i] = 1
+		if ls.Scale[i] = Norm(column); ls.Scale[i] < 1e-300 {
+			ls.Scale[i] = 1
 		}
-		floats.ScaleTo(packed.RawRowView(i)[:len(column)], 1/ls.scale[i], column)
+		floats.ScaleTo(packed.RawRowView(i)[:len(column)], 1/ls.Scale[i], column)
 	}
 	for j, target := range targets {
 		copy(packed.RawRowView(k+j), target)
 	}
-	if !allFinite(packed.RawMatrix().Data) {
-		for _, x := range ls.solutions {
+	if !Finite(packed.RawMatrix().Data) {
+		for _, x := range ls.Solutions {
 			floats.AddConst(math.NaN(), x)
 		}
 		return ls
@@ -106,12 +96,12 @@ func solveLeastSquares(a columns, targets ...[]float64) leastSquares {
 
 	const singular = 1e-14
 	var svd mat.SVD
-	dependent := ls.reciprocalCondition() < singular
+	dependent := ls.ReciprocalCondition() < singular
 	rank := 0
 	if dependent && len(targets) > 0 && svd.Factorize(ls.lower.T(), mat.SVDThin) {
 		rank = svd.Rank(singular)
 	}
-	for j, x := range ls.solutions {
+	for j, x := range ls.Solutions {
 		projected := packed.RawRowView(k + j)[:k]
 		if !dependent {
 			copy(x, projected)
@@ -119,19 +109,20 @@ func solveLeastSquares(a columns, targets ...[]float64) leastSquares {
 		} else if rank > 0 {
 			svd.SolveVecTo(mat.NewVecDense(k, x), mat.NewVecDense(k, projected), rank)
 		}
-		floats.Div(x, ls.scale)
+		floats.Div(x, ls.Scale)
 	}
 	return ls
 }
 
-func (ls leastSquares) reciprocalCondition() float64 {
-	k := len(ls.scale)
+// ReciprocalCondition is near zero if the columns are nearly dependent.
+func (ls LeastSquares) ReciprocalCondition() float64 {
+	k := len(ls.Scale)
 	return lapack64.Trcon(lapack.MaxColumnSum, ls.lower.RawTriangular(), make([]float64, 3*k), make([]int, k))
 }
 
-// dependentColumns lists the columns that take part in a linear dependence,
+// DependentColumns lists the columns that take part in a linear dependence,
 // meaning a singular value below threshold.
-func (ls leastSquares) dependentColumns(threshold float64) (dependent []int) {
+func (ls LeastSquares) DependentColumns(threshold float64) (dependent []int) {
 	var svd mat.SVD
 	if !svd.Factorize(ls.lower, mat.SVDThinU) {
 		return nil
@@ -144,18 +135,18 @@ func (ls leastSquares) dependentColumns(threshold float64) (dependent []int) {
 			rank++
 		}
 	}
-	for i := range ls.scale {
-		if norm(directions.RawRowView(i)[rank:]) > 0.01 {
+	for i := range ls.Scale {
+		if Norm(directions.RawRowView(i)[rank:]) > 0.01 {
 			dependent = append(dependent, i)
 		}
 	}
 	return dependent
 }
 
-// spread returns the standard deviation of gᵀx for a solution x, per unit of
+// Spread returns the standard deviation of gᵀx for a solution x, per unit of
 // independent noise in the target. It overwrites g.
-func (ls leastSquares) spread(g []float64) float64 {
-	floats.Div(g, ls.scale)
+func (ls LeastSquares) Spread(g []float64) float64 {
+	floats.Div(g, ls.Scale)
 	blas64.Trsv(blas.NoTrans, ls.lower.RawTriangular(), blas64.Vector{N: len(g), Inc: 1, Data: g})
-	return norm(g)
+	return Norm(g)
 }

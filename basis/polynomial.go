@@ -12,6 +12,9 @@ import (
 const (
 	MaxTerms  = 1000
 	MaxDegree = 16
+	// MaxQuadraticTerms takes the place of MaxTerms if no degree is above 2.
+	// It is the number of quadratic terms in 128 states.
+	MaxQuadraticTerms = 128 * 129 / 2
 )
 
 // Monomial lists the indices of its factors in increasing order, so that
@@ -80,7 +83,7 @@ func Degrees(states []string, degrees ...int) (*Polynomial, error) {
 			all = append(all, slices.Clone(m))
 			return
 		}
-		for i := from; i < len(states) && len(all) <= MaxTerms; i++ {
+		for i := from; i < len(states) && len(all) <= MaxQuadraticTerms; i++ {
 			extend(append(m, i), i, degree)
 		}
 	}
@@ -110,16 +113,21 @@ func newPolynomial(states []string, monomials []Monomial) (*Polynomial, error) {
 	if len(monomials) == 0 {
 		return nil, errors.New("the basis has no terms")
 	}
-	if len(monomials) > MaxTerms {
-		return nil, fmt.Errorf("the basis has more terms than the limit of %d; use lower degrees or list the terms", MaxTerms)
-	}
 	p := &Polynomial{states: len(states), monomials: monomials}
+	limit := MaxTerms
+	if _, highest := p.DegreeRange(); highest <= 2 {
+		limit = MaxQuadraticTerms
+	}
+	if len(monomials) > limit {
+		return nil, fmt.Errorf("the basis has more terms than the limit of %d; use lower degrees or list the terms", limit)
+	}
+	seen := map[string]bool{}
 	for _, m := range monomials {
 		name := m.Name(states)
-		if slices.Contains(p.names, name) {
+		if seen[name] {
 			return nil, fmt.Errorf("term %s appears twice", name)
 		}
-		p.names = append(p.names, name)
+		p.names, seen[name] = append(p.names, name), true
 	}
 	return p, nil
 }
@@ -157,15 +165,16 @@ func (p *Polynomial) Eval(dst, x []float64) {
 func (p *Polynomial) Grad(dst, x []float64) {
 	n := len(x)
 	clear(dst[:len(p.monomials)*n])
+	var before [MaxDegree]float64
 	for k, m := range p.monomials {
-		for omitted, i := range m {
-			v := 1.0
-			for position, j := range m {
-				if position != omitted {
-					v *= x[j]
-				}
-			}
-			dst[k*n+i] += v
+		product := 1.0
+		for position, i := range m {
+			before[position], product = product, product*x[i]
+		}
+		row, after := dst[k*n:(k+1)*n], 1.0
+		for position := len(m) - 1; position >= 0; position-- {
+			row[m[position]] += before[position] * after
+			after *= x[m[position]]
 		}
 	}
 }

@@ -104,8 +104,8 @@ func (c *clock) checkSeconds(v float64) error {
 		return fmt.Errorf("unknown time unit %.40q; %s", c.unknownUnit, unitAdvice)
 	case c.first >= 1e11:
 		return fmt.Errorf("%.0f is too large for a date in seconds, and may be in milliseconds or finer; %s", c.first, unitAdvice)
-	case c.first > 25000 && c.first < 75000 && v > c.first && v-c.first < 2e-5:
-		return errors.New(`these times look like a spreadsheet's day numbers; set time_unit in the problem file's [log] to "d", or to "s" if they are seconds`)
+	case ((c.first > 25000 && c.first < 75000) || (c.first > 719529 && c.first < 770000)) && v > c.first && v-c.first < 2e-5:
+		return errors.New(`these times look like a spreadsheet's or MATLAB's day numbers; set time_unit in the problem file's [log] to "d", or to "s" if they are seconds`)
 	}
 	return nil
 }

@@ -1,122 +1,29 @@
 package logfile
 
 import (
-	"bufio"
-	"encoding/csv"
-	"errors"
 	"fmt"
-	"io"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/unicode/norm"
 )
 
-const delimiters = ",;\t| "
+var timeHeadings = []string{"t", "time", "timestamp", "time stamp", "datetime", "date time", "date/time", "elapsed", "elapsed time", "__time", "%time"}
 
-// guessedPages are tried on a header that is not UTF-8. One is used only if it
-// makes every wanted heading appear.
-var guessedPages = []string{"windows-1252", "windows-1250", "windows-1251", "windows-1253", "ibm437", "ibm850", "macintosh", "shift_jis", "gbk", "euc-kr", "big5"}
-
-var (
-	timeHeadings = []string{"t", "time", "timestamp", "time stamp", "datetime", "date time", "date/time", "elapsed", "elapsed time"}
-	// bracketedUnit matches "x1 (m)" and "x1 [m]"; suffixedUnit, "t/ms" and "time_ms".
-	bracketedUnit = regexp.MustCompile(`^(.+?)[ ,/_]*[(\[](.*)[)\]]$`)
-	suffixedUnit  = regexp.MustCompile(`^(.+?) ?[/_ ] ?(\pL+)$`)
-)
-
-// header is one reading of a line as the header of a log.
+// header is one reading of a record as the header of a log.
 type header struct {
-	line      int
-	delimiter rune
-	page      encoding.Encoding
-	cells     []string
+	line  int
+	cells []string
 	// columns has the index of each wanted column, or -1 if it is missing.
 	columns  []int
 	found    int
 	timeUnit string
+	// inDays is set if the time column is a spreadsheet's dates or times of day.
+	inDays bool
 	// ambiguity is set if a name could stand for more than one column.
 	ambiguity error
-}
-
-func newCSV(r io.Reader, delimiter rune) *csv.Reader {
-	c := csv.NewReader(r)
-	// Trimming would swallow the empty cell between two tabs.
-	c.Comma, c.TrimLeadingSpace, c.FieldsPerRecord, c.ReuseRecord = delimiter, delimiter != '\t', -1, true
-	return c
-}
-
-// findHeader reads up to the first line that has every wanted heading. With an
-// error, the header's line is the place to report, or zero.
-func findHeader(r *bufio.Reader, l Layout) (best header, err error) {
-	empty := true
-	for line, size := 1, 0; line <= MaxPreamble+1 && size <= MaxLineLength; line++ {
-		text, err := r.ReadString('\n')
-		if errors.Is(err, errLongLine) {
-			best.line = line
-		}
-		if line == 1 && (strings.HasPrefix(text, "PK\x03\x04") || strings.HasPrefix(text, "\xd0\xcf\x11\xe0") || strings.HasPrefix(text, "\x1f\x8b")) {
-			return best, errors.New("this is a workbook or an archive, not text; unpack it or save it as CSV")
-		}
-		if err != nil && err != io.EOF {
-			return best, err
-		}
-		size += len(text)
-		empty = empty && trim(text) == ""
-		if h := l.readHeader(text); h.found > best.found {
-			best, best.line = h, line
-		}
-		if best.found == len(l.names()) {
-			return best, best.ambiguity
-		}
-		if err == io.EOF {
-			break
-		}
-	}
-	if empty {
-		return best, errors.New("the file is empty")
-	}
-	return best, best.missing(l)
-}
-
-// readHeader returns the reading of text that finds the most columns.
-func (l Layout) readHeader(text string) (best header) {
-	if !strings.ContainsFunc(text, func(r rune) bool { return r != 'e' && r != 'E' && (r >= utf8.RuneSelf || unicode.IsLetter(r)) }) && len(l.Columns) == 0 {
-		return best
-	}
-	try := func(text string, page encoding.Encoding) {
-		// Numerical libraries write the header as a comment.
-		if rest, marked := strings.CutPrefix(strings.TrimLeft(text, " \ufeff"), "#"); marked && !strings.HasPrefix(rest, ",") {
-			text = strings.TrimLeft(rest, " ")
-		}
-		for _, delimiter := range delimiters {
-			if !strings.ContainsRune(text, delimiter) && delimiter != ',' {
-				continue
-			}
-			if cells, err := newCSV(strings.NewReader(text), delimiter).Read(); err == nil {
-				h := header{delimiter: delimiter, page: page, cells: cells}
-				if h.match(l); h.found > best.found {
-					best = h
-				}
-			}
-		}
-	}
-	try(text, nil)
-	if utf8.ValidString(text) || len(text) > 1<<14 {
-		return best
-	}
-	for _, name := range guessedPages {
-		if page := codePage(name); best.found < len(l.names()) {
-			if decoded, err := page.NewDecoder().String(text); err == nil {
-				try(decoded, page)
-			}
-		}
-	}
-	return best
 }
 
 // trim removes spaces, byte-order marks and the DOS end-of-file mark.
@@ -124,76 +31,132 @@ func trim(cell string) string {
 	return strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' || r == '\x1a' })
 }
 
-// splitUnit separates a heading from a unit written after it.
+// splitUnit separates a heading from a unit written after it: in brackets, on a
+// second line or, for time, as in "t/ms" and "time_ms".
 func splitUnit(heading string) (name, unit string) {
-	if m := bracketedUnit.FindStringSubmatch(heading); m != nil {
-		return m[1], m[2]
+	if name, unit, found := strings.Cut(heading, "\n"); found {
+		return trim(name), trim(unit)
 	}
-	if m := suffixedUnit.FindStringSubmatch(heading); m != nil {
-		if _, known := parseUnit(m[2]); known && slices.Contains(timeHeadings, strings.ToLower(m[1])) {
-			return m[1], m[2]
+	if last := len(heading) - 1; last > 1 && (heading[last] == ')' || heading[last] == ']') {
+		if open := 1 + strings.IndexAny(heading[1:], "(["); open > 0 {
+			return heading[:1] + strings.TrimRight(heading[1:open], " ,/_"), heading[open+1 : last]
+		}
+	}
+	if at := strings.LastIndexAny(heading, "/_ "); at > 0 && len(heading) < 32 {
+		name = strings.TrimRight(heading[:at], "/_ ")
+		if slices.Contains(timeHeadings, strings.ToLower(name)) {
+			if _, known := parseUnit(heading[at+1:]); known {
+				return name, heading[at+1:]
+			}
 		}
 	}
 	return heading, ""
 }
 
+// matcher finds a layout's columns among headings.
+type matcher struct {
+	Layout
+	names []string
+	// exact and folded map a heading, as it is and in lower case, to the names
+	// that want it.
+	exact, folded map[string][]int
+}
+
+func newMatcher(l Layout) matcher {
+	m := matcher{l, l.logged(), map[string][]int{}, map[string][]int{}}
+	for k, name := range m.names {
+		wanted := norm.NFKC.String(l.heading(name))
+		m.exact[wanted] = append(m.exact[wanted], k)
+		aliases := []string{strings.ToLower(wanted)}
+		if wanted == "t" {
+			aliases = timeHeadings
+		}
+		for _, alias := range aliases {
+			m.folded[alias] = append(m.folded[alias], k)
+		}
+	}
+	return m
+}
+
 // match finds the columns. An exact heading is preferred to one with a unit,
 // and that to one in another letter case or, for time, under another name.
-func (h *header) match(l Layout) {
-	names := l.names()
-	whole, bare, units := make([]string, len(h.cells)), make([]string, len(h.cells)), make([]string, len(h.cells))
-	for c, cell := range h.cells {
-		whole[c] = norm.NFKC.String(trim(cell))
-		bare[c], units[c] = splitUnit(whole[c])
-	}
-	rules := []func(wanted string, c int) bool{
-		func(wanted string, c int) bool { return whole[c] == wanted },
-		func(wanted string, c int) bool { return bare[c] == wanted },
-		func(wanted string, c int) bool {
-			return strings.EqualFold(bare[c], wanted) || strings.EqualFold(whole[c], wanted) ||
-				(wanted == "t" && slices.Contains(timeHeadings, strings.ToLower(bare[c])))
-		},
-	}
-	h.columns = slices.Repeat([]int{-1}, len(names))
-	for _, rule := range rules {
-		taken := slices.Clone(h.columns)
-		for k, name := range names {
-			wanted := norm.NFKC.String(l.heading(name))
-			for c := 0; c < len(h.cells) && taken[k] < 0; c++ {
-				if !rule(wanted, c) || slices.Contains(taken, c) {
-					continue
+func (m matcher) match(cells []string) header {
+	h := header{cells: cells, columns: slices.Repeat([]int{-1}, len(m.names))}
+	type claim struct{ name, column int }
+	var claims [3][]claim
+	tidy := func(c int) string { return norm.NFKC.String(trim(cells[c])) }
+	for c, cell := range cells {
+		if cell == "" || len(cell) > 1<<10 {
+			continue
+		}
+		// The apostrophe keeps a spreadsheet from running a heading as a formula.
+		whole := tidy(c)
+		if len(whole) > 1 && whole[0] == '\'' && isFormula(whole[1:]) {
+			whole = whole[1:]
+		}
+		bare, _ := splitUnit(whole)
+		whole = strings.ReplaceAll(whole, "\n", " ")
+		loose := m.folded[strings.ToLower(bare)]
+		if bare != whole {
+			loose = slices.Concat(loose, m.folded[strings.ToLower(whole)])
+		}
+		for rule, names := range [][]int{m.exact[whole], m.exact[bare], loose} {
+			for _, k := range names {
+				if len(claims[rule]) < 1<<12 && (len(claims[rule]) == 0 || claims[rule][len(claims[rule])-1] != claim{k, c}) {
+					claims[rule] = append(claims[rule], claim{k, c})
 				}
-				if other := slices.Index(h.columns, c); other >= 0 {
-					h.ambiguity = fmt.Errorf("column %d, %.40q, could be %s or %s; %s", c+1, whole[c], names[other], name, renameAdvice)
-				}
-				if first := h.columns[k]; first >= 0 {
-					h.ambiguity = fmt.Errorf("%s is ambiguous: it could be column %d, %.40q, or column %d, %.40q; %s", name, first+1, whole[first], c+1, whole[c], renameAdvice)
-					break
-				}
-				h.columns[k] = c
-				h.found++
 			}
 		}
 	}
-	if c := h.columns[0]; c >= 0 {
-		h.timeUnit = units[c]
+	for _, rule := range claims {
+		taken := slices.Clone(h.columns)
+		for _, claim := range rule {
+			k, c := claim.name, claim.column
+			if taken[k] >= 0 || slices.Contains(taken, c) {
+				continue
+			}
+			if first := h.columns[k]; first >= 0 {
+				h.ambiguity = fmt.Errorf("%s is ambiguous: it could be column %d, %.40q, or column %d, %.40q; %s", m.names[k], first+1, tidy(first), c+1, tidy(c), renameAdvice)
+				taken[k] = first
+				continue
+			}
+			if other := slices.Index(h.columns, c); other >= 0 {
+				h.ambiguity = fmt.Errorf("column %d, %.40q, could be %s or %s; %s", c+1, tidy(c), m.names[other], m.names[k], renameAdvice)
+			}
+			h.columns[k] = c
+			h.found++
+		}
 	}
+	if m.SampleTime == 0 && h.columns[0] >= 0 {
+		_, h.timeUnit = splitUnit(tidy(h.columns[0]))
+	}
+	return h
 }
 
 const renameAdvice = "rename the columns, or give the headings in the problem file's [log.columns]"
 
 // missing explains why h, the best reading found, is not a whole header.
-func (h header) missing(l Layout) error {
+func (h header) missing(m matcher) error {
 	var absent []string
-	for k, name := range l.names() {
-		if h.found == 0 || h.columns[k] < 0 {
-			absent = append(absent, l.heading(name))
+	advice := renameAdvice
+	for k, name := range m.names {
+		if h.found > 0 && h.columns[k] >= 0 {
+			continue
+		}
+		absent = append(absent, m.heading(name))
+		switch {
+		case name == "t" && k == 0:
+			advice += "; if there is no time column, set sample_time in [log]"
+		case slices.Contains(m.States, name) && !strings.Contains(advice, "rates"):
+			advice += fmt.Sprintf("; if %s is the derivative of a logged state, say so with rates in [log]", name)
+		case slices.Contains(m.Disturbances, name) && !strings.Contains(advice, "unlogged"):
+			advice += fmt.Sprintf("; if %s was not measured, say how it enters with unlogged in [log]", name)
 		}
 	}
 	if h.found == 0 {
-		return fmt.Errorf("no header: none of the first %d lines names the columns %s", MaxPreamble, strings.Join(absent, ", "))
+		return fmt.Errorf("no header: none of the first %d lines, within %d MiB, names the columns %s", MaxPreamble+1, MaxLineLength>>20, strings.Join(absent, ", "))
 	}
-	present, advice := strings.Join(h.cells, ", "), renameAdvice
+	present := strings.Join(h.cells, ", ")
 	if !utf8.ValidString(present) {
 		advice = "the file is not UTF-8, so set encoding in the problem file's [log], or " + advice
 	}

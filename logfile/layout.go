@@ -1,7 +1,8 @@
 // Package logfile reads and writes logs: tables with a column for time and one
 // for each state, control and disturbance.
 //
-// It reads them as spreadsheets and data loggers save them. Where a file could
+// It reads delimited text as spreadsheets and data loggers save it, xlsx
+// workbooks and level 5 MAT-files, and tells them apart by content. Where a file could
 // mean two things, the error says which field of the problem file's [log]
 // table, and so of [Options], settles it.
 package logfile
@@ -18,13 +19,20 @@ import (
 	"alphapi/sim"
 )
 
-// Limits on a log. There is none on its length.
+// Limits on a log. There is none on the length of text with full rows.
 const (
 	MaxLineLength = 1 << 20 // bytes
 	MaxPreamble   = 1000    // lines above the header
+	// MaxBinarySize is the limit in bytes on a workbook or a MAT-file, and
+	// MaxUnpackedSize that on a workbook's contents.
+	MaxBinarySize   = 256 << 20
+	MaxUnpackedSize = 512 << 20
+	// MaxTableValues is the limit on the values that are read from a MAT-file, or
+	// from a log that has each signal on its own rows.
+	MaxTableValues = 20_000_000
 )
 
-// Layout names the signals of a log and says how to read it.
+// Layout names the signals that a log holds and says how to read it.
 type Layout struct {
 	States, Controls, Disturbances []string
 	Options
@@ -43,6 +51,14 @@ type Options struct {
 	DateOrder string
 	// Encoding is the name of a code page, such as "windows-1252".
 	Encoding string
+	// SampleTime is the time between rows in seconds. If it is not zero, no time
+	// column is read.
+	SampleTime float64
+	// Sheet names the sheet of a workbook, where several have the columns.
+	Sheet string
+	// Linear says that the inputs are samples of smooth signals, and are not
+	// held. It matters here only where signals on separate rows are merged.
+	Linear bool
 }
 
 // Validate returns an error for the first invalid option, or nil.
@@ -55,6 +71,9 @@ func (o Options) Validate() error {
 	}
 	if !slices.Contains([]string{"", "dmy", "mdy"}, o.DateOrder) {
 		return fmt.Errorf(`the date order must be "dmy" or "mdy", not %.40q`, o.DateOrder)
+	}
+	if o.SampleTime != 0 && !(o.SampleTime >= 1e-12 && o.SampleTime <= 1e12) {
+		return fmt.Errorf("the sample time must be from 1e-12 to 1e12 seconds, not %g", o.SampleTime)
 	}
 	if o.Encoding != "" && codePage(o.Encoding) == nil {
 		return fmt.Errorf(`unknown encoding %.40q; use a name such as "windows-1252" or "shift_jis"`, o.Encoding)
@@ -74,6 +93,14 @@ func codePage(name string) encoding.Encoding {
 // names lists the columns of a row: time, states, controls, disturbances.
 func (l Layout) names() []string {
 	return slices.Concat([]string{"t"}, l.States, l.Controls, l.Disturbances)
+}
+
+// logged lists the columns that a file must have.
+func (l Layout) logged() []string {
+	if l.SampleTime > 0 {
+		return l.names()[1:]
+	}
+	return l.names()
 }
 
 // heading returns the text that heads a signal's column.

@@ -121,7 +121,7 @@ func TestFaultsNameTheirPlaceAndCause(t *testing.T) {
 
 func TestLineLimit(t *testing.T) {
 	long := strings.Repeat("1", 2*MaxLineLength)
-	for _, text := range []string{long, clean + long, clean + "\"" + strings.Repeat("1,2,3\n", MaxLineLength/2)} {
+	for _, text := range []string{long, clean + long, clean + "\"" + strings.Repeat(strings.Repeat("a", MaxLineLength/10)+"\n", 20)} {
 		_, err := read(text, Options{})
 		testkit.WantError(t, err, "longer than the limit")
 	}

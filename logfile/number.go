@@ -17,6 +17,8 @@ var (
 	grouped = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([.,'’ \x{a0}\x{202f}]\d{3})+$`)
 )
 
+var errBlank = errors.New("the value is missing; fill it in or delete the row")
+
 const decimalAdvice = `set decimal = "." or "," in the problem file's [log]`
 
 // numbers reads the numeric cells of one file, which share a decimal mark.
@@ -40,7 +42,7 @@ func (n *numbers) parse(cell string) (float64, string, error) {
 		if n.mark == ',' {
 			text = swapMarks(cell)
 		}
-		if v, err := strconv.ParseFloat(text, 64); err == nil && math.Abs(v) <= math.MaxFloat64 {
+		if v, err := parseDecimal(text); err == nil && math.Abs(v) <= math.MaxFloat64 {
 			return v, cell, nil
 		}
 	}
@@ -48,7 +50,7 @@ func (n *numbers) parse(cell string) (float64, string, error) {
 	if err != nil {
 		return 0, "", err
 	}
-	v, err := strconv.ParseFloat(text, 64)
+	v, err := parseDecimal(text)
 	if math.IsNaN(v) || math.IsInf(v, 0) {
 		return 0, "", fmt.Errorf("%.40q is not finite; correct the value or delete the row", cell)
 	}
@@ -56,6 +58,15 @@ func (n *numbers) parse(cell string) (float64, string, error) {
 		return 0, "", fmt.Errorf("%.40q is not a number", cell)
 	}
 	return v, text, nil
+}
+
+// parseDecimal is strconv.ParseFloat without Go's own forms, 1_0 and 0x1p3.
+func parseDecimal(text string) (float64, error) {
+	v, err := strconv.ParseFloat(text, 64)
+	if err == nil && (strings.IndexByte(text, '_') >= 0 || (len(text) > 2 && (text[1]|0x20 == 'x' || text[2]|0x20 == 'x'))) {
+		return 0, strconv.ErrSyntax
+	}
+	return v, err
 }
 
 // swapMarks exchanges points and commas.
@@ -74,7 +85,7 @@ func (n *numbers) plain(cell string) (string, error) {
 	text := minusSigns.Replace(width.Fold.String(trim(cell)))
 	switch last := len(text) - 1; {
 	case text == "":
-		return "", errors.New("the value is missing; fill it in or delete the row")
+		return "", errBlank
 	case last > 0 && text[0] == '(' && text[last] == ')':
 		text = "-" + text[1:last]
 	case last > 0 && text[last] == '-':

@@ -18,16 +18,29 @@ type batch struct {
 	lines  []int
 	// err is what ended the batch early. It is io.EOF at the end of the file.
 	err error
+	// source is the rows' origin. It is safe to use once err is not nil.
+	source *rowSource
+	// place is the word for what the lines count.
+	place string
 }
 
-// Scan reads the log in source and calls visit with each row, whose slices are
+// Scan is Read without its notes.
+func Scan(ctx context.Context, name string, source io.Reader, l Layout, visit func(sim.Sample) error) error {
+	_, err := Read(ctx, name, source, l, visit)
+	return err
+}
+
+// Read reads the log in source and calls visit with each row, whose slices are
 // valid only during the call. Times are in seconds. Timestamps count from the
 // first row, and numbers that start at 1e5 or more from its whole part.
 //
-// Scan stops at the first error from the file, visit or ctx. Errors give name
+// A log that has each signal on its own rows is merged on the times of its
+// slowest state. The notes say, for the user, where that or the like was done.
+//
+// Read stops at the first error from the file, visit or ctx. Errors give name
 // and the line. Parsing runs ahead of visit on another goroutine, so after an
 // error, one more read from source may still be in progress.
-func Scan(ctx context.Context, name string, source io.Reader, l Layout, visit func(sim.Sample) error) error {
+func Read(ctx context.Context, name string, source io.Reader, l Layout, visit func(sim.Sample) error) (notes []string, err error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	const batches = 4
@@ -37,18 +50,25 @@ func Scan(ctx context.Context, name string, source io.Reader, l Layout, visit fu
 		free <- &batch{values: make([]float64, batchRows*width)}
 	}
 	go func() {
+		var rows *rowSource
+		var place string
 		r, err := newReader(name, source, l)
+		if err == nil {
+			place = r.table.place()
+			rows, err = newRowSource(r)
+		}
 		for more := true; more; more = err == nil {
 			select {
 			case <-ctx.Done():
 				return
 			case b := <-free:
 				for b.lines = b.lines[:0]; err == nil && len(b.lines) < batchRows; {
-					if err = r.next(b.values[len(b.lines)*width:][:width]); err == nil {
-						b.lines = append(b.lines, r.line)
+					var line int
+					if line, err = rows.next(b.values[len(b.lines)*width:][:width]); err == nil {
+						b.lines = append(b.lines, line)
 					}
 				}
-				b.err = err
+				b.err, b.source, b.place = err, rows, place
 				full <- b
 			}
 		}
@@ -59,19 +79,19 @@ func Scan(ctx context.Context, name string, source io.Reader, l Layout, visit fu
 		case b := <-full:
 			for i, line := range b.lines {
 				if err := visit(l.sample(b.values[i*width:][:width])); err != nil {
-					return fmt.Errorf("%s: line %d: %w", name, line, err)
+					return nil, fmt.Errorf("%s: %s %d: %w", name, b.place, line, err)
 				}
 			}
 			if b.err == io.EOF {
-				return nil
+				return b.source.notes(), nil
 			}
 			if b.err != nil {
-				return b.err
+				return nil, b.err
 			}
 			free <- b
 		}
 	}
-	return ctx.Err()
+	return nil, ctx.Err()
 }
 
 // Load returns all the rows of the log at path. For a long log, Scan into a

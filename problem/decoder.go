@@ -43,7 +43,10 @@ func (d *decoder) need(v *value) *value {
 func (d *decoder) table(v *value, allowed ...string) *value {
 	if d.is(v, isTable) {
 		for _, name := range v.names() {
-			if !slices.Contains(allowed, name) {
+			if name == "operating_point" && v.key != "" && !slices.Contains(allowed, name) {
+				d.fail(v.table[name], "belongs at the top of the file, above the first [table]")
+			}
+			if !slices.Contains(allowed, name) && d.err == nil {
 				d.fail(v.table[name], "unknown key; the keys here are %s", strings.Join(allowed, ", "))
 			}
 		}
@@ -166,10 +169,11 @@ func (d *decoder) weight(v *value, names []string) *mat.SymDense {
 		}
 	default:
 		m := d.matrix(v, names, names)
+		rounding := 1e-14 * mat.Norm(m, 1)
 		for i := range names {
 			for j := i; j < len(names); j++ {
 				upper, lower := m.At(i, j), m.At(j, i)
-				if math.Abs(upper-lower) > 1e-9*math.Sqrt(math.Abs(m.At(i, i)))*math.Sqrt(math.Abs(m.At(j, j))) {
+				if math.Abs(upper-lower) > rounding+1e-9*math.Sqrt(math.Abs(m.At(i, i)))*math.Sqrt(math.Abs(m.At(j, j))) {
 					d.fail(v, "must be symmetric, but row %d, column %d is %g and its mirror image is %g", i+1, j+1, upper, lower)
 				}
 				w.SetSym(i, j, upper/2+lower/2)

@@ -9,7 +9,6 @@ import (
 	"unicode/utf8"
 
 	"alphapi/basis"
-	"alphapi/logfile"
 	"alphapi/solver"
 )
 
@@ -20,9 +19,9 @@ func decode(name string, root *value) (*File, error) {
 	if format := root.get("format"); d.count(format) > Format {
 		d.fail(format, "version %g is newer than this release reads, which is %d; upgrade alphapi", d.number(format), Format)
 	}
-	d.table(root, "format", "title", "states", "controls", "disturbances", "parameters", "cost", "basis", "solver", "initial", "plant", "region", "simulation", "log")
+	d.table(root, "format", "title", "states", "controls", "disturbances", "operating_point", "parameters", "cost", "basis", "solver", "initial", "plant", "region", "simulation", "log")
 	// Each step may rely on those before it having succeeded.
-	for _, step := range []func(*File){d.signals, d.cost, d.bases, d.settings, d.initial, d.plant, d.region, d.simulation, d.log} {
+	for _, step := range []func(*File){d.signals, d.operatingPoint, d.cost, d.bases, d.settings, d.initial, d.plant, d.region, d.simulation, d.log, d.recording} {
 		if d.err == nil {
 			step(f)
 		}
@@ -42,21 +41,6 @@ func decode(name string, root *value) (*File, error) {
 	}
 	f.pin()
 	return f, nil
-}
-
-// pin writes the format and the bases into the document, so that a saved
-// result means the same whatever a later release's defaults are.
-func (f *File) pin() {
-	bases := &value{kind: isTable, key: "basis", line: f.root.get("basis").line, table: map[string]*value{}}
-	for name, b := range map[string]basis.Basis{"critic": f.Problem.Critic, "actor": f.Problem.Actor, "disturbance": f.Problem.Disturbance} {
-		given := f.root.get("basis").get(name)
-		terms := &value{kind: isList, key: given.key, line: given.line}
-		for _, term := range b.Terms() {
-			terms.list = append(terms.list, &value{kind: isText, text: term})
-		}
-		bases.table[name] = terms
-	}
-	f.root.table["basis"], f.root.table["format"] = bases, &value{kind: isNumber, number: Format}
 }
 
 // signals reads the title, the names of the signals and the parameters.
@@ -84,7 +68,7 @@ func (d *decoder) signals(f *File) {
 		}
 		return names
 	}
-	f.Problem.States = read(d.need(f.root.get("states")), 1, solver.MaxStates)
+	f.Problem.States = read(d.need(f.root.get("states")), 1, solver.MaxLinearStates)
 	f.Problem.Controls = read(d.need(f.root.get("controls")), 1, solver.MaxInputs)
 	f.Problem.Disturbances = read(f.root.get("disturbances"), 0, solver.MaxInputs)
 
@@ -112,8 +96,18 @@ func (d *decoder) cost(f *File) {
 
 func (d *decoder) bases(f *File) {
 	p, table := &f.Problem, d.table(f.root.get("basis"), "critic", "actor", "disturbance")
-	p.Critic, p.Actor = d.basis(table.get("critic"), p.States), d.basis(table.get("actor"), p.States)
-	p.Disturbance = d.basis(table.get("disturbance"), p.States)
+	p.AutoBasis = table.get("critic").isAuto()
+	read := func(key string) basis.Basis {
+		v := table.get(key)
+		if v.isAuto() && p.AutoBasis {
+			return nil
+		}
+		if v.kind == isText {
+			d.fail(v, `must be a list of degrees or terms; critic may instead be "auto"`)
+		}
+		return d.basis(v, p.States)
+	}
+	p.Critic, p.Actor, p.Disturbance = read("critic"), read("actor"), read("disturbance")
 }
 
 // basis reads a list of degrees, of terms or of both. It returns nil if v is absent.
@@ -123,7 +117,7 @@ func (d *decoder) basis(v *value, states []string) basis.Basis {
 	}
 	var terms []string
 	for _, element := range v.list {
-		if len(terms) > basis.MaxTerms {
+		if len(terms) > basis.MaxQuadraticTerms {
 			break
 		}
 		if element.kind == isText {
@@ -146,13 +140,22 @@ func (d *decoder) basis(v *value, states []string) basis.Basis {
 }
 
 func (d *decoder) settings(f *File) {
-	s := d.table(f.root.get("solver"), "alpha", "interval", "tolerance", "max_iterations", "start", "residual_tolerance", "max_step")
+	s := d.table(f.root.get("solver"), "alpha", "interval", "tolerance", "max_iterations", "start", "residual_tolerance", "max_step", "method", "plain", "window")
 	f.Settings = solver.Settings{
 		Interval: d.positive(s.get("interval")), Tolerance: d.positive(s.get("tolerance")),
 		MaxIterations: d.count(s.get("max_iterations")), Start: solver.Start(d.text(s.get("start"))),
 		ResidualTolerance: d.positive(s.get("residual_tolerance")), MaxStep: d.positive(s.get("max_step")),
+		Plain: d.is(s.get("plain"), isSwitch) && s.get("plain").on,
 	}
-	if alpha := s.get("alpha"); d.err == nil && !strings.EqualFold(alpha.text, "auto") {
+	if window := s.get("window"); !window.isAuto() {
+		f.Settings.Window = d.positive(window)
+	}
+	if method := s.get("method"); method.given() && !method.isAuto() {
+		if f.Settings.Method = solver.Method(d.text(method)); f.Settings.Method != solver.OffPolicy && f.Settings.Method != solver.FittedModel {
+			d.fail(method, `must be "auto", %q or %q; it applies to learn, and solve has --method`, solver.OffPolicy, solver.FittedModel)
+		}
+	}
+	if alpha := s.get("alpha"); d.err == nil && !alpha.isAuto() {
 		if f.Settings.Alpha = d.positive(alpha); d.err != nil || f.Settings.Alpha > 1 {
 			d.err = alpha.errorf(`must be "auto", or a number above 0 and at most 1`)
 		}
@@ -163,6 +166,10 @@ func (d *decoder) settings(f *File) {
 func (d *decoder) initial(f *File) {
 	table := d.table(f.root.get("initial"), "critic", "actor", "disturbance")
 	if len(table.table) == 0 {
+		return
+	}
+	if f.Problem.AutoBasis {
+		d.fail(table, `weights need a basis, so critic cannot be "auto"`)
 		return
 	}
 	p, err := f.Problem.WithDefaults()
@@ -202,24 +209,4 @@ func (d *decoder) weights(v *value, states []string, b basis.Basis) []float64 {
 		weights[k], set[k] = d.number(v.get(term)), true
 	}
 	return weights
-}
-
-func (d *decoder) log(f *File) {
-	p, table := f.Problem, d.table(f.root.get("log"), "columns", "time_unit", "decimal", "date_order", "encoding")
-	f.Log = logfile.Layout{States: p.States, Controls: p.Controls, Disturbances: p.Disturbances}
-	o := &f.Log.Options
-	for _, option := range []struct {
-		key   string
-		field *string
-	}{{"time_unit", &o.TimeUnit}, {"decimal", &o.Decimal}, {"date_order", &o.DateOrder}, {"encoding", &o.Encoding}} {
-		*option.field = d.text(table.get(option.key))
-		if err := o.Validate(); err != nil {
-			d.fail(table.get(option.key), "%v", err)
-		}
-	}
-	columns := d.table(table.get("columns"), slices.Concat([]string{"t"}, p.States, p.Controls, p.Disturbances)...)
-	o.Columns = map[string]string{}
-	for _, name := range columns.names() {
-		o.Columns[name] = d.text(columns.get(name))
-	}
 }

@@ -19,6 +19,11 @@ type Simulation struct {
 	// Amplitude has an element per control and then per disturbance. It is
 	// never nil, and its default is 1.
 	Amplitude []float64
+	// Idle marks those that stay at zero under excitation: the unlogged
+	// disturbances that the file gives no amplitude by name.
+	Idle []bool
+	// Noise is the standard deviation of each state's sensor noise, or nil.
+	Noise []float64
 	// Disturbance is the test signal of closed-loop runs, and TestDuration
 	// their length.
 	Disturbance  sim.Signal
@@ -92,23 +97,18 @@ func (d *decoder) region(f *File) {
 }
 
 func (d *decoder) simulation(f *File) {
-	p, table := f.Problem, d.table(f.root.get("simulation"), "duration", "step", "hold", "x0", "amplitude", "test_disturbance", "test_duration")
+	p, table := f.Problem, d.table(f.root.get("simulation"), "duration", "step", "hold", "x0", "amplitude", "noise", "test_disturbance", "test_duration")
 	s := &f.Simulation
 	s.Duration, s.Step, s.Hold = d.positive(table.get("duration")), d.positive(table.get("step")), d.positive(table.get("hold"))
 	s.X0, s.TestDuration = d.vector(table.get("x0"), p.States), d.positive(table.get("test_duration"))
 
 	inputs, amplitude := slices.Concat(p.Controls, p.Disturbances), table.get("amplitude")
-	s.Amplitude = slices.Repeat([]float64{1}, len(inputs))
-	for j, name := range inputs {
-		v := amplitude
-		if amplitude.kind == isTable {
-			v = d.table(amplitude, inputs...).get(name)
-		}
-		if v.given() {
-			if s.Amplitude[j] = d.number(v); s.Amplitude[j] < 0 {
-				d.fail(v, "must not be negative")
-			}
-		}
+	s.Amplitude = d.sizes(amplitude, inputs, 1)
+	for _, name := range inputs {
+		s.Idle = append(s.Idle, f.root.find("log.unlogged").get(name).given() && !amplitude.get(name).given())
+	}
+	if noise := table.get("noise"); noise.given() {
+		s.Noise = d.sizes(noise, p.States, 0)
 	}
 
 	var test []*expr.Expr
@@ -118,4 +118,21 @@ func (d *decoder) simulation(f *File) {
 	if at := evaluator(test); test != nil {
 		s.Disturbance = func(dst []float64, t float64, _ []float64) { at(dst, []float64{t}) }
 	}
+}
+
+// sizes reads one number for all the names, or a table with some of them.
+func (d *decoder) sizes(given *value, names []string, otherwise float64) []float64 {
+	sizes := slices.Repeat([]float64{otherwise}, len(names))
+	for j, name := range names {
+		v := given
+		if given.kind == isTable {
+			v = d.table(given, names...).get(name)
+		}
+		if v.given() {
+			if sizes[j] = d.number(v); sizes[j] < 0 {
+				d.fail(v, "must not be negative")
+			}
+		}
+	}
+	return sizes
 }

@@ -14,9 +14,9 @@ import (
 	"alphapi/solver"
 )
 
-// Format is the version of the problem format that this release writes and
-// the newest that it reads.
-const Format = 1
+// Format is the newest version of the problem format. A file is written in the
+// earliest that can hold it.
+const Format = 2
 
 // MaxSize is the limit on a problem file's size in bytes.
 const MaxSize = 1 << 20
@@ -28,8 +28,8 @@ type File struct {
 	Name  string
 	Title string
 
-	// Problem has its default bases filled in. Its Gamma is zero if the file
-	// gives none.
+	// Problem has its default bases filled in, unless they are automatic. Its
+	// Gamma is zero if the file gives none.
 	Problem  solver.Problem
 	Settings solver.Settings
 	// Log says how to read the problem's logs.
@@ -82,7 +82,10 @@ var keys = map[string]string{
 	"Critic": "basis.critic", "Actor": "basis.actor", "Disturbance": "basis.disturbance",
 	"Alpha": "solver.alpha", "Tolerance": "solver.tolerance", "MaxIterations": "solver.max_iterations", "Start": "solver.start",
 	"Interval": "solver.interval", "MaxStep": "solver.max_step", "ResidualTolerance": "solver.residual_tolerance",
-	"Initial": "initial", "Plant": "plant", "Region": "region",
+	"Initial": "initial", "Plant": "plant", "Region": "region", "OperatingPoint": "operating_point",
+	"Method": "solver.method", "Plain": "solver.plain", "Window": "solver.window",
+	"BetweenRows": "log.between_rows", "Rates": "log.rates", "Unlogged": "log.unlogged",
+	"TestDisturbance": "simulation.test_disturbance",
 }
 
 // Locate rewords a *solver.FieldError to name the file, line and key that it

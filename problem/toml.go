@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
@@ -13,15 +14,10 @@ import (
 	"alphapi/internal/textio"
 )
 
-// maxKeys is generous for initial weights, and keeps duplicate detection quick.
-const maxKeys = 10_000
-
 var (
 	// typography undoes what word processors and web pages do to pasted text.
 	typography = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u3000", " ", "\u200b", "", "\ufeff", "", "\x1a", "", "−", "-", "“", `"`, "”", `"`, "‘", "'", "’", "'")
 	fence      = regexp.MustCompile("(?m)^[ \t]*```.*$")
-	// unbracketed matches the strings and comments, whose brackets do not nest.
-	unbracketed = regexp.MustCompile(`(?s:"""(?:\\.|[^\\])*?"{3,5}|'''.*?'{3,5})|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*`)
 )
 
 // parseTOML repairs a document's typography only if it is not valid as it is.
@@ -35,19 +31,37 @@ func parseTOML(data []byte) (*value, error) {
 	if len(bytes.TrimSpace(text)) == 0 {
 		return nil, errors.New("the file is empty")
 	}
-	root, err := parseStrictly(text)
-	if err != nil {
-		root, err = parseStrictly([]byte(fence.ReplaceAllString(typography.Replace(string(text)), "")))
+	// Curly quotes may be a string's own, or may stand for straight ones. Of the
+	// readings that fail, the one that gets furthest has found the real fault.
+	var outside bytes.Buffer
+	eachSpan(text, func(span []byte, quoted bool) {
+		if !quoted {
+			span = []byte(typography.Replace(string(span)))
+		}
+		outside.Write(span)
+	})
+	readings := [][]byte{text, fence.ReplaceAll(outside.Bytes(), nil), fence.ReplaceAll([]byte(typography.Replace(string(text))), nil)}
+	var err error
+	furthest := 0
+	for _, reading := range slices.CompactFunc(readings, bytes.Equal) {
+		root, line, fault := parseStrictly(reading)
+		if fault == nil {
+			return root, nil
+		}
+		if line >= furthest {
+			furthest, err = line, fault
+		}
 	}
-	if err != nil && bytes.ContainsRune(text, '\ufffd') {
+	if bytes.ContainsRune(text, '\ufffd') {
 		err = fmt.Errorf("%w; the file is not UTF-8, so try saving it as that", err)
 	}
-	return root, err
+	return nil, err
 }
 
-func parseStrictly(text []byte) (*value, error) {
-	if err := screen(text); err != nil {
-		return nil, err
+// parseStrictly gives the line of any error.
+func parseStrictly(text []byte) (root *value, line int, err error) {
+	if line, ok := screen(text); !ok {
+		return nil, line, fmt.Errorf("line %d: the file is past the limits of %d levels of nesting, %d keys and %d lines", line, maxNesting, maxKeys, maxLines)
 	}
 	document := map[string]any{}
 	lines, last := keyLines(text)
@@ -55,39 +69,11 @@ func parseStrictly(text []byte) (*value, error) {
 		cause := strings.TrimPrefix(err.Error(), "toml: ")
 		if syntax, ok := errors.AsType[*toml.DecodeError](err); ok {
 			line, column := syntax.Position()
-			return nil, fmt.Errorf("line %d, column %d: not valid TOML: %.200s", line, column, cause)
+			return nil, line, fmt.Errorf("line %d, column %d: not valid TOML: %.200s", line, column, cause)
 		}
-		return nil, fmt.Errorf("at or before line %d: not valid TOML: %.200s", last, cause)
+		return nil, last, fmt.Errorf("at or before line %d: not valid TOML: %.200s", last, cause)
 	}
-	return newValue(document, "", 0, lines), nil
-}
-
-// screen refuses a document that would take the parser long or deep.
-func screen(text []byte) error {
-	bare := unbracketed.ReplaceAllFunc(text, func(quoted []byte) []byte {
-		return bytes.Repeat([]byte{'\n'}, bytes.Count(quoted, []byte{'\n'}))
-	})
-	line, depth, dots, keys := 1, 0, 0, 0
-	for _, c := range bare {
-		switch c {
-		case '\n':
-			line, dots = line+1, 0
-		case '[', '{':
-			depth++
-		case ']', '}':
-			depth--
-		case '.':
-			dots++
-		case ',':
-			dots = 0
-		case '=':
-			keys++
-		}
-		if max(depth, dots) > maxNesting || max(keys, line/10) > maxKeys {
-			return fmt.Errorf("line %d: the file is past the limits of %d levels of nesting, %d keys and %d lines", line, maxNesting, maxKeys, 10*maxKeys)
-		}
-	}
-	return nil
+	return newValue(document, "", 0, lines), 0, nil
 }
 
 // keyLines returns the line of each table and key outside inline tables, and

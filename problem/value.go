@@ -20,7 +20,8 @@ const (
 	isText   kind = "text"
 	isList   kind = "a list"
 	isTable  kind = "a table"
-	isOther  kind = "a date or a boolean"
+	isSwitch kind = "true or false"
+	isOther  kind = "a date"
 )
 
 // maxNesting is far beyond the four levels that the format uses.
@@ -31,6 +32,7 @@ type value struct {
 	kind   kind
 	number float64
 	text   string
+	on     bool
 	list   []*value
 	table  map[string]*value
 
@@ -50,6 +52,8 @@ func newValue(decoded any, key string, line int, lines map[string]int) *value {
 		v.kind, v.number = isNumber, float64(d)
 	case float64:
 		v.kind, v.number = isNumber, d
+	case bool:
+		v.kind, v.on = isSwitch, d
 	case string:
 		v.kind, v.text = isText, d
 	case []any:
@@ -88,6 +92,8 @@ func (v *value) MarshalJSON() ([]byte, error) {
 	switch v.kind {
 	case isNumber:
 		return json.Marshal(v.number)
+	case isSwitch:
+		return json.Marshal(v.on)
 	case isText:
 		return json.Marshal(v.text)
 	case isList:
@@ -97,6 +103,8 @@ func (v *value) MarshalJSON() ([]byte, error) {
 }
 
 func (v *value) given() bool { return v.kind != absent }
+
+func (v *value) isAuto() bool { return strings.EqualFold(v.text, "auto") }
 
 // get returns a table's entry, which is absent if there is no such entry.
 func (v *value) get(name string) *value {

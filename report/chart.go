@@ -62,11 +62,17 @@ func clamp(v float64) float64 {
 	return max(-1e100, min(v, 1e100))
 }
 
-// line adds count points, unless the chart is full.
+// line adds count points in the next colour, unless the chart is full.
 func (c *chart) line(name string, count int, at func(i int) (x, y float64)) {
-	if c.lines == maxLines {
-		return
+	if c.lines < maxLines {
+		c.lines++
+		c.piece(name, c.lines-1, count, at)
 	}
+}
+
+// piece adds count points in the given colour, and to the legend unless the
+// name is empty.
+func (c *chart) piece(name string, colour, count int, at func(i int) (x, y float64)) {
 	points := make(plotter.XYs, count)
 	for i := range points {
 		x, y := at(i)
@@ -77,14 +83,15 @@ func (c *chart) line(name string, count int, at func(i int) (x, y float64)) {
 		c.err = err
 		return
 	}
-	line.Color, line.Width = colours[c.lines], 1.4
+	line.Color, line.Width = colours[colour], 1.4
 	c.Add(line)
 	if count <= 20 {
 		marks.Color, marks.Shape, marks.Radius = line.Color, draw.CircleGlyph{}, 2
 		c.Add(marks)
 	}
-	c.lines++
-	c.label(name, line)
+	if name != "" {
+		c.label(name, line)
+	}
 }
 
 func (c *chart) label(name string, thumbnail plot.Thumbnailer) {

@@ -8,7 +8,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"alphapi/result"
+	"alphapi/solver"
 )
+
+// plottedIterations is the most iterations drawn from a history.
+const plottedIterations = 400
 
 // convergence plots the course of the iteration.
 func convergence(r *result.File) (section, error) {
@@ -17,25 +21,33 @@ func convergence(r *result.File) (section, error) {
 		s.Text = "The iteration made no steps."
 		return s, nil
 	}
+	// The plotted iterations are spread over the history, from first to last.
+	count := min(len(history), plottedIterations)
+	plot := func(c *chart, name string, value func(solver.Iteration) float64) {
+		c.line(name, count, func(i int) (x, y float64) {
+			k := i * (len(history) - 1) / max(1, count-1)
+			return float64(k + 1), value(history[k])
+		})
+	}
 	steps, weights := newChart("iteration", ""), newChart("iteration", "weight")
 	steps.X.Tick.Marker, weights.X.Tick.Marker, steps.Y.Tick.Marker = wholeTicks("%d"), wholeTicks("%d"), wholeTicks("1e%d")
 	decades := func(v float64) float64 { return math.Log10(max(v, 1e-17)) }
-	steps.line("change", len(history), func(i int) (x, y float64) { return float64(i + 1), decades(history[i].Change) })
-	steps.line("residual", len(history), func(i int) (x, y float64) { return float64(i + 1), decades(history[i].Residual) })
+	plot(steps, "change", func(it solver.Iteration) float64 { return decades(it.Change) })
+	plot(steps, "residual", func(it solver.Iteration) float64 { return decades(it.Residual) })
 	steps.Y.Min, steps.Y.Max = math.Floor(steps.Y.Min), math.Ceil(steps.Y.Max)
 
-	terms := r.Problem.Problem.Critic.Terms()
+	terms := r.Controller.Problem().Critic.Terms()
 	sizes, order := make([]float64, len(terms)), make([]int, len(terms))
 	for k, w := range r.Controller.Critic {
 		sizes[k] = -math.Abs(w)
 	}
 	floats.ArgsortStable(sizes, order)
 	for _, k := range order {
-		weights.line(terms[k], len(history), func(i int) (x, y float64) { return float64(i + 1), history[i].Critic[k] })
+		plot(weights, terms[k], func(it solver.Iteration) float64 { return it.Critic[k] })
 	}
 	caption := "The weights of V."
 	if len(terms) > maxLines {
 		caption = fmt.Sprintf("The %d largest of the %d weights of V.", maxLines, len(terms))
 	}
-	return s, errors.Join(steps.addTo(&s, "The change in the weights, and the residual relative to the state cost."), weights.addTo(&s, caption))
+	return s, errors.Join(steps.addTo(&s, "The change in the weights, and the relative residual."), weights.addTo(&s, caption))
 }

@@ -23,7 +23,7 @@ type page struct {
 	*result.File
 	Accepted bool
 	Caveat   string
-	// Value, Controls and Disturbances are empty for an infeasible problem.
+	// Value, Controls and Disturbances are empty if no iteration was run.
 	Value, Controls, Disturbances []result.Formula
 	Sections                      []section
 }
@@ -34,7 +34,8 @@ type section struct {
 }
 
 // Write writes the page for r, whatever its verdict. The responses of an
-// accepted result use model's plant or, if model is nil, that of r's problem.
+// accepted result use model's plant or, if model is nil, that of r's problem or
+// else the one fitted to its logs.
 // Nothing is written if the model does not match r or ctx ends.
 func Write(ctx context.Context, w io.Writer, r *result.File, model *problem.File) error {
 	if model == nil {
@@ -44,7 +45,13 @@ func Write(ctx context.Context, w io.Writer, r *result.File, model *problem.File
 	}
 	p := page{File: r, Accepted: r.Status == solver.Accepted, Caveat: result.Caveat}
 	var builders []func() (section, error)
-	if formulas := r.Formulas(); formulas != nil {
+	if r.Model != nil {
+		builders = append(builders, func() (section, error) { return prediction(r) })
+	}
+	if g := r.Guarantee; p.Accepted && g != nil && g.Level != nil {
+		builders = append(builders, func() (section, error) { return checkedSet(r) })
+	}
+	if formulas := r.Formulas(); formulas != nil && (r.Iterations > 0 || r.Status != solver.Rejected) {
 		controls := 1 + len(r.Problem.Problem.Controls)
 		p.Value, p.Controls, p.Disturbances = formulas[:1], formulas[1:controls], formulas[controls:]
 		builders = append(builders, func() (section, error) { return convergence(r) }, func() (section, error) { return valueSlice(r) })

@@ -14,6 +14,7 @@ import (
 	"alphapi/problem"
 	"alphapi/result"
 	"alphapi/sim"
+	"alphapi/solver"
 )
 
 const (
@@ -38,6 +39,13 @@ type response struct {
 // responses simulates the model with and without the controller.
 func responses(ctx context.Context, r *result.File, model *problem.File) (section, error) {
 	s, p := section{Heading: "Responses"}, r.Problem.Problem
+	if model.Plant == nil && r.Model != nil {
+		var err error
+		if model, err = withFittedPlant(r); err != nil {
+			return s, err
+		}
+		s.Text = "The problem has no [plant], so these runs use the model fitted to the log. "
+	}
 	if model.Plant == nil {
 		s.Text = "The problem has no [plant]. To see open- and closed-loop responses, give a model with --model."
 		return s, nil
@@ -49,7 +57,7 @@ func responses(ctx context.Context, r *result.File, model *problem.File) (sectio
 	}
 	record := func(e sim.Experiment, limit float64) (run response) {
 		count := 0
-		run.Measurement, run.failure = trial.Measure(ctx, model.Plant, r.Controller, e, func(s sim.Sample) error {
+		run.Measurement, run.failure = trial.Measure(ctx, model.Plant, r.Controller, r.Guarantee, e, func(s sim.Sample) error {
 			if count++; (count-1)%max(1, steps/plottedSamples) == 0 {
 				run.samples = append(run.samples, s.Clone())
 			}
@@ -61,14 +69,19 @@ func responses(ctx context.Context, r *result.File, model *problem.File) (sectio
 		return run
 	}
 	closed := record(e, math.Inf(1))
+	if _, invalid := errors.AsType[*solver.FieldError](closed.failure); invalid {
+		return s, model.Locate(closed.failure)
+	}
 	peak := floats.Norm(slices.Concat(closed.Range.Lower, closed.Range.Upper), math.Inf(1))
 	open := record(trial.Uncontrolled(e), runaway*peak)
-	s.Text = describe(r, closed, open)
+	s.Text += describe(r, closed, open)
 
 	draw := func(run response, caption string, names []string, values func(sim.Sample) []float64) error {
 		c := newChart("time (s)", "")
 		for k, name := range names {
-			c.line(name, len(run.samples), func(i int) (x, y float64) { return run.samples[i].T, values(run.samples[i])[k] })
+			c.line(name, len(run.samples), func(i int) (x, y float64) {
+				return run.samples[i].T, r.OperatingPoint[name] + values(run.samples[i])[k]
+			})
 		}
 		if len(names) > maxLines {
 			caption += fmt.Sprintf(" Only the first %d are drawn.", maxLines)
@@ -86,6 +99,32 @@ func responses(ctx context.Context, r *result.File, model *problem.File) (sectio
 	return s, err
 }
 
+// withFittedPlant returns r's problem with the fitted model as its plant, and
+// with tests of a size that the log can speak for.
+func withFittedPlant(r *result.File) (*problem.File, error) {
+	model, p := *r.Problem, r.Problem.Problem
+	var err error
+	if model.Plant, err = r.Model.Plant(p); err != nil {
+		return nil, err
+	}
+	if model.Region = r.Region; r.Guarantee == nil || r.Guarantee.Extent == nil {
+		return &model, nil
+	}
+	// A run with no disturbance starts at half of Upper.
+	model.Region.Upper = slices.Clone(r.Guarantee.Extent.Upper)
+	half := make([]float64, len(p.States))
+	for k := 0; k < 20 && !r.Guarantee.Contains(r.Controller, floats.ScaleTo(half, 0.5, model.Region.Upper)); k++ {
+		floats.Scale(0.7, model.Region.Upper)
+	}
+	if len(p.Disturbances) > 0 && model.Simulation.Disturbance == nil {
+		// The default disturbance has an energy of about a²·duration/31.
+		duration := trial.Test(&model, r.Controller, trial.Options{}).Duration
+		amplitude := math.Sqrt(25 * r.Guarantee.Energy / duration / float64(len(p.Disturbances)))
+		model.Simulation.Amplitude = slices.Repeat([]float64{amplitude}, len(model.Simulation.Amplitude))
+	}
+	return &model, nil
+}
+
 func describe(r *result.File, closed, open response) string {
 	var text string
 	ratio, disturbed := closed.Ratio()
@@ -94,6 +133,8 @@ func describe(r *result.File, closed, open response) string {
 		return fmt.Sprintf("The closed loop failed on this model: %v.", closed.failure)
 	case !disturbed:
 		text = fmt.Sprintf("With no disturbance, the cost ∫(Q + uᵀRu) is %.4g, where V predicts %.4g.", closed.Cost, closed.Allowance)
+	case ratio > bound && ratio <= closed.Bound(r.Evidence):
+		text = fmt.Sprintf("From rest, the attenuation ratio ∫(Q + uᵀRu) / ∫wᵀw is %.4g, within the checked bound of %.4g.", ratio, closed.Bound(r.Evidence))
 	case ratio > bound:
 		text = fmt.Sprintf("From rest, the attenuation ratio ∫(Q + uᵀRu) / ∫wᵀw is %.4g, which is ABOVE the bound γ² = %.4g.", ratio, bound)
 	default:
@@ -104,7 +145,9 @@ func describe(r *result.File, closed, open response) string {
 	} else if disturbed {
 		text += fmt.Sprintf(" With no control it is %.4g.", open.Cost/open.Energy)
 	}
-	if outside := closed.Outside(r.Region, r.Problem.Problem.States); outside != nil {
+	if closed.Left != nil {
+		text += fmt.Sprintf(" At t = %.4g s the closed loop left the set on which the controller was checked.", *closed.Left)
+	} else if outside := closed.Outside(r.Region, r.Problem.Problem.States); outside != nil && r.Guarantee == nil {
 		text += fmt.Sprintf(" In the closed loop, %s left the region over which the controller was checked.", strings.Join(outside, ", "))
 	}
 	return text

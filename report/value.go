@@ -46,19 +46,20 @@ func across(r solver.Region, k int, fraction float64) float64 {
 // plane is a plotter.GridXYZ of the band that V is in.
 type plane struct {
 	region solver.Region
+	steady [2]float64
 	values []float64
 }
 
 func (plane) Dims() (c, r int)     { return gridSize, gridSize }
-func (p plane) X(c int) float64    { return across(p.region, 0, (float64(c)+0.5)/gridSize) }
-func (p plane) Y(r int) float64    { return across(p.region, 1, (float64(r)+0.5)/gridSize) }
+func (p plane) X(c int) float64    { return p.steady[0] + across(p.region, 0, (float64(c)+0.5)/gridSize) }
+func (p plane) Y(r int) float64    { return p.steady[1] + across(p.region, 1, (float64(r)+0.5)/gridSize) }
 func (p plane) Z(c, r int) float64 { return p.values[r*gridSize+c] }
 
 func addPlane(s *section, r *result.File) error {
 	states := r.Problem.Problem.States
-	grid, x := plane{r.Region, make([]float64, gridSize*gridSize)}, make([]float64, len(states))
+	grid, x := plane{r.Region, [2]float64{r.OperatingPoint[states[0]], r.OperatingPoint[states[1]]}, make([]float64, gridSize*gridSize)}, make([]float64, len(states))
 	for i := range grid.values {
-		x[0], x[1] = grid.X(i%gridSize), grid.Y(i/gridSize)
+		x[0], x[1] = grid.X(i%gridSize)-grid.steady[0], grid.Y(i/gridSize)-grid.steady[1]
 		grid.values[i] = clamp(r.Controller.V(x))
 	}
 	// The edges rise quadratically, which spaces a quadratic V's rings evenly.
@@ -85,6 +86,9 @@ func addPlane(s *section, r *result.File) error {
 	caption := fmt.Sprintf("V over %s and %s", states[0], states[1])
 	if len(states) > 2 {
 		caption += ", with the other states at 0"
+		if r.OperatingPoint != nil {
+			caption += " from the operating point"
+		}
 	}
 	return c.addTo(s, caption+".")
 }

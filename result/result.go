@@ -3,21 +3,18 @@
 package result
 
 import (
-	"bytes"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
-	"slices"
 
-	"alphapi/internal/textio"
 	"alphapi/problem"
 	"alphapi/solver"
 )
 
-// Format is the version of the result format that this release writes and the
-// newest that it reads.
-const Format = 1
+// Format is the newest version of the result format. A result is written in the
+// earliest that can hold it, so that a reader that knows nothing of operating
+// points refuses one that has any.
+const Format = 2
 
 // MaxSize is the limit on a result file's size in bytes.
 const MaxSize = 256 << 20
@@ -38,8 +35,16 @@ type document struct {
 	Critic      terms            `json:"critic"`
 	Actor       map[string]terms `json:"actor"`
 	Disturbance map[string]terms `json:"disturbance"`
+	// Basis lists the terms in order, if the design chose them.
+	Basis *bases `json:"basis,omitempty"`
 	solver.Evidence
 	Problem json.RawMessage `json:"problem"`
+}
+
+type bases struct {
+	Critic      []string `json:"critic"`
+	Actor       []string `json:"actor"`
+	Disturbance []string `json:"disturbance"`
 }
 
 // Check returns nil if the result was accepted, and otherwise the reason.
@@ -62,15 +67,21 @@ func (f *File) CheckModel(model *problem.File) error {
 	return model.NeedPlant()
 }
 
-// WriteJSON writes the result in the current format.
+// WriteJSON writes the result in the earliest format that can hold it.
 func (f *File) WriteJSON(w io.Writer) error {
 	source, err := f.Problem.MarshalJSON()
 	if err != nil {
 		return err
 	}
-	d := document{Format, terms{}, map[string]terms{}, map[string]terms{}, f.Evidence, source}
+	d := document{f.Problem.Version(), terms{}, map[string]terms{}, map[string]terms{}, nil, f.Evidence, source}
+	if f.OperatingPoint != nil {
+		d.Format = 2
+	}
 	if c := f.Controller; c != nil {
 		p := c.Problem()
+		if f.Problem.Problem.AutoBasis {
+			d.Basis = &bases{p.Critic.Terms(), p.Actor.Terms(), p.Disturbance.Terms()}
+		}
 		d.Critic = pair(p.Critic.Terms(), c.Critic)
 		for j, name := range p.Controls {
 			d.Actor[name] = pair(p.Actor.Terms(), c.Actor[j])
@@ -90,104 +101,4 @@ func pair(names []string, weights []float64) terms {
 		t[name] = weights[k]
 	}
 	return t
-}
-
-// Load reads the result file at path, whatever its verdict.
-func Load(path string) (*File, error) {
-	data, err := textio.ReadFile(path, MaxSize)
-	if err != nil {
-		return nil, err
-	}
-	return Parse(path, data)
-}
-
-// Parse reads a result in any format up to Format. Errors start with name.
-func Parse(name string, data []byte) (*File, error) {
-	d, err := parseDocument(textio.Decode(data))
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
-	}
-	f := &File{Result: solver.Result{Evidence: d.Evidence}}
-	if f.Problem, err = problem.ParseJSON(name+": problem", d.Problem); err != nil {
-		return nil, err
-	}
-	if err = d.validate(f.Problem.Problem); err == nil && d.Status != solver.Infeasible {
-		f.Controller, err = d.controller(f.Problem.Problem)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
-	}
-	return f, nil
-}
-
-func parseDocument(data []byte) (*document, error) {
-	var d document
-	err := json.Unmarshal(data, &d)
-	line := func(offset int64) int { return 1 + bytes.Count(data[:min(int(offset), len(data))], []byte{'\n'}) }
-	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return nil, fmt.Errorf("line %d: not valid JSON: %w; save a result with -o or --json", line(syntax.Offset), err)
-	}
-	// A newer format may well have changed the types, so its version comes first.
-	if d.Format > Format {
-		return nil, fmt.Errorf("format %d is newer than this release reads, which is %d; upgrade alphapi", d.Format, Format)
-	}
-	if d.Format < 1 {
-		return nil, errors.New(`not an alphapi result: it has no "format" version`)
-	}
-	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return nil, fmt.Errorf("line %d: %.100s cannot be %.60s", line(mismatch.Offset), mismatch.Field, mismatch.Value)
-	}
-	return &d, err
-}
-
-// validate checks the parts of the evidence that readers rely on.
-func (d *document) validate(p solver.Problem) error {
-	failed := slices.ContainsFunc(d.Checks, func(c solver.Check) bool { return !c.Passed })
-	switch n := len(p.States); {
-	case !slices.Contains([]solver.Status{solver.Accepted, solver.Infeasible, solver.NotConverged, solver.Rejected}, d.Status):
-		return fmt.Errorf("status: unknown verdict %.40q", d.Status)
-	case d.Status == solver.Accepted && (failed || len(d.Checks) == 0):
-		return errors.New("status: the result is marked accepted, but its checks did not pass")
-	case len(d.Region.Lower) != n || len(d.Region.Upper) != n:
-		return fmt.Errorf("region: needs a range for each of the %d states", n)
-	}
-	for i, lower := range d.Region.Lower {
-		if upper := d.Region.Upper[i]; lower > upper || max(-lower, upper) > 1e100 {
-			return fmt.Errorf("region: %g to %g is not a range", lower, upper)
-		}
-	}
-	for _, it := range d.History {
-		if len(it.Critic) != len(d.Critic) {
-			return fmt.Errorf("history: iteration %d has %d weights, but the critic has %d", it.Number, len(it.Critic), len(d.Critic))
-		}
-	}
-	return nil
-}
-
-func (d *document) controller(p solver.Problem) (*solver.Controller, error) {
-	var err error
-	row := func(key string, t terms, names []string) (weights []float64) {
-		for _, name := range names {
-			w, ok := t[name]
-			if weights = append(weights, w); !ok && err == nil {
-				err = fmt.Errorf("%s: the weight of %s is missing", key, name)
-			}
-		}
-		if len(t) > len(names) && err == nil {
-			err = fmt.Errorf("%s: has terms that are not in the problem's basis", key)
-		}
-		return weights
-	}
-	w := solver.Weights{Critic: row("critic", d.Critic, p.Critic.Terms())}
-	for _, name := range p.Controls {
-		w.Actor = append(w.Actor, row("actor."+name, d.Actor[name], p.Actor.Terms()))
-	}
-	for _, name := range p.Disturbances {
-		w.Disturbance = append(w.Disturbance, row("disturbance."+name, d.Disturbance[name], p.Disturbance.Terms()))
-	}
-	if err != nil {
-		return nil, err
-	}
-	p.Gamma = d.Gamma
-	return solver.NewController(p, w)
 }

@@ -62,7 +62,7 @@ func TestFormulasAreExpressions(t *testing.T) {
 
 func TestDamagedResults(t *testing.T) {
 	for _, fault := range [][3]string{
-		{`"format": 1`, `"format": 2`, "format 2 is newer"},
+		{`"format": 1`, `"format": 3`, "format 3 is newer"},
 		{`"format": 1,`, ``, "not an alphapi result"},
 		{`"critic": {`, `"critic": {{`, "line 3: not valid JSON"},
 		{`"gamma": 2`, `"gamma": "2"`, "gamma cannot be string"},

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 	"text/tabwriter"
 	"unicode"
@@ -14,53 +15,10 @@ import (
 // Caveat says what the checks are worth.
 const Caveat = "The checks are numerical evidence over this region, not proof."
 
-// Formula is V, a control or a disturbance, written out.
-type Formula struct {
-	Name string
-	// Terms are the signed products, as in "-0.5*x1" and "+ 2*x1*x2".
-	Terms []string
-}
-
-// String returns the formula in the syntax of a problem file's expressions.
-func (f Formula) String() string { return f.Name + " = " + strings.Join(f.Terms, " ") }
-
-// Formulas returns V, then the controls, then the worst disturbances, with
-// weights to six digits. It returns nil if there is no Controller.
-func (f *File) Formulas() []Formula {
-	c := f.Controller
-	if c == nil {
-		return nil
-	}
-	p := c.Problem()
-	formulas := []Formula{formula("V", p.Critic.Terms(), c.Critic)}
-	for j, name := range p.Controls {
-		formulas = append(formulas, formula(name, p.Actor.Terms(), c.Actor[j]))
-	}
-	for j, name := range p.Disturbances {
-		formulas = append(formulas, formula(name, p.Disturbance.Terms(), c.Disturbance[j]))
-	}
-	return formulas
-}
-
-func formula(name string, terms []string, weights []float64) Formula {
-	f := Formula{Name: name}
-	for k, w := range weights {
-		sign := "+ "
-		if w < 0 {
-			sign = "- "
-		}
-		if k == 0 {
-			sign = strings.Trim(sign, "+ ")
-		}
-		f.Terms = append(f.Terms, fmt.Sprintf("%s%.6g*%s", sign, math.Abs(w), terms[k]))
-	}
-	return f
-}
-
 // Fact is one labelled line about a result.
 type Fact struct{ Label, Text string }
 
-// Facts describes the level, method, data and region in words.
+// Facts describes the level, method, data, region and guarantee in words.
 func (f *File) Facts() []Fact {
 	level := fmt.Sprintf("γ = %.6g", f.Gamma)
 	switch s := f.Search; {
@@ -73,7 +31,12 @@ func (f *File) Facts() []Fact {
 		level += ", within 1% of the least feasible"
 	}
 	method := string(f.Method) + " α-policy iteration"
-	if f.Start != "" {
+	if f.Method == solver.FittedModel {
+		method = "α-policy iteration on a model fitted to the log"
+	}
+	if f.Iterations == 0 && f.Status != solver.NotConverged {
+		method = "none: the verdict came before any iteration"
+	} else if f.Start != "" {
 		noun := "iterations"
 		if f.Iterations == 1 {
 			noun = "iteration"
@@ -82,14 +45,37 @@ func (f *File) Facts() []Fact {
 	}
 	facts := []Fact{{"Level", level}, {"Method", method}}
 	if d := f.Data; d != nil {
-		facts = append(facts, Fact{"Data", fmt.Sprintf("rows %d, runs %d, gaps %d; %d intervals of %.3g s (%d held out) for %d unknowns",
-			d.Rows, d.Runs, d.Gaps, d.Intervals, d.Interval, d.HeldOut, d.Unknowns)})
+		windows := fmt.Sprintf("%d intervals of %.3g s (%d held out)", d.Intervals, d.Interval, d.HeldOut)
+		if d.Smooth {
+			windows = fmt.Sprintf("%d smooth windows of %.3g s", d.Intervals, d.Interval)
+		}
+		facts = append(facts, Fact{"Data", fmt.Sprintf("rows %d, runs %d, gaps %d; %s for %d unknowns", d.Rows, d.Runs, d.Gaps, windows, d.Unknowns)})
 	}
+	for _, note := range f.Notes {
+		facts = append(facts, Fact{"Note", note})
+	}
+	if p := f.Problem.Problem; f.OperatingPoint != nil {
+		var values []string
+		for _, name := range slices.Concat(p.States, p.Controls, p.Disturbances) {
+			values = append(values, fmt.Sprintf("%s = %.6g", name, f.OperatingPoint[name]))
+		}
+		facts = append(facts, Fact{"Operating point", strings.Join(values, ", ")})
+	}
+	return slices.Concat(facts, []Fact{{"Region", f.ranges(f.Region)}}, f.guaranteeFacts())
+}
+
+// ranges describes a box in the rig's own units.
+func (f *File) ranges(r solver.Region) string {
 	var ranges []string
 	for i, name := range f.Problem.Problem.States {
-		ranges = append(ranges, fmt.Sprintf("%s from %.4g to %.4g", name, f.Region.Lower[i], f.Region.Upper[i]))
+		// An offset must not swallow the digits of the range.
+		steady, digits := f.OperatingPoint[name], 4
+		for size := r.Upper[i] - r.Lower[i]; digits < 15 && math.Abs(steady) > 10*size; size *= 10 {
+			digits++
+		}
+		ranges = append(ranges, fmt.Sprintf("%s from %.*g to %.*g", name, digits, steady+r.Lower[i], digits, steady+r.Upper[i]))
 	}
-	return append(facts, Fact{"Region", strings.Join(ranges, ", ")})
+	return strings.Join(ranges, ", ")
 }
 
 // WriteSummary writes the verdict, controller and checks for a person to read.

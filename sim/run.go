@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 )
 
@@ -22,26 +21,6 @@ func (s Sample) Clone() Sample {
 	return Sample{s.T, slices.Clone(s.X), slices.Clone(s.U), slices.Clone(s.W)}
 }
 
-// Signal stores an input's value at time t and state x in dst.
-type Signal func(dst []float64, t float64, x []float64)
-
-// Noise returns a Signal whose element j is uniform in ±amplitude[j] and is
-// redrawn every hold seconds. The same seed gives the same sequence.
-// It serves one run, as it must be called with non-decreasing times.
-func Noise(seed uint64, hold float64, amplitude []float64) Signal {
-	rng := rand.New(rand.NewPCG(seed, 0x5eed))
-	values, period := make([]float64, len(amplitude)), math.Inf(-1)
-	return func(dst []float64, t float64, _ []float64) {
-		if now := math.Floor(t/hold + 1e-7); now != period {
-			period = now
-			for j, a := range amplitude {
-				values[j] = a * (2*rng.Float64() - 1)
-			}
-		}
-		copy(dst, values)
-	}
-}
-
 // Experiment describes one run of a plant.
 type Experiment struct {
 	// X0 is the initial state. Nil is the origin.
@@ -51,6 +30,9 @@ type Experiment struct {
 	// Control and Disturbance are read at each sample and held until the
 	// next. Nil is zero.
 	Control, Disturbance Signal
+	// Continuous reads them at every instant instead. They must then be smooth
+	// functions of their arguments alone, as a Wave is.
+	Continuous bool
 }
 
 // Steps returns the number of steps in the run, one fewer than its samples.
@@ -79,22 +61,35 @@ func Run(ctx context.Context, p *Plant, e Experiment, visit func(Sample) error) 
 	s := Sample{X: make([]float64, p.States), U: make([]float64, p.Controls), W: make([]float64, p.Disturbances)}
 	copy(s.X, e.X0)
 	dynamics := p.Dynamics()
-	in := NewIntegrator(p.States, func(dst, x []float64) { dynamics(dst, x, s.U, s.W) })
-	for k := 0; ; k++ {
-		s.T = float64(k) * e.Step
+	read := func(t float64, x []float64) {
 		if e.Control != nil {
-			e.Control(s.U, s.T, s.X)
+			e.Control(s.U, t, x)
 		}
 		if e.Disturbance != nil {
-			e.Disturbance(s.W, s.T, s.X)
+			e.Disturbance(s.W, t, x)
 		}
+	}
+	in, y := NewIntegrator(p.States, func(dst, x []float64) { dynamics(dst, x, s.U, s.W) }), s.X
+	if n := p.States; e.Continuous {
+		// The share of the step that has passed joins the state.
+		y = append(s.X, 0)
+		s.X, in = y[:n:n], NewIntegrator(n+1, func(dst, y []float64) {
+			read(s.T+y[n]*e.Step, y[:n])
+			dynamics(dst[:n], y[:n], s.U, s.W)
+			dst[n] = 1 / e.Step
+		})
+	}
+	for k := 0; ; k++ {
+		s.T = float64(k) * e.Step
+		clear(y[p.States:])
+		read(s.T, s.X)
 		if err := visit(s); err != nil || k == steps {
 			return err
 		}
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if err := in.Advance(s.X, e.Step); err != nil {
+		if err := in.Advance(y, e.Step); err != nil {
 			return fmt.Errorf("after t = %.6g s %w", s.T, err)
 		}
 	}

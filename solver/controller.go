@@ -18,7 +18,8 @@ type Weights struct {
 	Actor, Disturbance [][]float64
 }
 
-// Controller evaluates a value function and its policies. It is safe for
+// Controller evaluates a value function and its policies. Except in Command,
+// every signal is a deviation from the operating point. It is safe for
 // concurrent use if its bases are. Its methods panic if x does not have one
 // element per state.
 type Controller struct {
@@ -38,7 +39,8 @@ func NewController(p Problem, w Weights) (*Controller, error) {
 	return &Controller{w, g}, nil
 }
 
-// Problem returns the controller's problem with its default bases filled in.
+// Problem returns the controller's problem, with the bases and the operating
+// point that the design used.
 func (c *Controller) Problem() Problem { return c.game.Problem }
 
 // V returns the value function at x.
@@ -48,6 +50,20 @@ func (c *Controller) V(x []float64) float64 {
 
 // U returns the controls at x.
 func (c *Controller) U(x []float64) []float64 { return c.combine(c.game.Actor, c.game.na, c.Actor, x) }
+
+// Command returns the controls for measured states, both in the rig's own
+// units. It is U with the operating point taken off and put back.
+func (c *Controller) Command(measured []float64) []float64 {
+	p, x := c.game.Problem, slices.Clone(measured)
+	for i := range min(len(x), len(p.States)) {
+		x[i] -= p.OperatingPoint[p.States[i]]
+	}
+	u := c.U(x)
+	for j, name := range p.Controls {
+		u[j] += p.OperatingPoint[name]
+	}
+	return u
+}
 
 // W returns the worst-case disturbances at x.
 func (c *Controller) W(x []float64) []float64 {
@@ -83,8 +99,8 @@ func (w Weights) stack() []float64 {
 	return slices.Concat(w.Critic, slices.Concat(w.Actor...), slices.Concat(w.Disturbance...))
 }
 
-// unknowns returns the length of the stacked weights.
-func (g *game) unknowns() int { return g.nc + g.m*g.na + g.q*g.nd }
+// weightCount returns the length of the stacked weights.
+func (g *game) weightCount() int { return g.nc + g.m*g.na + g.q*g.nd }
 
 // unstack returns the weights that share z's memory.
 func (g *game) unstack(z []float64) Weights {
@@ -94,7 +110,7 @@ func (g *game) unstack(z []float64) Weights {
 
 // complete returns w with zeros for its nil parts.
 func (g *game) complete(w Weights) Weights {
-	zero := g.unstack(make([]float64, g.unknowns()))
+	zero := g.unstack(make([]float64, g.weightCount()))
 	if w.Critic == nil {
 		w.Critic = zero.Critic
 	}
@@ -136,4 +152,9 @@ func (g *game) termNames() []string {
 		add("disturbance."+w, g.Disturbance)
 	}
 	return names
+}
+
+// linear reports whether V is quadratic and u is linear.
+func (c *Controller) linear() bool {
+	return homogeneous(c.game.Critic, 2, c.Critic) && homogeneous(c.game.Actor, 1, c.Actor...)
 }

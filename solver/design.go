@@ -1,89 +1,53 @@
 package solver
 
 import (
+	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
-	"alphapi/internal/linalg"
-
-	"gonum.org/v1/gonum/diff/fd"
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"alphapi/internal/identify"
+	"alphapi/internal/linalg"
+	"alphapi/internal/riccati"
+	"alphapi/internal/verify"
+	"alphapi/sim"
 )
-
-// variant is what differs between the ways of running α-policy iteration.
-type variant interface {
-	equations
-	// unknowns picks the part of w that the variant iterates on.
-	unknowns(w Weights) []float64
-	// weights returns the full weights for the unknowns z.
-	weights(g *game, z []float64) Weights
-	// measure tests converged weights against the data or the model.
-	measure(c *Controller) measurement
-}
-
-type measurement struct {
-	residuals   Residuals
-	uncertainty float64
-	// advice says how to lower the residual.
-	advice   string
-	checks   []Check
-	warnings []string
-}
 
 // design holds what the starts, the iteration and the checks need.
 type design struct {
 	settings Settings
-	variant  variant
 	// template has the fields that are the same in every result.
 	template Evidence
-	local    linearModel
-	// localName says where the linear model comes from.
+	// route finds the best result at one level, given the Riccati solution of
+	// the linear model.
+	route func(ctx context.Context, g *game, reference riccati.Solution) (*Result, error)
+
+	// plant is the given model or the fitted one, and local is its linear part
+	// with the quadratic part of the cost. localName says where that comes from.
+	plant     *sim.Plant
+	local     riccati.Problem
 	localName string
-	// linear is set if the linear model is exact over the region.
+	// linear is set if local is the whole plant and cost.
 	linear bool
-	// box holds the origin, and points are spread over it.
-	box    Region
-	points [][]float64
+
+	// box holds the origin, and domain is where a guarantee may reach. It is
+	// mirrored if it had to be widened to surround the origin.
+	box      Region
+	domain   verify.Domain
+	mirrored bool
+
+	// fit is nil unless the plant is fitted to a log. Replicas are then the same
+	// design on the fit's replicates, and other is that on its other model, or nil.
+	fit      *identify.Fit
+	replicas []*design
+	other    *design
 }
 
-func (d *design) setBox(g *game, box Region) {
-	d.box, d.points = box, box.points(max(200, 2*max(g.nc, g.na, g.nd)))
-}
-
-// localCost returns the quadratic part of the state cost, after checking the
-// cost at the points. It reports whether that part is the whole.
-func localCost(g *game, box Region, points [][]float64) (q mat.Symmetric, quadratic bool, err error) {
-	if g.Q != nil {
-		return g.Q, true, nil
-	}
-	scale, x := box.scale(), make([]float64, g.n)
-	half := mat.NewSymDense(g.n, nil)
-	fd.Hessian(half, func(y []float64) float64 { return g.cost(floats.MulTo(x, y, scale)) / 2 },
-		make([]float64, g.n), &fd.Settings{Formula: fd.Central, Step: 0x1p-14})
-	for i := range g.n {
-		for j := i; j < g.n; j++ {
-			half.SetSym(i, j, half.At(i, j)/(scale[i]*scale[j]))
-		}
-	}
-	dense := mat.DenseCopyOf(half)
-	costs, misfit := make([]float64, len(points)), 0.0
-	for k, x := range points {
-		costs[k] = g.cost(x)
-		misfit = max(misfit, math.Abs(costs[k]-quadraticForm(dense, x)))
-	}
-	largest := floats.Max(costs)
-	for k, v := range costs {
-		if !linalg.Finite(costs[k:k+1]) || v < -1e-12*largest {
-			return nil, false, &FieldError{"Q", fmt.Sprintf("must be finite and not negative, but is %.4g at x = %.4g", v, points[k])}
-		}
-	}
-	if least, greatest := linalg.EigenRange(half); !(least >= -1e-6*greatest) {
-		return nil, false, &FieldError{"Q", "must be smooth and not negative near the origin"}
-	}
-	return half, misfit <= 1e-9*largest, nil
+// points returns enough states, spread over the box, to fit any of g's bases.
+func (d *design) points(g *game) [][]float64 {
+	return d.box.points(max(200, 2*max(g.nc, g.na, g.nd)))
 }
 
 func (d *design) run(ctx context.Context, g *game) (*Result, error) {
@@ -93,89 +57,133 @@ func (d *design) run(ctx context.Context, g *game) (*Result, error) {
 	return d.solveAt(ctx, g)
 }
 
-// closeFit is the residual at which other starts are not worth trying.
-const closeFit = 1e-3
-
-// solveAt tries each start at g's level and returns the best result.
+// solveAt returns the best result at g's level.
 func (d *design) solveAt(ctx context.Context, g *game) (*Result, error) {
-	p := d.local.riccati(g)
-	if p == nil {
-		return d.infeasible(g), ctx.Err()
+	reference := riccati.Solve(d.local.At(g.Gamma))
+	if reference.Verdict != riccati.Solved {
+		return d.unsolved(ctx, g, reference.Verdict), ctx.Err()
 	}
-	var best *Result
+	return d.route(ctx, g, reference)
+}
+
+// fromModel is the route that iterates on d.plant.
+func (d *design) fromModel(ctx context.Context, g *game, reference riccati.Solution) (*Result, error) {
+	if d.linear && g.spansLinear() && d.settings.Method != OnPolicy {
+		return d.solveLinear(ctx, g, reference)
+	}
+	if d.linear || d.settings.Plain || d.settings.Start == StartZero || !spans(g.Critic, g.n, 2) {
+		return d.solveWhole(ctx, g, reference)
+	}
 	var notes []string
-	for _, start := range d.starts() {
-		if start == StartHighGain && best.Status == Accepted {
-			break
-		}
-		t, err := iterate(ctx, g, d.variant, d.variant.unknowns(d.startWeights(g, start, p)), d.settings)
+	if d.settings.Initial != nil {
+		r, err := d.attemptWhole(ctx, g, reference)(StartInitial)
 		if err != nil {
 			return nil, err
 		}
-		r := d.judge(g, t)
-		r.Start = start
-		if start == StartInitial && r.Status != Accepted {
-			notes = append(notes, "the initial weights were set aside, because from them "+r.Reason)
+		if r.Start = StartInitial; r.Status == Accepted {
+			return r, nil
 		}
-		if best == nil || better(r, best) {
-			best = r
-		}
-		if best.Status == Accepted && (start == StartInitial || best.Residuals.Fit < closeFit) {
-			break
-		}
+		notes = setAside(r)
 	}
-	if best.Start != StartInitial {
-		best.Warnings = append(best.Warnings, notes...)
+	r, err := d.grow(ctx, g, reference)
+	if err == nil {
+		r.Warnings = append(r.Warnings, notes...)
 	}
-	if best.Status == Accepted {
-		d.compareCurvature(best, p)
-	}
-	return best, nil
+	return r, err
 }
 
-// better prefers fewer failed checks, and then a clearly lower residual.
-func better(a, b *Result) bool {
-	failures := func(r *Result) (count int) {
-		if r.Status == NotConverged {
-			return math.MaxInt
-		}
-		for _, c := range r.Checks {
-			if !c.Passed {
-				count++
-			}
-		}
-		return count
+// solveWhole is the paper's iteration on a model: every weight is free, and the
+// fit is over the whole box.
+func (d *design) solveWhole(ctx context.Context, g *game, reference riccati.Solution) (*Result, error) {
+	return d.tryStarts(d.attemptWhole(ctx, g, reference))
+}
+
+func (d *design) attemptWhole(ctx context.Context, g *game, reference riccati.Solution) func(Start) (*Result, error) {
+	box := d.box
+	if d.linear && g.linearBases() {
+		// The solution is the same on any box, so use a well-scaled one.
+		box = naturalBox(g, d.local, reference)
 	}
-	if fa, fb := failures(a), failures(b); fa != fb {
-		return fa < fb
+	count := pointCount(g)
+	points := box.points(count + count/2)
+	on := func(d *design) variant {
+		return d.variant(&modelBased{plant: d.plant, fit: points[:count], heldOut: points[count:]})
 	}
-	return a.Residuals.Fit < 0.9*b.Residuals.Fit
+	return func(start Start) (*Result, error) {
+		v, within := on(d), *d
+		within.box = box
+		t, err := iterate(ctx, g, newLeastSquaresStepper(g, v, within.startWeights(g, start, reference), nil), d.settings)
+		if err != nil {
+			return nil, err
+		}
+		return within.judge(ctx, g, t, reference, func(c *Controller) measurement {
+			m := v.measure(c)
+			d.measureFit(&m, c, func(replica *design) (Weights, bool) {
+				again, err := iterate(ctx, g, newLeastSquaresStepper(g, on(replica), c.Weights, nil), replica.settings)
+				return again.Weights, err == nil && again.failure == ""
+			})
+			return m
+		}), ctx.Err()
+	}
+}
+
+// pointCount returns the number of states at which a model's equation is fitted.
+func pointCount(g *game) int { return max(200, 4*max(g.nc, g.na, g.nd)) }
+
+// variant returns the design's method over mb's points.
+func (d *design) variant(mb *modelBased) variant {
+	if d.settings.Method != OnPolicy {
+		return mb
+	}
+	scale := make([]float64, d.plant.States)
+	for _, x := range mb.fit {
+		for i, v := range x {
+			scale[i] = max(scale[i], math.Abs(v))
+		}
+	}
+	return &onPolicy{modelBased: mb, scale: scale, longest: cmp.Or(d.settings.Interval, math.Inf(1))}
+}
+
+// naturalBox returns a box over which the terms of the Riccati equation are
+// of like size along every axis, whatever the units and time scales.
+func naturalBox(g *game, local riccati.Problem, reference riccati.Solution) Region {
+	p, gain, unit := reference.P(), reference.Gain(), reference.Equation.Unit()
+	slowest := decay(local, gain)
+	size, largest := make([]float64, g.n), 0.0
+	for i := range size {
+		size[i] = local.Q.At(i, i) + g.effort(mat.Col(nil, i, gain)) + slowest*math.Abs(p.At(i, i))
+		largest = max(largest, size[i]*unit[i]*unit[i])
+	}
+	box := Cube(g.n, 1)
+	for i, v := range size {
+		// Where the cost does not see a state, its size is rounding error
+		// and the balancing gives the only scale there is.
+		if local.Q.At(i, i) == 0 && v*unit[i]*unit[i] < 1e-13*largest {
+			v = largest / (unit[i] * unit[i])
+		}
+		if v > 0 {
+			box.Lower[i], box.Upper[i] = -1/math.Sqrt(v), 1/math.Sqrt(v)
+		}
+	}
+	return box
+}
+
+// decay returns the rate of the slowest mode when every input follows the gain.
+func decay(local riccati.Problem, gain *mat.Dense) float64 {
+	var loop mat.Dense
+	loop.Mul(local.Inputs, gain)
+	loop.Add(&loop, local.A)
+	return math.Abs(linalg.SpectrumOf(&loop).Abscissa)
 }
 
 func (d *design) newResult(g *game) *Result {
 	r := &Result{Evidence: d.template}
-	r.Warnings, r.History, r.Checks = slices.Clone(r.Warnings), []Iteration{}, []Check{}
+	r.Warnings, r.History, r.Checks = slices.Clone(r.Warnings), []Iteration{}, append([]Check{}, r.Checks...)
 	if g.q > 0 {
 		r.Gamma = g.Gamma
 	}
 	if r.Data != nil {
 		r.Data = new(*r.Data)
 	}
-	return r
-}
-
-// infeasible explains why the linear model has no solution at g's level.
-func (d *design) infeasible(g *game) *Result {
-	r := d.newResult(g)
-	r.Status = Infeasible
-	if g.q > 0 {
-		if least, ok := d.local.leastGamma(g); ok {
-			r.Reason = fmt.Sprintf("γ = %.6g is too small: %s has no solution below γ ≈ %.5g", g.Gamma, d.localName, least)
-			r.Advice = fmt.Sprintf("raise gamma above %.5g, or search for the least feasible level", least)
-			return r
-		}
-	}
-	r.Reason = "no γ has a stabilising solution: " + d.localName + " has an unstable or undamped mode that the controls cannot move, or an undamped one that Q does not weigh"
-	r.Advice = "check that the controls act on every such mode at the origin, and give every integrator and undamped state a weight in Q"
 	return r
 }

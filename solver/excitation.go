@@ -2,11 +2,13 @@ package solver
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
 
 	"alphapi/internal/linalg"
+	"alphapi/internal/record"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -34,76 +36,93 @@ func shortList(items []string, most int) string {
 // rankThreshold is the singular value, with unit columns, that counts as zero.
 const rankThreshold = 1e-11
 
-// checkExcitation returns an *ExcitationError if the log, of which kept is a
-// sample, leaves some weights undetermined.
-func (op *offPolicy) checkExcitation(kept [][]float64, region Region) error {
-	g, names := op.game, op.game.termNames()
-	signals := linalg.NewColumns(len(kept), g.n+g.m+g.q)
-	states := make([][]float64, len(kept))
-	for i, row := range kept {
+// checkExcitation returns an *ExcitationError if a logged signal tells nothing
+// about its own effect. Logged lists the log's signals among the game's.
+func checkExcitation(g *game, log *record.Log, logged []int) error {
+	points := log.Points(1024)
+	signals := linalg.NewColumns(len(points), len(logged))
+	for i, row := range points {
 		signals.SetRow(i, row)
-		states[i] = row[:g.n]
 	}
-
+	var policyTerms linalg.Columns
+	if log.States == g.n && !hasDegree(g.Actor, 1) && 4*(len(logged)+g.na) < len(points) {
+		for i := range points {
+			points[i] = points[i][:g.n]
+		}
+		policyTerms = tabulate(g.Actor, points)
+	}
+	lower, upper := log.Range()
 	var causes, terms []string
-	for i, size := range region.scale() {
-		if size < 1/maxValue {
-			causes = append(causes, g.States[i]+" is zero throughout")
+	for k, signal := range logged {
+		others, cause := slices.Concat(signals[:k], signals[k+1:], policyTerms), "follows from the states and the other inputs"
+		tolerance := 1e-5
+		if signal < g.n {
+			others, cause, tolerance = slices.Concat(signals[:k], signals[k+1:log.States]), "follows from the other states", 1e-11
 		}
-	}
-	flatState := len(causes) > 0
-	for j, name := range slices.Concat(g.Controls, g.Disturbances) {
-		if cause := op.inputFault(signals, states, j); cause != "" {
-			first, count := g.nc+j*g.na, g.na
-			if j >= g.m {
-				first, count = g.nc+g.m*g.na+(j-g.m)*g.nd, g.nd
-			}
-			causes, terms = append(causes, name+" "+cause), append(terms, names[first:first+count]...)
+		switch flat := upper[k]-lower[k] < 1/record.MaxValue; {
+		case flat && math.Abs(upper[k]+log.Origin[k]) < 1/record.MaxValue:
+			cause = "is zero throughout"
+		case flat && (signal < g.n || math.Abs(upper[k]) < 1/record.MaxValue):
+			cause = "never changes"
+		case len(others) == 0 || 2*len(others) > len(points) || !follows(signals[k], others, tolerance):
+			continue
 		}
-	}
-	if len(causes) == 0 || flatState {
-		// A plant with an integrator or an undamped mode makes the rows
-		// dependent at zero weights on any log. Only dependence that remains
-		// under other policies is the log's fault.
-		dependent := op.dependentAt(make([]float64, g.unknowns()))
-		if flatState || (len(dependent) > 0 && len(op.dependentAt(op.arbitraryPolicies(signals, states))) > 0) {
-			terms = nil
-			for _, k := range dependent {
-				terms = append(terms, names[k])
-			}
-			if !flatState {
-				causes = []string{"the signals in the log do not vary independently"}
+		causes = append(causes, g.signals()[signal]+" "+cause)
+		for _, term := range g.termsOf(signal) {
+			if !slices.Contains(terms, term) {
+				terms = append(terms, term)
 			}
 		}
 	}
-	if len(causes) == 0 {
+	if causes == nil {
 		return nil
 	}
 	return &ExcitationError{terms, shortList(causes, 6)}
 }
 
-// inputFault says why input j tells nothing about its own effect, or returns "".
-func (op *offPolicy) inputFault(signals linalg.Columns, states [][]float64, j int) string {
-	g, input := op.game, signals[op.game.n+j]
-	if linalg.Norm(op.fit[op.regressors[g.n+j].column]) == 0 && linalg.Norm(input) == 0 {
-		return "is zero throughout"
+// follows reports whether a signal is a combination of the others.
+func follows(signal []float64, others linalg.Columns, tolerance float64) bool {
+	explained := others.Times(linalg.Solve(others, signal).Solutions[0])
+	return floats.Distance(explained, signal, 2) < tolerance*linalg.Norm(signal)
+}
+
+// termsOf names the weights of an input's policy, or those of a state's monomials.
+func (g *game) termsOf(signal int) (terms []string) {
+	names := g.termNames()
+	for owner := -1; owner < g.m+g.q; owner++ {
+		b := g.Critic
+		if owner >= 0 {
+			b = g.policyBasis(owner)
+		}
+		count, factors := len(b.Terms()), monomials(b)
+		for k, name := range names[:count] {
+			if signal == g.n+owner && owner >= 0 || signal < g.n && (factors == nil || slices.Contains(factors[k], signal)) {
+				terms = append(terms, name)
+			}
+		}
+		names = names[count:]
 	}
-	others := slices.Concat(signals[:g.n+j], signals[g.n+j+1:])
-	if !hasDegree(g.Actor, 1) && 4*(len(others)+g.na) < len(states) {
-		others = append(others, tabulate(g.Actor, states)...)
+	return terms
+}
+
+// checkRank returns an *ExcitationError if the rows leave some weights open.
+func (op *offPolicy) checkRank(log *record.Log) error {
+	// A plant with an integrator or an undamped mode makes the rows dependent
+	// at zero weights on any log. Only dependence that remains under other
+	// policies is the log's fault.
+	dependent := op.dependentAt(make([]float64, op.game.weightCount()))
+	if len(dependent) == 0 || len(op.dependentAt(op.arbitraryPolicies(log))) == 0 {
+		return nil
 	}
-	if 2*len(others) > len(states) {
-		return ""
+	poor, names := &ExcitationError{Cause: "the signals in the log do not vary independently"}, op.game.termNames()
+	for _, k := range dependent {
+		poor.Terms = append(poor.Terms, names[k])
 	}
-	explained := others.Times(linalg.Solve(others, input).Solutions[0])
-	if floats.Distance(explained, input, 2) < 1e-5*linalg.Norm(input) {
-		return "follows from the states and the other inputs"
-	}
-	return ""
+	return poor
 }
 
 func (op *offPolicy) dependentAt(z []float64) []int {
-	ls := linalg.Solve(op.linearise(op.game, z).jacobian)
+	ls := linalg.Solve(op.rowsOf(op.fit.Columns, op.game, z).jacobian)
 	if ls.ReciprocalCondition() > rankThreshold*float64(len(z)) {
 		return nil
 	}
@@ -112,18 +131,16 @@ func (op *offPolicy) dependentAt(z []float64) []int {
 
 // arbitraryPolicies returns weights whose policies are as large as the logged
 // inputs and have no special relation to the plant.
-func (op *offPolicy) arbitraryPolicies(signals linalg.Columns, states [][]float64) []float64 {
+func (op *offPolicy) arbitraryPolicies(log *record.Log) []float64 {
 	g, rng := op.game, rand.New(rand.NewPCG(3, 4))
-	z := make([]float64, g.unknowns())
-	terms := []linalg.Columns{tabulate(g.Actor, states), tabulate(g.Disturbance, states)}
-	for i, p := range op.players {
-		for j, row := range g.unstack(z).policy(i) {
-			for k := range row {
-				if size := linalg.Norm(terms[i][k]); size > 0 {
-					row[k] = rng.NormFloat64() * linalg.Norm(signals[g.n+p.first+j]) / size
-				}
+	w := g.complete(Weights{})
+	for j, row := range slices.Concat(w.Actor, w.Disturbance) {
+		input := math.Hypot(log.Deviation[g.n+j], log.Mean[g.n+j]-log.Origin[g.n+j]) * math.Sqrt(float64(len(op.points)))
+		for k, term := range tabulate(g.policyBasis(j), op.points) {
+			if size := linalg.Norm(term); size > 0 {
+				row[k] = rng.NormFloat64() * input / size
 			}
 		}
 	}
-	return z
+	return w.stack()
 }

@@ -80,11 +80,6 @@ func oscillator(stiffness, damping, gamma float64) campaign.Game {
 }
 
 // exactPlant is the plant of the exact sample.
-var exactPlant = &sim.Plant{
-	States: 2, Controls: 1, Disturbances: 1,
-	F: func(dst, x []float64) { dst[0], dst[1] = x[1]-x[0], -0.5*x[0]+0.5*x[1]*(x[0]*x[0]-1.25) },
-	G: func(dst, x []float64) { dst[0], dst[1] = 0, x[0] },
-	K: func(dst, _ []float64) { dst[0], dst[1] = 0, 1 },
-}
+var exactPlant = campaign.Exact
 
 var methods = []solver.Method{solver.OffPolicy, solver.ModelBased, solver.OnPolicy}

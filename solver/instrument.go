@@ -16,7 +16,7 @@ import (
 // solution where it is.
 func (op *offPolicy) instrument() {
 	g := op.game
-	if !g.linearBases() || g.na < g.n || (g.q > 0 && g.nd < g.n) {
+	if op.fit.Count == 0 || !g.linearBases() || g.na < g.n || (g.q > 0 && g.nd < g.n) {
 		return
 	}
 	var used []int
@@ -24,12 +24,12 @@ func (op *offPolicy) instrument() {
 		used = slices.Concat(used, slices.Concat(p.withInput...), slices.Concat(p.withTerm...))
 	}
 	slices.Sort(used)
-	var integrals linalg.Columns
+	var instruments linalg.Columns
 	for _, column := range slices.Compact(used) {
-		integrals = append(integrals, op.fit[column])
+		instruments = append(instruments, op.fit.Columns[column])
 	}
-	op.solved, op.instruments = slices.Clone(op.fit), len(integrals)
-	for k, solution := range linalg.Solve(integrals, op.fit[:g.nc]...).Solutions {
-		op.solved[k] = integrals.Times(solution)
+	op.solved, op.instruments = slices.Clone(op.fit.Columns), len(instruments)
+	for k, solution := range linalg.Solve(instruments, op.change(op.fit.Columns)...).Solutions {
+		op.solved[op.critic[k]] = instruments.Times(solution)
 	}
 }

@@ -4,29 +4,24 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"alphapi/internal/linalg"
 
 	"gonum.org/v1/gonum/floats"
 )
 
-// equations are the least-squares rows of one variant. Each row is quadratic
-// in the unknowns z, so that after a step αs its residual is
-// residual + α·jacobian·s + α²·curvature(s).
-type equations interface {
-	linearise(g *game, z []float64) linearisation
-	curvature(g *game, s []float64) []float64
+// stepper holds the weights of an iteration and moves them.
+type stepper interface {
+	// propose finds the full Newton step. It returns that step's size against
+	// the weights that it leads to, in a measure that is free of units.
+	propose() (relative float64, ok bool)
+	// path returns the vectors for which the residual after a step of size α is
+	// residual + α·slope + α²·curvature.
+	path() (residual, slope, curvature []float64)
+	// advance takes the step, unless it leads to numbers that are not finite.
+	advance(alpha float64) (it Iteration, ok bool)
+	weights() Weights
 }
-
-type linearisation struct {
-	jacobian linalg.Columns
-	residual []float64
-	// stateCost is the norm of the state cost's part in the rows.
-	stateCost float64
-}
-
-func (l linearisation) finite() bool { return linalg.Finite(l.residual) && l.jacobian.Finite() }
 
 // roundingFloor is the relative step below which an iteration that has
 // stopped shrinking its steps is taken to be limited by rounding error.
@@ -34,69 +29,58 @@ const roundingFloor = 1e-5
 
 // trajectory is the course of one iteration.
 type trajectory struct {
-	z       []float64
+	Weights
 	history []Iteration
 	// failure says why the iteration did not converge, or is empty.
 	failure string
 }
 
-// iterate runs α-policy iteration from z.
+// iterate runs α-policy iteration.
 //
 // The method's row, rᵀzᵢ₊₁ = (1−α)rᵀzᵢ − α∫ℓᵢ, is solved here for the full
 // step s in rᵀs = −(rᵀzᵢ + ∫ℓᵢ), and zᵢ₊₁ = zᵢ + αs. The iterates are the
 // same, and each one corrects the rounding error of the last.
-func iterate(ctx context.Context, g *game, eq equations, z []float64, s Settings) (trajectory, error) {
-	t := trajectory{z: z}
-	rows := eq.linearise(g, z)
+func iterate(ctx context.Context, g *game, st stepper, s Settings) (t trajectory, err error) {
+	t.failure = fmt.Sprintf("the iteration did not converge in %d steps", s.MaxIterations)
 	smallest, stalls := math.Inf(1), 0
 	for number := 1; number <= s.MaxIterations; number++ {
 		if err := ctx.Err(); err != nil {
 			return t, err
 		}
-		ls := linalg.Solve(rows.jacobian, rows.residual)
-		step := ls.Solutions[0]
-		floats.Scale(-1, step)
-		relative := relativeStep(step, t.z, ls.Scale)
-
+		var it Iteration
+		relative, ok := st.propose()
 		alpha := s.Alpha
-		if alpha == 0 {
-			alpha = chooseAlpha(rows.residual, rows.jacobian.Times(step), eq.curvature(g, step))
+		if ok && alpha == 0 {
+			alpha = chooseAlpha(st.path())
 		}
-		next := floats.AddScaledTo(make([]float64, len(z)), t.z, alpha, step)
-		if rows = eq.linearise(g, next); !linalg.Finite(next) || !rows.finite() {
+		if ok {
+			it, ok = st.advance(alpha)
+		}
+		if !ok {
 			t.failure = fmt.Sprintf("the iteration did not converge: it diverged at step %d", number)
-			return t, nil
+			break
 		}
-		t.z = next
-		it := Iteration{number, alpha, linalg.Bounded(alpha * linalg.Norm(step)), linalg.Ratio(linalg.Norm(rows.residual), rows.stateCost), slices.Clone(next[:g.nc])}
-		t.history = append(t.history, it)
-		if s.Progress != nil {
+		it.Number, it.Alpha = number, alpha
+		if t.history = append(t.history, it); s.Progress != nil {
 			s.Progress(g.Gamma, it)
 		}
 
 		if stalls++; relative < smallest {
 			smallest, stalls = relative, 0
 		}
-		if (it.Change < s.Tolerance && relative < s.Tolerance) || (relative < roundingFloor && stalls >= 3) {
-			return t, nil
+		if (relative < s.Tolerance && (it.Change < s.Tolerance || relative < 1e-5*s.Tolerance)) || (relative < roundingFloor && stalls >= 3) {
+			t.failure = ""
+			break
 		}
 		if s.Alpha == 0 && alpha <= leastAlpha {
 			t.failure = fmt.Sprintf("the iteration did not converge: after %d steps, no step size lowers the residual", number)
-			return t, nil
+			break
 		}
 	}
-	t.failure = fmt.Sprintf("the iteration did not converge in %d steps", s.MaxIterations)
-	return t, nil
-}
-
-// relativeStep compares a full step with the weights it leads to. Weighting
-// each unknown by its column's norm makes the measure independent of units.
-func relativeStep(step, z, scale []float64) float64 {
-	var moved, size float64
-	for i, s := range step {
-		moved, size = math.Hypot(moved, scale[i]*s), math.Hypot(size, scale[i]*(z[i]+s))
+	if t.Weights = st.weights(); !linalg.Finite(t.stack()) {
+		t.Weights, t.failure = g.complete(Weights{}), "the iteration did not converge: its weights overflowed"
 	}
-	return linalg.Ratio(moved, size)
+	return t, nil
 }
 
 const leastAlpha = 0x1p-40
@@ -105,6 +89,10 @@ const leastAlpha = 0x1p-40
 // squared residual that the linearisation promises. Otherwise it returns the
 // step size with the least residual along residual + α·slope + α²·curvature.
 func chooseAlpha(residual, slope, curvature []float64) float64 {
+	// Scaling keeps the fourth powers of a very small or large cost in range.
+	unit := 1 / max(linalg.Norm(residual), 1e-300)
+	scaled := func(v []float64) []float64 { return floats.ScaleTo(make([]float64, len(v)), unit, v) }
+	residual, slope, curvature = scaled(residual), scaled(slope), scaled(curvature)
 	promised := floats.Dot(slope, slope)
 	second := promised + 2*floats.Dot(residual, curvature)
 	third, fourth := 2*floats.Dot(slope, curvature), floats.Dot(curvature, curvature)

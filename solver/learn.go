@@ -4,18 +4,30 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
-	"alphapi/internal/linalg"
+	"alphapi/internal/identify"
+	"alphapi/internal/record"
+	"alphapi/internal/reduce"
+	"alphapi/internal/verify"
 	"alphapi/sim"
 )
 
 // ErrTooLittleData is wrapped by the error for logs with too few intervals.
 var ErrTooLittleData = errors.New("too little data")
 
-// Learn designs a controller by off-policy α-PI from recorded runs, with no
-// model and no initial controller. For logs too long to hold in memory, use a
-// Dataset.
+// Learn designs a controller from recorded runs, with no model and no initial
+// controller.
+//
+// The problem p gives the signals, cost, bases and operating point. Each run is
+// a series of samples in order of time, with the signals as they were recorded;
+// Settings.Recording says if some are missing. Settings may be nil. Learn keeps
+// no reference to the runs, and stops with ctx's error once ctx ends.
+//
+// An invalid argument gives a *FieldError, or an error that names the run and
+// sample. See Dataset.Learn for the rest, and use a Dataset for logs that are
+// too long to hold in memory.
 func Learn(ctx context.Context, p Problem, runs [][]sim.Sample, settings *Settings) (*Result, error) {
 	d, err := NewDataset(p, settings)
 	if err != nil {
@@ -34,72 +46,199 @@ func Learn(ctx context.Context, p Problem, runs [][]sim.Sample, settings *Settin
 	return d.Learn(ctx)
 }
 
-// Learn ends the current run and designs a controller from all the runs.
-// Every fifth interval is left out of the fit and used to check it.
+// Learn ends the current run and designs a controller from all the runs. It
+// first fits a model, and rejects logs that the model cannot predict. The
+// guarantee is evidence about that model.
 //
 // If the logs cannot determine the weights, the error wraps ErrTooLittleData
 // or is an *ExcitationError. More runs may then be added.
 func (d *Dataset) Learn(ctx context.Context) (*Result, error) {
-	if err := d.finish(); err != nil {
+	if _, err := d.EndRun(); err != nil {
 		return nil, err
 	}
-	g, iv := d.game, d.intervals
-	if fitted := max(g.unknowns(), holdOutEvery-1) + 1; iv.fit.Rows < fitted {
-		return nil, fmt.Errorf("%w: %d rows give %d intervals, but %d unknown weights need at least %d, as every fifth is held out; record for longer, shorten the interval or use a smaller basis",
-			ErrTooLittleData, d.summary.Rows, iv.count(), g.unknowns(), fitted+(fitted-1)/(holdOutEvery-1))
+	r, err := d.learn(ctx, d.game.open != nil || !d.game.linearBases())
+	if err != nil || r.Status == Accepted || d.game.open == nil {
+		return r, err
 	}
-	summary := d.summary
-	summary.Intervals, summary.HeldOut, summary.Unknowns = iv.count(), iv.heldOut.Rows, g.unknowns()
-	summary.Interval = iv.duration / float64(iv.count())
-	region := Region{slices.Clone(d.region.Lower), slices.Clone(d.region.Upper)}
+	// A log that cannot support a nonlinear design may support the linear one.
+	if linear, err := d.learn(ctx, false); err == nil && linear.Status == Accepted {
+		return linear, nil
+	}
+	return r, ctx.Err()
+}
 
-	op := &offPolicy{layout: iv.layout, fit: iv.fit.Factor(), heldOut: iv.heldOut.Factor(), fitted: iv.fit.Rows}
-	op.solved, op.instruments = op.fit, op.fitted
-	if err := op.checkExcitation(d.kept, region); err != nil {
+// learn designs on the ended runs. Nonlinear says whether the model is to have
+// every nonlinear term that helps.
+func (d *Dataset) learn(ctx context.Context, nonlinear bool) (*Result, error) {
+	g, s := new(*d.game), d.settings
+	if d.store.Rows < 2 {
+		return nil, fmt.Errorf("%w: there are %d rows", ErrTooLittleData, d.store.Rows)
+	}
+	log := d.store.Log()
+	for k, signal := range d.logged {
+		if log.Origin[k] = g.OperatingPoint[g.signals()[signal]]; g.AutoOperatingPoint {
+			log.Origin[k] = log.Mean[k]
+		}
+	}
+	l := &learner{design: design{settings: s, localName: "the linear model fitted to the log"}}
+	if err := l.choosePlainIntervals(g, log); err != nil {
 		return nil, err
 	}
-	op.instrument()
-	plan := &design{settings: d.settings, variant: op, localName: "the linear model fitted to the log",
-		template: Evidence{Method: OffPolicy, Region: region, Data: &summary}}
-	plan.setBox(g, region.withOrigin())
-	op.points = plan.points
-
-	model := op.fitModel()
-	plan.local = model.linearModel
+	if err := checkExcitation(g, log, d.logged); err != nil {
+		return nil, err
+	}
+	window := l.plain
+	if s.Window > 0 {
+		window = reduce.Window{Smooth: true, Seconds: s.Window / reduce.Cells}
+	}
 	var err error
-	if plan.local.q, plan.linear, err = localCost(g, plan.box, plan.points); err != nil {
+	l.fit, err = identify.Identify(ctx, log, identify.Options{Rates: s.Recording.rates(g), Window: window,
+		Nonlinear: nonlinear, FindRest: g.AutoOperatingPoint})
+	if errors.Is(err, identify.ErrTooShort) {
+		err = fmt.Errorf("%w: %w; record for longer, or shorten the interval or window", ErrTooLittleData, err)
+	}
+	if err != nil {
 		return nil, err
 	}
-	plan.linear = plan.linear && model.degree == 1 && model.misfit < 1e-4
-	plan.template.Warnings = d.warnings(model)
-	r, err := plan.run(ctx, g)
-	if err == nil && r.Status == Infeasible && model.misfit > 1e-3 {
-		r.Advice += fmt.Sprintf("; the model fits the log only to %s, so a cleaner or richer log may change this verdict", percent(model.misfit))
+	if g.AutoOperatingPoint {
+		g.AutoOperatingPoint, g.OperatingPoint = false, l.bySignal(g, l.fit.Log.Origin)
+	}
+	if err := l.setModel(g); err != nil {
+		return nil, err
+	}
+	l.describe(g, d)
+	if r := l.refuse(g); r.Status != Accepted {
+		return r, nil
+	}
+	l.route = l.fromLog
+	r, err := l.run(ctx, g)
+	if err == nil && r.Status == Accepted {
+		l.checkPeriod(r)
 	}
 	return r, err
 }
 
-// warnings lists the faults of the logs that do not depend on the result.
-func (d *Dataset) warnings(model fittedModel) (warnings []string) {
-	iv := d.intervals
-	if model.misfit > 0.2 {
-		warnings = append(warnings, fmt.Sprintf("a model fitted to the log misses %s of the change in the states; look for noise, an unlogged input, a missing state or an offset", percent(model.misfit)))
+// learner is a design from a log.
+type learner struct {
+	design
+	// plain describes the plain intervals.
+	plain reduce.Window
+	// direct remembers the off-policy rows, which do not depend on γ.
+	direct *offPolicy
+}
+
+// wideProblem is the number of weights above which a problem with linear bases
+// goes straight to the fitted model. The model has one equation per state in
+// each window where off-policy α-PI has one in all, and is far cheaper.
+const wideProblem = 100
+
+// offPolicyApplies reports whether off-policy α-PI is to be tried.
+func (l *learner) offPolicyApplies(g *game) bool {
+	s := l.settings
+	return s.Method == OffPolicy || (s.Method != FittedModel && !s.Recording.partial() && !(g.linearBases() && g.weightCount() > wideProblem))
+}
+
+// defaultStride is the number of steps in a default plain interval.
+const defaultStride = 10
+
+// choosePlainIntervals leaves three intervals for each unknown if it can.
+func (l *learner) choosePlainIntervals(g *game, log *record.Log) error {
+	unknowns := g.weightCount()
+	if !l.offPolicyApplies(g) {
+		unknowns = log.Width
 	}
-	for i, name := range d.game.States {
-		if lo, hi := d.region.Lower[i], d.region.Upper[i]; max(lo, -hi) > hi-lo {
-			warnings = append(warnings, fmt.Sprintf("%s stays between %.4g and %.4g, far from 0; log deviations from the operating point", name, lo, hi))
+	l.plain = reduce.Window{Seconds: l.settings.Interval, Steps: max(1, min(defaultStride, log.Rows/(3*unknowns)))}
+	var count int
+	for _, s := range log.Segments {
+		parts := float64(s.Len()-1) / float64(l.plain.Steps)
+		if l.plain.Seconds > 0 {
+			parts = min(float64(s.Len()-1), (s.Time(s.Len()-1)-s.Time(0))/l.plain.Seconds)
 		}
+		count += int(math.Ceil(parts - 1e-9))
 	}
-	// The trapezoid's relative error on a product of two modes is (hλ)²/3.
-	rate, step := linalg.SpectrumOf(model.a).Radius, iv.duration/float64(iv.totalSteps)
-	if iv.trapezoidSteps > 0 {
-		angle := rate * iv.trapezoidDuration / float64(iv.trapezoidSteps)
-		if bias := angle * angle / 3 * iv.trapezoidDuration / iv.duration; bias > 1e-3 {
-			return append(warnings, fmt.Sprintf("the rows are too far apart for single-step integration, which may be off by %s; sample faster, or hold each input and interval for several rows", percent(bias)))
-		}
+	fitted := max(unknowns, holdOutEvery-1) + 1
+	if least := fitted + (fitted-1)/(holdOutEvery-1); count < least {
+		return fmt.Errorf("%w: %d rows give %d intervals, but %d unknown weights need at least %d, as some are held out; record for longer, shorten the interval or use a smaller basis",
+			ErrTooLittleData, log.Rows, count, unknowns, least)
 	}
-	if rate*step > 0.5 {
-		warnings = append(warnings, fmt.Sprintf("a step of %.3g s is coarse for a plant with a mode at %.3g rad/s; sample faster", step, rate))
+	return nil
+}
+
+// bySignal names values that have one element for each state and logged input.
+func (l *learner) bySignal(g *game, values []float64) map[string]float64 {
+	named := map[string]float64{}
+	for k, name := range slices.Concat(g.States, l.settings.Recording.Logged(g.signals()[g.n:])) {
+		named[name] = values[k]
 	}
-	return warnings
+	return named
+}
+
+// setModel makes the fitted model the design's plant, and the visited states
+// its domain.
+func (l *learner) setModel(g *game) error {
+	log := l.fit.Log
+	lower, upper := log.Range()
+	l.template.Region = Region{lower[:g.n], upper[:g.n]}
+	l.box, _ = l.template.Region.aroundOrigin()
+	visited := log.Points(max(200, 8000/g.n))
+	for i, x := range visited {
+		visited[i] = x[:g.n]
+	}
+	var surrounds bool
+	l.domain, surrounds = verify.Hull(visited)
+	l.mirrored, l.local.R = !surrounds, g.R
+	if err := l.setCost(g, l.box.points(200)); err != nil {
+		return err
+	}
+	l.linear = l.linear && l.fit.Linear()
+	entries := l.settings.Recording.entries(g)
+	on := func(m *identify.Model) *design {
+		d := l.design
+		m = m.WithInputs(entries)
+		d.local.A, d.local.Inputs = m.LinearPart()
+		d.plant = m.Plant(g.m)
+		return &d
+	}
+	main := on(l.fit.Model)
+	l.settings.Progress, l.settings.Alpha = nil, 0
+	for _, m := range l.fit.Replicates {
+		main.replicas = append(main.replicas, on(m))
+	}
+	if l.fit.Other != nil {
+		main.other = on(l.fit.Other)
+	}
+	l.design = *main
+	return nil
+}
+
+// describe fills in what every result says about the logs.
+func (l *learner) describe(g *game, d *Dataset) {
+	t, fit := &l.template, l.fit
+	t.Method, t.OperatingPoint, t.Model = FittedModel, g.steadyValues(), l.logModel(g)
+	t.Data = new(d.totals)
+	t.Data.Step, t.Data.Unknowns = fit.Log.Step, fit.Unknowns
+	t.Data.Smooth, t.Data.Intervals, t.Data.HeldOut, t.Data.Interval = fit.Window.Smooth, fit.Stats.Windows, fit.Stats.Windows, fit.Stats.Length
+	if fit.Log.Rows < d.totals.Rows {
+		t.Data.Used = fit.Log.Rows
+		t.Notes = append(t.Notes, fmt.Sprintf("the logs are too long to keep whole, so %d of their %d rows were used, in stretches from all over them", fit.Log.Rows, d.totals.Rows))
+	}
+	if d.repeats > 0 {
+		t.Notes = append(t.Notes, fmt.Sprintf("rows with a repeated time: %d; the later row gives the values from then on", d.repeats))
+	}
+	t.Checks, t.Warnings = l.judgeLog(g)
+}
+
+// checkPeriod finds how slowly the controller may be run, and warns if the log's
+// own rate leaves less than a factor of two.
+func (l *learner) checkPeriod(r *Result) {
+	period, limited := l.linearLoop(localGain(r.Controller), r.Controller.game.m).LongestPeriod()
+	if r.Data.LongestPeriod = period; !limited || 2*r.Data.Step <= period {
+		return
+	}
+	verdict := "unstable"
+	if r.Data.Step <= period {
+		verdict = "close to unstable"
+	}
+	r.Warnings = append(r.Warnings, fmt.Sprintf("the closed loop is too fast for the log's sample time: run every %.3g s it would be %s; the longest control period that keeps it stable is %.3g s, so run it well within that, or raise R",
+		r.Data.Step, verdict, period))
 }

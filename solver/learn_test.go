@@ -140,29 +140,19 @@ func TestIntervalsNeedNotMatchTheInputs(t *testing.T) {
 	}
 }
 
-func TestNoise(t *testing.T) {
-	s := loadSample(t, "spring")
-	campaign.AddNoise(s.runs, 1, 1e-3)
-	testkit.WantText(t, fmt.Sprint(s.wantAnswer(t, 0.03).Warnings), "supports this result only to")
-
-	campaign.AddNoise(s.runs, 2, 3e-2)
-	if r := testkit.Must(s.learn(t)); r.Status == solver.Accepted {
-		t.Errorf("accepted with residual %g", r.Residuals.HeldOut)
-	}
-}
-
 // Plain least squares would stay about 4% off, however long the log.
-func TestNoiseAveragesOut(t *testing.T) {
+func TestNoiseAveragesOutOverPlainIntervals(t *testing.T) {
 	s := loadSample(t, "spring")
 	s.runs = testkit.Must(campaign.Record(oscillator(2, 0.6, 2).Plant(), 1, 1, 1000))
 	campaign.AddNoise(s.runs, 1, 1e-3)
+	s.Settings.Plain = true
 	s.wantAnswer(t, 4e-3)
 }
 
 func TestBasisThatCannotFitIsRejected(t *testing.T) {
 	s := loadSample(t, "exact")
 	s.Problem.Actor = testkit.Must(basis.Degrees(s.Problem.States, 1))
-	s.Settings.ResidualTolerance = 0.02
+	s.Settings.ResidualTolerance, s.Settings.Method = 0.02, solver.OffPolicy
 	testkit.WantText(t, testkit.Must(s.learn(t)).Reason, "residual", "held out")
 }
 
@@ -191,9 +181,13 @@ func TestLeastGammaFromLogs(t *testing.T) {
 
 func TestBadLogs(t *testing.T) {
 	for want, spoil := range map[string]func(run []sim.Sample){
-		"sample 8: x2 is NaN":              func(run []sim.Sample) { run[7].X[1] = math.NaN() },
-		"sample 8: time runs backwards":    func(run []sim.Sample) { run[7].T = 0 },
-		"sample 8: time does not increase": func(run []sim.Sample) { run[7].T = run[6].T },
+		"sample 8: x2 is NaN":           func(run []sim.Sample) { run[7].X[1] = math.NaN() },
+		"sample 8: time runs backwards": func(run []sim.Sample) { run[7].T = 0 },
+		"too few digits": func(run []sim.Sample) {
+			for i := range run {
+				run[i].T = math.Floor(run[i].T*50) / 50
+			}
+		},
 		"sample 8: the sample has 1 state": func(run []sim.Sample) { run[7].X = run[7].X[:1] },
 	} {
 		s := loadSample(t, "spring")

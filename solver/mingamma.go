@@ -4,61 +4,29 @@ import (
 	"context"
 	"fmt"
 	"math"
-)
 
-// The range of γ, which keeps γ² and its inverse well inside float64.
-const (
-	minGamma = 1e-30
-	maxGamma = 1e30
+	"alphapi/internal/riccati"
 )
 
 // gammaBracket is the ratio of the two levels that end a search.
 const gammaBracket = 1.004
 
-// bisect brackets the least feasible level to the given ratio. It moves away
-// from guess by a factor that starts at stride and squares each time, and
-// looks no further than a factor of reach. It returns zero for below if every
-// level was feasible, and for least if none was.
-func bisect(guess, stride, resolution, reach float64, feasible func(float64) bool) (below, least float64) {
-	lowest, highest := max(guess/reach, minGamma), min(guess*reach, maxGamma)
-	for level := guess; ; stride *= stride {
-		if feasible(level) {
-			least = level
-		} else {
-			below = level
-		}
-		switch {
-		case below > 0 && least > 0:
-			if least <= below*resolution*(1+1e-12) {
-				return below, least
-			}
-			level = math.Sqrt(below * least)
-		case level <= lowest && least > 0, level >= highest && below > 0:
-			return below, least
-		case least > 0:
-			level = max(level/stride, lowest)
-		default:
-			level = min(level*stride, highest)
-		}
-	}
-}
-
 // searchGamma returns the accepted result with the least γ. Every trial is a
 // complete design, so a plain run at the level found gives the same result.
 func (d *design) searchGamma(ctx context.Context, g *game) (*Result, error) {
-	bound, ok := d.local.leastGamma(g)
+	bound, ok := riccati.LeastGamma(ctx, d.local)
 	if !ok {
-		return d.infeasible(g), ctx.Err()
+		return d.unsolved(ctx, g, riccati.Solve(d.local.At(math.Inf(1))).Verdict), ctx.Err()
 	}
 	guess := bound * math.Sqrt(gammaBracket)
-	if bound < 1e-12*g.Gamma {
+	if bound == 0 {
 		// The disturbance has no effect at the origin, so the bound is no guide.
 		guess = g.Gamma
 	}
 	var best, last *Result
 	var err error
 	search := &Search{}
-	search.Below, _ = bisect(guess, gammaBracket, gammaBracket, 1e6, func(gamma float64) bool {
+	search.Below, _ = riccati.Bisect(guess, gammaBracket, gammaBracket, 1e6, func(gamma float64) bool {
 		if err != nil {
 			return false
 		}
@@ -78,7 +46,7 @@ func (d *design) searchGamma(ctx context.Context, g *game) (*Result, error) {
 		return last, nil
 	}
 	best.Search = search
-	search.Estimate = !d.linear || best.Gamma > 1.01*bound
+	search.Estimate = !d.linear || best.Gamma > 1.01*bound || (d.fit != nil && d.fit.Error > 1e-3)
 	switch {
 	case search.Below == 0:
 		best.Warnings = append(best.Warnings, "every γ tried was accepted, so this one is only the end of the search; the disturbance may have no effect on the cost")

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"alphapi/internal/linalg"
 	"alphapi/sim"
@@ -15,36 +16,49 @@ import (
 type modelBased struct {
 	plant        *sim.Plant
 	fit, heldOut [][]float64
+	// size, if not nil, is the size of the equation's terms at a state. Dividing
+	// by it gives the states near the origin as much say as the rest.
+	size func(x []float64) float64
+	// gain, if not nil, is the linear part at which the policies are held.
+	gain *mat.Dense
 }
 
-func (mb *modelBased) unknowns(w Weights) []float64 { return w.Critic }
+func (mb *modelBased) iterated(w Weights) []float64 { return w.Critic }
 
-func (mb *modelBased) linearise(g *game, critic []float64) linearisation {
-	m := newModel(g, mb.plant)
-	l := linearisation{jacobian: linalg.NewColumns(len(mb.fit), g.nc), residual: make([]float64, len(mb.fit))}
+// emphasis returns the factor on the row of a state.
+func (mb *modelBased) emphasis(x []float64) float64 {
+	if mb.size == nil {
+		return 1
+	}
+	return linalg.Ratio(1, mb.size(x))
+}
+
+func (mb *modelBased) rows(g *game, critic []float64) system {
+	m := newEvaluator(g, mb.plant)
+	l := system{jacobian: linalg.NewColumns(len(mb.fit), g.nc), residual: make([]float64, len(mb.fit))}
 	for i, x := range mb.fit {
-		cost := g.cost(x)
-		l.residual[i] = cost + m.play(critic, x) + floats.Dot(m.slope, m.rate)
-		l.stateCost = math.Hypot(l.stateCost, cost)
+		cost, emphasis := g.cost(x), mb.emphasis(x)
+		l.residual[i] = emphasis * (cost + m.play(critic, x) + floats.Dot(m.slope, m.rate))
+		l.stateCost = math.Hypot(l.stateCost, emphasis*cost)
 		for k, column := range l.jacobian {
-			column[i] = floats.Dot(m.grad[k*g.n:(k+1)*g.n], m.rate)
+			column[i] = emphasis * floats.Dot(m.grad[k*g.n:(k+1)*g.n], m.rate)
 		}
 	}
 	return l
 }
 
 func (mb *modelBased) curvature(g *game, step []float64) []float64 {
-	m, curvature := newModel(g, mb.plant), make([]float64, len(mb.fit))
+	m, curvature := newEvaluator(g, mb.plant), make([]float64, len(mb.fit))
 	for i, x := range mb.fit {
-		curvature[i] = -m.play(step, x)
+		curvature[i] = -mb.emphasis(x) * m.play(step, x)
 	}
 	return curvature
 }
 
 // weights fits the policy bases to the policies that come from ∇V.
 func (mb *modelBased) weights(g *game, critic []float64) Weights {
-	m := newModel(g, mb.plant)
-	w := fitPolicies(g, mb.fit, func(x []float64) []float64 {
+	m := newEvaluator(g, mb.plant)
+	w := fitPolicies(g, mb.fit, mb.emphasis, mb.gain, func(x []float64) []float64 {
 		m.play(critic, x)
 		return m.policy
 	})
@@ -58,7 +72,7 @@ func (mb *modelBased) measure(c *Controller) measurement {
 	out.residuals.Fit, _ = mb.residual(c, mb.fit)
 	out.residuals.HeldOut, misfit = mb.residual(c, mb.heldOut)
 	if out.residuals.HeldOut > 0.01 {
-		out.warnings = append(out.warnings, fmt.Sprintf("the basis fits the equation only to %s over this region, so V and u are approximate", percent(out.residuals.HeldOut)))
+		out.warnings = append(out.warnings, fmt.Sprintf("V and u are approximate: the basis leaves a residual of %s in the equation", percent(out.residuals.HeldOut)))
 	}
 	if misfit > 0.05 {
 		out.warnings = append(out.warnings, fmt.Sprintf("the actor is %s off the control that V calls for; add terms to the actor basis", percent(misfit)))
@@ -71,7 +85,7 @@ func (mb *modelBased) measure(c *Controller) measurement {
 // off by δ adds δᵀRδ to the residual, so the actor is tested with the critic.
 func (mb *modelBased) residual(c *Controller, points [][]float64) (relative, misfit float64) {
 	g := c.game
-	m := newModel(g, mb.plant)
+	m := newEvaluator(g, mb.plant)
 	var residual, size, lost, effort float64
 	for _, x := range points {
 		cost, inputCost := g.cost(x), m.play(c.Critic, x)
@@ -79,9 +93,10 @@ func (mb *modelBased) residual(c *Controller, points [][]float64) (relative, mis
 		off := c.U(x)
 		floats.Sub(off, m.policy[:g.m])
 		loss := g.effort(off)
-		residual = math.Hypot(residual, math.Abs(cost+inputCost+rate)+loss)
-		size = math.Hypot(size, math.Hypot(rate, cost+2*control-inputCost))
-		lost, effort = lost+loss, effort+control
+		emphasis := mb.emphasis(x)
+		residual = math.Hypot(residual, emphasis*(math.Abs(cost+inputCost+rate)+loss))
+		size = math.Hypot(size, emphasis*math.Hypot(rate, cost+2*control-inputCost))
+		lost, effort = lost+emphasis*loss, effort+emphasis*control
 	}
 	return linalg.Ratio(residual, size), math.Sqrt(linalg.Ratio(lost, effort))
 }

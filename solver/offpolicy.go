@@ -1,40 +1,74 @@
 package solver
 
 import (
+	"context"
 	"math"
 
 	"alphapi/internal/linalg"
+	"alphapi/internal/record"
+	"alphapi/internal/reduce"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
-// offPolicy has one row per interval of the log, in compressed form.
+// offPolicy has one row per window of the log, in compressed form.
 // Its unknowns are all the weights.
 type offPolicy struct {
-	*layout
-	fit, heldOut linalg.Columns
-	// fitted is the number of intervals behind fit.
-	fitted int
+	*integrals
+	table *reduce.Table
+	// smooth says whether the windows are. With plain intervals, fit leaves out
+	// every fifth.
+	smooth bool
+	fit    reduce.Rows
 	// solved is the table that the iteration uses: fit, or its projection on
-	// a number of instruments. Without projection, each interval is one.
+	// a number of instruments. Without projection, each window is one.
 	solved      linalg.Columns
 	instruments int
 	// points are the states at which uncertainty is measured.
 	points [][]float64
+	// leftOut remembers the problem without each fold.
+	leftOut []*offPolicy
 }
 
-func (op *offPolicy) unknowns(w Weights) []float64         { return w.stack() }
+// holdOutEvery is the spacing of the plain intervals left out of the fit.
+const holdOutEvery = 5
+
+func newOffPolicy(ctx context.Context, in *integrals, log *record.Log, w reduce.Window, points [][]float64) (op *offPolicy, err error) {
+	op = &offPolicy{integrals: in, smooth: w.Smooth, points: points}
+	if w.Smooth {
+		op.table, err = reduce.Tabulate(ctx, log, in.Terms, w)
+		return op.using(op.table.All()), err
+	}
+	op.table = reduce.NewTable(in.Width())
+	count := 0
+	op.table.Stats, err = reduce.Scan(ctx, log, in.Terms, w, func(row []float64, _, _ int) {
+		if count++; count%holdOutEvery == 0 {
+			op.table.Add(row, 1)
+		} else {
+			op.table.Add(row, 0)
+		}
+	})
+	return op.using(op.table.Without(0)), err
+}
+
+// using returns the same problem on other rows.
+func (op offPolicy) using(rows reduce.Rows) *offPolicy {
+	op.fit, op.solved, op.instruments = rows, rows.Columns, rows.Count
+	op.instrument()
+	return &op
+}
+
+func (op *offPolicy) iterated(w Weights) []float64         { return w.stack() }
 func (op *offPolicy) weights(g *game, z []float64) Weights { return g.unstack(z) }
+func (op *offPolicy) rows(g *game, z []float64) system     { return op.rowsOf(op.solved, g, z) }
 
-func (op *offPolicy) linearise(g *game, z []float64) linearisation { return op.rows(op.solved, g, z) }
-
-// rows returns r = (Δρ, 2∫φ⊗R(u−uᵢ), −2γ²∫ψ⊗(w−wᵢ)) and rᵀz + ∫ℓᵢ.
-func (op *offPolicy) rows(table linalg.Columns, g *game, z []float64) linearisation {
+// rowsOf returns r = (Δρ, 2∫φ⊗R(u−uᵢ), −2γ²∫ψ⊗(w−wᵢ)) and rᵀz + ∫ℓᵢ.
+func (op *offPolicy) rowsOf(table linalg.Columns, g *game, z []float64) system {
 	height, weight, w := len(table[0]), g.inputWeight(), g.unstack(z)
-	l := linearisation{jacobian: linalg.NewColumns(height, len(z)), stateCost: linalg.Norm(table[op.cost])}
-	for k := range g.nc {
-		copy(l.jacobian[k], table[k])
+	l := system{jacobian: linalg.NewColumns(height, len(z)), stateCost: linalg.Norm(table[op.cost])}
+	for k, column := range op.critic {
+		copy(l.jacobian[k], table[column])
 	}
 	deviation, next := make([]float64, height), g.nc
 	for i, p := range op.players {
@@ -88,19 +122,37 @@ func (op *offPolicy) policyCost(table linalg.Columns, weight *mat.Dense, w Weigh
 }
 
 func (op *offPolicy) curvature(g *game, step []float64) []float64 {
-	curvature := make([]float64, len(op.fit[0]))
+	curvature := make([]float64, len(op.solved[0]))
 	for i := range op.players {
-		floats.Sub(curvature, op.policyCost(op.fit, g.inputWeight(), g.unstack(step), i))
+		floats.Sub(curvature, op.policyCost(op.solved, g.inputWeight(), g.unstack(step), i))
 	}
 	return curvature
 }
 
+// change returns the columns of Δρ.
+func (op *offPolicy) change(table linalg.Columns) (columns linalg.Columns) {
+	for _, column := range op.critic {
+		columns = append(columns, table[column])
+	}
+	return columns
+}
+
+// residual returns the norms of the residual and of its terms over some rows.
+func (op *offPolicy) residual(rows reduce.Rows, c *Controller) (residual, size float64) {
+	return linalg.Norm(op.rowsOf(rows.Columns, c.game, c.stack()).residual), op.termSize(rows.Columns, c)
+}
+
 func (op *offPolicy) measure(c *Controller) measurement {
-	fit := op.rows(op.fit, c.game, c.stack())
-	m := measurement{advice: "add terms to the basis or keep the states nearer the origin; if the log is noisy, lengthen the interval; check that every input is logged"}
-	m.residuals.Fit = linalg.Ratio(linalg.Norm(fit.residual), op.termSize(op.fit, c))
-	m.residuals.HeldOut = linalg.Ratio(linalg.Norm(op.rows(op.heldOut, c.game, c.stack()).residual), op.termSize(op.heldOut, c))
-	op.measureSupport(&m, c, linalg.Norm(fit.residual))
+	m := measurement{advice: `set critic = "auto" in [basis], or keep the states nearer the operating point`}
+	residual, size := op.residual(op.fit, c)
+	limit := float64(unsupportedError)
+	if m.residuals.Fit = linalg.Ratio(residual, size); op.smooth {
+		m.residuals.HeldOut, m.uncertainty = op.crossValidate(c)
+	} else {
+		m.residuals.HeldOut, m.uncertainty = linalg.Ratio(op.residual(op.table.Touching(0), c)), op.independentError(c, residual)
+		limit = unsupportedPlain
+	}
+	m.support(limit, "the least certain terms are "+op.leastCertain(c))
 	return m
 }
 
@@ -112,5 +164,5 @@ func (op *offPolicy) termSize(table linalg.Columns, c *Controller) float64 {
 	if c.game.q > 0 {
 		floats.Sub(cost, op.policyCost(table, weight, c.Weights, 1))
 	}
-	return math.Hypot(linalg.Norm(table.Times(c.Critic)), linalg.Norm(cost))
+	return math.Hypot(linalg.Norm(op.change(table).Times(c.Critic)), linalg.Norm(cost))
 }

@@ -20,7 +20,7 @@ type onPolicy struct {
 
 // runLength returns a time over which no run moves further than a tenth of
 // the box, so that the runs stay near the region even under poor policies.
-func (op *onPolicy) runLength(m *model, critic []float64) float64 {
+func (op *onPolicy) runLength(m *evaluator, critic []float64) float64 {
 	var fastest float64
 	for _, x := range op.fit {
 		m.play(critic, x)
@@ -34,10 +34,10 @@ func (op *onPolicy) runLength(m *model, critic []float64) float64 {
 	return min(op.longest, 0.1/fastest)
 }
 
-func (op *onPolicy) linearise(g *game, critic []float64) linearisation {
-	m, n := newModel(g, op.plant), g.n
+func (op *onPolicy) rows(g *game, critic []float64) system {
+	m, n := newEvaluator(g, op.plant), g.n
 	op.length = op.runLength(m, critic)
-	l := linearisation{jacobian: linalg.NewColumns(len(op.fit), g.nc), residual: make([]float64, len(op.fit))}
+	l := system{jacobian: linalg.NewColumns(len(op.fit), g.nc), residual: make([]float64, len(op.fit))}
 	// A run carries the state, ∫Q and ∫ℓ.
 	y, before, after := make([]float64, n+2), make([]float64, g.nc), make([]float64, g.nc)
 	in := sim.NewIntegrator(n+2, func(dst, y []float64) {
@@ -55,9 +55,11 @@ func (op *onPolicy) linearise(g *game, critic []float64) linearisation {
 		g.Critic.Eval(before, x)
 		g.Critic.Eval(after, y[:n])
 		floats.Sub(after, before)
+		emphasis := op.emphasis(x)
+		floats.Scale(emphasis, after)
 		l.jacobian.SetRow(i, after)
-		l.residual[i] = floats.Dot(after, critic) + y[n+1]
-		l.stateCost = math.Hypot(l.stateCost, y[n])
+		l.residual[i] = floats.Dot(after, critic) + emphasis*y[n+1]
+		l.stateCost = math.Hypot(l.stateCost, emphasis*y[n])
 	}
 	return l
 }

@@ -1,22 +1,24 @@
 package solver
 
 import (
-	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/basis"
-	"alphapi/internal/linalg"
+	"alphapi/internal/record"
 )
 
 // Limits on the size of a problem.
 const (
 	MaxStates = 32
-	MaxInputs = 32 // for controls, and again for disturbances
+	// MaxLinearStates takes the place of MaxStates when Solve is given a linear
+	// plant and a quadratic cost, with the default bases and method.
+	MaxLinearStates = 128
+	MaxInputs       = 32 // for controls, and again for disturbances
 )
 
 // Problem states what to design.
@@ -39,6 +41,17 @@ type Problem struct {
 	// Actor and Disturbance are the bases of u and w. Nil means all monomials
 	// below a polynomial critic's highest degree, or else the states.
 	Actor, Disturbance basis.Basis
+	// AutoBasis has the design choose the degrees of the critic, which must be
+	// nil, and of each policy that is nil.
+	AutoBasis bool
+
+	// OperatingPoint gives the steady values of signals by name, and zero for
+	// those left out. Logs hold the signals as recorded. Everything else, the
+	// cost, bases, plant, region and controller, is in deviations from it.
+	OperatingPoint map[string]float64
+	// AutoOperatingPoint has Learn take the equilibrium that the logs imply
+	// nearest their mean. OperatingPoint must then be nil.
+	AutoOperatingPoint bool
 }
 
 // FieldError reports an invalid field of a Problem or of Settings.
@@ -55,8 +68,12 @@ func (p Problem) Validate() error {
 	return err
 }
 
-// WithDefaults returns p with each nil basis replaced by its default.
+// WithDefaults returns p with each nil basis replaced by its default. With
+// AutoBasis there are no defaults, and it returns p as it is.
 func (p Problem) WithDefaults() (Problem, error) {
+	if p.AutoBasis {
+		return p, nil
+	}
 	if p.Critic == nil {
 		quadratic, err := basis.Degrees(p.States, 2)
 		if err != nil {
@@ -86,179 +103,20 @@ func (p Problem) WithDefaults() (Problem, error) {
 	return p, nil
 }
 
-// game is a valid Problem with its defaults and sizes worked out.
-//
-// The two players are handled alike by stacking v = (u, w), so that the
-// running cost is Q(x) + vᵀWv with W = diag(R, −γ²I).
-type game struct {
-	Problem
-	n, m, q    int // states, controls, disturbances
-	nc, na, nd int // terms of the critic, actor and disturbance bases
-	cost       func(x []float64) float64
-	rInverse   mat.SymDense
-}
+// signals lists the states, the controls and the disturbances.
+func (p Problem) signals() []string { return slices.Concat(p.States, p.Controls, p.Disturbances) }
 
-func newGame(p Problem) (*game, error) {
-	if err := p.validateNames(); err != nil {
-		return nil, err
+func (p Problem) validateOperatingPoint() error {
+	if p.AutoOperatingPoint && p.OperatingPoint != nil {
+		return &FieldError{"OperatingPoint", "give either its values or ask for it to be found, not both"}
 	}
-	p, err := p.WithDefaults()
-	if err != nil {
-		return nil, err
-	}
-	g := &game{Problem: p, n: len(p.States), m: len(p.Controls), q: len(p.Disturbances)}
-	g.nc, g.na, g.nd = len(p.Critic.Terms()), len(p.Actor.Terms()), len(p.Disturbance.Terms())
-	if g.q > 0 && p.Gamma == 0 {
-		return nil, &FieldError{"Gamma", "is missing; give a positive level, or search for the least one"}
-	}
-	if g.q > 0 && !(p.Gamma >= minGamma && p.Gamma <= maxGamma) {
-		return nil, &FieldError{"Gamma", fmt.Sprintf("must be a positive number from %g to %g, not %g", minGamma, maxGamma, p.Gamma)}
-	}
-	for _, part := range []struct {
-		field string
-		err   error
-	}{
-		{"Q", g.setStateCost()}, {"R", g.invertR()},
-		{"Critic", g.validateBasis(p.Critic, 2)},
-		{"Actor", g.validateBasis(p.Actor, 1)},
-		{"Disturbance", g.validateBasis(p.Disturbance, 1)},
-	} {
-		if part.err != nil {
-			return nil, &FieldError{part.field, part.err.Error()}
+	for _, name := range slices.Sorted(maps.Keys(p.OperatingPoint)) {
+		if !slices.Contains(p.signals(), name) {
+			return &FieldError{"OperatingPoint", fmt.Sprintf("%.70q is not a state, control or disturbance", name)}
 		}
-	}
-	return g, nil
-}
-
-func (p Problem) validateNames() error {
-	var seen []string
-	for _, list := range []struct {
-		field       string
-		names       []string
-		least, most int
-	}{{"States", p.States, 1, MaxStates}, {"Controls", p.Controls, 1, MaxInputs}, {"Disturbances", p.Disturbances, 0, MaxInputs}} {
-		if len(list.names) < list.least || len(list.names) > list.most {
-			return &FieldError{list.field, fmt.Sprintf("has %d names; the limits are %d to %d", len(list.names), list.least, list.most)}
-		}
-		for _, name := range list.names {
-			if name == "" || slices.Contains(seen, name) {
-				return &FieldError{list.field, fmt.Sprintf("the name %q is empty or used twice", name)}
-			}
-			seen = append(seen, name)
+		if v := p.OperatingPoint[name]; !(math.Abs(v) <= record.MaxValue) {
+			return &FieldError{"OperatingPoint", fmt.Sprintf("%s is %g; values must be finite and within ±%g", name, v, record.MaxValue)}
 		}
 	}
 	return nil
-}
-
-func (g *game) setStateCost() error {
-	if (g.Q == nil) == (g.StateCost == nil) {
-		return errors.New("give either a matrix or a function")
-	}
-	if g.Q == nil {
-		g.cost = g.StateCost
-		if v := g.cost(make([]float64, g.n)); !(math.Abs(v) < 1e-12) {
-			return fmt.Errorf("must be 0 at the origin, but is %g", v)
-		}
-		return nil
-	}
-	if k := g.Q.SymmetricDim(); k != g.n {
-		return fmt.Errorf("is %d×%d, but there are %d states", k, k, g.n)
-	}
-	if !(linalg.Definiteness(g.Q) > -1e-9) {
-		return errors.New("must be finite and positive semidefinite")
-	}
-	q := mat.DenseCopyOf(g.Q)
-	g.cost = func(x []float64) float64 { return quadraticForm(q, x) }
-	return nil
-}
-
-func (g *game) invertR() error {
-	if g.R == nil {
-		return errors.New("is missing")
-	}
-	if k := g.R.SymmetricDim(); k != g.m {
-		return fmt.Errorf("is %d×%d, but there are %d controls", k, k, g.m)
-	}
-	var chol mat.Cholesky
-	if !(linalg.Definiteness(g.R) > 1e-12) || !chol.Factorize(g.R) {
-		return errors.New("must be finite and positive definite")
-	}
-	// Mixed units can make R ill-conditioned without harm to its inverse.
-	if err := chol.InverseTo(&g.rInverse); !linalg.Usable(err) || !linalg.Finite(g.rInverse.RawSymmetric().Data) {
-		return errors.New("is too close to zero to invert")
-	}
-	return nil
-}
-
-func (g *game) validateBasis(b basis.Basis, lowestDegree int) error {
-	terms := b.Terms()
-	if len(terms) == 0 || len(terms) > basis.MaxTerms {
-		return fmt.Errorf("has %d terms; the limits are 1 to %d", len(terms), basis.MaxTerms)
-	}
-	switch b := b.(type) {
-	case *basis.Polynomial:
-		if b.States() != g.n {
-			return fmt.Errorf("was built for %d states, but there are %d", b.States(), g.n)
-		}
-		if lowest, _ := b.DegreeRange(); lowest < lowestDegree {
-			return errors.New("V has its minimum at the origin, so it has no terms of degree 1")
-		}
-	case basis.Funcs:
-		if slices.ContainsFunc(b, func(f basis.Func) bool { return f.Value == nil }) {
-			return errors.New("a function has no Value")
-		}
-	}
-	values := make([]float64, len(terms))
-	b.Eval(values, make([]float64, g.n))
-	for k, v := range values {
-		if !(math.Abs(v) < 1e-12) {
-			return fmt.Errorf("term %s must be 0 at the origin, but is %g", terms[k], v)
-		}
-	}
-	return nil
-}
-
-// at returns the same game at another attenuation level.
-func (g *game) at(gamma float64) *game {
-	other := *g
-	other.Gamma = gamma
-	return &other
-}
-
-// inputWeight returns W = diag(R, −γ²I).
-func (g *game) inputWeight() *mat.Dense { return g.blockDiagonal(g.R, -g.Gamma*g.Gamma) }
-
-// inputWeightInverse returns W⁻¹. Gamma may be infinite.
-func (g *game) inputWeightInverse() *mat.Dense {
-	return g.blockDiagonal(&g.rInverse, -1/(g.Gamma*g.Gamma))
-}
-
-func (g *game) blockDiagonal(controls mat.Matrix, disturbances float64) *mat.Dense {
-	w := mat.NewDense(g.m+g.q, g.m+g.q, nil)
-	w.Copy(controls)
-	for j := g.m; j < g.m+g.q; j++ {
-		w.Set(j, j, disturbances)
-	}
-	return w
-}
-
-// linearBases reports whether V is quadratic and the policies are linear.
-func (g *game) linearBases() bool {
-	return hasDegree(g.Critic, 2) && hasDegree(g.Actor, 1) && (g.q == 0 || hasDegree(g.Disturbance, 1))
-}
-
-func hasDegree(b basis.Basis, degree int) bool {
-	p, ok := b.(*basis.Polynomial)
-	if !ok {
-		return false
-	}
-	_, highest := p.DegreeRange()
-	return highest == degree
-}
-
-func quadraticForm(a *mat.Dense, x []float64) (sum float64) {
-	for i, v := range x {
-		sum += v * floats.Dot(a.RawRowView(i), x)
-	}
-	return sum
 }

@@ -7,12 +7,13 @@ type Status string
 const (
 	// Accepted means that the iteration converged and every check passed.
 	Accepted Status = "accepted"
-	// Infeasible means that the plant's linear model at the origin has no
-	// solution at this γ, so no iteration was run.
+	// Infeasible means that the plant's linear model at the origin was shown to
+	// have no solution at this γ, so no iteration was run.
 	Infeasible Status = "infeasible"
 	// NotConverged means that the iteration did not settle from any start.
 	NotConverged Status = "not-converged"
-	// Rejected means that the iteration converged and a check failed.
+	// Rejected means that a check failed: on the iteration's result or, before
+	// any iteration, on the log or the problem's conditioning.
 	Rejected Status = "rejected"
 )
 
@@ -20,7 +21,8 @@ const (
 type Result struct {
 	Evidence
 	// Controller holds the last weights, which are fit for use only if Status
-	// is Accepted. It is nil if Status is Infeasible.
+	// is Accepted. It is nil if Status is Infeasible, and has zero weights if
+	// no iteration was run for another reason.
 	Controller *Controller
 }
 
@@ -40,14 +42,23 @@ type Evidence struct {
 	Iterations int         `json:"iterations"`
 	History    []Iteration `json:"history"`
 
+	// Guarantee is set if Status is Accepted, except in a result that was saved
+	// without one.
+	Guarantee *Guarantee `json:"guarantee,omitempty"`
+	// OperatingPoint has every signal's steady value, if the problem has one.
+	OperatingPoint map[string]float64 `json:"operating_point,omitempty"`
+
 	Checks    []Check   `json:"checks"`
 	Residuals Residuals `json:"residuals"`
 	// Region is the range of the logged states, or the region of the model.
 	Region   Region   `json:"region"`
 	Warnings []string `json:"warnings,omitempty"`
+	// Notes say how the logs were read, where that was not row for row.
+	Notes []string `json:"notes,omitempty"`
 
-	// Data is set by Learn, and Search by Settings.MinGamma.
+	// Data and Model are set by Learn, and Search by Settings.MinGamma.
 	Data   *DataSummary `json:"data,omitempty"`
+	Model  *LogModel    `json:"model,omitempty"`
 	Search *Search      `json:"gamma_search,omitempty"`
 }
 
@@ -58,15 +69,16 @@ type Iteration struct {
 	// Change is ‖zᵢ₊₁ − zᵢ‖ for the stacked weights z.
 	Change float64 `json:"change"`
 	// Residual is the norm of the fitted equations after the step, relative
-	// to the norm of their state cost.
+	// to the norm of their state cost or, in a Lyapunov step, of their terms.
 	Residual float64   `json:"residual"`
 	Critic   []float64 `json:"critic"`
 }
 
 // Check is one test of a result.
 type Check struct {
-	// Name is "converged", "positive", "stable", "stabilising", "residual"
-	// or, for logs, "supported".
+	// Name is "converged", "residual", "positive", "stable", "stabilising" or
+	// "guarantee"; for linear models, "accurate"; and for logs, "complete",
+	// "predicts", "excited" or "supported".
 	Name   string  `json:"name"`
 	Passed bool    `json:"passed"`
 	Value  float64 `json:"value"`
@@ -91,6 +103,11 @@ type DataSummary struct {
 	Runs int `json:"runs"`
 	Rows int `json:"rows"`
 	Gaps int `json:"gaps"`
+	// Used counts the rows behind the result, if a very long log was sampled.
+	Used int `json:"used,omitempty"`
+	// Smooth is set if the intervals are smooth windows. Those overlap, and
+	// each is held out in turn.
+	Smooth bool `json:"smooth,omitempty"`
 	// Intervals counts all intervals, including the HeldOut ones.
 	Intervals int `json:"intervals"`
 	HeldOut   int `json:"held_out"`
@@ -100,6 +117,10 @@ type DataSummary struct {
 	// Uncertainty estimates the relative error that noise and misfit cause in
 	// V or u, whichever is larger. It is zero if no iteration converged.
 	Uncertainty float64 `json:"uncertainty"`
+	// Step is the mean time between rows. LongestPeriod is the longest control
+	// period that keeps the loop stable, or zero if none was found to upset it.
+	Step          float64 `json:"step,omitempty"`
+	LongestPeriod float64 `json:"longest_period,omitempty"`
 }
 
 // Search describes a search for the least γ.

@@ -9,11 +9,14 @@ import (
 // Method is a variant of α-policy iteration.
 type Method string
 
-// The variants. Learn is always OffPolicy; Solve takes the other two.
+// The variants. Learn has the first two, and Solve the other two.
 const (
-	OffPolicy  Method = "off-policy"
-	ModelBased Method = "model-based"
-	OnPolicy   Method = "on-policy"
+	// OffPolicy iterates on the log itself.
+	OffPolicy Method = "off-policy"
+	// FittedModel is ModelBased on a model fitted to the log.
+	FittedModel Method = "fitted-model"
+	ModelBased  Method = "model-based"
+	OnPolicy    Method = "on-policy"
 )
 
 // Start names the weights from which an iteration sets out.
@@ -22,7 +25,8 @@ type Start string
 // The starts.
 const (
 	// StartAuto tries StartZero and StartRiccati, the latter first if the
-	// plant is unstable, and then StartHighGain if neither is accepted.
+	// plant is unstable, and then StartHighGain if neither is accepted. On a
+	// nonlinear model it is StartRiccati, unless Settings.Plain is set.
 	StartAuto Start = "auto"
 	// StartZero is all weights zero.
 	StartZero Start = "zero"
@@ -57,18 +61,30 @@ type Settings struct {
 	// Start is empty, meaning StartAuto, or StartZero or StartRiccati.
 	Start Start
 
-	// Method chooses the variant for Solve. Empty means ModelBased.
+	// Method chooses the variant. For Solve, empty means ModelBased. For Learn,
+	// anything but OffPolicy and FittedModel means the one of those with the
+	// lower estimated error.
 	Method Method
-	// Interval is the length in seconds of one integration interval. For a
+	// Plain runs the paper's iteration as it stands: off-policy on plain
+	// intervals for Learn, and over the whole region at once for Solve. The
+	// checks are the same.
+	Plain bool
+	// Window is the length in seconds of the smooth windows over a log. Zero
+	// chooses it from the data, and uses plain intervals if there is no noise.
+	Window float64
+	// Interval is the length in seconds of one plain interval. For a
 	// log, zero means ten rows, or fewer if the log is short. OnPolicy
 	// shortens it to suit the plant.
 	Interval float64
 	// MaxStep is the longest time step of a log that is not a gap. Zero
 	// judges each step against its neighbours.
 	MaxStep float64
+	// Recording describes what the logs hold. Solve does not use it.
+	Recording Recording
 
 	// ResidualTolerance is the largest relative residual that is accepted.
-	// Zero means 0.1.
+	// Zero means 0.1, except that a design with a held curvature is then
+	// judged by its guarantee alone.
 	ResidualTolerance float64
 	// MinGamma searches for the least level at which a result is accepted.
 	// Problem.Gamma is then only a first guess, and may be zero.
@@ -100,7 +116,7 @@ func prepare(p Problem, given *Settings) (*game, Settings, error) {
 		value, most float64
 	}{
 		{"Alpha", s.Alpha, 1}, {"Tolerance", s.Tolerance, 1e-3}, {"MaxIterations", float64(s.MaxIterations), IterationLimit},
-		{"Interval", s.Interval, 1e12}, {"MaxStep", s.MaxStep, 1e12}, {"ResidualTolerance", s.ResidualTolerance, 1},
+		{"Interval", s.Interval, 1e12}, {"MaxStep", s.MaxStep, 1e12}, {"Window", s.Window, 1e12}, {"ResidualTolerance", s.ResidualTolerance, 1},
 	} {
 		if !(f.value >= 0 && f.value <= f.most) {
 			return nil, s, &FieldError{f.field, fmt.Sprintf("must be above 0 and at most %g, not %g", f.most, f.value)}
@@ -108,13 +124,21 @@ func prepare(p Problem, given *Settings) (*game, Settings, error) {
 	}
 	s.Tolerance = cmp.Or(s.Tolerance, 1e-7)
 	s.MaxIterations = cmp.Or(s.MaxIterations, int(min(5000, math.Ceil(100/cmp.Or(s.Alpha, 1)))))
-	s.ResidualTolerance = cmp.Or(s.ResidualTolerance, 0.1)
 	s.Start = cmp.Or(s.Start, StartAuto)
 	if s.Start != StartAuto && s.Start != StartZero && s.Start != StartRiccati {
 		return nil, s, &FieldError{"Start", fmt.Sprintf(`must be "auto", "zero" or "riccati", not %.40q`, s.Start)}
 	}
 	if s.MinGamma && g.q == 0 {
 		return nil, s, &FieldError{"MinGamma", "a problem with no disturbances has no least γ"}
+	}
+	if s.Plain && (s.Window > 0 || s.Method == FittedModel || g.open != nil) {
+		return nil, s, &FieldError{"Plain", "the paper's iteration has no smooth windows, fitted model or automatic bases"}
+	}
+	if err := s.Recording.validate(g); err != nil {
+		return nil, s, err
+	}
+	if s.Initial != nil && g.open != nil {
+		return nil, s, &FieldError{"Initial", "weights need a basis; give the critic's degrees"}
 	}
 	if s.Initial != nil {
 		if err := g.validateWeights(g.complete(*s.Initial)); err != nil {

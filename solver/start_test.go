@@ -2,7 +2,6 @@ package solver_test
 
 import (
 	"math"
-	"strings"
 	"testing"
 
 	"alphapi/basis"
@@ -28,10 +27,10 @@ func softSpring() (solver.Problem, *sim.Plant) {
 func TestHighGainStartReachesAStabilisingRoot(t *testing.T) {
 	p, plant := softSpring()
 	region := solver.Cube(2, 1.3)
-	if r := testkit.Must(solver.Solve(t.Context(), p, plant, region, &solver.Settings{Start: solver.StartRiccati})); r.Status == solver.Accepted {
+	if r := testkit.Must(solver.Solve(t.Context(), p, plant, region, &solver.Settings{Plain: true, Start: solver.StartRiccati})); r.Status == solver.Accepted {
 		t.Fatal("the Riccati start is enough, so this plant tests nothing")
 	}
-	r := testkit.Must(solver.Solve(t.Context(), p, plant, region, nil))
+	r := testkit.Must(solver.Solve(t.Context(), p, plant, region, &solver.Settings{Plain: true}))
 	c := accepted(t, r)
 	if r.Start != solver.StartHighGain {
 		t.Errorf("start = %s", r.Start)
@@ -42,16 +41,5 @@ func TestHighGainStartReachesAStabilisingRoot(t *testing.T) {
 	}))
 	if x := run[len(run)-1].X; math.Hypot(x[0], x[1]) > 1e-3 {
 		t.Errorf("from beyond the hump, the loop ends at %v", x)
-	}
-}
-
-func TestWarnsWhenTheFitLosesTheOrigin(t *testing.T) {
-	p, plant := softSpring()
-	for radius, want := range map[float64]bool{0.5: false, 1.3: true} {
-		r := testkit.Must(solver.Solve(t.Context(), p, plant, solver.Cube(2, radius), nil))
-		accepted(t, r)
-		if got := strings.Contains(strings.Join(r.Warnings, "\n"), "off the Riccati solution"); got != want {
-			t.Errorf("radius %g: warnings %q", radius, r.Warnings)
-		}
 	}
 }

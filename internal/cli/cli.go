@@ -28,6 +28,7 @@ type noSolution struct{ error }
 
 // app holds what the commands share.
 type app struct {
+	stdin   io.Reader
 	stdout  io.Writer
 	console *console
 	log     zerolog.Logger
@@ -39,8 +40,8 @@ const cleanUpTime = time.Second
 
 // Run runs the command line and returns its exit status. It returns promptly
 // once ctx ends.
-func Run(ctx context.Context, version string, args []string, stdout, stderr io.Writer) int {
-	a := &app{stdout: stdout, console: newConsole(stderr)}
+func Run(ctx context.Context, version string, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	a := &app{stdin: stdin, stdout: stdout, console: newConsole(stderr)}
 	a.log = a.console.logger()
 	log := a.log
 	root := a.rootCommand(version)

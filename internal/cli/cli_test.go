@@ -26,7 +26,7 @@ func enter(t *testing.T) {
 func run(t *testing.T, status int, line string) (stdout, stderr string) {
 	t.Helper()
 	var out, messages strings.Builder
-	if got := Run(t.Context(), "test", strings.Fields(line), &out, &messages); got != status {
+	if got := Run(t.Context(), "test", strings.Fields(line), os.Stdin, &out, &messages); got != status {
 		t.Fatalf("%s: status %d, want %d\n%s", line, got, status, messages.String())
 	}
 	return out.String(), messages.String()

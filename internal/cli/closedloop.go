@@ -24,6 +24,8 @@ type attenuation struct {
 	Cost     float64  `json:"cost"`
 	Energy   float64  `json:"disturbance_energy"`
 	Duration float64  `json:"duration"`
+	// Left is when the run left the checked set, or null.
+	Left *float64 `json:"left_set_at"`
 }
 
 func (t attenuation) String() string {
@@ -54,30 +56,38 @@ func (a *app) simulateResult(ctx context.Context, f *problem.File, flags simulat
 	}
 	e := plan(f, r.Controller, flags.Options)
 	var m trial.Measurement
-	write := func(w io.Writer) error {
-		return a.writeLog(w, f, e, flags, func(visit func(sim.Sample) error) (err error) {
-			m, err = trial.Measure(ctx, f.Plant, r.Controller, e, visit)
-			return err
-		})
-	}
-	logToFile := isFile(flags.output)
-	if flags.json && !logToFile {
-		err = write(io.Discard)
-	} else {
-		err = a.emit(flags.output, write)
-	}
-	if errors.Is(err, sim.ErrDiverged) {
-		return noSolution{fmt.Errorf("%s: the closed loop diverged: %w; the controller was checked only over its region", f.Name, err)}
-	}
-	if err != nil {
+	measure := func(visit func(sim.Sample) error) (err error) {
+		m, err = trial.Measure(ctx, f.Plant, r.Controller, r.Guarantee, e, visit)
 		return err
 	}
+	// The model's origin is the operating point: its own, or else the result's.
+	steady := f.Problem.OperatingPoint
+	if steady == nil {
+		steady = r.OperatingPoint
+	}
+	logToFile := isFile(flags.output)
+	if _, err = e.Steps(); err != nil {
+		return fmt.Errorf("%s: %w", f.Name, err)
+	} else if flags.json && !logToFile {
+		err = measure(nil)
+	} else {
+		err = a.emit(flags.output, func(w io.Writer) error { return a.writeLog(w, f, steady, e, flags, measure) })
+	}
+	if m.Left != nil {
+		a.log.Warn().Msgf("at t = %.6g s the run left the set on which the controller was checked, V ≤ %.4g, so the guarantee does not cover it", *m.Left, *r.Guarantee.Level)
+	}
+	if errors.Is(err, sim.ErrDiverged) {
+		return noSolution{fmt.Errorf("%s: the closed loop diverged: %w; the controller was checked only on its model and set", f.Name, err)}
+	}
+	if err != nil {
+		return f.Locate(err)
+	}
 
-	t := attenuation{Gamma: r.Gamma, Cost: m.Cost, Energy: m.Energy, Duration: e.Duration}
+	t := attenuation{Gamma: r.Gamma, Cost: m.Cost, Energy: m.Energy, Duration: e.Duration, Left: m.Left}
 	if ratio, ok := m.Ratio(); ok {
-		t.Ratio, t.Bound = &ratio, new(r.Gamma*r.Gamma+m.Allowance/m.Energy)
+		t.Ratio, t.Bound = &ratio, new(m.Bound(r.Evidence))
 		// The plan is made again because its random signals serve one run.
-		if open, err := trial.Measure(ctx, f.Plant, r.Controller, trial.Uncontrolled(plan(f, r.Controller, flags.Options)), nil); err == nil {
+		if open, err := trial.Measure(ctx, f.Plant, r.Controller, nil, trial.Uncontrolled(plan(f, r.Controller, flags.Options)), nil); err == nil {
 			t.OpenLoop = new(open.Cost / open.Energy)
 		} else if ctx.Err() != nil {
 			return err
@@ -86,7 +96,7 @@ func (a *app) simulateResult(ctx context.Context, f *problem.File, flags simulat
 			a.log.Warn().Msg("the ratio is above its bound, so the controller does not achieve γ on this model and disturbance")
 		}
 	}
-	if outside := m.Outside(r.Region, f.Problem.States); outside != nil {
+	if outside := m.Outside(r.Region, f.Problem.States); outside != nil && r.Guarantee == nil {
 		a.log.Warn().Msgf("%s left the region over which the controller was checked", strings.Join(outside, ", "))
 	}
 	switch a.console.clear(); {

@@ -60,6 +60,12 @@ func (a *app) present(flags designFlags, r *result.File) error {
 	if err := a.emit("", write); err != nil {
 		return err
 	}
+	if flags.json || flags.output == "-" {
+		// The summary has the notes among its facts.
+		for _, note := range r.Notes {
+			a.log.Info().Msg("note: " + note)
+		}
+	}
 	for _, warning := range r.Warnings {
 		a.log.Warn().Msg(warning)
 	}

@@ -2,9 +2,11 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -20,7 +22,7 @@ func (a *app) learnCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "learn PROBLEM.toml LOG.csv...",
 		Short:   "Design a controller from recorded logs",
-		Long:    "Design a controller by off-policy α-policy iteration. Each log is a separate run.\nThe problem's [plant], if it has one, is not used.",
+		Long:    "Design a controller by α-policy iteration on the logs, or on a model fitted to them.\nEach log is a separate run: delimited text, an xlsx workbook or a MAT-file, or - for\nstandard input. The problem's [plant], if it has one, is not used.",
 		Example: "  alphapi learn spring.toml spring.csv -o result.json",
 		Args:    withUsage(cobra.MinimumNArgs(2)),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -36,39 +38,55 @@ func (a *app) learn(ctx context.Context, f *problem.File, logs []string) (*solve
 	if err != nil {
 		return nil, err
 	}
+	if first := slices.Index(logs, "-"); first >= 0 && slices.Contains(logs[first+1:], "-") {
+		return nil, errors.New("standard input can be read only once, but - is given twice")
+	}
+	var notes, names []string
 	for _, path := range logs {
-		if err := a.addLog(ctx, data, path, f.Log); err != nil {
+		name := path
+		if path == "-" {
+			name = "standard input"
+		}
+		more, err := a.addLog(ctx, data, path, name, f.Log)
+		if err != nil {
 			return nil, err
 		}
+		notes, names = append(notes, more...), append(names, name)
 	}
 	r, err := data.Learn(ctx)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", strings.Join(logs, ", "), err)
+		return nil, fmt.Errorf("%s: %w", strings.Join(names, ", "), err)
 	}
+	r.Notes = append(notes, r.Notes...)
 	return r, nil
 }
 
-func (a *app) addLog(ctx context.Context, data *solver.Dataset, path string, layout logfile.Layout) error {
-	file, err := os.Open(path)
+// addLog adds one run, and returns the notes on how it was read.
+func (a *app) addLog(ctx context.Context, data *solver.Dataset, path, name string, layout logfile.Layout) ([]string, error) {
+	source := &meteredFile{Reader: a.stdin, console: a.console, path: name}
+	if path != "-" {
+		file, err := os.Open(path)
+		if err != nil {
+			return nil, textio.FileError(path, err)
+		}
+		defer file.Close()
+		if info, err := file.Stat(); err == nil {
+			source.size = info.Size()
+		}
+		source.Reader = file
+	}
+	notes, err := logfile.Read(ctx, name, source, layout, data.Add)
 	if err != nil {
-		return textio.FileError(path, err)
-	}
-	defer file.Close()
-	source := &meteredFile{Reader: file, console: a.console, path: path}
-	if info, err := file.Stat(); err == nil {
-		source.size = info.Size()
-	}
-	if err := logfile.Scan(ctx, path, source, layout, data.Add); err != nil {
-		return err
+		return nil, err
 	}
 	run, err := data.EndRun()
 	if err != nil {
-		return textio.FileError(path, err)
+		return nil, textio.FileError(name, err)
 	}
 	if run.Gaps > 0 {
-		a.log.Warn().Msgf("%s: gaps in time: %d, the first from t = %.9g to %.9g s; nothing is integrated across a gap", path, run.Gaps, run.GapStart, run.GapEnd)
+		a.log.Warn().Msgf("%s: gaps in time: %d, the first from t = %.9g to %.9g s; nothing is integrated across a gap", name, run.Gaps, run.GapStart, run.GapEnd)
 	}
-	return nil
+	return notes, nil
 }
 
 // meteredFile shows how much of a file has been read.

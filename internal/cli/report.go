@@ -15,8 +15,9 @@ func (a *app) reportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "report RESULT.json",
 		Short: "Write a result as one self-contained HTML page",
-		Long: `Write a result as one self-contained HTML page. It has open- and closed-loop
-responses if the result's problem has a [plant], or if --model gives one.`,
+		Long: `Write a result as one self-contained HTML page. Its open- and closed-loop
+responses use --model, or else the problem's [plant], or else the model that was
+fitted to the log.`,
 		Example: "  alphapi report result.json -o report.html",
 		Args:    withUsage(cobra.ExactArgs(1)),
 		RunE: func(cmd *cobra.Command, args []string) error {

@@ -30,7 +30,7 @@ func TestErrors(t *testing.T) {
 	for text, want := range map[string]string{
 		"": "empty", "x + y": `character 5: unknown name "y"`, "foo(x)": "unknown function", "2x": "with *",
 		"x // 2": "unexpected '/'", "x % 2": "unexpected '%'", "(x": "unexpected end", "sin(x, x)": "one argument",
-		"x and θ": "not arithmetic", "1..3": "not arithmetic", "x.y": "not arithmetic", "1e999": "out of range",
+		"x and θ": "operator is missing", "1..3": "not arithmetic", "x.y": "not arithmetic", "1e999": "out of range",
 		strings.Repeat("(", 201) + "x": "limit of 200", strings.Repeat("x+", 9000): "limit of 16384",
 	} {
 		_, err := expr.Parse(text, scope)

@@ -10,10 +10,12 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
 	"github.com/expr-lang/expr/ast"
+	"github.com/expr-lang/expr/conf"
 	"github.com/expr-lang/expr/file"
 	"github.com/expr-lang/expr/parser"
 )
@@ -41,15 +43,26 @@ func Parse(text string, scope Scope) (*Expr, error) {
 	if err := screen(text); err != nil {
 		return nil, err
 	}
-	tree, err := parser.Parse(text)
+	masked, words, err := mask(text)
+	if err != nil {
+		return nil, err
+	}
+	// The length bounds the number of nodes.
+	tree, err := parser.ParseWithConfig(masked, &conf.Config{})
 	if syntax, ok := errors.AsType[*file.Error](err); ok {
 		cause := strings.Replace(syntax.Message, "token EOF", "end", 1)
-		return nil, fmt.Errorf("at character %d: %.120s; write products with *, as in 2*x1", syntax.From+1, cause)
+		return nil, fmt.Errorf("at character %d: %.120s", syntax.From+1, cause)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return scope.compile(tree.Node)
+	return compiler{scope, words}.compile(tree.Node)
+}
+
+// compiler turns a tree of masked text into an Expr.
+type compiler struct {
+	Scope
+	words map[int]string
 }
 
 // screen enforces the limits, and keeps out the parser's other syntax: it
@@ -79,10 +92,8 @@ func screen(text string) error {
 	return nil
 }
 
-func (s Scope) compile(node ast.Node) (*Expr, error) {
+func (s compiler) compile(node ast.Node) (*Expr, error) {
 	switch n := node.(type) {
-	case *ast.IntegerNode:
-		return Constant(float64(n.Value)), nil
 	case *ast.FloatNode:
 		return Constant(n.Value), nil
 	case *ast.IdentifierNode:
@@ -95,30 +106,39 @@ func (s Scope) compile(node ast.Node) (*Expr, error) {
 		if op := strings.Replace(n.Operator, "**", "^", 1); len(op) == 1 {
 			return s.operation(op[0], n.Left, n.Right)
 		}
-	case *ast.BuiltinNode:
-		return s.call(n, n.Name, n.Arguments)
 	case *ast.CallNode:
 		if name, ok := n.Callee.(*ast.IdentifierNode); ok {
-			return s.call(name, name.Value, n.Arguments)
+			return s.call(name, s.words[name.Location().From], n.Arguments)
 		}
 	}
 	return nil, errorAt(node, "this is not arithmetic")
 }
 
-func (s Scope) lookup(n *ast.IdentifierNode) (*Expr, error) {
-	if i := slices.Index(s.Variables, n.Value); i >= 0 {
+func (s compiler) lookup(n *ast.IdentifierNode) (*Expr, error) {
+	word := s.words[n.Location().From]
+	if isNumber(word) {
+		v, err := strconv.ParseFloat(strings.ReplaceAll(word, "_", ""), 64)
+		if whole, other := strconv.ParseInt(word, 0, 64); err != nil && other == nil {
+			v, err = float64(whole), nil
+		}
+		if err != nil {
+			return nil, errorAt(n, fmt.Sprintf("%.60s is out of range or is not a number", word))
+		}
+		return Constant(v), nil
+	}
+	if i := slices.Index(s.Variables, word); i >= 0 {
 		return &Expr{op: opVariable, index: i}, nil
 	}
 	for _, table := range []map[string]float64{s.Constants, constants} {
-		if v, ok := table[n.Value]; ok {
+		if v, ok := table[word]; ok {
 			return Constant(v), nil
 		}
 	}
 	known := slices.Concat(s.Variables, slices.Sorted(maps.Keys(s.Constants)))
-	return nil, errorAt(n, fmt.Sprintf("unknown name %.60q; known here: %.300s", n.Value, strings.Join(known, ", ")))
+	return nil, errorAt(n, fmt.Sprintf("unknown name %.60q; known here: %.300s", word, strings.Join(known, ", ")))
 }
 
-func (s Scope) operation(op byte, left, right ast.Node) (*Expr, error) {
+func (s compiler) operation(op byte, left, right ast.Node) (*Expr, error) {
 	a, err := s.compile(left)
 	if err != nil {
 		return nil, err
@@ -130,7 +150,7 @@ func (s Scope) operation(op byte, left, right ast.Node) (*Expr, error) {
 	return binary(op, a, b), nil
 }
 
-func (s Scope) call(at ast.Node, name string, arguments []ast.Node) (*Expr, error) {
+func (s compiler) call(at ast.Node, name string, arguments []ast.Node) (*Expr, error) {
 	f, ok := functions[name]
 	if !ok {
 		known := strings.Join(slices.Sorted(maps.Keys(functions)), ", ")

@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/floats"
@@ -41,17 +42,32 @@ func Excitation(f *problem.File, c *solver.Controller, o Options) sim.Experiment
 	if growth > 0 {
 		duration = min(duration, 4/growth)
 	}
+	// Bases that are still to be chosen count as the defaults, which are valid.
+	p.AutoBasis = false
+	p, _ = p.WithDefaults()
 	unknowns := len(p.Critic.Terms()) + len(p.Controls)*len(p.Actor.Terms()) + len(p.Disturbances)*len(p.Disturbance.Terms())
 	step := roundDown(duration / max(2000, 30*float64(unknowns)))
 	if interval > 0 {
 		step, duration = interval/10, max(duration, 2*float64(unknowns)*interval)
 		step /= math.Ceil(step / (0.005 * unit) * (1 - 1e-9))
 	}
-	e.Step, e.Duration = cmp.Or(o.Step, s.Step, step), cmp.Or(o.Duration, s.Duration, duration)
+	e.Step, e.Duration = cmp.Or(o.Step, f.Log.SampleTime, s.Step, step), cmp.Or(o.Duration, s.Duration, duration)
+	if f.Log.SampleTime > 0 && o.Duration == 0 && s.Duration == 0 && growth <= 0 {
+		e.Duration = max(duration, 2000*e.Step)
+	}
 
 	hold, m := cmp.Or(s.Hold, 10*e.Step), len(p.Controls)
-	probe := sim.Noise(rng.Uint64(), hold, s.Amplitude[:m])
-	e.Control, e.Disturbance = probe, sim.Noise(rng.Uint64(), hold, s.Amplitude[m:])
+	random, amplitude := sim.Noise, slices.Clone(s.Amplitude)
+	if e.Continuous = f.Log.Linear; e.Continuous {
+		random = sim.Wave
+	}
+	for j, idle := range s.Idle {
+		if idle {
+			amplitude[j] = 0
+		}
+	}
+	probe := random(rng.Uint64(), hold, amplitude[:m])
+	e.Control, e.Disturbance = probe, random(rng.Uint64(), hold, amplitude[m:])
 	if c != nil {
 		e.Control = func(dst []float64, t float64, x []float64) {
 			probe(dst, t, x)
@@ -71,6 +87,9 @@ func Test(f *problem.File, c *solver.Controller, o Options) sim.Experiment {
 	growth, speed := rates(f, c)
 	e := sim.Experiment{X0: o.X0, Disturbance: s.Disturbance, Control: func(dst []float64, _ float64, x []float64) { copy(dst, c.U(x)) }}
 	e.Step = cmp.Or(o.Step, min(cmp.Or(s.Step, 0.005*timeScale(speed)), roundDown(0.05/speed)))
+	if sample := f.Log.SampleTime; sample > 0 && o.Step == 0 {
+		e.Step = sample / math.Ceil(sample/e.Step*(1-1e-9))
+	}
 	length := cmp.Or(s.TestDuration, min(40*timeScale(-growth), longestDefault*e.Step))
 	e.Duration = cmp.Or(o.Duration, length)
 	if e.Disturbance == nil {

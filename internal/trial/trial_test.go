@@ -27,8 +27,8 @@ func TestAttenuationRatioMatchesClosedForm(t *testing.T) {
 	f := scalar(-1, 1, `simulation = { test_disturbance = ["exp(-t)"], step = 0.001, test_duration = 15 }`)
 	c := testkit.Must(solver.NewController(f.Problem, solver.Weights{Critic: []float64{1}, Actor: [][]float64{{-1}}, Disturbance: [][]float64{{0}}}))
 	e := Test(f, c, Options{})
-	closed := testkit.Must(Measure(t.Context(), f.Plant, c, e, nil))
-	open := testkit.Must(Measure(t.Context(), f.Plant, c, Uncontrolled(e), nil))
+	closed := testkit.Must(Measure(t.Context(), f.Plant, c, nil, e, nil))
+	open := testkit.Must(Measure(t.Context(), f.Plant, c, nil, Uncontrolled(e), nil))
 	testkit.WantClose(t, "ratios", []float64{closed.Cost / closed.Energy, open.Cost / open.Energy}, []float64{1.0 / 3, 0.5}, 1e-3)
 	if names := closed.Outside(solver.Cube(1, 0.1), f.Problem.States); len(names) != 1 || closed.Outside(solver.Cube(1, 0.25), f.Problem.States) != nil {
 		t.Errorf("x peaks at 0.25, but the range is %v", closed.Range)

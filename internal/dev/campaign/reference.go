@@ -129,3 +129,24 @@ func abscissa(a mat.Matrix) float64 {
 	}
 	return largest
 }
+
+// CostRatio returns the cost of u = gain·x on ẋ = ax + bu, from the first unit
+// vector, over the least cost. It is infinite if the loop is unstable.
+func CostRatio(a, b *mat.Dense, q, r mat.Symmetric, gain *mat.Dense) float64 {
+	n, m := b.Dims()
+	symmetric := func(s mat.Matrix, size int) *mat.SymDense {
+		return mat.NewSymDense(size, mat.DenseCopyOf(s).RawMatrix().Data)
+	}
+	var loop, weight mat.Dense
+	loop.Mul(b, gain)
+	loop.Add(&loop, a)
+	weight.Product(gain.T(), r, gain)
+	weight.Add(&weight, q)
+	// With no inputs left, the Riccati equation is the loop's Lyapunov equation.
+	cost, _ := Game{&loop, mat.NewDense(n, m, nil), mat.NewDense(n, 1, nil), symmetric(&weight, n), symmetric(r, m), 1}.PreciseRiccati()
+	least, _ := Game{a, b, mat.NewDense(n, 1, nil), symmetric(q, n), symmetric(r, m), 1}.PreciseRiccati()
+	if cost == nil {
+		return math.Inf(1)
+	}
+	return cost.At(0, 0) / least.At(0, 0)
+}

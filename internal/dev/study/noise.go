@@ -1,64 +1,63 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"os"
+	"strings"
 
 	"alphapi/internal/dev/campaign"
-	"alphapi/logfile"
-	"alphapi/problem"
-	"alphapi/sim"
 	"alphapi/solver"
 )
 
 const seeds = 30
 
-// noiseStudy adds sensor noise to the sample logs, and compares each result
-// with that of the clean log.
+// noiseStudy learns from noisy logs of random linear plants.
 func noiseStudy(ctx context.Context) error {
-	header("Log", "Interval", "Noise", "Accepted", "of which warned", "Median error", "Worst error", "Median estimate")
+	header("Log", "Noise", "Accepted", "Off-policy kept", "Median gain error", "Simulation-error fit", "Median stated error", "Error covered")
 	for _, row := range []struct {
-		name     string
-		interval float64
-	}{{"spring", 0.05}, {"spring", 0.25}, {"inverted", 0.05}} {
-		f, err := problem.Load("testdata/cases/" + row.name + ".toml")
-		if err != nil {
-			return err
-		}
-		f.Settings.Interval = row.interval
-		learn := func(seed uint64, deviation float64) (*solver.Result, error) {
-			run, err := logfile.Load(ctx, "testdata/cases/"+row.name+".csv", f.Log)
+		sensor campaign.Sensor
+		method solver.Method
+	}{{campaign.White, ""}, {campaign.White, solver.OffPolicy}, {campaign.Quantised, ""}, {campaign.ClosedLoop, ""}, {campaign.Disturbed, ""}} {
+		for _, share := range []float64{0.01, 0.05} {
+			t, err := campaign.RunNoise(ctx, 2*seeds, row.sensor, share, solver.Settings{Method: row.method})
 			if err != nil {
-				return nil, err
+				return err
 			}
-			runs := [][]sim.Sample{run}
-			campaign.AddNoise(runs, seed, deviation)
-			return solver.Learn(ctx, f.Problem, runs, &f.Settings)
-		}
-		clean, err := learn(0, 0)
-		if err != nil {
-			return err
-		}
-		for _, deviation := range []float64{1e-5, 1e-4, 1e-3, 3e-3, 1e-2, 3e-2} {
-			var errors, estimates []float64
-			warned := 0
-			for seed := range uint64(seeds) {
-				r, err := learn(seed, deviation)
-				if err != nil {
-					return err
-				}
-				if r.Status == solver.Accepted {
-					errors = append(errors, campaign.Distance(campaign.Matrix(2, r.Controller.Critic), campaign.Matrix(2, clean.Controller.Critic)))
-					estimates = append(estimates, r.Data.Uncertainty)
-					warned += min(1, len(r.Warnings))
-				}
+			name := strings.TrimSuffix(fmt.Sprint(row.sensor, ", ", row.method), ", ")
+			fmt.Printf("| %s | %g%% | %d of %d | %d | %s | %s | %s | %d of %d |\n", name, 100*share, t.Accepted, t.Trials, t.OffPolicy,
+				median(t.Errors), median(t.Reference), median(t.Stated), t.Covered, t.Accepted)
+			for _, refusal := range t.Refusals {
+				fmt.Fprintln(os.Stderr, refusal)
 			}
-			figures := "– | – | – | –"
-			if len(errors) > 0 {
-				figures = fmt.Sprintf("%d | %.1e | %.1e | %.1e", warned, quantile(0.5, errors), quantile(1, errors), quantile(0.5, estimates))
-			}
-			fmt.Printf("| %s | %g s | %.0e | %d | %s |\n", row.name, row.interval, deviation, len(errors), figures)
 		}
 	}
 	return nil
+}
+
+// exactStudy learns from noisy logs of the nonlinear plant whose u is −x₁x₂.
+func exactStudy(ctx context.Context) error {
+	header("Method", "Noise", "Accepted", "Off-policy kept", "Median error in u", "Worst", "Error covered")
+	for _, method := range []solver.Method{"", solver.OffPolicy} {
+		for _, share := range []float64{0.01, 0.05} {
+			t, err := campaign.RunExact(ctx, seeds, share, solver.Settings{Method: method})
+			if err != nil {
+				return err
+			}
+			fmt.Printf("| %s | %g%% | %d of %d | %d | %s | %.1e | %d of %d |\n", cmp.Or(method, "auto"), 100*share, t.Accepted, t.Trials, t.OffPolicy,
+				median(t.Errors), campaign.Quantile(1, t.Errors), t.Covered, t.Accepted)
+			for _, refusal := range t.Refusals {
+				fmt.Fprintln(os.Stderr, refusal)
+			}
+		}
+	}
+	return nil
+}
+
+func median(values []float64) string {
+	if len(values) == 0 {
+		return "–"
+	}
+	return fmt.Sprintf("%.1e", campaign.Quantile(0.5, values))
 }

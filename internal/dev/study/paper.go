@@ -40,7 +40,7 @@ func paperStudy(ctx context.Context) error {
 		iterations, estimates = append(iterations, float64(r.Iterations)), append(estimates, 100*r.Data.Uncertainty)
 		rest, end := trial.Test(f, r.Controller, trial.Options{}), trial.Test(f, r.Controller, trial.Options{X0: run[len(run)-1].X})
 		for ratios, e := range map[*[]float64]sim.Experiment{&fromRest: rest, &fromEnd: end, &openRest: trial.Uncontrolled(rest), &openEnd: trial.Uncontrolled(end)} {
-			m, err := trial.Measure(ctx, f.Plant, r.Controller, e, nil)
+			m, err := trial.Measure(ctx, f.Plant, r.Controller, nil, e, nil)
 			switch {
 			case err == nil:
 				*ratios = append(*ratios, m.Cost/m.Energy)

@@ -7,9 +7,9 @@ import (
 	"alphapi/sim"
 )
 
-// model evaluates a plant, and the policies that a critic implies for it, one
+// evaluator evaluates a plant, and the policies that a critic implies for it, one
 // state at a time. Its fields hold the values at the last state.
-type model struct {
+type evaluator struct {
 	game  *game
 	plant *sim.Plant
 	// weight and inverse are W and W⁻¹ at the game's level.
@@ -24,9 +24,9 @@ type model struct {
 	scratch, slope, pull []float64
 }
 
-func newModel(g *game, plant *sim.Plant) *model {
+func newEvaluator(g *game, plant *sim.Plant) *evaluator {
 	inputs := g.m + g.q
-	return &model{
+	return &evaluator{
 		game: g, plant: plant, weight: g.inputWeight(), inverse: g.inputWeightInverse(),
 		drift: make([]float64, g.n), inputs: mat.NewDense(g.n, inputs, nil), grad: make([]float64, g.nc*g.n),
 		policy: make([]float64, inputs), rate: make([]float64, g.n),
@@ -35,7 +35,7 @@ func newModel(g *game, plant *sim.Plant) *model {
 }
 
 // load sets drift and inputs.
-func (m *model) load(x []float64) {
+func (m *evaluator) load(x []float64) {
 	g := m.game
 	control, disturbance := m.scratch[:g.n*g.m], m.scratch[g.n*g.m:]
 	m.plant.F(m.drift, x)
@@ -52,7 +52,7 @@ func (m *model) load(x []float64) {
 
 // play sets every field for the policies (u, w) = −½W⁻¹(g, k)ᵀ∇V, and returns
 // their part of the running cost, uᵀRu − γ²wᵀw.
-func (m *model) play(critic, x []float64) float64 {
+func (m *evaluator) play(critic, x []float64) float64 {
 	n := m.game.n
 	m.load(x)
 	m.game.Critic.Grad(m.grad, x)

@@ -1,0 +1,140 @@
+package logfile
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+)
+
+const bufferSize = 1 << 16
+
+var (
+	errLongLine = fmt.Errorf("the line is longer than the limit of %d MiB", MaxLineLength>>20)
+	errQuote    = errors.New(`extraneous or missing " in a quoted field`)
+)
+
+// records splits text into records, for the header and the body alike.
+//
+// encoding/csv cannot do this job. It must read a remark's quotes as CSV, and it
+// either refuses the mark in `pipe 3"` or lets a stray one swallow many rows.
+type records struct {
+	source io.Reader
+	buffer []byte
+	// text is what has been read and not yet consumed, and err is what follows it.
+	text string
+	err  error
+	// line counts the lines consumed.
+	line  int
+	cells []string
+}
+
+// lineAt returns the line that starts at an offset in the unconsumed text, and
+// the offset of the next.
+func (r *records) lineAt(offset int) (line string, next int, err error) {
+	for searched := offset; ; {
+		end := strings.IndexByte(r.text[searched:], '\n')
+		if next = searched + end + 1; end < 0 {
+			end, next = len(r.text)-searched, len(r.text)
+		}
+		switch end += searched; {
+		case end > MaxLineLength:
+			return "", 0, errLongLine
+		case next > end || (r.err == io.EOF && end > offset):
+			return r.text[offset:end], next, nil
+		case r.err != nil:
+			return "", 0, r.err
+		}
+		if searched = len(r.text); r.buffer == nil {
+			r.buffer = make([]byte, bufferSize)
+		}
+		var n int
+		n, r.err = r.source.Read(r.buffer)
+		r.text += string(r.buffer[:n])
+	}
+}
+
+// consume drops the text before an offset.
+func (r *records) consume(offset, lines int) { r.text, r.line = r.text[offset:], r.line+lines }
+
+// split appends the cells of a line to cells. A quote has a meaning only at the
+// start of a cell, and only if its partner ends one. If the last cell's quote is
+// still open, split takes that quote as text and reports so.
+func split(cells []string, line string, delimiter byte) (_ []string, open bool) {
+	for {
+		// Trimming would swallow the empty cell between two tabs.
+		for len(line) > 0 && (line[0] == ' ' || (line[0] == '\t' && delimiter != '\t')) {
+			line = line[1:]
+		}
+		if len(line) > 0 && line[0] == '"' && !open {
+			cell, rest, closed := unquote(line[1:])
+			open = !closed
+			if after := strings.TrimLeft(rest, " "); closed && after == "" {
+				return append(cells, cell), false
+			} else if closed && (rest[0] == delimiter || after[0] == delimiter) {
+				cells, line = append(cells, cell), rest[strings.IndexByte(rest, delimiter)+1:]
+				continue
+			}
+		}
+		end := strings.IndexByte(line, delimiter)
+		if end < 0 {
+			return append(cells, line), open
+		}
+		cells, line = append(cells, line[:end]), line[end+1:]
+	}
+}
+
+// unquote returns the text up to a quote that is not doubled, and what follows.
+func unquote(text string) (cell, rest string, closed bool) {
+	for at := 0; ; at += 2 {
+		next := strings.IndexByte(text[at:], '"')
+		if next < 0 {
+			return "", "", false
+		}
+		if at += next; !strings.HasPrefix(text[at+1:], `"`) {
+			return strings.ReplaceAll(text[:at], `""`, `"`), text[at+1:], true
+		}
+	}
+}
+
+// maxCellLines is the most lines that quoted cells may spread a record over.
+const maxCellLines = 200
+
+// record is the next record, before it is consumed.
+type record struct {
+	text  string
+	cells []string
+	// size and lines are what it takes up.
+	size, lines int
+}
+
+// peek returns the next record, whose cells are valid until the next call. While
+// a quote is open it joins up to so many lines, each of which joinable must
+// allow. If that does not close it, peek returns the first line and errQuote.
+func (r *records) peek(delimiter byte, lines int, joinable func(line string) bool) (rec record, err error) {
+	if rec.text, rec.size, err = r.lineAt(0); err != nil {
+		return rec, err
+	}
+	rec.text, rec.lines = strings.TrimLeft(rec.text, "\ufeff"), 1
+	var open bool
+	r.cells, open = split(r.cells[:0], rec.text, delimiter)
+	if rec.cells = r.cells; !open {
+		return rec, nil
+	}
+	for joined := rec; joined.lines < lines; {
+		line, next, err := r.lineAt(joined.size)
+		if err == errLongLine {
+			return rec, err
+		}
+		if err != nil || !joinable(line) {
+			break
+		}
+		joined.text, joined.size, joined.lines = joined.text+"\n"+line, next, joined.lines+1
+		if strings.Contains(line, `"`) {
+			if joined.cells, open = split(nil, joined.text, delimiter); !open {
+				return joined, nil
+			}
+		}
+	}
+	return rec, errQuote
+}

@@ -1,0 +1,44 @@
+package problem
+
+import (
+	"slices"
+
+	"alphapi/basis"
+	"alphapi/solver"
+)
+
+// pin writes the format and the bases into the document, so that a saved
+// result means the same whatever a later release's defaults are.
+func (f *File) pin() {
+	bases := &value{kind: isTable, key: "basis", line: f.root.get("basis").line, table: map[string]*value{}}
+	for name, b := range map[string]basis.Basis{"critic": f.Problem.Critic, "actor": f.Problem.Actor, "disturbance": f.Problem.Disturbance} {
+		given := f.root.get("basis").get(name)
+		if b == nil {
+			// The design chooses this basis, and its result lists the terms.
+			if given.given() {
+				bases.table[name] = given
+			}
+			continue
+		}
+		terms := &value{kind: isList, key: given.key, line: given.line}
+		for _, term := range b.Terms() {
+			terms.list = append(terms.list, &value{kind: isText, text: term})
+		}
+		bases.table[name] = terms
+	}
+	f.root.table["basis"], f.root.table["format"] = bases, &value{kind: isNumber, number: float64(f.Version())}
+}
+
+// format2Keys are the keys that format 1 does not have.
+var format2Keys = []string{"operating_point", "solver.method", "solver.plain", "solver.window", "simulation.noise",
+	"log.sample_time", "log.between_rows", "log.rates", "log.unlogged", "log.sheet"}
+
+// Version returns the earliest format that can hold the file, which is the one
+// that MarshalJSON states.
+func (f *File) Version() int {
+	p := f.Problem
+	if p.AutoBasis || len(p.States) > solver.MaxStates || slices.ContainsFunc(format2Keys, func(key string) bool { return f.root.find(key).given() }) {
+		return 2
+	}
+	return 1
+}

@@ -1,0 +1,70 @@
+package problem
+
+import (
+	"slices"
+
+	"alphapi/logfile"
+	"alphapi/solver"
+)
+
+func (d *decoder) log(f *File) {
+	p, table := f.Problem, d.table(f.root.get("log"), "columns", "time_unit", "decimal", "date_order", "encoding", "sheet", "sample_time", "between_rows", "rates", "unlogged")
+	f.Log = logfile.Layout{States: p.States, Controls: p.Controls, Disturbances: p.Disturbances}
+	o := &f.Log.Options
+	for _, option := range []struct {
+		key   string
+		field *string
+	}{{"time_unit", &o.TimeUnit}, {"decimal", &o.Decimal}, {"date_order", &o.DateOrder}, {"encoding", &o.Encoding}, {"sheet", &o.Sheet}} {
+		*option.field = d.text(table.get(option.key))
+		if err := o.Validate(); err != nil {
+			d.fail(table.get(option.key), "%v", err)
+		}
+	}
+	o.SampleTime = d.positive(table.get("sample_time"))
+	if err := o.Validate(); err != nil {
+		d.fail(table.get("sample_time"), "%v", err)
+	}
+	columns := d.table(table.get("columns"), slices.Concat([]string{"t"}, p.States, p.Controls, p.Disturbances)...)
+	o.Columns = map[string]string{}
+	for _, name := range columns.names() {
+		o.Columns[name] = d.text(columns.get(name))
+	}
+}
+
+// recording reads the keys of [log] that say what the signals are, and takes
+// those that are not logged out of the layout.
+func (d *decoder) recording(f *File) {
+	p, table, r := f.Problem, f.root.get("log"), &f.Settings.Recording
+	r.BetweenRows = solver.BetweenRows(d.text(table.get("between_rows")))
+	if rates := d.table(table.get("rates"), p.States...); rates.given() {
+		r.Rates = map[string]string{}
+		for _, name := range rates.names() {
+			r.Rates[name] = d.text(rates.get(name))
+		}
+	}
+	if unlogged := d.table(table.get("unlogged"), p.Disturbances...); unlogged.given() {
+		r.Unlogged = map[string]solver.Entry{}
+		for _, name := range unlogged.names() {
+			if v := unlogged.get(name); v.kind == isText {
+				r.Unlogged[name] = solver.Entry{Control: d.text(v)}
+			} else {
+				r.Unlogged[name] = solver.Entry{Column: d.vector(v, p.States)}
+			}
+		}
+	}
+	f.Log.States, f.Log.Disturbances, f.Log.Linear = r.Logged(p.States), r.Logged(p.Disturbances), r.BetweenRows == solver.Linear
+}
+
+func (d *decoder) operatingPoint(f *File) {
+	p, v := &f.Problem, f.root.get("operating_point")
+	if p.AutoOperatingPoint = v.isAuto(); p.AutoOperatingPoint || !v.given() {
+		return
+	}
+	if v.kind != isTable {
+		d.fail(v, `must be "auto", or a table of steady values such as { %s = 1.5 }`, p.States[0])
+	}
+	p.OperatingPoint = map[string]float64{}
+	for _, name := range d.table(v, slices.Concat(p.States, p.Controls, p.Disturbances)...).names() {
+		p.OperatingPoint[name] = d.number(v.get(name))
+	}
+}

@@ -1,0 +1,59 @@
+package solver
+
+import (
+	"context"
+	"fmt"
+
+	"alphapi/internal/linalg"
+	"alphapi/internal/riccati"
+)
+
+// refuse rejects a design before any iteration, for the first check that fails.
+func (d *design) refuse(g *game, checks ...Check) *Result {
+	r := d.newResult(g)
+	r.Controller = &Controller{g.complete(Weights{}), g}
+	return r.conclude(Rejected, checks...)
+}
+
+// unsolved explains why the linear model has no solution at g's level. The
+// verdict is Infeasible only if that is established.
+func (d *design) unsolved(ctx context.Context, g *game, verdict riccati.Verdict) *Result {
+	r := d.newResult(g)
+	r.Status = Infeasible
+	switch verdict {
+	case riccati.Unstabilisable:
+		r.Reason = "no γ has a stabilising solution: " + d.localName + " has an unstable or undamped mode that the controls cannot move"
+		r.Advice = "check that the controls act on every such mode at the origin"
+		return r
+	case riccati.Unweighted:
+		r.Reason = "no γ has a stabilising solution: " + d.localName + " has an integrator or undamped mode that Q does not weigh"
+		r.Advice = "give every integrator and undamped state a weight in Q"
+		return r
+	case riccati.LowGamma:
+		if least, ok := riccati.LeastGamma(ctx, d.local); ok && least >= g.Gamma {
+			r.Reason = fmt.Sprintf("γ = %.6g is too small: %s has no solution below γ ≈ %.4g", g.Gamma, d.localName, least)
+			r.Advice = fmt.Sprintf("raise gamma above %.4g, or search for the least feasible level", least)
+			if doubt := d.levelDoubt(ctx, least); g.Gamma > least-doubt {
+				return d.refuse(g, Check{Name: "supported", Value: linalg.Ratio(doubt, least), Limit: 1 - g.Gamma/least, Advice: r.Advice,
+					Detail: fmt.Sprintf("%s; but the log leaves that level uncertain by %.2g, so it cannot decide", r.Reason, doubt)})
+			}
+			return r
+		}
+	}
+	return d.refuse(g, Check{Name: "accurate", Value: 1, Limit: riccati.Accuracy,
+		Detail: "the problem is too ill-conditioned to decide: rounding error in " + d.localName + " and the cost could change the solution, or whether there is one",
+		Advice: "look for a mode that the controls barely move, an undamped one that Q barely weighs, or a γ at the very edge of feasibility; or bring Q and R closer in size"})
+}
+
+// levelDoubt returns the uncertainty that a fit leaves in the least level.
+func (d *design) levelDoubt(ctx context.Context, least float64) float64 {
+	if d.fit == nil || d.fit.Error < 1e-4 {
+		return 0
+	}
+	var deviations []float64
+	for _, replica := range d.replicas {
+		other, _ := riccati.LeastGamma(ctx, replica.local)
+		deviations = append(deviations, other-least)
+	}
+	return confidence * d.fit.Jackknife * linalg.Norm(deviations)
+}

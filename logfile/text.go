@@ -114,9 +114,14 @@ func (t *textTable) tryHeader(m matcher, line, page string) bool {
 	return false
 }
 
+// startsWithNumber is false for text with a quote in it.
 func startsWithNumber(line string) bool {
-	line = strings.TrimLeft(line, " \t+-.")
-	return line != "" && line[0] >= '0' && line[0] <= '9' && !strings.Contains(line, `"`)
+	for i := range len(line) {
+		if c := line[i]; c != ' ' && c != '\t' && c != '+' && c != '-' && c != '.' {
+			return c >= '0' && c <= '9' && strings.IndexByte(line, '"') < 0
+		}
+	}
+	return false
 }
 
 // headings splits a record as a header.
@@ -149,9 +154,14 @@ func (t *textTable) place() string { return "line" }
 func (t *textTable) next() (cells []string, line int, repeated bool, err error) {
 	for {
 		line = t.line + 1
-		text, _, err := t.lineAt(0)
+		text, size, err := t.lineAt(0)
 		if err != nil {
 			return nil, line, repeated, err
+		}
+		if startsWithNumber(text) && !startsWithNumber(t.header.cells[0]) {
+			t.cells, _ = split(t.cells[:0], text, t.delimiter)
+			t.consume(size, 1)
+			return t.cells, line, repeated, nil
 		}
 		// A remark ends with its line, whatever quotes it has.
 		text = strings.TrimLeft(text, " \t\ufeff")

@@ -86,6 +86,10 @@ func (l *learner) cures(g *game) []cure {
 		added, pairs = append(added, strconv.Quote(name)), append(pairs, fmt.Sprintf("%s = %q", tomlKey(name), g.States[i]))
 	}
 	state := cure{fit.Rates, "a state is missing", fmt.Sprintf("add rates = { %s } to [log], add %s to states, and extend Q to match", strings.Join(pairs, ", "), strings.Join(added, ", ")), 2, materialMisfit}
+	if len(l.settings.Recording.Unlogged) > 0 {
+		// An extra state's initial values soak up some of a disturbance.
+		state.gain = 4
+	}
 	if slices.ContainsFunc(fit.RatesOf, func(i int) bool { return l.settings.Recording.Rates[g.States[i]] != "" }) {
 		state.share = largeMisfit
 	} else if state.removed() >= grossMisfit && len(l.settings.Recording.Unlogged) == 0 {

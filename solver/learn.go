@@ -93,7 +93,7 @@ func (d *Dataset) learn(ctx context.Context, nonlinear bool) (*Result, error) {
 	}
 	var err error
 	l.fit, err = identify.Identify(ctx, log, identify.Options{Rates: s.Recording.rates(g), Window: window,
-		Nonlinear: nonlinear, FindRest: g.AutoOperatingPoint})
+		Nonlinear: nonlinear, FindRest: g.AutoOperatingPoint, Disturbed: len(s.Recording.Unlogged) > 0})
 	if errors.Is(err, identify.ErrTooShort) {
 		err = fmt.Errorf("%w: %w; record for longer, or shorten the interval or window", ErrTooLittleData, err)
 	}

@@ -46,7 +46,7 @@ func (d *design) searchGamma(ctx context.Context, g *game) (*Result, error) {
 		return last, nil
 	}
 	best.Search = search
-	search.Estimate = !d.linear || best.Gamma > 1.01*bound || (d.fit != nil && d.fit.Error > 1e-3)
+	search.Estimate = !d.linear || best.Gamma > 1.01*bound || !d.exact()
 	switch {
 	case search.Below == 0:
 		best.Warnings = append(best.Warnings, "every γ tried was accepted, so this one is only the end of the search; the disturbance may have no effect on the cost")

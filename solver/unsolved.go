@@ -24,11 +24,11 @@ func (d *design) unsolved(ctx context.Context, g *game, verdict riccati.Verdict)
 	case riccati.Unstabilisable:
 		r.Reason = "no γ has a stabilising solution: " + d.localName + " has an unstable or undamped mode that the controls cannot move"
 		r.Advice = "check that the controls act on every such mode at the origin"
-		return r
+		return d.structural(g, r)
 	case riccati.Unweighted:
 		r.Reason = "no γ has a stabilising solution: " + d.localName + " has an integrator or undamped mode that Q does not weigh"
 		r.Advice = "give every integrator and undamped state a weight in Q"
-		return r
+		return d.structural(g, r)
 	case riccati.LowGamma:
 		if least, ok := riccati.LeastGamma(ctx, d.local); ok && least >= g.Gamma {
 			r.Reason = fmt.Sprintf("γ = %.6g is too small: %s has no solution below γ ≈ %.4g", g.Gamma, d.localName, least)
@@ -45,9 +45,22 @@ func (d *design) unsolved(ctx context.Context, g *game, verdict riccati.Verdict)
 		Advice: "look for a mode that the controls barely move, an undamped one that Q barely weighs, or a γ at the very edge of feasibility; or bring Q and R closer in size"})
 }
 
+// structural returns r, or a rejection if it rests on a fit that is not exact.
+func (d *design) structural(g *game, r *Result) *Result {
+	if d.exact() {
+		return r
+	}
+	return d.refuse(g, Check{Name: "supported", Value: d.fit.Error, Limit: riccati.Accuracy, Advice: r.Advice,
+		Detail: "as far as the log can tell, " + r.Reason})
+}
+
+// exact reports whether the plant was given, or fits its log to within the
+// accuracy asked of a model.
+func (d *design) exact() bool { return d.fit == nil || d.fit.Error < riccati.Accuracy }
+
 // levelDoubt returns the uncertainty that a fit leaves in the least level.
 func (d *design) levelDoubt(ctx context.Context, least float64) float64 {
-	if d.fit == nil || d.fit.Error < 1e-4 {
+	if d.exact() {
 		return 0
 	}
 	var deviations []float64

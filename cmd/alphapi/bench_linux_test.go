@@ -8,7 +8,9 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -25,9 +27,13 @@ const referenceJob = "../../testdata/benchmark/reference.toml"
 // parse of the same log. It reports both, their ratio and the peak memory.
 func BenchmarkLearn(b *testing.B) {
 	binary := build(b)
-	for _, rows := range []int{200_000, 2_000_000} {
-		b.Run(fmt.Sprint("rows=", rows), func(b *testing.B) {
-			log := writeReferenceLog(b, rows)
+	for _, job := range []struct{ states, inputs, rows int }{{4, 1, 200_000}, {4, 1, 2_000_000}, {16, 4, 100_000}, {32, 8, 100_000}} {
+		b.Run(fmt.Sprintf("states=%d/rows=%d", job.states, job.rows), func(b *testing.B) {
+			path := referenceJob
+			if job.states > 4 {
+				path = writeChain(b, job.states, job.inputs)
+			}
+			log := writeLog(b, path, job.rows)
 			var parsing, learning, processor time.Duration
 			var peak int64
 			for b.Loop() {
@@ -35,7 +41,7 @@ func BenchmarkLearn(b *testing.B) {
 				parseBare(b, log)
 				parsing += time.Since(start)
 
-				command := exec.Command(binary, "learn", referenceJob, log, "--json")
+				command := exec.Command(binary, "learn", path, log, "--json")
 				start = time.Now()
 				if output, err := command.CombinedOutput(); err != nil {
 					b.Fatalf("%v: %s", err, output)
@@ -54,17 +60,69 @@ func BenchmarkLearn(b *testing.B) {
 	}
 }
 
-// writeReferenceLog writes 12 digits, as in the sample logs. More would slow
-// the bare parse and so flatter the ratio.
-func writeReferenceLog(b *testing.B, rows int) string {
-	f, path := testkit.Must(problem.Load(referenceJob)), filepath.Join(b.TempDir(), "log.csv")
+// BenchmarkSolve times the whole command on linear models.
+func BenchmarkSolve(b *testing.B) {
+	binary := build(b)
+	for _, states := range []int{32, 128} {
+		b.Run(fmt.Sprint("states=", states), func(b *testing.B) {
+			path := writeChain(b, states, states/4)
+			for b.Loop() {
+				if output, err := exec.Command(binary, "solve", path, "--json").CombinedOutput(); err != nil {
+					b.Fatalf("%v: %.2000s", err, output)
+				}
+			}
+		})
+	}
+}
+
+// writeChain writes the problem of a row of masses on springs. A control pushes
+// on every second mass, and a disturbance on each of the others.
+func writeChain(b *testing.B, states, inputs int) string {
+	list := func(count int, item func(i int) string) string {
+		items := make([]string, count)
+		for i := range items {
+			items[i] = item(i)
+		}
+		return "[" + strings.Join(items, ", ") + "]"
+	}
+	names := func(prefix string, count int) string {
+		return list(count, func(i int) string { return fmt.Sprintf(`"%s%d"`, prefix, i+1) })
+	}
+	matrix := func(columns int, at func(i, j int) float64) string {
+		return list(states, func(i int) string { return list(columns, func(j int) string { return fmt.Sprint(at(i, j)) }) })
+	}
+	push := func(offset int) string {
+		return matrix(inputs, func(i, j int) float64 { return map[int]float64{4*j + offset: 1}[i] })
+	}
+	a := matrix(states, func(i, j int) float64 {
+		if i%2 == 0 {
+			return map[int]float64{i + 1: 1}[j]
+		}
+		return map[int]float64{i - 3: 1, i - 1: -3 - float64(i%5)/4, i: -0.6, i + 1: 1}[j]
+	})
+	path := filepath.Join(b.TempDir(), "chain.toml")
+	if err := os.WriteFile(path, fmt.Appendf(nil, "states = %s\ncontrols = %s\ndisturbances = %s\ncost = { Q = 1, R = 1, gamma = 5 }\n[plant]\nA = %s\nB = %s\nK = %s\n",
+		names("x", states), names("u", inputs), names("w", inputs), a, push(1), push(3)), 0o600); err != nil {
+		b.Fatal(err)
+	}
+	return path
+}
+
+// writeLog writes 12 digits, as in the sample logs. More would slow the bare
+// parse and so flatter the ratio.
+func writeLog(b *testing.B, job string, rows int) string {
+	f, path := testkit.Must(problem.Load(job)), filepath.Join(b.TempDir(), "log.csv")
 	file := testkit.Must(os.Create(path))
 	defer file.Close()
 	w := bufio.NewWriter(file)
-	fmt.Fprintln(w, "t,x1,x2,x3,x4,u1,w1")
+	fmt.Fprintln(w, strings.Join(slices.Concat([]string{"t"}, f.Log.States, f.Log.Controls, f.Log.Disturbances), ","))
 	e := trial.Excitation(f, nil, trial.Options{Seed: 1, Step: 0.005, Duration: 0.005 * float64(rows-1)})
 	if err := sim.Run(b.Context(), f.Plant, e, func(s sim.Sample) error {
-		_, err := fmt.Fprintf(w, "%.12g,%.12g,%.12g,%.12g,%.12g,%.12g,%.12g\n", s.T, s.X[0], s.X[1], s.X[2], s.X[3], s.U[0], s.W[0])
+		line := strconv.AppendFloat(w.AvailableBuffer(), s.T, 'g', 12, 64)
+		for _, v := range slices.Concat(s.X, s.U, s.W) {
+			line = strconv.AppendFloat(append(line, ','), v, 'g', 12, 64)
+		}
+		_, err := w.Write(append(line, '\n'))
 		return err
 	}); err != nil || w.Flush() != nil {
 		b.Fatal("writing the log:", err)

@@ -16,7 +16,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"alphapi/internal/linalg"
 	"alphapi/internal/record"
 	"alphapi/internal/reduce"
 )
@@ -40,6 +39,8 @@ type Options struct {
 	Nonlinear bool
 	// FindRest moves the origin to the equilibrium nearest the log's mean.
 	FindRest bool
+	// Disturbed says that a disturbance may have acted without being logged.
+	Disturbed bool
 }
 
 // Fit is a model of a log, with the evidence about it.
@@ -142,6 +143,11 @@ func (f *Fit) choose(ctx context.Context, l *record.Log, o Options) (*candidate,
 			c, f.Nonlinear = curved, Remedy{}
 		}
 	}
+	if score := c.score(); o.Disturbed && c == linear && !o.Window.Smooth && score.significant() && score.Misfit > material {
+		if c, err = disturbed(ctx, c); err != nil {
+			return nil, err
+		}
+	}
 	if o.FindRest {
 		rest := c.equilibrium()
 		if rest == nil {
@@ -193,11 +199,7 @@ func (f *Fit) dropConstant(c, curved *candidate) *candidate {
 	// A constant that is within its own error only adds to the others'.
 	k := c.model.constant()
 	for i := range c.targets {
-		deviations := make([]float64, len(c.replicates))
-		for fold, m := range c.replicates {
-			deviations[fold] = m.Weights.At(i, k) - c.model.Weights.At(i, k)
-		}
-		if math.Abs(c.model.Weights.At(i, k)) > 4*c.table.Jackknife()*linalg.Norm(deviations) {
+		if math.Abs(c.model.Weights.At(i, k)) > 4*c.standardError(i, k) {
 			return c
 		}
 	}

@@ -62,6 +62,8 @@ type form struct {
 	// guide, if not nil, is a model whose response to the logged inputs serves
 	// as instruments.
 	guide *Model
+	// lagged adds the states of an earlier window to those instruments.
+	lagged bool
 }
 
 // regression holds the equations ∫η·ẋᵢ = Σ weight·∫η·term over a log's windows.
@@ -73,7 +75,10 @@ type regression struct {
 	columns []int
 	// targets has the column of ẋᵢ, or −1 if another state is that rate.
 	targets []int
-	table   *reduce.Table
+	// The table has the instruments, if any, before those columns, and the
+	// earlier window's columns after them.
+	table              *reduce.Table
+	instruments, width int
 }
 
 func newRegression(ctx context.Context, l *record.Log, f form) (*regression, error) {
@@ -99,24 +104,11 @@ func newRegression(ctx context.Context, l *record.Log, f form) (*regression, err
 		}
 	}
 	var err error
-	if f.guide == nil {
+	if r.width = t.Width(); f.guide == nil {
 		r.table, err = reduce.Tabulate(ctx, l, t, f.window)
 		return r, err
 	}
-	// The instruments come first, so the top of the triangular factor is the
-	// projection of the other columns on them.
-	var instruments []float64
-	count := len(r.columns)
-	if _, err = reduce.Scan(ctx, f.guide.replay(l), t, f.window, func(row []float64, _, _ int) { instruments = append(instruments, row[:count]...) }); err != nil {
-		return nil, err
-	}
-	r.table = reduce.NewTable(count + t.Width())
-	var joined []float64
-	r.table.Stats, err = reduce.Scan(ctx, l, t, f.window, func(row []float64, first, last int) {
-		joined, instruments = append(append(joined[:0], instruments[:count]...), row...), instruments[count:]
-		r.table.Add(joined, reduce.FoldsOf(l, first, last))
-	})
-	return r, err
+	return r, r.tabulateInstrumented(ctx, l, t)
 }
 
 // independent returns the number of windows that do not share their noise.
@@ -147,10 +139,11 @@ func (r *regression) pick(rows linalg.Columns, support []int) (picked linalg.Col
 // solve fits each state's equation with the terms in its support.
 func (r *regression) solve(selection reduce.Rows, supports [][]int) *Model {
 	n, rows := len(r.targets), selection.Columns
-	if count := len(r.columns); r.guide != nil {
-		if rows = slices.Clone(rows[count:]); selection.Count > len(selection.Columns) {
+	// The top of the triangular factor is the projection on the instruments.
+	if r.instruments > 0 {
+		if rows = slices.Clone(rows[r.instruments:]); selection.Count > len(selection.Columns) {
 			for k := range rows {
-				rows[k] = rows[k][:count]
+				rows[k] = rows[k][:r.instruments]
 			}
 		}
 	}
@@ -211,10 +204,7 @@ var splineEnergy = [...]float64{151.0 / 315, 2.0 / 3, 8.0 / 3, 20}
 // state's column that the other columns do not explain. Near 1, the log tells
 // nothing about that state's effect, however steady the fit may look.
 func (r *regression) noiseShare(rows reduce.Rows, noise []float64, step float64) (largest float64, worst int) {
-	columns := rows.Columns
-	if r.guide != nil {
-		columns = columns[len(r.columns):]
-	}
+	columns := rows.Columns[r.instruments:]
 	support := r.linear(false)
 	ls := linalg.Solve(r.pick(columns, support))
 	for i := range r.targets {

@@ -133,15 +133,10 @@ func search(ctx context.Context, l *record.Log, f form) (best *candidate, err er
 	return better(best, smooth), nil
 }
 
-// instrumented refits a linear model with its own response as instruments,
-// which frees it from the bias of noise and of unlogged disturbances. It
-// returns c if there is nothing to gain.
-func instrumented(ctx context.Context, c *candidate) (*candidate, error) {
-	if c.budget > 0 || c.score().Error < 100*exact {
-		return c, nil
+// standardError is the jackknife's, for state i's weight of term k.
+func (c *candidate) standardError(i, k int) (size float64) {
+	for _, m := range c.replicates {
+		size = math.Hypot(size, m.Weights.At(i, k)-c.model.Weights.At(i, k))
 	}
-	f := c.form
-	f.guide = c.model
-	other, err := fit(ctx, c.log, f, c.constant, c.supports)
-	return better(c, other), err
+	return size * c.table.Jackknife()
 }

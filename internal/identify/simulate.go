@@ -2,9 +2,7 @@ package identify
 
 import (
 	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/internal/linalg"
@@ -87,26 +85,4 @@ func (s *simulator) horizon(rows int) int {
 		rows /= 2
 	}
 	return rows
-}
-
-// replay returns the log with the model's response in place of the states. It
-// follows the logged states and so is of use as an instrument, but knows
-// nothing of their noise or of a disturbance that was not logged.
-func (m *Model) replay(l *record.Log) *record.Log {
-	s, n, copied := m.simulator(l), l.States, *l
-	rows := s.horizon(l.Stretch)
-	copied.Segments = slices.Clone(l.Segments)
-	states, start := make([]float64, (rows+1)*n), make([]float64, l.Width-1)
-	for k, segment := range l.Segments {
-		copied.Segments[k].Data = slices.Clone(segment.Data)
-		for from := 0; from < segment.Len(); from += rows {
-			piece := segment.Slice(from, min(from+rows, segment.Len()))
-			l.Load(start, piece, 0)
-			s.run(states, piece, start[:n])
-			for i := range piece.Len() {
-				floats.AddTo(copied.Segments[k].Signals(from + i)[:n], states[i*n:(i+1)*n], l.Origin[:n])
-			}
-		}
-	}
-	return &copied
 }

@@ -125,7 +125,12 @@ func (s *Store) next() []float64 {
 			s.open = s.dullest()
 		} else {
 			if s.blocks = append(s.blocks, block{}); len(s.data) < len(s.blocks)*blockRows*width {
-				grown := make([]float64, min(4*len(s.blocks), s.capacity)*blockRows*width)
+				// The sizes end exactly at the capacity, so the last copy is small.
+				size := s.capacity
+				for size/4 >= len(s.blocks) {
+					size /= 4
+				}
+				grown := make([]float64, size*blockRows*width)
 				copy(grown, s.data)
 				s.data = grown
 			}

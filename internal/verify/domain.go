@@ -48,17 +48,20 @@ func Hull(points [][]float64) (d Domain, surrounds bool) {
 	var covariance mat.SymDense
 	stat.CovarianceMatrix(&covariance, cloud, nil)
 	normals := slices.Concat(axes(n), newFrame(&covariance, slices.Repeat([]float64{1}, n)).directions(min(100*n, 400), 1))
-	var reach mat.Dense
-	reach.Mul(mat.NewDense(len(normals), n, slices.Concat(normals...)), cloud.T())
+	lows, highs, columns := make([]float64, len(normals)), make([]float64, len(normals)), mat.DenseCopyOf(cloud.T())
+	reach := make([]float64, len(points))
 	surrounds = true
-	for k := range normals {
-		row := reach.RawRowView(k)
-		surrounds = surrounds && min(floats.Max(row), -floats.Min(row)) > 0.02*floats.Norm(row, math.Inf(1))
+	for k, normal := range normals {
+		clear(reach)
+		for i, v := range normal {
+			floats.AddScaled(reach, v, columns.RawRowView(i))
+		}
+		lows[k], highs[k] = floats.Min(reach), floats.Max(reach)
+		surrounds = surrounds && min(highs[k], -lows[k]) > 0.02*max(highs[k], -lows[k])
 	}
 	for k, normal := range normals {
-		row := reach.RawRowView(k)
-		ends := []float64{floats.Max(row), floats.Min(row)}
-		if far := max(floats.Norm(row, math.Inf(1)), 1e-150); !surrounds {
+		ends := []float64{highs[k], lows[k]}
+		if far := max(highs[k], -lows[k], 1e-150); !surrounds {
 			ends = []float64{far, -far}
 		}
 		for _, end := range ends {

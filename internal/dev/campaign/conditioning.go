@@ -133,7 +133,6 @@ func RunHard(ctx context.Context, family Family, count int) (t HardTally, err er
 			}
 		default:
 			t.Undecided++
-			fmt.Println("DBG", seed, p != nil, r.Status, r.Reason)
 		}
 	}
 	return t, nil

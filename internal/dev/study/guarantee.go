@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -39,7 +38,6 @@ func nonlinearStudy(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
-			start := time.Now()
 			r, err := solver.Solve(ctx, f.Problem, f.Plant, f.Region, nil)
 			if err != nil {
 				return err
@@ -47,7 +45,6 @@ func nonlinearStudy(ctx context.Context) error {
 			if r.Status != solver.Accepted {
 				return fmt.Errorf("%s, %s: %s", plant.Name, region, r.Reason)
 			}
-			fmt.Println("DBG", time.Since(start))
 			s, err := campaign.Simulate(f.Plant, r, 300, 15)
 			if err != nil {
 				return err

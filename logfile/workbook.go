@@ -3,6 +3,7 @@ package logfile
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -32,8 +33,11 @@ func openWorkbook(data []byte, l Layout) (_ table, _ header, err error) {
 	defer guard(&err)
 	// With both limits equal, nothing is unpacked to a temporary file.
 	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: MaxUnpackedSize, UnzipXMLSizeLimit: MaxUnpackedSize})
+	if err != nil && strings.Contains(err.Error(), "unzip size exceeds") {
+		return nil, header{}, fmt.Errorf("the workbook unpacks to more than the limit of %d MiB; save it as CSV, which has none", MaxUnpackedSize>>20)
+	}
 	if err != nil || book.SheetCount == 0 {
-		return nil, header{}, fmt.Errorf("this is a binary archive, and not an xlsx workbook that unpacks to within %d MiB; unpack it or save it as CSV", MaxUnpackedSize>>20)
+		return nil, header{}, errors.New("this is a binary archive, but not a valid xlsx workbook; unpack it or save it as CSV")
 	}
 	m, sheets := newMatcher(l), book.GetSheetList()
 	if l.Sheet != "" {

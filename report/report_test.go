@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -93,5 +94,18 @@ func TestExtremeWeightsStillDraw(t *testing.T) {
 		}
 		r.History, r.Region = r.History[:1], solver.Cube(2, 0)
 		render(t, r, nil, 8)
+	}
+}
+
+func TestSetIsDrawnBesideTheLinearOne(t *testing.T) {
+	testkit.WantText(t, render(t, solve(t, testkit.Must(examples.Load("reactor"))), nil, 9), ">this controller<", ">linear controller<", "times the size of the linear")
+}
+
+func TestLongHistoryIsThinned(t *testing.T) {
+	r := solve(t, testkit.Must(examples.Load("spring")))
+	short := len(render(t, r, nil, 8))
+	r.History = slices.Repeat(r.History[:1], solver.IterationLimit)
+	if size := len(render(t, r, nil, 8)); size > short+100_000 {
+		t.Errorf("the page grew from %d to %d bytes", short, size)
 	}
 }

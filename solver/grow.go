@@ -71,6 +71,10 @@ func (gr *growth) collocation(fit, heldOut [][]float64) *modelBased {
 func (gr *growth) solve(ctx context.Context, fit, heldOut [][]float64, from []float64) (*stage, error) {
 	g := gr.padded()
 	held, start := termsOfDegree(g.Critic, 2), g.quadraticWeights(gr.reference.P())
+	if linalg.Largest(gr.reference.P()) == 0 {
+		// With no curvature, a cubic term would make V negative.
+		held = append(held, termsOfDegree(g.Critic, 3)...)
+	}
 	for k, w := range from {
 		if !slices.Contains(held, k) {
 			start[k] = w
@@ -101,10 +105,11 @@ func (s *stage) residual() float64 {
 // overBox grows the design over the whole domain, in four steps. It returns the
 // last stage that converged, or else the first.
 func (gr *growth) overBox(ctx context.Context) (last *stage, err error) {
-	count, box := pointCount(gr.g), verify.Box(gr.box.Lower, gr.box.Upper)
+	around, _ := gr.box.aroundOrigin()
+	count, box := pointCount(gr.g), verify.Box(around.Lower, around.Upper)
 	var from []float64
 	for _, share := range []float64{0.25, 0.5, 0.75, 1} {
-		points := gr.box.points(count + count/2)
+		points := around.points(count + count/2)
 		for _, x := range points {
 			floats.Scale(share*min(1, gr.domain.Reach(x)/box.Reach(x)), x)
 		}

@@ -179,7 +179,7 @@ func (l *learner) setModel(g *game) error {
 	log := l.fit.Log
 	lower, upper := log.Range()
 	l.template.Region = Region{lower[:g.n], upper[:g.n]}
-	l.box, _ = l.template.Region.aroundOrigin()
+	l.box = l.template.Region.withOrigin()
 	visited := log.Points(max(200, 8000/g.n))
 	for i, x := range visited {
 		visited[i] = x[:g.n]

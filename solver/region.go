@@ -35,6 +35,15 @@ func (r Region) validate(states []string) error {
 	return nil
 }
 
+// withOrigin returns the smallest box that holds r and the origin.
+func (r Region) withOrigin() Region {
+	box := Cube(len(r.Lower), 0)
+	for i := range r.Lower {
+		box.Lower[i], box.Upper[i] = min(r.Lower[i], 0), max(r.Upper[i], 0)
+	}
+	return box
+}
+
 // aroundOrigin returns r with each range that lacks a side of the origin joined
 // to its mirror image, and reports whether there was one.
 func (r Region) aroundOrigin() (box Region, mirrored bool) {

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"alphapi/basis"
+	"alphapi/internal/dev/campaign"
 	"alphapi/internal/dev/testkit"
 	"alphapi/sim"
 	"alphapi/solver"
@@ -24,22 +25,33 @@ func softSpring() (solver.Problem, *sim.Plant) {
 		}
 }
 
-func TestHighGainStartReachesAStabilisingRoot(t *testing.T) {
-	p, plant := softSpring()
-	region := solver.Cube(2, 1.3)
-	if r := testkit.Must(solver.Solve(t.Context(), p, plant, region, &solver.Settings{Plain: true, Start: solver.StartRiccati})); r.Status == solver.Accepted {
-		t.Fatal("the Riccati start is enough, so this plant tests nothing")
-	}
-	r := testkit.Must(solver.Solve(t.Context(), p, plant, region, &solver.Settings{Plain: true}))
-	c := accepted(t, r)
-	if r.Start != solver.StartHighGain {
-		t.Errorf("start = %s", r.Start)
-	}
+// wantReturn fails the test unless the loop comes back from beyond the hump.
+func wantReturn(t *testing.T, plant *sim.Plant, c *solver.Controller) {
+	t.Helper()
 	run := testkit.Must(sim.Record(t.Context(), plant, sim.Experiment{
 		X0: []float64{1.2, 0}, Step: 0.01, Duration: 30,
 		Control: func(dst []float64, _ float64, x []float64) { copy(dst, c.U(x)) },
 	}))
 	if x := run[len(run)-1].X; math.Hypot(x[0], x[1]) > 1e-3 {
 		t.Errorf("from beyond the hump, the loop ends at %v", x)
+	}
+}
+
+// The plain iteration finds a stabilising root only from the high-gain start,
+// and that V is too far off at the origin to guarantee anything.
+func TestGrowthKeepsTheRootThatThePlainIterationLoses(t *testing.T) {
+	p, plant := softSpring()
+	region := solver.Cube(2, 1.3)
+	plain := testkit.Must(solver.Solve(t.Context(), p, plant, region, &solver.Settings{Plain: true}))
+	if wantRefusal(t, plain, "no set around the origin"); plain.Start != solver.StartHighGain {
+		t.Errorf("start = %s", plain.Start)
+	}
+	wantReturn(t, plant, plain.Controller)
+
+	c := accepted(t, testkit.Must(solver.Solve(t.Context(), p, plant, region, nil)))
+	linear := mass(1, 0.2)
+	linear.Gamma = p.Gamma
+	if off := campaign.Distance(campaign.Matrix(2, c.Critic), linear.Riccati()); off > 1e-9 {
+		t.Errorf("V's curvature is off by %g", off)
 	}
 }

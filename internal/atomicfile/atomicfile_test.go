@@ -1,6 +1,7 @@
 package atomicfile
 
 import (
+	"errors"
 	"io"
 	"os"
 	"path/filepath"
@@ -38,5 +39,26 @@ func TestLinkAndModeAreKept(t *testing.T) {
 	}
 	if text, now := testkit.ReadFile(path), testkit.Must(os.Stat(path)).Mode(); text != "new" || now != mode {
 		t.Errorf("the target holds %q with mode %v, want %v", text, now, mode)
+	}
+}
+
+func TestDanglingLinkIsFollowed(t *testing.T) {
+	t.Chdir(t.TempDir())
+	if err := errors.Join(os.Mkdir("runs", 0o700), os.Symlink("runs/next", "link"), os.Symlink("../out", "runs/next"), os.Symlink("loop", "loop")); err != nil {
+		t.Skip(err)
+	}
+	if err := Write("link", writing("new", nil)); err != nil || testkit.ReadFile("out") != "new" || testkit.Must(os.Readlink("link")) != "runs/next" {
+		t.Errorf("the link was not followed: %v", err)
+	}
+	testkit.WantError(t, Write("loop", writing("new", nil)), "too many levels")
+}
+
+func TestReadOnlyFileIsRefused(t *testing.T) {
+	path := testkit.WriteFile(t, filepath.Join(t.TempDir(), "out"), "old")
+	if err := os.Chmod(path, 0o444); err != nil {
+		t.Fatal(err)
+	}
+	if testkit.WantError(t, Write(path, writing("new", nil)), "read-only"); testkit.ReadFile(path) != "old" {
+		t.Error("the file was replaced")
 	}
 }

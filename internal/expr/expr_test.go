@@ -78,3 +78,16 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestAnyNameAndAnyLength(t *testing.T) {
+	keywords := expr.Scope{Variables: strings.Fields("in not if let nil true and or else matches len")}
+	for text, want := range map[string]float64{
+		"in + not*if - let/nil + true^and - or + else*matches + len": 118149.2, "10000000000000000000": 1e19, "1_000 + 0x10": 1016,
+		strings.Repeat("in+", 5000) + "0": 5000, strings.Repeat("-", 9001) + "in": -1,
+	} {
+		testkit.WantClose(t, text[:10], []float64{testkit.Must(expr.Parse(text, keywords)).Eval([]float64{1, 2, 3, 4, 5, 7, 6, 8, 50, 10, 2})}, []float64{want}, 1e-15)
+	}
+	if _, err := expr.Parse("in +* or", keywords); err == nil || strings.Contains(err.Error(), "products") {
+		t.Errorf("a stray operator gave %v", err)
+	}
+}

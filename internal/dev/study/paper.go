@@ -20,7 +20,7 @@ func paperStudy(ctx context.Context) error {
 	f.Settings.Start = solver.StartZero
 	var weights [3][]float64
 	var iterations, estimates, fromRest, fromEnd, openRest, openEnd []float64
-	diverged := 0
+	accepted, diverged := 0, 0
 	for seed := uint64(1); seed <= seeds; seed++ {
 		run, err := trial.Record(ctx, f, trial.Options{Seed: seed})
 		if err != nil {
@@ -32,7 +32,13 @@ func paperStudy(ctx context.Context) error {
 		}
 		if r.Status != solver.Accepted {
 			fmt.Printf("\nSeed %d is %s: %s.\n", seed, r.Status, r.Reason)
-			continue
+			// The figures are about the iteration, so a V that only fails to
+			// give a guarantee counts.
+			if r.Checks[len(r.Checks)-1].Name != "guarantee" {
+				continue
+			}
+		} else {
+			accepted++
 		}
 		for k := range weights {
 			weights[k] = append(weights[k], r.Controller.Critic[k])
@@ -52,7 +58,7 @@ func paperStudy(ctx context.Context) error {
 		}
 	}
 	header("Quantity", "Median (range)")
-	fmt.Printf("| Accepted | %d of %d |\n", len(iterations), seeds)
+	fmt.Printf("| Supported by the data | %d of %d |\n| Accepted | %d |\n", len(iterations), seeds, accepted)
 	for k, term := range f.Problem.Critic.Terms()[:len(weights)] {
 		fmt.Printf("| Weight of %s | %s |\n", term, spread("%.3f", weights[k]))
 	}

@@ -1,0 +1,122 @@
+package verify
+
+import (
+	"fmt"
+	"go/build"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"alphapi/internal/dev/testkit"
+	"alphapi/sim"
+)
+
+func one(v float64) *mat.Dense { return mat.NewDense(1, 1, []float64{v}) }
+
+func weight(values ...float64) *mat.DiagDense { return mat.NewDiagDense(len(values), values) }
+
+// scalar is ẋ = ax + u + w under u = −kx.
+func scalar(a, k float64) Linear {
+	return Linear{one(a), one(1), one(1), one(-k), weight(1), weight(1)}
+}
+
+func TestSharesNoCodeWithTheIteration(t *testing.T) {
+	for _, path := range testkit.Must(build.ImportDir(".", 0)).Imports {
+		if strings.HasPrefix(path, "alphapi/") && path != "alphapi/sim" {
+			t.Errorf("imports %s", path)
+		}
+	}
+}
+
+// The peak of 1/(s² + 2ζωs + ω²) is 1/(2ζω²√(1 − ζ²)).
+func TestNormOfAResonance(t *testing.T) {
+	for _, zeta := range []float64{1e-6, 0.01, 0.5} {
+		for _, omega := range []float64{1e-4, 3, 1e5} {
+			input := mat.NewDense(2, 1, []float64{0, 1})
+			l := Linear{mat.NewDense(2, 2, []float64{0, 1, -omega * omega, -2 * zeta * omega}), input, input, mat.NewDense(1, 2, nil), weight(1, 0), weight(1)}
+			want := 1 / (2 * zeta * omega * omega * math.Sqrt(1-zeta*zeta))
+			testkit.WantClose(t, fmt.Sprint(zeta, omega), []float64{l.Norm(Quick), l.Norm(Thorough)}, []float64{want, want}, 1e-5)
+		}
+	}
+	testkit.WantClose(t, "with control", []float64{scalar(1, 3).Norm(Thorough)}, []float64{math.Sqrt(10) / 2}, 1e-12)
+}
+
+// The cost of ẋ = (a − k)x from 1 is (1 + k²)/(2(k − a)), here 2.5.
+func TestCostFactor(t *testing.T) {
+	l := scalar(1, 3)
+	testkit.WantClose(t, "factors", []float64{l.CostFactor(one(2)), l.CostFactor(one(2.5)), l.CostFactor(one(4))}, []float64{1.25, 1, 1}, 1e-4)
+}
+
+// Holding u = −kx for h multiplies x by e^(ah) − k(e^(ah) − 1)/a.
+func TestLongestPeriod(t *testing.T) {
+	got, _ := scalar(1, 3).LongestPeriod()
+	testkit.WantClose(t, "period", []float64{got}, []float64{math.Log(2)}, 1e-3)
+	if period, limited := scalar(-2, 1).LongestPeriod(); limited {
+		t.Errorf("a gentle gain on a stable plant is limited to %g s", period)
+	}
+}
+
+// The poles are about −1e9 and −ε, in mixed coordinates.
+func TestStableSeesASlowPoleBesideAFastOne(t *testing.T) {
+	for _, slow := range []float64{1e-9, -1e-9} {
+		l := Linear{A: mat.NewDense(2, 2, []float64{-slow, 0, 0, -slow}), B: mat.NewDense(2, 1, []float64{1, 2}), Gain: mat.NewDense(1, 2, []float64{-3e8, -4e8})}
+		if _, stable := l.Stable(); stable != (slow > 0) {
+			t.Errorf("a pole at %g: stable is %v", -slow, stable)
+		}
+	}
+}
+
+// bowl is ẋ = −x/2 + push(x)·x with no control, V = |x|² and L = |x|². So
+// H/L = 2·push(x), and the inequality fails where push exceeds 0.05.
+func bowl(n int, push func(x []float64) float64) (Loop, Domain) {
+	plant := &sim.Plant{States: n, Controls: 1, G: func(dst, _ []float64) { clear(dst) }, F: func(dst, x []float64) { floats.ScaleTo(dst, push(x)-0.5, x) }}
+	ones := slices.Repeat([]float64{1}, n)
+	return Loop{Plant: plant, Shape: weight(ones...), Control: func([]float64) []float64 { return []float64{0} },
+		Cost: func(x, _ []float64) float64 { return floats.Dot(x, x) },
+		Value: func(gradient, x []float64) float64 {
+			if gradient != nil {
+				floats.ScaleTo(gradient, 2, x)
+			}
+			return floats.Dot(x, x)
+		}}, Box(slices.Repeat([]float64{-1}, n), ones)
+}
+
+func TestSetMatchesClosedForm(t *testing.T) {
+	for _, n := range []int{1, 2, 4} {
+		for factor, want := range map[float64]float64{0.2: 0.25, 0.01: 1} {
+			l, d := bowl(n, func(x []float64) float64 { return factor * x[0] * x[0] })
+			s := l.Search(t.Context(), d, Thorough)
+			if s.Level > want || s.Level < 0.98*want || s.Filled != (want == 1) || s.Excess < 2*factor*s.Level {
+				t.Errorf("%d states, factor %g: level %g, excess %g, filled %v", n, factor, s.Level, s.Excess, s.Filled)
+			}
+			testkit.WantClose(t, "extent", s.Upper, slices.Repeat([]float64{math.Sqrt(s.Level)}, n), 2e-3)
+		}
+	}
+	if l, d := bowl(2, func([]float64) float64 { return 0.06 }); l.Search(t.Context(), d, Thorough).Level != 0 {
+		t.Error("a loop that fails at the origin has a set")
+	}
+}
+
+// The pocket has a radius of 0.002, so only optimisation finds it.
+func TestSearchFindsAPocketThatSamplingMisses(t *testing.T) {
+	centre := []float64{0.3, -0.2, 0.35}
+	l, d := bowl(3, func(x []float64) float64 { return 0.0501 / (1 + math.Pow(floats.Distance(x, centre, 2)/0.045, 2)) })
+	if quick, s := l.Search(t.Context(), d, Quick), l.Search(t.Context(), d, Thorough); !quick.Filled || s.Level > floats.Dot(centre, centre) || s.Level < 0.2 {
+		t.Errorf("levels %g by sampling and %g in all", quick.Level, s.Level)
+	}
+}
+
+func TestHullFollowsThePoints(t *testing.T) {
+	diamond := [][]float64{{1, 1}, {-1, -1}, {0.1, -0.1}, {-0.1, 0.1}}
+	d, surrounds := Hull(diamond)
+	testkit.WantClose(t, "reach", []float64{d.Reach([]float64{1, 1}), d.Reach([]float64{1, -1})}, []float64{1, 0.1}, 0.01)
+	if _, aside := Hull([][]float64{{1, 1}, {2, 1}, {1, 2}}); !surrounds || aside {
+		t.Errorf("surrounds is %v for the diamond and %v for the triangle", surrounds, aside)
+	}
+	// The circle in the diamond has a radius of 0.2/√2.02.
+	testkit.WantClose(t, "level", []float64{d.Ellipsoid(weight(1, 1)).Level}, []float64{0.04 / 2.02}, 0.01)
+}

@@ -78,9 +78,12 @@ func responses(ctx context.Context, r *result.File, model *problem.File) (sectio
 
 	draw := func(run response, caption string, names []string, values func(sim.Sample) []float64) error {
 		c := newChart("time (s)", "")
+		if r.OperatingPoint != nil {
+			c.Y.Label.Text = "deviation"
+		}
 		for k, name := range names {
 			c.line(name, len(run.samples), func(i int) (x, y float64) {
-				return run.samples[i].T, r.OperatingPoint[name] + values(run.samples[i])[k]
+				return run.samples[i].T, values(run.samples[i])[k]
 			})
 		}
 		if len(names) > maxLines {

@@ -27,6 +27,9 @@ func (f *File) Facts() []Fact {
 	case s == nil || f.Status != solver.Accepted:
 	case s.Estimate:
 		level += ", the least found: an estimate for this basis and region"
+		if f.Data != nil {
+			level += ", and for this log"
+		}
 	default:
 		level += ", within 1% of the least feasible"
 	}

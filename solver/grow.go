@@ -1,7 +1,6 @@
 package solver
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -103,10 +102,11 @@ func (s *stage) residual() float64 {
 }
 
 // overBox grows the design over the whole domain, in four steps. It returns the
-// last stage that converged, or else the first.
-func (gr *growth) overBox(ctx context.Context) (last *stage, err error) {
+// last stage that has a set, or else the first.
+func (gr *growth) overBox(ctx context.Context) (*stage, error) {
 	around, _ := gr.box.aroundOrigin()
 	count, box := pointCount(gr.g), verify.Box(around.Lower, around.Upper)
+	var stages []*stage
 	var from []float64
 	for _, share := range []float64{0.25, 0.5, 0.75, 1} {
 		points := around.points(count + count/2)
@@ -117,12 +117,16 @@ func (gr *growth) overBox(ctx context.Context) (last *stage, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if s.failure != "" {
-			return cmp.Or(last, s).check(ctx, verify.Quick), nil
+		if stages, from = append(stages, s), s.Critic; s.failure != "" {
+			break
 		}
-		last, from = s, s.Critic
 	}
-	return last.check(ctx, verify.Quick), nil
+	for _, s := range slices.Backward(stages) {
+		if s.check(ctx, verify.Quick).usable() {
+			return s, nil
+		}
+	}
+	return stages[0], nil
 }
 
 // within returns points spread through a controller's set, widened by a factor.

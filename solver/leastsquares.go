@@ -34,7 +34,7 @@ type system struct {
 type measurement struct {
 	residuals   Residuals
 	uncertainty float64
-	// advice says how to lower the residual.
+	// advice says how to lower the residual, which is not checked without it.
 	advice   string
 	checks   []Check
 	warnings []string

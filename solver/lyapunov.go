@@ -55,7 +55,7 @@ func (d *design) solveLinear(ctx context.Context, g *game, reference riccati.Sol
 		}
 		return d.judge(ctx, g, t, reference, func(c *Controller) measurement {
 			residual := st.point.Residual()
-			m := measurement{residuals: Residuals{residual, residual}, advice: wrongRootAdvice}
+			m := measurement{residuals: Residuals{residual, residual}}
 			d.measureFit(&m, c, func(replica *design) (Weights, bool) {
 				s := riccati.Solve(replica.local.At(g.Gamma))
 				if s.Verdict != riccati.Solved {

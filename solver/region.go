@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distmv"
 	"gonum.org/v1/gonum/stat/samplemv"
@@ -54,6 +55,13 @@ func (r Region) aroundOrigin() (box Region, mirrored bool) {
 		}
 	}
 	return box, mirrored
+}
+
+func (r Region) scaled(factor float64) Region {
+	box := Cube(len(r.Lower), 0)
+	floats.ScaleTo(box.Lower, factor, r.Lower)
+	floats.ScaleTo(box.Upper, factor, r.Upper)
+	return box
 }
 
 // scale returns the largest magnitude of each state.

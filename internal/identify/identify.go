@@ -85,8 +85,16 @@ func Identify(ctx context.Context, l *record.Log, o Options) (*Fit, error) {
 		return nil, err
 	}
 	if score := c.score(); score.significant() && score.Misfit > material {
-		if err := errors.Join(f.tryRates(ctx, raw, c), f.tryRamp(ctx, c)); err != nil {
+		wider, err := f.tryRates(ctx, raw, c)
+		if err = errors.Join(err, f.tryRamp(ctx, c)); err != nil {
 			return nil, err
+		}
+		// A model that lacks a state is a poor judge of an offset.
+		if !o.FindRest && f.Rates.Gain() > 2 {
+			f.Offset, f.Rest = Remedy{}, nil
+			if f.dropConstant(wider, nil); f.Rest != nil {
+				f.Rest = slices.Delete(f.Rest, len(s), len(wider.structure))
+			}
 		}
 	}
 	f.Score, f.Stretches = c.score(), c.stretches(c.horizon())

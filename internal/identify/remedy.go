@@ -49,8 +49,8 @@ type Diagnosis struct {
 }
 
 // tryRates adds the rate of each state that has none, and of all at once.
-// Raw is the log as recorded.
-func (d *Diagnosis) tryRates(ctx context.Context, raw *record.Log, base *candidate) error {
+// Raw is the log as recorded. It returns the fit behind d.Rates, or nil.
+func (d *Diagnosis) tryRates(ctx context.Context, raw *record.Log, base *candidate) (best *candidate, _ error) {
 	var open []int
 	for i := range base.structure {
 		if _, order := base.base(i); order < 2 && !slices.Contains(base.structure, i) {
@@ -71,7 +71,7 @@ func (d *Diagnosis) tryRates(ctx context.Context, raw *record.Log, base *candida
 			s := slices.Concat(base.structure, of)
 			c, err := search(ctx, s.complete(raw), form{structure: s, leads: leads})
 			if err != nil {
-				return err
+				return nil, err
 			}
 			// A mode that dies within a row is a matter of timing, not a state.
 			if c == nil || c.folds[0].spectrum.Radius*raw.Step > max(1, 2*base.folds[0].spectrum.Radius*raw.Step) {
@@ -85,11 +85,11 @@ func (d *Diagnosis) tryRates(ctx context.Context, raw *record.Log, base *candida
 			if leads && r.Gain() > d.Hidden.Gain() {
 				d.Hidden = r
 			} else if !leads && r.Gain() > bar*d.Rates.Gain() {
-				d.Rates, d.RatesOf = r, of
+				d.Rates, d.RatesOf, best = r, of, c
 			}
 		}
 	}
-	return nil
+	return best, nil
 }
 
 // tryRamp reads the inputs the other way between rows.

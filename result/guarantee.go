@@ -29,6 +29,9 @@ func (f *File) guaranteeFacts() []Fact {
 	} else if s != nil {
 		promise += " (the fit's uncertainty leaves that as it is)"
 	}
+	if f.Model != nil && f.Model.Delay > 0 {
+		promise += ", leaving out the delay, which has its own check"
+	}
 	facts := []Fact{{"Guarantee", promise}}
 	if g.Level == nil {
 		facts[0].Text += ", however large the states"

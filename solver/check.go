@@ -49,6 +49,9 @@ func (d *design) judge(ctx context.Context, g *game, t trajectory, reference ric
 	if d.linear && d.fit == nil {
 		checks = append(checks, checkAccuracy(p, reference))
 	}
+	if d.fit != nil && d.fit.Lag > 0 {
+		checks = append(checks, d.checkDelay(r))
+	}
 	if r.conclude(Rejected, checks...); r.Status != Accepted {
 		return r
 	}

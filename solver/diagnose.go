@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -25,7 +24,7 @@ const (
 // A log is refused for lack of a remedy only if that removes enough of the
 // prediction error, as a share of the states' movement.
 const (
-	materialMisfit = 0.01
+	materialMisfit = identify.MaterialMisfit
 	// largeMisfit is the bar for states beyond a first rate, as every real plant
 	// has more of them.
 	largeMisfit = 0.1
@@ -46,12 +45,8 @@ type cure struct {
 	gain, share float64
 }
 
-func (c cure) removed() float64 {
-	return math.Sqrt(max(0, c.Before-c.After)) * math.Sqrt(c.Before+c.After)
-}
-
 func (c cure) decisive() bool {
-	return c.gain > 0 && c.Gain() >= c.gain && c.removed() >= c.share
+	return c.gain > 0 && c.Gain() >= c.gain && c.Removed() >= c.share
 }
 
 func (c cure) String() string {
@@ -92,11 +87,14 @@ func (l *learner) cures(g *game) []cure {
 	}
 	if slices.ContainsFunc(fit.RatesOf, func(i int) bool { return l.settings.Recording.Rates[g.States[i]] != "" }) {
 		state.share = largeMisfit
-	} else if state.removed() >= grossMisfit && len(l.settings.Recording.Unlogged) == 0 {
+	} else if state.Removed() >= grossMisfit && len(l.settings.Recording.Unlogged) == 0 {
 		state.gain = 1
 	}
+	if fit.Hidden.Gain() > 10*fit.Rates.Gain() {
+		state.advice += "; if that is not enough, look for a drift or another state to log"
+	}
 	if fit.Hidden.Gain() > 2 && fit.Rates.Gain() < 1.5 && !state.decisive() {
-		state = cure{fit.Hidden, "a state is missing, and it is not the rate of a logged one, so rates will not supply it", "log the missing state and add it to states", 3, largeMisfit}
+		state = cure{fit.Hidden, "a state is missing, and it is not the rate of a logged one, so rates will not supply it", "log the missing state and add it to states; if it is a drift, let the rig settle before recording", 3, largeMisfit}
 	}
 
 	ramp := cure{fit.Ramp, "the inputs do not hold between rows", `add between_rows = "linear" to [log]`, 0, 0}
@@ -109,9 +107,9 @@ func (l *learner) cures(g *game) []cure {
 		cures = append(cures, state)
 	}
 	cures = slices.DeleteFunc(cures, func(c cure) bool {
-		return !c.decisive() && (c.Gain() < identify.Helpful || c.removed() < max(c.share, materialMisfit)/3)
+		return !c.decisive() && (c.Gain() < identify.Helpful || c.Removed() < max(c.share, materialMisfit)/3)
 	})
-	slices.SortStableFunc(cures, func(a, b cure) int { return cmp.Compare(b.removed(), a.removed()) })
+	slices.SortStableFunc(cures, func(a, b cure) int { return cmp.Compare(b.Removed(), a.Removed()) })
 	return cures
 }
 
@@ -156,7 +154,7 @@ func (l *learner) judgeLog(g *game) (checks []Check, warnings []string) {
 		predicts.Detail, predicts.Advice = cures[0].fault+": "+predicts.Detail, cures[0].advice
 	default:
 		predicts.Detail = "no model tried predicts the log: " + predicts.Detail
-		predicts.Advice = "no offset, rate or nonlinear term is enough; look for an input or state that is not logged, a delay or drift, or record for longer"
+		predicts.Advice = "no offset, rate or nonlinear term is enough; look for an input or state that is not logged, or a drift, or record for longer"
 	}
 
 	excited := Check{Name: "excited", Value: fit.NoiseShare, Limit: noiseShareLimit, Passed: fit.NoiseShare <= noiseShareLimit,
@@ -169,8 +167,11 @@ func (l *learner) judgeLog(g *game) (checks []Check, warnings []string) {
 func (l *learner) samplingWarnings(g *game) (warnings []string) {
 	for i, name := range g.States {
 		if lo, hi := l.template.Region.Lower[i], l.template.Region.Upper[i]; max(lo, -hi) > 2*(hi-lo) {
-			warnings = append(warnings, fmt.Sprintf("%s stays between %.4g and %.4g from its operating point, where the model is therefore an extrapolation", name, lo, hi))
+			warnings = append(warnings, fmt.Sprintf("%s stays about %.4g from its operating point and moves by only %.4g, so the model is an extrapolation there", name, (lo+hi)/2, hi-lo))
 		}
+	}
+	if l.fit.Log.Pinned != 0 {
+		warnings = append(warnings, "the log is a test with a single step, which could not be held out, so the errors stated may be too low; record several steps")
 	}
 	// The trapezoid's relative error on a product of two modes is (hλ)²/3.
 	rate, s := linalg.SpectrumOf(l.local.A).Radius, l.fit.Stats

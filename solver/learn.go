@@ -93,7 +93,7 @@ func (d *Dataset) learn(ctx context.Context, nonlinear bool) (*Result, error) {
 	}
 	var err error
 	l.fit, err = identify.Identify(ctx, log, identify.Options{Rates: s.Recording.rates(g), Window: window,
-		Nonlinear: nonlinear, FindRest: g.AutoOperatingPoint, Disturbed: len(s.Recording.Unlogged) > 0})
+		Nonlinear: nonlinear, FindRest: g.AutoOperatingPoint, Disturbed: len(s.Recording.Unlogged) > 0, Controls: g.m})
 	if errors.Is(err, identify.ErrTooShort) {
 		err = fmt.Errorf("%w: %w; record for longer, or shorten the interval or window", ErrTooLittleData, err)
 	}
@@ -106,7 +106,7 @@ func (d *Dataset) learn(ctx context.Context, nonlinear bool) (*Result, error) {
 	if err := l.setModel(g); err != nil {
 		return nil, err
 	}
-	l.describe(g, d)
+	l.describe(g, d, log.Rows)
 	if r := l.refuse(g); r.Status != Accepted {
 		return r, nil
 	}
@@ -211,34 +211,23 @@ func (l *learner) setModel(g *game) error {
 	return nil
 }
 
-// describe fills in what every result says about the logs.
-func (l *learner) describe(g *game, d *Dataset) {
+// describe fills in what every result says about the logs, of which so many
+// rows were kept.
+func (l *learner) describe(g *game, d *Dataset, rows int) {
 	t, fit := &l.template, l.fit
 	t.Method, t.OperatingPoint, t.Model = FittedModel, g.steadyValues(), l.logModel(g)
 	t.Data = new(d.totals)
 	t.Data.Step, t.Data.Unknowns = fit.Log.Step, fit.Unknowns
 	t.Data.Smooth, t.Data.Intervals, t.Data.HeldOut, t.Data.Interval = fit.Window.Smooth, fit.Stats.Windows, fit.Stats.Windows, fit.Stats.Length
-	if fit.Log.Rows < d.totals.Rows {
-		t.Data.Used = fit.Log.Rows
-		t.Notes = append(t.Notes, fmt.Sprintf("the logs are too long to keep whole, so %d of their %d rows were used, in stretches from all over them", fit.Log.Rows, d.totals.Rows))
+	if rows < d.totals.Rows {
+		t.Data.Used = rows
+		t.Notes = append(t.Notes, fmt.Sprintf("the logs are too long to keep whole, so %d of their %d rows were used, in stretches from all over them", rows, d.totals.Rows))
 	}
 	if d.repeats > 0 {
 		t.Notes = append(t.Notes, fmt.Sprintf("rows with a repeated time: %d; the later row gives the values from then on", d.repeats))
 	}
+	if delay := fit.Log.Delay; delay > 0 {
+		t.Notes = append(t.Notes, fmt.Sprintf("the inputs act %.3g s after they are logged; the model was fitted with that delay, and the design leaves it out", delay))
+	}
 	t.Checks, t.Warnings = l.judgeLog(g)
-}
-
-// checkPeriod finds how slowly the controller may be run, and warns if the log's
-// own rate leaves less than a factor of two.
-func (l *learner) checkPeriod(r *Result) {
-	period, limited := l.linearLoop(localGain(r.Controller), r.Controller.game.m).LongestPeriod()
-	if r.Data.LongestPeriod = period; !limited || 2*r.Data.Step <= period {
-		return
-	}
-	verdict := "unstable"
-	if r.Data.Step <= period {
-		verdict = "close to unstable"
-	}
-	r.Warnings = append(r.Warnings, fmt.Sprintf("the closed loop is too fast for the log's sample time: run every %.3g s it would be %s; the longest control period that keeps it stable is %.3g s, so run it well within that, or raise R",
-		r.Data.Step, verdict, period))
 }

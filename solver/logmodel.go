@@ -27,6 +27,9 @@ type LogModel struct {
 	Noise float64 `json:"noise"`
 	// Horizon is the mean length of those stretches in seconds.
 	Horizon float64 `json:"horizon"`
+	// Delay is the time by which the inputs were found to act late, if they
+	// were. Dynamics leaves it out.
+	Delay float64 `json:"delay,omitempty"`
 	// Amplitude is the standard deviation of each logged input.
 	Amplitude map[string]float64 `json:"amplitude"`
 	// Predictions holds some of the stretches, thinned, for up to eight states.
@@ -43,7 +46,7 @@ type Prediction struct {
 
 func (l *learner) logModel(g *game) *LogModel {
 	fit, names := l.fit, g.signals()
-	m := &LogModel{Dynamics: map[string]map[string]float64{}, Error: fit.Error, Noise: fit.NoiseLevel, Horizon: fit.Horizon, Amplitude: l.bySignal(g, fit.Log.Deviation)}
+	m := &LogModel{Dynamics: map[string]map[string]float64{}, Error: fit.Error, Noise: fit.NoiseLevel, Horizon: fit.Horizon, Delay: fit.Lag, Amplitude: l.bySignal(g, fit.Log.Deviation)}
 	model := fit.WithInputs(l.settings.Recording.entries(g))
 	for i, state := range g.States {
 		delete(m.Amplitude, state)

@@ -78,7 +78,7 @@ type Iteration struct {
 type Check struct {
 	// Name is "converged", "residual", "positive", "stable", "stabilising" or
 	// "guarantee"; for linear models, "accurate"; and for logs, "complete",
-	// "predicts", "excited" or "supported".
+	// "predicts", "excited", "supported" or "delay".
 	Name   string  `json:"name"`
 	Passed bool    `json:"passed"`
 	Value  float64 `json:"value"`

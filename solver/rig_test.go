@@ -248,3 +248,47 @@ func TestWideLogKeepsItsAccuracy(t *testing.T) {
 		t.Errorf("%s is off by %g", r.Method, off)
 	}
 }
+
+// A test's only step cannot be held out, as nothing else shows the input's effect.
+func TestSingleStep(t *testing.T) {
+	for _, c := range []struct{ at, duration, share float64 }{{0.4, 10, 0}, {0.4, 10, 0.02}, {2, 100, 0.02}} {
+		r := newRig(t, scalar(-1, 2), 0)
+		r.run = testkit.Must(sim.Record(t.Context(), r.Plant(), sim.Experiment{Step: 0.02, Duration: c.duration, Control: func(dst []float64, t float64, _ []float64) {
+			dst[0] = min(1, math.Floor(t/c.at+1e-9))
+		}}))
+		r.problem.AutoOperatingPoint, r.settings.Recording.Unlogged = true, map[string]solver.Entry{"w1": {Control: "u1"}}
+		r.noisy(c.share).each(func(s *sim.Sample) { s.X[0], s.U[0] = s.X[0]+20, s.U[0]+3 })
+		testkit.WantText(t, fmt.Sprint(r.wantGain(t, 1e-6+c.share).Warnings), "could not be held out")
+	}
+}
+
+// late moves the logged controls, and the disturbances if asked, to earlier rows.
+func (r *rig) late(rows int, disturbances bool) *rig {
+	for i := range r.run[rows:] {
+		if r.run[i].U = r.run[i+rows].U; disturbances {
+			r.run[i].W = r.run[i+rows].W
+		}
+	}
+	r.run = r.run[:len(r.run)-rows]
+	return r
+}
+
+func TestDelayIsFoundAndChecked(t *testing.T) {
+	for _, c := range []struct {
+		rows         int
+		disturbances bool
+		share        float64
+	}{{1, true, 0}, {2, false, 0.01}, {7, true, 0.01}} {
+		r := newRig(t, mass(9, 3), 1).late(c.rows, c.disturbances).noisy(c.share)
+		result := r.wantGain(t, 1e-6+2*c.share)
+		testkit.WantClose(t, "delay", []float64{result.Model.Delay}, []float64{0.01 * float64(c.rows)}, 1e-9+10*c.share)
+		testkit.WantText(t, fmt.Sprint(result.Notes), "after they are logged")
+	}
+
+	// With ẋ = −x + u(t − 0.05), the loop is unstable for gains above 32.
+	r := newRig(t, scalar(-1, 2), 1).late(5, false)
+	r.problem.R = diagonal(1.0 / (40 * 40))
+	wantRefusal(t, r.learn(t), "too fast for the rig", "0.05 s late")
+	r.problem.R = diagonal(1.0 / (10 * 10))
+	accepted(t, r.learn(t))
+}

@@ -41,6 +41,8 @@ type Options struct {
 	FindRest bool
 	// Disturbed says that a disturbance may have acted without being logged.
 	Disturbed bool
+	// Controls counts the inputs, from the first, that are controls.
+	Controls int
 }
 
 // Fit is a model of a log, with the evidence about it.
@@ -59,6 +61,9 @@ type Fit struct {
 	Stats  reduce.Stats
 	// Unknowns counts the weights that were fitted.
 	Unknowns int
+	// Lag is the time by which the inputs act late, or zero. The model leaves it
+	// out. If it is a true delay, the inputs in Log have been moved by it.
+	Lag float64
 
 	Score
 	// NoiseShare is the share of noise in what the log shows of state Noisiest
@@ -85,9 +90,22 @@ func Identify(ctx context.Context, l *record.Log, o Options) (*Fit, error) {
 		return nil, err
 	}
 	if score := c.score(); score.significant() && score.Misfit > material {
+		if pinned := *l; l.Pinned == 0 {
+			if pinned.Pinned = l.StepFolds(); pinned.Pinned != 0 {
+				return Identify(ctx, &pinned, o)
+			}
+		}
 		wider, err := f.tryRates(ctx, raw, c)
-		if err = errors.Join(err, f.tryRamp(ctx, c)); err != nil {
+		if err = errors.Join(err, f.tryRamp(ctx, c)); err == nil && l.Delay == 0 {
+			err = f.tryDelay(ctx, c, o.Controls)
+		}
+		if err != nil {
 			return nil, err
+		}
+		if f.delayExplains() {
+			if later := l.Delayed(f.Delay.Inputs, f.Delay.Rows); later != nil {
+				return Identify(ctx, later, o)
+			}
 		}
 		// A model that lacks a state is a poor judge of an offset.
 		if !o.FindRest && f.Rates.Gain() > 2 {
@@ -96,6 +114,9 @@ func Identify(ctx context.Context, l *record.Log, o Options) (*Fit, error) {
 				f.Rest = slices.Delete(f.Rest, len(s), len(wider.structure))
 			}
 		}
+	}
+	if f.Lag = l.Delay; f.Delayed() {
+		f.Lag = f.Delay.Rows * l.Step
 	}
 	f.Score, f.Stretches = c.score(), c.stretches(c.horizon())
 	f.NoiseShare, f.Noisiest = c.noiseShare(c.all, f.Noise, l.Step)

@@ -2,6 +2,7 @@ package identify
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"alphapi/internal/record"
@@ -22,6 +23,15 @@ func (r Remedy) Gain() float64 {
 		return 0
 	}
 	return r.Before / r.After
+}
+
+// MaterialMisfit is the least share of the states' movement that a remedy must
+// account for before a log is taken to need it.
+const MaterialMisfit = 0.01
+
+// Removed returns the share of the states' movement that the remedy accounts for.
+func (r Remedy) Removed() float64 {
+	return math.Sqrt(max(0, r.Before-r.After)) * math.Sqrt(r.Before+r.After)
 }
 
 func remedy(before, after *candidate) Remedy {
@@ -46,6 +56,8 @@ type Diagnosis struct {
 	// Ramp takes the inputs as linear between rows if they were taken as held,
 	// and the other way round.
 	Ramp Remedy
+	// Delay lets the inputs act late.
+	Delay Lag
 }
 
 // tryRates adds the rate of each state that has none, and of all at once.

@@ -40,6 +40,10 @@ type Log struct {
 	Ramp bool
 	// Origin holds, for each signal, the value that deviations are taken from.
 	Origin []float64
+	// Delay is the time by which Delayed has moved the inputs.
+	Delay float64
+	// Pinned has a bit for each fold that is never held out.
+	Pinned uint
 
 	// Mean and Deviation describe each signal, and Step is the mean time step.
 	Mean, Deviation []float64

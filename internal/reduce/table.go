@@ -41,12 +41,13 @@ func Tabulate(ctx context.Context, l *record.Log, t *Terms, w Window) (*Table, e
 	return table, err
 }
 
-// FoldsOf returns a bit for each fold among the rows from first to before last.
+// FoldsOf returns a bit for each fold among the rows from first to before last,
+// unless it is pinned.
 func FoldsOf(l *record.Log, first, last int) (folds uint) {
 	for row := first; row < last; row += l.Stretch {
 		folds |= 1 << l.Fold(row)
 	}
-	return folds | 1<<l.Fold(last-1)
+	return (folds | 1<<l.Fold(last-1)) &^ l.Pinned
 }
 
 // Add copies in a row that touches the given folds.

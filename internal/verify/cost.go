@@ -12,10 +12,13 @@ import (
 const valueAccuracy = 1e-4
 
 // CostFactor returns the least factor, from 1 up, for which the cost of a
-// stable loop from any state is within that factor of xᵀpx.
+// stable loop from any state is within that factor of xᵀpx. If p is smaller than
+// the loop, it is for the first states, and the others start at zero.
 func (l Linear) CostFactor(p mat.Matrix) float64 {
 	l, unit := l.balanced()
-	n, value := len(unit), congruent(p, unit)
+	whole := mat.NewDense(len(unit), len(unit), nil)
+	n, _ := whole.Copy(p)
+	value := congruent(whole, unit)
 	// The cost less V is the integral of L + V̇ along the loop. Under a high
 	// gain, PB is small and must be formed before it meets the gain.
 	var drift, push, feedback, pull, excess mat.Dense
@@ -34,7 +37,7 @@ func (l Linear) CostFactor(p mat.Matrix) float64 {
 	if !integrate(l.closed(), &excess) {
 		return math.Inf(1)
 	}
-	var largest float64
+	largest, unit := 0.0, unit[:n]
 	for i := range n {
 		largest = max(largest, value.At(i, i), excess.At(i, i))
 	}

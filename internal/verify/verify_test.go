@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"go/build"
 	"math"
+	"math/cmplx"
 	"slices"
 	"strings"
 	"testing"
@@ -119,4 +120,27 @@ func TestHullFollowsThePoints(t *testing.T) {
 	}
 	// The circle in the diamond has a radius of 0.2/√2.02.
 	testkit.WantClose(t, "level", []float64{d.Ellipsoid(weight(1, 1)).Level}, []float64{0.04 / 2.02}, 0.01)
+}
+
+// The loop ẋ = −k·x(t − τ) + w is stable for kτ < π/2. Its gain from w to x is
+// 1/|jω + k·exp(−jωτ)|, and from x₀ its ∫x² is x₀²(1 + sin kτ)/(2k·cos kτ) if
+// it starts with no control on the way.
+func TestDelayed(t *testing.T) {
+	const k = 4.0
+	one := func(v float64) *mat.Dense { return mat.NewDense(1, 1, []float64{v}) }
+	loop := Linear{A: one(0), B: one(1), K: one(1), Gain: one(-k), Q: mat.NewSymDense(1, []float64{1}), R: mat.NewSymDense(1, []float64{0.5})}
+	for share, want := range map[float64]bool{0.999: true, 1.001: false} {
+		if _, stable := loop.Delayed(share * math.Pi / 2 / k).Stable(); stable != want {
+			t.Errorf("at %g of the margin, stable is %v", share, stable)
+		}
+	}
+	const delay, weight = 0.25, 1 + 0.5*k*k
+	var peak float64
+	for frequency := 0.0; frequency < 20; frequency += 1e-3 {
+		s := complex(0, frequency)
+		peak = max(peak, math.Sqrt(weight)/cmplx.Abs(s+k*cmplx.Exp(-s*delay)))
+	}
+	late := loop.Delayed(delay)
+	testkit.WantClose(t, "norm", []float64{late.Norm(Thorough)}, []float64{peak}, 1e-4)
+	testkit.WantClose(t, "cost", []float64{late.CostFactor(one(weight / 2 / k))}, []float64{(1 + math.Sin(k*delay)) / math.Cos(k*delay)}, 1e-3)
 }

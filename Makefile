@@ -1,13 +1,16 @@
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
 FUZZTIME ?= 30s
 LINT_VERSION := v2.15.0
+APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
+RELEASE := 00b174a
 
 export CGO_ENABLED := 0
 FLAGS := -trimpath -ldflags '-X main.version=$(VERSION)'
 NAME := alphapi-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 LINT := bin/lint-$(LINT_VERSION)/golangci-lint
+APIDIFF := bin/apidiff-$(APIDIFF_VERSION)/apidiff
 
-.PHONY: build install dist test lint check-install fuzz bench study clean
+.PHONY: build install dist test lint check-api check-install fuzz bench study clean
 
 build:
 	go build $(FLAGS) -o bin/ ./cmd/alphapi
@@ -34,18 +37,25 @@ lint: $(LINT)
 	@files=$$(gofmt -l .) && test -z "$$files" || { echo "gofmt would change: $$files"; exit 1; }
 	$(LINT) run ./...
 
+$(APIDIFF):
+	GOBIN="$(CURDIR)/$(dir $(APIDIFF))" go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
+
+check-api: $(APIDIFF)
+	bash .ci/check-api $(APIDIFF) $(RELEASE)
+
 check-install: dist
 	bash .ci/check-install dist/$(NAME).tar.gz
 
 fuzz:
 	go test ./basis -run '^$$' -fuzz . -fuzztime $(FUZZTIME)
 	go test ./internal/expr -run '^$$' -fuzz . -fuzztime $(FUZZTIME)
+	go test ./internal/matfile -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
 	go test ./logfile -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
 	go test ./problem -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
 	go test ./result -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
 
 bench:
-	go test -p 1 ./cmd/alphapi ./solver -run '^$$' -bench . -benchtime 10x
+	go test -p 1 ./cmd/alphapi ./internal/cli ./solver -run '^$$' -bench . -benchtime 10x
 
 study:
 	go run ./internal/dev/study

@@ -46,7 +46,7 @@ type clock struct {
 }
 
 type reading struct {
-	layout string
+	pattern string
 	start  time.Time
 }
 
@@ -122,8 +122,8 @@ func (c *clock) sinceOrigin(text string, v float64) float64 {
 	return float64(whole-c.origin) + fraction
 }
 
-// layouts lists the forms of timestamp. Seconds may have a fraction.
-func (c *clock) layouts() (layouts []string) {
+// patterns lists the forms of timestamp. Seconds may have a fraction.
+func (c *clock) patterns() (patterns []string) {
 	dates := []string{"2006-1-2T", "2006-1-2 ", "2006/1/2 ", "2006.1.2 ", "2-Jan-2006 ", "2 Jan 2006 ", "Jan 2 2006 ", ""}
 	for _, year := range []string{"2006 ", "06 "} {
 		if c.dateOrder != "mdy" {
@@ -136,20 +136,20 @@ func (c *clock) layouts() (layouts []string) {
 	for _, date := range dates {
 		for _, hours := range []string{"15:04:05", "3:04:05 PM", "15:04", "3:04 PM"} {
 			for _, zone := range []string{"", "Z07:00", "Z0700", "Z07", " Z07:00", " Z0700", " UTC"} {
-				layouts = append(layouts, date+hours+zone)
+				patterns = append(patterns, date+hours+zone)
 			}
 		}
 	}
-	return append(layouts, "4:05")
+	return append(patterns, "4:05")
 }
 
 func timestampText(cell string) string { return strings.ToUpper(width.Fold.String(trim(cell))) }
 
 func (c *clock) startTimestamps(cell string) error {
 	text := timestampText(cell)
-	for _, layout := range c.layouts() {
-		if start, err := time.Parse(layout, text); err == nil {
-			c.readings = append(c.readings, reading{layout, start})
+	for _, pattern := range c.patterns() {
+		if start, err := time.Parse(pattern, text); err == nil {
+			c.readings = append(c.readings, reading{pattern, start})
 		}
 	}
 	if c.readings == nil {
@@ -164,13 +164,13 @@ func (c *clock) elapsed(cell string) (float64, error) {
 	text, seconds := timestampText(cell), math.NaN()
 	kept := c.readings[:0]
 	for _, r := range c.readings {
-		t, err := time.Parse(r.layout, text)
+		t, err := time.Parse(r.pattern, text)
 		if err != nil {
 			continue
 		}
 		v := float64(t.Sub(r.start)) / 1e9
 		if len(kept) > 0 && v != seconds {
-			if r.layout == "4:05" {
+			if r.pattern == "4:05" {
 				return 0, fmt.Errorf("%.40q is ambiguous: it could be hours and minutes, or minutes and seconds; write times as hh:mm:ss", cell)
 			}
 			return 0, fmt.Errorf(`the date in %.40q is ambiguous; set date_order = "dmy" or "mdy" in the problem file's [log]`, cell)

@@ -54,8 +54,10 @@ func linearLogs(ctx context.Context, s solver.Settings) (outcome, error) {
 }
 
 // nonlinearModels solves the nonlinear examples over a grid of regions and
-// levels that reaches to where their bases give out.
+// levels that reaches to where their bases give out. It uses the paper's
+// iteration, in which the start and the step size have the most say.
 func nonlinearModels(ctx context.Context, s solver.Settings) (o outcome, err error) {
+	s.Plain = true
 	for _, name := range []string{"nonlinear", "pendulum", "reactor"} {
 		f, err := examples.Load(name)
 		if err != nil {

@@ -90,7 +90,7 @@ func (m *LogModel) Plant(p Problem) (*sim.Plant, error) {
 			if slices.ContainsFunc(term.Monomial, func(k int) bool { return k >= n }) {
 				return nil, fmt.Errorf("term %.60q is not affine in the inputs", name)
 			}
-			k := slices.IndexFunc(terms, func(t identify.Term) bool { return t.Input == term.Input && slices.Equal(t.Monomial, term.Monomial) })
+			k := slices.IndexFunc(terms, term.Equal)
 			if k < 0 {
 				k, terms, weights = len(terms), append(terms, term), append(weights, make([]float64, n)...)
 			}

@@ -210,14 +210,29 @@ func TestMethodAndWindowCanBeChosen(t *testing.T) {
 func TestGuaranteeFromALogStaysWithinIt(t *testing.T) {
 	r := newRig(t, oscillator(2, 0.6, 2), 1).noisy(0.05)
 	result := r.learn(t)
-	c, g := accepted(t, result), result.Guarantee
+	accepted(t, result)
+	g := result.Guarantee
 	for i := range 2 {
 		if g.Extent.Lower[i] < result.Region.Lower[i] || g.Extent.Upper[i] > result.Region.Upper[i] || g.Extent.Upper[i] < 0.3*result.Region.Upper[i] {
 			t.Errorf("the set spans %v, and the log %v", g.Extent, result.Region)
 		}
 	}
-	if level := peakGain(r.Game, c.Actor[0]); level < g.Spread.Low || level > g.Spread.High || g.Spread.High > 1.05*g.Gamma {
-		t.Errorf("the level on the true plant is %g, and the spread %+v", level, g.Spread)
+}
+
+func TestSpreadCoversTheTrueLevel(t *testing.T) {
+	const trials = 40
+	covered := 0
+	for seed := range uint64(trials) {
+		r := newRig(t, oscillator(2, 0.6, 2), 1)
+		campaign.Blur(r.run, seed, 0.05, false)
+		result := r.learn(t)
+		level, s := peakGain(r.Game, accepted(t, result).Actor[0]), result.Guarantee.Spread
+		if level >= s.Low && level <= s.High && s.High < 1.02*s.Low {
+			covered++
+		}
+	}
+	if covered < 0.85*trials {
+		t.Errorf("%d of %d spreads are narrow and hold the level on the true plant", covered, trials)
 	}
 }
 

@@ -58,7 +58,8 @@ func (d *design) structural(g *game, r *Result) *Result {
 // accuracy asked of a model.
 func (d *design) exact() bool { return d.fit == nil || d.fit.Error < riccati.Accuracy }
 
-// levelDoubt returns the uncertainty that a fit leaves in the least level.
+// levelDoubt returns the uncertainty that a fit leaves in the least level. It is
+// twice as cautious as a stated error, since that level is far from linear in the fit.
 func (d *design) levelDoubt(ctx context.Context, least float64) float64 {
 	if d.exact() {
 		return 0
@@ -68,5 +69,5 @@ func (d *design) levelDoubt(ctx context.Context, least float64) float64 {
 		other, _ := riccati.LeastGamma(ctx, replica.local)
 		deviations = append(deviations, other-least)
 	}
-	return confidence * d.fit.Jackknife * linalg.Norm(deviations)
+	return 2 * confidence * d.fit.Jackknife * linalg.Norm(deviations)
 }

@@ -46,6 +46,9 @@ func TestProblemLimits(t *testing.T) {
 		"terms": {1000, func(n int) string {
 			return "controls = ['u']\nstates = " + list(5, "'x#'") + cost + "basis = { actor = [1], disturbance = [1], critic = ['" + strings.Join(terms[:n], "', '") + "'] }"
 		}},
+		"quadratic terms": {8256, func(n int) string {
+			return "controls = ['u']\nstates = " + list(128, "'x#'") + cost + "basis.actor = [2, " + list(n-8256, "'x#'")[1:]
+		}},
 		"degree": {16, func(n int) string { return scalar + fmt.Sprintf("basis.critic = [2, %d]", n) }},
 		"name":   {64, func(n int) string { return strings.Replace(scalar, "x", strings.Repeat("θ", n), 1) }},
 		"expression": {16384, func(n int) string {

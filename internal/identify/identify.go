@@ -118,9 +118,15 @@ func Identify(ctx context.Context, l *record.Log, o Options) (*Fit, error) {
 	if f.Lag = l.Delay; f.Delayed() {
 		f.Lag = f.Delay.Rows * l.Step
 	}
+	polished := false
+	if score := c.score(); raw == l && score.Error > material && score.Misfit <= max(score.Floor, score.NoiseLevel/2) {
+		if p := c.polish(ctx); p != nil {
+			c, polished = p, true
+		}
+	}
 	f.Score, f.Stretches = c.score(), c.stretches(c.horizon())
 	f.NoiseShare, f.Noisiest = c.noiseShare(c.all, f.Noise, l.Step)
-	if f.Error > exact {
+	if f.Error > exact && (!polished || f.significant()) {
 		shorter := c.form
 		shorter.window.Steps, shorter.window.Seconds = max(1, c.window.Steps/2), c.window.Seconds/2
 		if other, err := fit(ctx, s.complete(l).About(c.log.Origin), shorter, c.constant, c.supports); err != nil {
@@ -135,12 +141,7 @@ func Identify(ctx context.Context, l *record.Log, o Options) (*Fit, error) {
 		}
 	}
 	f.Model, f.Replicates, f.Log, f.Window, f.Stats = c.model, c.replicates, c.log, c.window, c.table.Stats
-	f.Jackknife = c.table.Jackknife()
-	for i, support := range c.supports {
-		if c.targets[i] >= 0 {
-			f.Unknowns += len(support)
-		}
-	}
+	f.Jackknife, f.Unknowns = c.jackknife, len(c.freeWeights())
 	return f, nil
 }
 

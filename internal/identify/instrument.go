@@ -118,13 +118,3 @@ func (c *candidate) forgets() bool {
 	}
 	return true
 }
-
-// scatter sums the logarithms of the weights' standard errors.
-func (c *candidate) scatter() (sum float64) {
-	for i, support := range c.supports {
-		for k := 0; k < len(support) && c.targets[i] >= 0; k++ {
-			sum += math.Log(c.standardError(i, support[k]) + 1e-300)
-		}
-	}
-	return sum
-}

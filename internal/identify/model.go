@@ -19,6 +19,11 @@ type Term struct {
 	Input int
 }
 
+// Equal reports whether two terms are the same.
+func (t Term) Equal(other Term) bool {
+	return t.Input == other.Input && slices.Equal(t.Monomial, other.Monomial)
+}
+
 // degree counts an input as one factor.
 func (t Term) degree() int {
 	if t.Input == reduce.NoInput {
@@ -97,6 +102,33 @@ func (m *Model) rate(dst, z, values []float64) {
 	}
 	for i := range dst {
 		dst[i] = floats.Dot(m.Weights.RawRowView(i), values)
+	}
+}
+
+// with returns the model with a term, at zero if it is new, and the term's index.
+func (m *Model) with(term Term) (*Model, int) {
+	if k := slices.IndexFunc(m.Terms, term.Equal); k >= 0 {
+		return m, k
+	}
+	var weights mat.Dense
+	weights.Augment(m.Weights, mat.NewDense(m.states(), 1, nil))
+	return &Model{m.Inputs, append(slices.Clone(m.Terms), term), &weights}, len(m.Terms)
+}
+
+// jacobian stores the derivatives of ẋ by x in dst, for the signals z.
+func (m *Model) jacobian(dst *mat.Dense, z []float64) {
+	n := m.states()
+	dst.Zero()
+	for k, t := range m.Terms {
+		for at, j := range t.Monomial {
+			slope := Term{Monomial: t.Monomial[:at]}.at(z) * Term{Monomial: t.Monomial[at+1:]}.at(z)
+			if t.Input != reduce.NoInput {
+				slope *= z[n+t.Input]
+			}
+			for i := range n {
+				dst.RawRowView(i)[j] += m.Weights.RawRowView(i)[k] * slope
+			}
+		}
 	}
 }
 

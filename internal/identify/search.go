@@ -22,6 +22,8 @@ type candidate struct {
 	supports   [][]int
 	model      *Model
 	replicates []*Model
+	// jackknife is as in a Fit.
+	jackknife float64
 	// scores remembers the score at each horizon.
 	scores map[int]Score
 }
@@ -54,16 +56,27 @@ func (c candidate) refit(constant bool, supports [][]int) *candidate {
 	if supports == nil {
 		supports = c.chooseTerms(c.all, c.fitted, c.heldOut, constant)
 	}
-	c.constant, c.supports, c.model, c.scores = constant, supports, c.solve(c.all, supports), map[int]Score{}
-	c.replicates, c.folds = nil, nil
+	var replicates []*Model
 	for _, rows := range c.fitted {
-		m := c.solve(rows, supports)
-		if !(linalg.Largest(m.Weights)+linalg.Largest(c.model.Weights) < 1e150) {
-			return nil
-		}
-		c.replicates, c.folds = append(c.replicates, m), append(c.folds, m.simulator(c.log))
+		replicates = append(replicates, c.solve(rows, supports))
+	}
+	c.constant, c.supports, c.jackknife = constant, supports, c.table.Jackknife()
+	if !c.setModels(c.solve(c.all, supports), replicates) {
+		return nil
 	}
 	return &c
+}
+
+// setModels reports false if some weights are not finite.
+func (c *candidate) setModels(model *Model, replicates []*Model) bool {
+	c.model, c.replicates, c.folds, c.scores = model, replicates, nil, map[int]Score{}
+	for _, m := range replicates {
+		if !(linalg.Largest(m.Weights)+linalg.Largest(model.Weights) < 1e150) {
+			return false
+		}
+		c.folds = append(c.folds, m.simulator(c.log))
+	}
+	return true
 }
 
 // horizon returns the rows in a prediction: several times the log's memory, so
@@ -138,5 +151,28 @@ func (c *candidate) standardError(i, k int) (size float64) {
 	for _, m := range c.replicates {
 		size = math.Hypot(size, m.Weights.At(i, k)-c.model.Weights.At(i, k))
 	}
-	return size * c.table.Jackknife()
+	return size * c.jackknife
+}
+
+// scatter sums the logarithms of the weights' standard errors.
+func (c *candidate) scatter() (sum float64) {
+	for _, w := range c.freeWeights() {
+		sum += math.Log(c.standardError(w.state, w.term) + 1e-300)
+	}
+	return sum
+}
+
+// weightAt locates one of a model's weights.
+type weightAt struct{ state, term int }
+
+// freeWeights lists the model's weights that were fitted.
+func (c *candidate) freeWeights() (free []weightAt) {
+	for i, target := range c.targets {
+		for k, w := range c.model.Weights.RawRowView(i) {
+			if target >= 0 && w != 0 {
+				free = append(free, weightAt{i, k})
+			}
+		}
+	}
+	return free
 }

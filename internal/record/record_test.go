@@ -89,3 +89,39 @@ func TestRatesFollowTheDerivative(t *testing.T) {
 	segment := s.Log().WithStates([]Source{{0, 0}, {0, 1}, {0, 2}}).Segments[0]
 	testkit.WantClose(t, "x, ẋ and ẍ", segment.Signals(100)[:3], []float64{7 + math.Sin(1), math.Cos(1), -math.Sin(1)}, 1e-5)
 }
+
+// logOf returns a log of 1,000 rows a second apart, with the given input.
+func logOf(t *testing.T, input func(row float64) float64) *Log {
+	s := NewStore(names, 1, false, 0)
+	for i := range 1000 {
+		add(t, s, float64(i), math.Sin(float64(i)/100), input(float64(i)))
+	}
+	testkit.Must(s.EndRun())
+	return s.Log()
+}
+
+func TestDelayedInputs(t *testing.T) {
+	l := logOf(t, func(row float64) float64 { return row })
+	later := l.Delayed(1, 2.25)
+	first := later.Segments[0]
+	testkit.WantClose(t, "first row", first.Data[:3], []float64{3, math.Sin(0.03), 0.75}, 1e-15)
+	if later.Rows != 997 || later.Delay != 2.25 || l.Segments[0].Signals(3)[1] != 3 || l.Delayed(1, 501) != nil {
+		t.Errorf("%d rows with a delay of %g", later.Rows, later.Delay)
+	}
+}
+
+func TestOnlyASingleStepIsPinned(t *testing.T) {
+	for name, c := range map[string]struct {
+		input func(row float64) float64
+		want  uint
+	}{
+		"constant":   {func(float64) float64 { return 3 }, 0b1},
+		"noisy step": {func(row float64) float64 { return min(1, math.Floor(row/320)) + 0.02*math.Sin(row*row) }, 0b1100},
+		"pulse":      {func(row float64) float64 { return math.Mod(math.Floor(row/400), 2) }, 0},
+		"ramp":       {func(row float64) float64 { return row }, 0},
+	} {
+		if got := logOf(t, c.input).StepFolds(); got != c.want {
+			t.Errorf("%s: folds %b, want %b", name, got, c.want)
+		}
+	}
+}

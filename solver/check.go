@@ -76,6 +76,9 @@ func percent(v float64) string {
 	if v >= 10 {
 		return "over 1000%"
 	}
+	if v < 1e-6 {
+		return "under 0.0001%"
+	}
 	return fmt.Sprintf("%.3g%%", 100*v)
 }
 

@@ -3,6 +3,7 @@ package logfile
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -25,6 +26,17 @@ func read(text string, o Options) (values []float64, err error) {
 		return nil
 	})
 	return values, err
+}
+
+// The reader reuses its memory, so every kind of record must survive being cut
+// by the end of a buffer, and the header must outlast them all.
+func TestLongMixedLog(t *testing.T) {
+	text, want := []byte("t,x,u,note\n"), []float64{}
+	for i := range 60_000 {
+		text = fmt.Appendf(text, []string{"%d,%d,1,\n", "%d,\"%d\",1,\"a\nb\nc\"\n", "# \"go\n%d,%d,1,\n", "t,x,u,note\n%d,%d,1,\n"}[i%7%4], i, -i)
+		want = append(want, float64(i), float64(-i), 1)
+	}
+	testkit.WantClose(t, "values", testkit.Must(read(string(text), Options{})), want, 0)
 }
 
 const clean = "t,x,u\n0,1.5,-2\n0.25,-0.125,1000\n"

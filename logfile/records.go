@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"unsafe"
 )
 
 const bufferSize = 1 << 16
@@ -20,13 +21,15 @@ var (
 // either refuses the mark in `pipe 3"` or lets a stray one swallow many rows.
 type records struct {
 	source io.Reader
+	// buffer is nil, or ends with text.
 	buffer []byte
 	// text is what has been read and not yet consumed, and err is what follows it.
 	text string
 	err  error
 	// line counts the lines consumed.
-	line  int
-	cells []string
+	line       int
+	cells      []string
+	pastHeader bool
 }
 
 // lineAt returns the line that starts at an offset in the unconsumed text, and
@@ -45,14 +48,30 @@ func (r *records) lineAt(offset int) (line string, next int, err error) {
 		case r.err != nil:
 			return "", 0, r.err
 		}
-		if searched = len(r.text); r.buffer == nil {
-			r.buffer = make([]byte, bufferSize)
-		}
-		var n int
-		n, r.err = r.source.Read(r.buffer)
-		r.text += string(r.buffer[:n])
+		searched = len(r.text)
+		r.fill(offset == 0 && r.pastHeader)
 	}
 }
+
+// fill reads more text. The text shares the buffer's memory, because a copy of
+// it all would take as long as the parsing does. If the buffer is full and
+// overwrite is set, every string returned so far becomes invalid.
+func (r *records) fill(overwrite bool) {
+	if len(r.buffer) == cap(r.buffer) {
+		if !overwrite || r.buffer == nil || 2*len(r.text) > cap(r.buffer) {
+			r.buffer = make([]byte, 0, bufferSize+2*len(r.text))
+		}
+		r.buffer = append(r.buffer[:0], r.text...)
+	}
+	start := len(r.buffer) - len(r.text)
+	n, err := r.source.Read(r.buffer[len(r.buffer):cap(r.buffer)])
+	r.buffer = r.buffer[:len(r.buffer)+n]
+	r.text, r.err = unsafe.String(unsafe.SliceData(r.buffer[start:]), len(r.buffer)-start), err
+}
+
+// endHeader leaves the strings returned so far valid for good. Later ones last
+// only until the next record is asked for.
+func (r *records) endHeader() { r.buffer, r.pastHeader = nil, true }
 
 // consume drops the text before an offset.
 func (r *records) consume(offset, lines int) { r.text, r.line = r.text[offset:], r.line+lines }

@@ -41,6 +41,7 @@ func openText(source io.Reader, l Layout) (*textTable, header, error) {
 		rest := io.MultiReader(strings.NewReader(t.text), t.source)
 		t.source, t.text, t.err = transform.NewReader(rest, t.page.NewDecoder()), "", nil
 	}
+	t.endHeader()
 	return t, t.header, err
 }
 

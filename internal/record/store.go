@@ -126,9 +126,10 @@ func (s *Store) next() []float64 {
 		} else {
 			if s.blocks = append(s.blocks, block{}); len(s.data) < len(s.blocks)*blockRows*width {
 				// The sizes end exactly at the capacity, so the last copy is small.
+				// Memory that is never written costs nothing.
 				size := s.capacity
-				for size/4 >= len(s.blocks) {
-					size /= 4
+				for size/32 >= len(s.blocks) {
+					size /= 32
 				}
 				grown := make([]float64, size*blockRows*width)
 				copy(grown, s.data)

@@ -22,18 +22,20 @@ type outcome struct {
 func alphaStudy(ctx context.Context) error {
 	header("Problems", "auto", "α = 1", "α = 0.3")
 	for _, row := range []struct {
-		name string
-		run  func(context.Context, solver.Settings) (outcome, error)
-		from solver.Start
+		name     string
+		run      func(context.Context, solver.Settings) (outcome, error)
+		settings solver.Settings
 	}{
-		{"Linear logs, default start", linearLogs, solver.StartAuto},
-		{"Linear logs, zero start only", linearLogs, solver.StartZero},
-		{"Nonlinear models, default start", nonlinearModels, solver.StartAuto},
-		{"Nonlinear models, zero start only", nonlinearModels, solver.StartZero},
+		{"Linear logs, default start", linearLogs, solver.Settings{}},
+		{"Linear logs, zero start only", linearLogs, solver.Settings{Start: solver.StartZero}},
+		{"Nonlinear models, grown", nonlinearModels, solver.Settings{}},
+		{"Nonlinear models, plain, default start", nonlinearModels, solver.Settings{Plain: true}},
+		{"Nonlinear models, plain, zero start only", nonlinearModels, solver.Settings{Plain: true, Start: solver.StartZero}},
 	} {
 		cells := []string{row.name}
 		for _, alpha := range []float64{0, 1, 0.3} {
-			o, err := row.run(ctx, solver.Settings{Alpha: alpha, Start: row.from})
+			row.settings.Alpha = alpha
+			o, err := row.run(ctx, row.settings)
 			if err != nil {
 				return err
 			}
@@ -54,10 +56,8 @@ func linearLogs(ctx context.Context, s solver.Settings) (outcome, error) {
 }
 
 // nonlinearModels solves the nonlinear examples over a grid of regions and
-// levels that reaches to where their bases give out. It uses the paper's
-// iteration, in which the start and the step size have the most say.
+// levels that reaches to where their bases give out.
 func nonlinearModels(ctx context.Context, s solver.Settings) (o outcome, err error) {
-	s.Plain = true
 	for _, name := range []string{"nonlinear", "pendulum", "reactor"} {
 		f, err := examples.Load(name)
 		if err != nil {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -137,6 +138,15 @@ func (l *learner) judgeLog(g *game) (checks []Check, warnings []string) {
 		}
 	}
 	complete.Advice = strings.Join(lines, "; also ")
+	if complete.Passed && identify.HidesOffset(fit.Log) {
+		const doubt = "the inputs take too few levels to show whether the log has an offset"
+		if far := l.distantStates(); len(far) > 0 && g.OperatingPoint == nil {
+			complete.Passed, complete.Value = false, linalg.Bounded(math.Inf(1))
+			complete.Detail = fmt.Sprintf("%s stays far from zero, and %s", g.States[far[0]], doubt)
+			complete.Advice = "give the steady values as a table in operating_point, or record more steps"
+		}
+		warnings = append(warnings, doubt+", so the result relies on the operating point being right; record more steps")
+	}
 
 	predicts := Check{Name: "predicts", Value: fit.Error, Limit: predictionLimit}
 	if len(l.settings.Recording.Unlogged) > 0 {
@@ -163,12 +173,22 @@ func (l *learner) judgeLog(g *game) (checks []Check, warnings []string) {
 	return []Check{complete, predicts, excited}, append(warnings, l.samplingWarnings(g)...)
 }
 
+// distantStates lists the states that stay much further from the operating point
+// than they move.
+func (l *learner) distantStates() (states []int) {
+	for i, lo := range l.template.Region.Lower {
+		if hi := l.template.Region.Upper[i]; max(lo, -hi) > 2*(hi-lo) {
+			states = append(states, i)
+		}
+	}
+	return states
+}
+
 // samplingWarnings lists the doubts about where and how often the log was taken.
 func (l *learner) samplingWarnings(g *game) (warnings []string) {
-	for i, name := range g.States {
-		if lo, hi := l.template.Region.Lower[i], l.template.Region.Upper[i]; max(lo, -hi) > 2*(hi-lo) {
-			warnings = append(warnings, fmt.Sprintf("%s stays about %.4g from its operating point and moves by only %.4g, so the model is an extrapolation there", name, (lo+hi)/2, hi-lo))
-		}
+	for _, i := range l.distantStates() {
+		lo, hi := l.template.Region.Lower[i], l.template.Region.Upper[i]
+		warnings = append(warnings, fmt.Sprintf("%s stays about %.4g from its operating point and moves by only %.4g, so the model is an extrapolation there", g.States[i], (lo+hi)/2, hi-lo))
 	}
 	if l.fit.Log.Pinned != 0 {
 		warnings = append(warnings, "the log is a test with a single step, which could not be held out, so the errors stated may be too low; record several steps")

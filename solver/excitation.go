@@ -7,10 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"alphapi/internal/identify"
 	"alphapi/internal/linalg"
 	"alphapi/internal/record"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 // ExcitationError reports logs that cannot determine some of the weights.
@@ -64,7 +63,7 @@ func checkExcitation(g *game, log *record.Log, logged []int) error {
 			cause = "is zero throughout"
 		case flat && (signal < g.n || math.Abs(upper[k]) < 1/record.MaxValue):
 			cause = "never changes"
-		case len(others) == 0 || 2*len(others) > len(points) || !follows(signals[k], others, tolerance):
+		case 2*len(others) > len(points) || !others.Explain(signals[k], tolerance):
 			continue
 		}
 		causes = append(causes, g.signals()[signal]+" "+cause)
@@ -75,15 +74,23 @@ func checkExcitation(g *game, log *record.Log, logged []int) error {
 		}
 	}
 	if causes == nil {
-		return nil
+		return checkInputs(g, log, logged, g.AutoOperatingPoint)
 	}
 	return &ExcitationError{terms, shortList(causes, 6)}
 }
 
-// follows reports whether a signal is a combination of the others.
-func follows(signal []float64, others linalg.Columns, tolerance float64) bool {
-	explained := others.Times(linalg.Solve(others, signal).Solutions[0])
-	return floats.Distance(explained, signal, 2) < tolerance*linalg.Norm(signal)
+// checkInputs returns an *ExcitationError if the inputs change only together.
+// Rest says that the operating point is to be found from the log as well.
+func checkInputs(g *game, log *record.Log, logged []int, rest bool) error {
+	var names, terms []string
+	for _, j := range identify.Confounded(log, rest) {
+		signal := logged[len(logged)-log.Inputs()+j]
+		names, terms = append(names, g.signals()[signal]), append(terms, g.termsOf(signal)...)
+	}
+	if names == nil {
+		return nil
+	}
+	return &ExcitationError{terms, "the steps of " + shortList(names, 6) + " come together with those of other inputs, and are too few to tell their effects apart"}
 }
 
 // termsOf names the weights of an input's policy, or those of a state's monomials.

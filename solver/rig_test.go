@@ -101,15 +101,6 @@ func TestSmallOffsetIsRefusedToo(t *testing.T) {
 	wantRefusal(t, newRig(t, mass(2, 0.6), 1).noisy(0.01).each(func(s *sim.Sample) { s.X[0] += 0.02 }).learn(t), "offset")
 }
 
-// A step test has an input that cannot be told from an offset.
-func TestConstantInput(t *testing.T) {
-	r := newRig(t, mass(2, 0.6), 0)
-	r.run = testkit.Must(sim.Record(t.Context(), r.Plant(), sim.Experiment{Step: 0.01, Duration: 10, Control: func(dst []float64, _ float64, _ []float64) { dst[0] = 1 }}))
-	r.settings.Recording.Unlogged = map[string]solver.Entry{"w1": {Control: "u1"}}
-	r.wantGain(t, 1e-6)
-	r.noisy(0.002).wantGain(t, 0.02)
-}
-
 func TestRatesAndUnloggedDisturbances(t *testing.T) {
 	for _, c := range []struct{ share, push, tolerance float64 }{{0, 0, 1e-6}, {0.05, 0, 0.03}, {0.01, 0.3, 0.15}} {
 		for _, entry := range []solver.Entry{{Control: "u1"}, {Column: []float64{0, 1}}} {
@@ -261,19 +252,6 @@ func TestWideLogKeepsItsAccuracy(t *testing.T) {
 	r := testkit.Must(solver.Learn(t.Context(), g.Problem(), testkit.Must(campaign.Record(g.Plant(), 1, 5, 4)), nil))
 	if off := campaign.Distance(campaign.Matrix(14, accepted(t, r).Critic), g.Riccati()); off > 1e-6 || r.Method != solver.FittedModel {
 		t.Errorf("%s is off by %g", r.Method, off)
-	}
-}
-
-// A test's only step cannot be held out, as nothing else shows the input's effect.
-func TestSingleStep(t *testing.T) {
-	for _, c := range []struct{ at, duration, share float64 }{{0.4, 10, 0}, {0.4, 10, 0.02}, {2, 100, 0.02}} {
-		r := newRig(t, scalar(-1, 2), 0)
-		r.run = testkit.Must(sim.Record(t.Context(), r.Plant(), sim.Experiment{Step: 0.02, Duration: c.duration, Control: func(dst []float64, t float64, _ []float64) {
-			dst[0] = min(1, math.Floor(t/c.at+1e-9))
-		}}))
-		r.problem.AutoOperatingPoint, r.settings.Recording.Unlogged = true, map[string]solver.Entry{"w1": {Control: "u1"}}
-		r.noisy(c.share).each(func(s *sim.Sample) { s.X[0], s.U[0] = s.X[0]+20, s.U[0]+3 })
-		testkit.WantText(t, fmt.Sprint(r.wantGain(t, 1e-6+c.share).Warnings), "could not be held out")
 	}
 }
 

@@ -215,7 +215,7 @@ func (f *Fit) dropConstant(c, curved *candidate) *candidate {
 		return cmp.Or(c.refit(false, supports), c)
 	}
 	resting := without(c)
-	if resting.score().Error < exact {
+	if resting.score().Error < exact || HidesOffset(c.log) {
 		return resting
 	}
 	f.Offset, f.Rest = remedy(resting, c), c.equilibrium()

@@ -39,6 +39,12 @@ func (c Columns) Times(weights []float64) []float64 {
 	return sum
 }
 
+// Explain reports whether a signal is a combination of the columns, to within a
+// share of its norm.
+func (c Columns) Explain(signal []float64, share float64) bool {
+	return len(c) > 0 && floats.Distance(c.Times(Solve(c, signal).Solutions[0]), signal, 2) < share*Norm(signal)
+}
+
 // Finite reports whether every element is finite.
 func (c Columns) Finite() bool {
 	for _, column := range c {

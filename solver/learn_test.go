@@ -235,8 +235,7 @@ func TestCancel(t *testing.T) {
 	}
 }
 
-// BenchmarkIterations shows that a design's cost, once the log is read, does
-// not depend on the log's length.
+// BenchmarkIterations times the fit and the design on a log that is in memory.
 func BenchmarkIterations(b *testing.B) {
 	g := campaign.Generate(1, 4, campaign.Stable)
 	for _, rows := range []float64{2e4, 2e5} {

@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
+	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -27,13 +28,16 @@ const referenceJob = "../../testdata/benchmark/reference.toml"
 // parse of the same log. It reports both, their ratio and the peak memory.
 func BenchmarkLearn(b *testing.B) {
 	binary := build(b)
-	for _, job := range []struct{ states, inputs, rows int }{{4, 1, 200_000}, {4, 1, 2_000_000}, {16, 4, 100_000}, {32, 8, 100_000}} {
-		b.Run(fmt.Sprintf("states=%d/rows=%d", job.states, job.rows), func(b *testing.B) {
+	for _, job := range []struct {
+		states, inputs, rows int
+		noise                float64
+	}{{4, 1, 200_000, 0}, {4, 1, 2_000_000, 0}, {16, 4, 100_000, 0}, {32, 8, 100_000, 0}, {4, 1, 200_000, 1e-3}, {32, 8, 100_000, 1e-3}} {
+		b.Run(fmt.Sprintf("states=%d/rows=%d/noise=%g", job.states, job.rows, job.noise), func(b *testing.B) {
 			path := referenceJob
 			if job.states > 4 {
 				path = writeChain(b, job.states, job.inputs)
 			}
-			log := writeLog(b, path, job.rows)
+			log := writeLog(b, path, job.rows, job.noise)
 			var parsing, learning, processor time.Duration
 			var peak int64
 			for b.Loop() {
@@ -109,17 +113,20 @@ func writeChain(b *testing.B, states, inputs int) string {
 }
 
 // writeLog writes 12 digits, as in the sample logs. More would slow the bare
-// parse and so flatter the ratio.
-func writeLog(b *testing.B, job string, rows int) string {
+// parse and so flatter the ratio. Noise is the standard deviation added to the states.
+func writeLog(b *testing.B, job string, rows int, noise float64) string {
 	f, path := testkit.Must(problem.Load(job)), filepath.Join(b.TempDir(), "log.csv")
 	file := testkit.Must(os.Create(path))
 	defer file.Close()
-	w := bufio.NewWriter(file)
+	w, rng := bufio.NewWriter(file), rand.New(rand.NewPCG(1, 2))
 	fmt.Fprintln(w, strings.Join(slices.Concat([]string{"t"}, f.Log.States, f.Log.Controls, f.Log.Disturbances), ","))
 	e := trial.Excitation(f, nil, trial.Options{Seed: 1, Step: 0.005, Duration: 0.005 * float64(rows-1)})
 	if err := sim.Run(b.Context(), f.Plant, e, func(s sim.Sample) error {
 		line := strconv.AppendFloat(w.AvailableBuffer(), s.T, 'g', 12, 64)
-		for _, v := range slices.Concat(s.X, s.U, s.W) {
+		for k, v := range slices.Concat(s.X, s.U, s.W) {
+			if k < len(s.X) {
+				v += noise * rng.NormFloat64()
+			}
 			line = strconv.AppendFloat(append(line, ','), v, 'g', 12, 64)
 		}
 		_, err := w.Write(append(line, '\n'))

@@ -47,7 +47,7 @@ type clock struct {
 
 type reading struct {
 	pattern string
-	start  time.Time
+	start   time.Time
 }
 
 // noteUnit takes the unit from a heading or a row of units, unless it is known.

@@ -150,7 +150,8 @@ func (r *reader) isRemark(cells []string) bool {
 	}
 	// A first column that is not read may well hold labels such as #12.
 	label := !slices.Contains(r.header.columns, 0) && startsWithNumber(first[1:])
-	return len(cells) < r.width || !(label || (damaged.MatchString(first) && slices.ContainsFunc(cells, startsWithNumber)))
+	row := len(cells) >= r.width && (label || (damaged.MatchString(first) && slices.ContainsFunc(cells, startsWithNumber)))
+	return !row
 }
 
 // takeUnits reports whether a row above the data holds units or other labels,

@@ -135,7 +135,8 @@ const wideProblem = 100
 // offPolicyApplies reports whether off-policy α-PI is to be tried.
 func (l *learner) offPolicyApplies(g *game) bool {
 	s := l.settings
-	return s.Method == OffPolicy || (s.Method != FittedModel && !s.Recording.partial() && !(g.linearBases() && g.weightCount() > wideProblem))
+	wide := g.linearBases() && g.weightCount() > wideProblem
+	return s.Method == OffPolicy || (s.Method != FittedModel && !s.Recording.partial() && !wide)
 }
 
 // defaultStride is the number of steps in a default plain interval.

@@ -44,7 +44,7 @@ func (l *learner) fromLog(ctx context.Context, g *game, reference riccati.Soluti
 			return nil, err
 		}
 	}
-	if direct == nil || (modelled.Status == Accepted && !(usable && l.prefer(direct, modelled))) || failures(modelled) < failures(direct) {
+	if direct == nil || (modelled.Status == Accepted && (!usable || !l.prefer(direct, modelled))) || failures(modelled) < failures(direct) {
 		return modelled, nil
 	}
 	return direct, nil

@@ -49,7 +49,7 @@ func Solve(ctx context.Context, p Problem, plant *sim.Plant, region Region, sett
 	if err := d.setTangent(g); err != nil {
 		return nil, err
 	}
-	if g.n > MaxStates && !(d.linear && g.spansLinear() && s.Method == ModelBased) {
+	if g.n > MaxStates && (!d.linear || !g.spansLinear() || s.Method != ModelBased) {
 		return nil, tooManyStates(g)
 	}
 	d.box, d.mirrored = region.aroundOrigin()

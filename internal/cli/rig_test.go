@@ -43,11 +43,12 @@ func TestTutorial(t *testing.T) {
 			continue
 		}
 		for line := range strings.Lines(block[2]) {
-			if block[1] == "sh" {
+			switch block[1] {
+			case "sh":
 				var out strings.Builder
 				Run(t.Context(), "test", strings.Fields(line)[1:], nil, &out, &out)
 				printed = strings.Join(strings.Fields(out.String()), " ")
-			} else if block[1] == "text" {
+			case "text":
 				testkit.WantText(t, printed, strings.Split(strings.Join(strings.Fields(line), " "), "…")...)
 			}
 		}

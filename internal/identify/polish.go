@@ -134,7 +134,7 @@ func (c *candidate) sensitivities(m *Model, free []weightAt) *reduce.Table {
 	// s holds the derivatives of the states by the initial state and the weights.
 	s, rate, bend, jacobian := mat.NewDense(n, width, nil), mat.NewDense(n, width, nil), mat.NewDense(n, width, nil), mat.NewDense(n, n, nil)
 	z, drift, values, row := make([]float64, l.Width-1), make([]float64, n), make([]float64, len(m.Terms)), make([]float64, width+1)
-	p := predictor{l, c.predictor.logged, slices.Repeat([]*simulator{m.simulator(l)}, record.Folds)}
+	p := predictor{l, c.logged, slices.Repeat([]*simulator{m.simulator(l)}, record.Folds)}
 	// Each initial state costs information, so the runs are as long as they can be.
 	p.each(p.folds[0].horizon(l.Stretch), func(piece record.Segment, states []float64) {
 		if piece.Len()*len(p.logged) <= 2*width {

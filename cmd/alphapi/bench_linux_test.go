@@ -5,7 +5,6 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
-	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -118,15 +117,13 @@ func writeLog(b *testing.B, job string, rows int, noise float64) string {
 	f, path := testkit.Must(problem.Load(job)), filepath.Join(b.TempDir(), "log.csv")
 	file := testkit.Must(os.Create(path))
 	defer file.Close()
-	w, rng := bufio.NewWriter(file), rand.New(rand.NewPCG(1, 2))
+	w, record := bufio.NewWriter(file), trial.Recorder(f, nil, slices.Repeat([]float64{noise}, len(f.Problem.States)), 1)
 	fmt.Fprintln(w, strings.Join(slices.Concat([]string{"t"}, f.Log.States, f.Log.Controls, f.Log.Disturbances), ","))
 	e := trial.Excitation(f, nil, trial.Options{Seed: 1, Step: 0.005, Duration: 0.005 * float64(rows-1)})
 	if err := sim.Run(b.Context(), f.Plant, e, func(s sim.Sample) error {
+		s = record(s)
 		line := strconv.AppendFloat(w.AvailableBuffer(), s.T, 'g', 12, 64)
-		for k, v := range slices.Concat(s.X, s.U, s.W) {
-			if k < len(s.X) {
-				v += noise * rng.NormFloat64()
-			}
+		for _, v := range slices.Concat(s.X, s.U, s.W) {
 			line = strconv.AppendFloat(append(line, ','), v, 'g', 12, 64)
 		}
 		_, err := w.Write(append(line, '\n'))

@@ -74,17 +74,16 @@ func checkExcitation(g *game, log *record.Log, logged []int) error {
 		}
 	}
 	if causes == nil {
-		return checkInputs(g, log, logged, g.AutoOperatingPoint)
+		return checkInputs(g, log, logged)
 	}
 	return &ExcitationError{terms, shortList(causes, 6)}
 }
 
 // checkInputs returns an *ExcitationError if the inputs change only together.
-// Rest says that the operating point is to be found from the log as well.
-func checkInputs(g *game, log *record.Log, logged []int, rest bool) error {
+func checkInputs(g *game, log *record.Log, logged []int) error {
 	var names, terms []string
-	for _, j := range identify.Confounded(log, rest) {
-		signal := logged[len(logged)-log.Inputs()+j]
+	for _, j := range identify.Confounded(log, g.AutoOperatingPoint) {
+		signal := logged[log.States+j]
 		names, terms = append(names, g.signals()[signal]), append(terms, g.termsOf(signal)...)
 	}
 	if names == nil {

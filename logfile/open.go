@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"alphapi/internal/matfile"
+	"alphapi/internal/format/matfile"
 )
 
 // table is a source of rows of cells, below its header.

@@ -6,7 +6,7 @@ import (
 	"io"
 	"os"
 
-	"alphapi/internal/textio"
+	"alphapi/internal/format/textio"
 	"alphapi/sim"
 )
 

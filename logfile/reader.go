@@ -11,7 +11,7 @@ import (
 	"strings"
 	"unicode"
 
-	"alphapi/internal/textio"
+	"alphapi/internal/format/textio"
 )
 
 // maxUnitRows is the most rows of labels between the header and the data.

@@ -11,7 +11,7 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/transform"
 
-	"alphapi/internal/textio"
+	"alphapi/internal/format/textio"
 )
 
 const delimiters = ",;\t| "

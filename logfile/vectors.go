@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"alphapi/internal/matfile"
+	"alphapi/internal/format/matfile"
 )
 
 // vectorTable is a table whose columns are the vectors of a MAT-file.

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"alphapi/internal/expr"
+	"alphapi/internal/format/expr"
 )
 
 // decoder turns values into Go types. It keeps the first error and from then

@@ -8,7 +8,7 @@ import (
 	"errors"
 	"fmt"
 
-	"alphapi/internal/textio"
+	"alphapi/internal/format/textio"
 	"alphapi/logfile"
 	"alphapi/sim"
 	"alphapi/solver"

@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"alphapi/internal/trial"
+	"alphapi/internal/app/trial"
 	"alphapi/problem"
 	"alphapi/result"
 	"alphapi/sim"

@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"alphapi/basis"
-	"alphapi/internal/textio"
+	"alphapi/internal/format/textio"
 	"alphapi/problem"
 	"alphapi/solver"
 )

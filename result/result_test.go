@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"alphapi/internal/dev/testkit"
-	"alphapi/internal/expr"
+	"alphapi/internal/format/expr"
 	"alphapi/problem"
 	"alphapi/result"
 )

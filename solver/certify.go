@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/basis"
-	"alphapi/internal/linalg"
-	"alphapi/internal/riccati"
-	"alphapi/internal/verify"
+	"alphapi/internal/design/verify"
+	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/riccati"
 )
 
 // The most by which a checked level may exceed γ. With no disturbances, their

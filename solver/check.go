@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"alphapi/internal/linalg"
-	"alphapi/internal/riccati"
+	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/riccati"
 )
 
 const wrongRootAdvice = `leave the start on "auto", raise gamma, or set critic = "auto" in [basis]`

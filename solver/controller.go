@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"alphapi/basis"
-	"alphapi/internal/linalg"
+	"alphapi/internal/kernel/linalg"
 )
 
 // Weights are the coefficients of V, u and w in the order of their bases.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"alphapi/internal/record"
+	"alphapi/internal/fit/record"
 	"alphapi/sim"
 )
 

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/basis"
-	"alphapi/internal/verify"
+	"alphapi/internal/design/verify"
 )
 
 // The most terms in a critic and in a policy that are chosen automatically.

@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"alphapi/internal/identify"
-	"alphapi/internal/riccati"
-	"alphapi/internal/verify"
+	"alphapi/internal/design/verify"
+	"alphapi/internal/fit/identify"
+	"alphapi/internal/kernel/riccati"
 	"alphapi/sim"
 )
 

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"alphapi/internal/identify"
-	"alphapi/internal/linalg"
+	"alphapi/internal/fit/identify"
+	"alphapi/internal/kernel/linalg"
 )
 
 // The largest prediction errors that are accepted. A disturbance that is known

@@ -15,22 +15,22 @@
 //
 // # From a log to a verdict
 //
-//  1. internal/record keeps the rows, cuts them at gaps and divides them into
+//  1. internal/fit/record keeps the rows, cuts them at gaps and divides them into
 //     folds (dataset.go).
-//  2. internal/reduce integrates them over windows, and internal/identify fits a
+//  2. internal/fit/reduce integrates them over windows, and internal/fit/identify fits a
 //     model to those integrals (learn.go).
 //  3. The log is judged by how that model predicts held-out folds, whatever the
 //     cost (diagnose.go).
-//  4. internal/riccati solves the model's linear part, or shows that nothing can
+//  4. internal/kernel/riccati solves the model's linear part, or shows that nothing can
 //     (design.go, unsolved.go).
 //  5. α-policy iteration (iterate.go) runs on the log (offpolicy.go) or on the
 //     model: by Lyapunov steps if that is linear (lyapunov.go), and otherwise
 //     over a growing region (grow.go). route.go chooses between them.
-//  6. The weights are checked (check.go), and internal/verify finds what the
+//  6. The weights are checked (check.go), and internal/design/verify finds what the
 //     controller does to the model (certify.go).
 //
 // [Solve] enters at step 4, with the linear part from tangent.go. The kernels
-// are in internal/linalg and, for extended precision, internal/wide.
+// are in internal/kernel/linalg and, for extended precision, internal/kernel/wide.
 //
 // # Symbols
 //

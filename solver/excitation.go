@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"alphapi/internal/identify"
-	"alphapi/internal/linalg"
-	"alphapi/internal/record"
+	"alphapi/internal/fit/identify"
+	"alphapi/internal/fit/record"
+	"alphapi/internal/kernel/linalg"
 )
 
 // ExcitationError reports logs that cannot determine some of the weights.

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/basis"
-	"alphapi/internal/linalg"
-	"alphapi/internal/riccati"
+	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/riccati"
 )
 
 // game is a valid Problem with its defaults and sizes worked out.

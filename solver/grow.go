@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"alphapi/internal/linalg"
-	"alphapi/internal/riccati"
-	"alphapi/internal/verify"
+	"alphapi/internal/design/verify"
+	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/riccati"
 )
 
 // growth designs on a nonlinear model. It holds V's curvature at the origin at

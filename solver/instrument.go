@@ -3,7 +3,7 @@ package solver
 import (
 	"slices"
 
-	"alphapi/internal/linalg"
+	"alphapi/internal/kernel/linalg"
 )
 
 // instrument removes most of the bias that sensor noise gives a fit with

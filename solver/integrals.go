@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"alphapi/basis"
-	"alphapi/internal/reduce"
+	"alphapi/internal/fit/reduce"
 )
 
 // MaxIntegrals is the limit on the quantities kept for each interval of a

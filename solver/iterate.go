@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"alphapi/internal/linalg"
+	"alphapi/internal/kernel/linalg"
 
 	"gonum.org/v1/gonum/floats"
 )

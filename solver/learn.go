@@ -7,10 +7,10 @@ import (
 	"math"
 	"slices"
 
-	"alphapi/internal/identify"
-	"alphapi/internal/record"
-	"alphapi/internal/reduce"
-	"alphapi/internal/verify"
+	"alphapi/internal/design/verify"
+	"alphapi/internal/fit/identify"
+	"alphapi/internal/fit/record"
+	"alphapi/internal/fit/reduce"
 	"alphapi/sim"
 )
 

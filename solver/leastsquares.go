@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"alphapi/internal/linalg"
+	"alphapi/internal/kernel/linalg"
 )
 
 // variant is a way of running α-policy iteration by least squares. Each of its

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/basis"
-	"alphapi/internal/identify"
-	"alphapi/internal/reduce"
+	"alphapi/internal/fit/identify"
+	"alphapi/internal/fit/reduce"
 	"alphapi/sim"
 )
 

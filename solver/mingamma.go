@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"alphapi/internal/riccati"
+	"alphapi/internal/kernel/riccati"
 )
 
 // gammaBracket is the ratio of the two levels that end a search.

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"alphapi/internal/linalg"
+	"alphapi/internal/kernel/linalg"
 	"alphapi/sim"
 )
 

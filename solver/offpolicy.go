@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
-	"alphapi/internal/linalg"
-	"alphapi/internal/record"
-	"alphapi/internal/reduce"
+	"alphapi/internal/fit/record"
+	"alphapi/internal/fit/reduce"
+	"alphapi/internal/kernel/linalg"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"alphapi/internal/linalg"
+	"alphapi/internal/kernel/linalg"
 	"alphapi/sim"
 )
 

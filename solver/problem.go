@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/basis"
-	"alphapi/internal/record"
+	"alphapi/internal/fit/record"
 )
 
 // Limits on the size of a problem.

@@ -6,8 +6,8 @@ import (
 	"maps"
 	"slices"
 
-	"alphapi/internal/identify"
-	"alphapi/internal/linalg"
+	"alphapi/internal/fit/identify"
+	"alphapi/internal/kernel/linalg"
 )
 
 // BetweenRows says what a log's inputs do from one row to the next.

@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"math"
 
-	"alphapi/internal/linalg"
-	"alphapi/internal/reduce"
-	"alphapi/internal/riccati"
+	"alphapi/internal/fit/reduce"
+	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/riccati"
 )
 
 // quietLevel is the noise, against the states' movement, below which a log is

@@ -5,7 +5,7 @@ import (
 	"context"
 	"fmt"
 
-	"alphapi/internal/verify"
+	"alphapi/internal/design/verify"
 	"alphapi/sim"
 )
 

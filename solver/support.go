@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"alphapi/internal/linalg"
-	"alphapi/internal/record"
+	"alphapi/internal/fit/record"
+	"alphapi/internal/kernel/linalg"
 
 	"gonum.org/v1/gonum/floats"
 )

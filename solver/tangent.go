@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"alphapi/internal/linalg"
-	"alphapi/internal/riccati"
+	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/riccati"
 )
 
 // setTangent sets the design's linear model from its plant, after checking the

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/basis"
-	"alphapi/internal/linalg"
+	"alphapi/internal/kernel/linalg"
 )
 
 // linearBases reports whether V is quadratic and the policies are linear.

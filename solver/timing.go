@@ -3,8 +3,8 @@ package solver
 import (
 	"fmt"
 
-	"alphapi/internal/linalg"
-	"alphapi/internal/verify"
+	"alphapi/internal/design/verify"
+	"alphapi/internal/kernel/linalg"
 )
 
 // delayMargin is the multiple of a log's delay at which the loop must still be

@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 
-	"alphapi/internal/linalg"
-	"alphapi/internal/riccati"
+	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/riccati"
 )
 
 // refuse rejects a design before any iteration, for the first check that fails.

@@ -15,8 +15,8 @@ import (
 	"testing"
 	"time"
 
+	"alphapi/internal/app/trial"
 	"alphapi/internal/dev/testkit"
-	"alphapi/internal/trial"
 	"alphapi/problem"
 	"alphapi/sim"
 )

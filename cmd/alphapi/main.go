@@ -7,7 +7,7 @@ import (
 	"os/signal"
 	"syscall"
 
-	"alphapi/internal/cli"
+	"alphapi/internal/app/cli"
 )
 
 // version is set by the Makefile.

@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"alphapi/examples"
-	"alphapi/internal/trial"
+	"alphapi/internal/app/trial"
 	"alphapi/sim"
 	"alphapi/solver"
 )

@@ -1,0 +1,237 @@
+// Package identify fits a polynomial model to a log, and judges the log by how
+// well that model predicts stretches that it has not seen. Nothing here depends
+// on the cost.
+//
+// The equations are integrals over windows, whose length is chosen by the
+// prediction. Each fold is held out in turn, and the ten models that result
+// also measure the uncertainty of anything computed from the fit.
+package identify
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"alphapi/internal/fit/record"
+	"alphapi/internal/fit/reduce"
+)
+
+// The errors of Identify.
+var (
+	ErrTooShort = errors.New("the log has too few rows between its gaps to fit a model")
+	ErrNoRest   = errors.New("the model fitted to the log has no equilibrium near the log's mean; give operating_point as a table of steady values")
+)
+
+// Options describes the model wanted.
+type Options struct {
+	// Rates says, for each state, which one it is the rate of, or Logged. The
+	// log has columns for the Logged ones only.
+	Rates []int
+	// Window is used as it is if it is smooth. Otherwise it gives the plain
+	// intervals that are tried first.
+	Window reduce.Window
+	// Nonlinear says that the design can use nonlinear terms. Without it they
+	// are kept only if they account for nearly all that a linear model misses.
+	Nonlinear bool
+	// FindRest moves the origin to the equilibrium nearest the log's mean.
+	FindRest bool
+	// Disturbed says that a disturbance may have acted without being logged.
+	Disturbed bool
+	// Controls counts the inputs, from the first, that are controls.
+	Controls int
+}
+
+// Fit is a model of a log, with the evidence about it.
+type Fit struct {
+	*Model
+	// Replicates are fitted without one fold each. Other is fitted with
+	// shorter windows, and so differs by about the bias. It may be nil.
+	Replicates []*Model
+	Other      *Model
+	// Jackknife turns the norm of a quantity's changes over the Replicates into
+	// its standard error.
+	Jackknife float64
+	// Log has a column for every state, and the origin of the model.
+	Log    *record.Log
+	Window reduce.Window
+	Stats  reduce.Stats
+	// Unknowns counts the weights that were fitted.
+	Unknowns int
+	// Lag is the time by which the inputs act late, or zero. The model leaves it
+	// out. If it is a true delay, the inputs in Log have been moved by it.
+	Lag float64
+
+	Score
+	// NoiseShare is the share of noise in what the log shows of state Noisiest
+	// apart from the other signals.
+	NoiseShare float64
+	Noisiest   int
+	Stretches  []Stretch
+	Diagnosis
+}
+
+// material is the misfit below which no remedy is sought.
+const material = 1e-3
+
+// Identify fits a model to a log.
+func Identify(ctx context.Context, l *record.Log, o Options) (*Fit, error) {
+	if o.FindRest {
+		l = l.About(l.Mean)
+	}
+	s, f := structure(o.Rates), &Fit{}
+	// The search runs on a sample whose size bounds its work.
+	raw := l.Sample(max(4000, min(24_000, 1_500_000/(len(s)*(len(s)+l.Inputs())))))
+	c, err := f.choose(ctx, s.complete(raw), o)
+	if err != nil {
+		return nil, err
+	}
+	if score := c.score(); score.significant() && score.Misfit > material {
+		if pinned := *l; l.Pinned == 0 {
+			if pinned.Pinned = l.StepFolds(); pinned.Pinned != 0 {
+				return Identify(ctx, &pinned, o)
+			}
+		}
+		wider, err := f.tryRates(ctx, raw, c)
+		if err = errors.Join(err, f.tryRamp(ctx, c)); err == nil && l.Delay == 0 {
+			err = f.tryDelay(ctx, c, o.Controls)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if f.delayExplains() {
+			if later := l.Delayed(f.Delay.Inputs, f.Delay.Rows); later != nil {
+				return Identify(ctx, later, o)
+			}
+		}
+		// A model that lacks a state is a poor judge of an offset.
+		if !o.FindRest && f.Rates.Gain() > 2 {
+			f.Offset, f.Rest = Remedy{}, nil
+			if f.dropConstant(wider, nil); f.Rest != nil {
+				f.Rest = slices.Delete(f.Rest, len(s), len(wider.structure))
+			}
+		}
+	}
+	if f.Lag = l.Delay; f.Delayed() {
+		f.Lag = f.Delay.Rows * l.Step
+	}
+	polished := false
+	if score := c.score(); raw == l && score.Error > material && score.Misfit <= max(score.Floor, score.NoiseLevel/2) {
+		if p := c.polish(ctx); p != nil {
+			c, polished = p, true
+		}
+	}
+	f.Score, f.Stretches = c.score(), c.stretches(c.horizon())
+	f.NoiseShare, f.Noisiest = c.noiseShare(c.all, f.Noise, l.Step)
+	if f.Error > exact && (!polished || f.significant()) {
+		shorter := c.form
+		shorter.window.Steps, shorter.window.Seconds = max(1, c.window.Steps/2), c.window.Seconds/2
+		if other, err := fit(ctx, s.complete(l).About(c.log.Origin), shorter, c.constant, c.supports); err != nil {
+			return nil, err
+		} else if other != nil {
+			f.Other = other.model
+		}
+	}
+	if raw != l {
+		if c, err = fit(ctx, s.complete(l).About(c.log.Origin), c.form, c.constant, c.supports); err != nil || c == nil {
+			return nil, errors.Join(err, ErrTooShort)
+		}
+	}
+	f.Model, f.Replicates, f.Log, f.Window, f.Stats = c.model, c.replicates, c.log, c.window, c.table.Stats
+	f.Jackknife, f.Unknowns = c.jackknife, len(c.freeWeights())
+	return f, nil
+}
+
+// choose settles the window, the terms and the origin.
+func (f *Fit) choose(ctx context.Context, l *record.Log, o Options) (*candidate, error) {
+	linear, err := search(ctx, l, form{structure: o.Rates, window: o.Window})
+	if err != nil {
+		return nil, err
+	}
+	if linear == nil {
+		return nil, ErrTooShort
+	}
+	if linear, err = instrumented(ctx, linear); err != nil {
+		return nil, err
+	}
+	c, curved := linear, (*candidate)(nil)
+	budget, least, needed := 60, material, 4.0
+	if o.Nonlinear {
+		budget, least, needed = 150, 0, Helpful
+	}
+	if score := linear.score(); score.significant() && score.Misfit > least && len(candidates(l.States, l.Inputs(), budget)) > len(linear.terms) {
+		if curved, err = search(ctx, l, form{structure: o.Rates, window: o.Window, budget: budget}); err != nil {
+			return nil, err
+		}
+		if curved != nil && !curved.model.Linear() {
+			f.Nonlinear = remedy(linear, curved)
+		}
+		if gain := f.Nonlinear.Gain(); gain > needed || (gain > Helpful && !curved.score().significant()) {
+			c, f.Nonlinear = curved, Remedy{}
+		}
+	}
+	if score := c.score(); o.Disturbed && c == linear && !o.Window.Smooth && score.significant() && score.Misfit > material {
+		if c, err = disturbed(ctx, c); err != nil {
+			return nil, err
+		}
+	}
+	if o.FindRest {
+		rest := c.equilibrium()
+		if rest == nil {
+			c, rest = linear, linear.equilibrium()
+		}
+		if rest == nil {
+			return nil, ErrNoRest
+		}
+		return c.about(ctx, rest)
+	}
+	return f.dropConstant(c, curved), nil
+}
+
+// about returns the same model in deviations from another origin.
+func (c *candidate) about(ctx context.Context, origin []float64) (*candidate, error) {
+	f := c.form
+	if f.guide != nil {
+		f.guide = f.guide.shifted(c.log.Origin, origin)
+	}
+	moved, err := fit(ctx, c.log.About(origin), f, true, nil)
+	if moved == nil && err == nil {
+		err = ErrTooShort
+	}
+	return moved, err
+}
+
+// dropConstant tests that the plant rests at the origin, and returns the fit
+// that assumes so if it is no worse. Curved is a nonlinear fit, or nil.
+func (f *Fit) dropConstant(c, curved *candidate) *candidate {
+	without := func(c *candidate) *candidate {
+		supports := slices.Clone(c.supports)
+		for i, support := range supports {
+			supports[i] = slices.DeleteFunc(slices.Clone(support), func(k int) bool { return k == c.model.constant() })
+		}
+		return cmp.Or(c.refit(false, supports), c)
+	}
+	resting := without(c)
+	if resting.score().Error < exact || HidesOffset(c.log) {
+		return resting
+	}
+	f.Offset, f.Rest = remedy(resting, c), c.equilibrium()
+	// Even terms shift the mean of a plant that does rest at the origin.
+	if lower, upper := c.log.Range(); curved != nil && curved != c && floats.Max(lower) < 0 && floats.Min(upper) > 0 && remedy(c, without(curved)).Gain() > 1 {
+		f.Offset = Remedy{}
+	}
+	if f.Offset.Gain() >= Helpful {
+		return c
+	}
+	// A constant that is within its own error only adds to the others'.
+	k := c.model.constant()
+	for i := range c.targets {
+		if math.Abs(c.model.Weights.At(i, k)) > 4*c.standardError(i, k) {
+			return c
+		}
+	}
+	return resting
+}

@@ -1,0 +1,63 @@
+package identify
+
+import (
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/diff/fd"
+	"gonum.org/v1/gonum/mat"
+	"pgregory.net/rapid"
+
+	"alphapi/internal/dev/testkit"
+	"alphapi/internal/fit/record"
+	"alphapi/internal/fit/reduce"
+	"alphapi/sim"
+)
+
+func TestMain(m *testing.M) { testkit.Main(m) }
+
+func TestJacobianMatchesDifferences(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		terms, value := candidates(2, 1, 40), rapid.Float64Range(-1, 1)
+		m := &Model{1, terms, mat.NewDense(2, len(terms), rapid.SliceOfN(value, 2*len(terms), 2*len(terms)).Draw(t, "weights"))}
+		z, got, want := rapid.SliceOfN(value, 3, 3).Draw(t, "z"), mat.NewDense(2, 2, nil), mat.NewDense(2, 2, nil)
+		m.jacobian(got, z)
+		fd.Jacobian(want, func(dst, x []float64) { m.rate(dst, []float64{x[0], x[1], z[2]}, make([]float64, len(terms))) }, z[:2], &fd.JacobianSettings{Formula: fd.Central})
+		if !mat.EqualApprox(got, want, 1e-7) {
+			t.Errorf("got %v, want %v", mat.Formatted(got), mat.Formatted(want))
+		}
+	})
+}
+
+// noisyLog records ẋ = −x − 0.1x³ + u for 100 s, with noise of about 5%.
+func noisyLog(t *testing.T) *record.Log {
+	plant := &sim.Plant{States: 1, Controls: 1,
+		F: func(dst, x []float64) { dst[0] = -x[0] - 0.1*x[0]*x[0]*x[0] }, G: func(dst, _ []float64) { dst[0] = 1 }}
+	store, rng := record.NewStore([]string{"t", "x", "u"}, 1, false, 0), rand.New(rand.NewPCG(1, 1))
+	if err := sim.Run(t.Context(), plant, sim.Experiment{Step: 0.01, Duration: 100, Control: sim.Noise(1, 0.5, []float64{2})}, func(s sim.Sample) error {
+		return store.Add([]float64{s.T, s.X[0] + 0.02*rng.NormFloat64(), s.U[0]})
+	}); err != nil {
+		t.Fatal(err)
+	}
+	testkit.Must(store.EndRun())
+	return store.Log()
+}
+
+// The fit that is polished lacks the cubic term.
+func TestPolishFindsTheWeightsAndAMissingTerm(t *testing.T) {
+	f := form{structure: structure{Logged}, window: reduce.Window{Smooth: true, Steps: 10}, budget: 10}
+	c := testkit.Must(fit(t.Context(), noisyLog(t), f, false, [][]int{{0, 1}}))
+	polished := c.polish(t.Context())
+	if polished == nil {
+		t.Fatal("polishing did not help")
+	}
+	if len(polished.freeWeights()) != 3 {
+		t.Errorf("the weights are %v, for %v", polished.model.Weights.RawRowView(0), polished.model.Terms)
+	}
+	var got []float64
+	for _, z := range [][]float64{{0.3, 0}, {0.9, 0}, {0, 1}} {
+		got = append(got, 0)
+		polished.model.rate(got[len(got)-1:], z, make([]float64, len(polished.model.Terms)))
+	}
+	testkit.WantClose(t, "rates", got, []float64{-0.3027, -0.9729, 1}, 0.01)
+}

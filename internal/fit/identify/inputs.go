@@ -1,0 +1,47 @@
+package identify
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"alphapi/internal/fit/record"
+	"alphapi/internal/kernel/linalg"
+)
+
+// sameSignal is the relative difference below which two signals count as one.
+const sameSignal = 1e-5
+
+// Confounded lists the inputs whose effects the log cannot tell apart, as each
+// follows from the others. Rest says that the plant's rest point is unknown too.
+func Confounded(l *record.Log, rest bool) (inputs []int) {
+	columns, one := inputColumns(l)
+	for j, column := range columns {
+		others := slices.Concat(columns[:j], columns[j+1:])
+		if rest {
+			others = append(others, one)
+		}
+		// An input with no second level that lasts is a test by pulses.
+		if floats.Min(column) < floats.Max(column) && others.Explain(column, sameSignal) {
+			inputs = append(inputs, j)
+		}
+	}
+	return inputs
+}
+
+// HidesOffset reports whether some sum of the inputs is constant. An offset then
+// looks like a change in their effect, and the log cannot test for one.
+func HidesOffset(l *record.Log) bool {
+	columns, one := inputColumns(l)
+	return columns.Explain(one, sameSignal)
+}
+
+// inputColumns returns a column for each input, and a column of ones.
+func inputColumns(l *record.Log) (linalg.Columns, []float64) {
+	values := l.InputValues()
+	columns := linalg.NewColumns(len(values), l.Inputs())
+	for i, row := range values {
+		columns.SetRow(i, row)
+	}
+	return columns, slices.Repeat([]float64{1}, len(values))
+}

@@ -1,0 +1,120 @@
+package identify
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"alphapi/internal/fit/record"
+	"alphapi/internal/fit/reduce"
+	"alphapi/internal/kernel/linalg"
+)
+
+// replay returns the log with the model's response in place of the states. It
+// follows the logged states and so is of use as an instrument, but knows
+// nothing of their noise or of a disturbance that was not logged.
+func (m *Model) replay(l *record.Log) *record.Log {
+	s, n, copied := m.simulator(l), l.States, *l
+	rows := s.horizon(l.Stretch)
+	copied.Segments = slices.Clone(l.Segments)
+	states, start := make([]float64, (rows+1)*n), make([]float64, l.Width-1)
+	for k, segment := range l.Segments {
+		copied.Segments[k].Data = slices.Clone(segment.Data)
+		for from := 0; from < segment.Len(); from += rows {
+			piece := segment.Slice(from, min(from+rows, segment.Len()))
+			l.Load(start, piece, 0)
+			s.run(states, piece, start[:n])
+			for i := range piece.Len() {
+				floats.AddTo(copied.Segments[k].Signals(from + i)[:n], states[i*n:(i+1)*n], l.Origin[:n])
+			}
+		}
+	}
+	return &copied
+}
+
+// lag is how many windows back the lagged instruments are. It leaves one cell
+// between the two windows.
+const lag = reduce.Cells + 1
+
+func (r *regression) tabulateInstrumented(ctx context.Context, l *record.Log, t *reduce.Terms) (err error) {
+	var guided, joined []float64
+	count := len(r.columns)
+	if _, err = reduce.Scan(ctx, r.guide.replay(l), t, r.window, func(row []float64, _, _ int) { guided = append(guided, row[:count]...) }); err != nil {
+		return err
+	}
+	var states, kept, windows int
+	if r.lagged {
+		states, kept = l.States, r.width
+	}
+	earlier := linalg.NewColumns(r.width, lag)
+	r.instruments, r.table = count+states, reduce.NewTable(count+states+r.width+kept)
+	r.table.Stats, err = reduce.Scan(ctx, l, t, r.window, func(row []float64, first, last int) {
+		before := earlier[windows%lag]
+		joined = append(append(append(append(joined[:0], guided[windows*count:][:count]...), before[:states]...), row...), before[:kept]...)
+		r.table.Add(joined, reduce.FoldsOf(l, first, last))
+		copy(before, row)
+		windows++
+	})
+	return err
+}
+
+// instrumented refits a linear model with its own response as instruments,
+// which frees it from the bias of noise and of unlogged disturbances. It
+// returns c if there is nothing to gain.
+func instrumented(ctx context.Context, c *candidate) (*candidate, error) {
+	if c.budget > 0 || c.score().Error < 100*exact {
+		return c, nil
+	}
+	f := c.form
+	f.guide = c.model
+	other, err := fit(ctx, c.log, f, c.constant, c.supports)
+	return better(c, other), err
+}
+
+// disturbed refits a linear model to a log on which an unlogged disturbance has
+// acted. Prediction is then a poor guide to the window, and least squares
+// mistakes the disturbance for a lack of damping. Earlier states are sound
+// instruments once the disturbance has forgotten them, so it takes the steadiest
+// fit for which that holds, or else the one with the model's response alone.
+func disturbed(ctx context.Context, c *candidate) (*candidate, error) {
+	f := form{structure: c.structure, window: c.window, guide: c.model}
+	best, err := fit(ctx, c.log, f, c.constant, c.supports)
+	f.lagged = true
+	for steps := min(c.log.Stretch/4, c.log.Memory); steps >= 2 && err == nil; steps /= 2 {
+		var other *candidate
+		f.window = reduce.Window{Smooth: true, Steps: steps}
+		if other, err = fit(ctx, c.log, f, c.constant, c.supports); other == nil {
+			continue
+		}
+		if !other.forgets() {
+			break
+		}
+		if best == nil || other.scatter() < best.scatter() {
+			best = other
+		}
+	}
+	return cmp.Or(best, c), err
+}
+
+// forgets reports whether the residuals are uncorrelated with the earlier window's.
+func (c *candidate) forgets() bool {
+	for i, target := range c.targets {
+		if target < 0 {
+			continue
+		}
+		residual := func(columns linalg.Columns) []float64 {
+			r := c.pick(columns, c.linear(true)).Times(c.model.Weights.RawRowView(i))
+			floats.Sub(r, columns[target])
+			floats.Scale(1/max(linalg.Norm(r), 1e-300), r)
+			return r
+		}
+		now, before := residual(c.all.Columns[c.instruments:]), residual(c.all.Columns[c.instruments+c.width:])
+		if floats.Dot(now, before) > 3/math.Sqrt(c.independent(c.all)) {
+			return false
+		}
+	}
+	return true
+}

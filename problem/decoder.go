@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/internal/format/expr"
+	"alphapi/internal/kernel/linalg"
 )
 
 // decoder turns values into Go types. It keeps the first error and from then
@@ -66,7 +67,7 @@ func (d *decoder) text(v *value) string {
 
 // expression compiles text or a number. It returns nil only after a failure.
 func (d *decoder) expression(v *value, variables []string) *expr.Expr {
-	if v.kind == isNumber && finite(v.number) {
+	if v.kind == isNumber && linalg.Finite([]float64{v.number}) {
 		return expr.Constant(v.number)
 	}
 	if v.kind != isText {
@@ -94,7 +95,7 @@ func (d *decoder) number(v *value) float64 {
 		return 0
 	}
 	x := e.Eval(nil)
-	if !finite(x) {
+	if !linalg.Finite([]float64{x}) {
 		d.fail(v, "must be finite, but is %g", x)
 	}
 	return x

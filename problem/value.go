@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -137,5 +136,3 @@ func (v *value) errorf(format string, args ...any) error {
 	}
 	return errors.New(place + fmt.Sprintf(format, args...))
 }
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

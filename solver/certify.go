@@ -121,7 +121,7 @@ func (d *design) guarantee(ctx context.Context, r *Result, reference riccati.Sol
 		for _, replica := range d.replicas {
 			deviations = append(deviations, figure(replica, verify.Quick)-check.Value)
 		}
-		doubt := confidence * d.fit.Jackknife * linalg.Norm(deviations)
+		doubt := d.fit.Jackknife.Bound(deviations...)
 		if check.Passed = doubt < 1e100; !check.Passed {
 			check.Detail = "the controller fails on a model fitted to nine tenths of the log, so the log cannot vouch for it"
 			check.Advice = "excite the plant harder or record for longer; or raise R, and weigh every slow state in Q"

@@ -71,7 +71,7 @@ func (c *Controller) W(x []float64) []float64 {
 }
 
 // Cost returns Q(x) + uᵀRu.
-func (c *Controller) Cost(x, u []float64) float64 { return c.game.cost(x) + c.game.effort(u) }
+func (c *Controller) Cost(x, u []float64) float64 { return c.game.cost(x) + c.game.controlCost(u) }
 
 func (c *Controller) combine(b basis.Basis, terms int, rows [][]float64, x []float64) []float64 {
 	if len(x) != c.game.n {
@@ -85,15 +85,8 @@ func (c *Controller) combine(b basis.Basis, terms int, rows [][]float64, x []flo
 	return out
 }
 
-// effort returns uᵀRu.
-func (g *game) effort(u []float64) (sum float64) {
-	for i := range g.m {
-		for j := range g.m {
-			sum += u[i] * g.R.At(i, j) * u[j]
-		}
-	}
-	return sum
-}
+// controlCost returns uᵀRu for the controls at the start of inputs.
+func (g *game) controlCost(inputs []float64) float64 { return linalg.Quadratic(g.R, inputs[:g.m]) }
 
 func (w Weights) stack() []float64 {
 	return slices.Concat(w.Critic, slices.Concat(w.Actor...), slices.Concat(w.Disturbance...))

@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"alphapi/internal/kernel/linalg"
 	"alphapi/sim"
 )
 
@@ -70,5 +71,5 @@ func (m *evaluator) play(critic, x []float64) float64 {
 	for i, f := range m.drift {
 		m.rate[i] = f + floats.Dot(m.inputs.RawRowView(i), m.policy)
 	}
-	return quadraticForm(m.weight, m.policy)
+	return linalg.Quadratic(m.weight, m.policy)
 }

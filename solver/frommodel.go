@@ -114,7 +114,7 @@ func naturalBox(g *game, local riccati.Problem, reference riccati.Solution) Regi
 	slowest := decay(local, gain)
 	size, largest := make([]float64, g.n), 0.0
 	for i := range size {
-		size[i] = local.Q.At(i, i) + g.effort(mat.Col(nil, i, gain)) + slowest*math.Abs(p.At(i, i))
+		size[i] = local.Q.At(i, i) + g.controlCost(mat.Col(nil, i, gain)) + slowest*math.Abs(p.At(i, i))
 		largest = max(largest, size[i]*unit[i]*unit[i])
 	}
 	box := Cube(g.n, 1)

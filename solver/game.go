@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/basis"
@@ -111,7 +110,7 @@ func (g *game) setStateCost() error {
 		return errors.New("must be finite and positive semidefinite")
 	}
 	q := mat.DenseCopyOf(g.stateWeight)
-	g.cost = func(x []float64) float64 { return quadraticForm(q, x) }
+	g.cost = func(x []float64) float64 { return linalg.Quadratic(q, x) }
 	return nil
 }
 
@@ -204,11 +203,4 @@ func (g *game) blockDiagonal(controls mat.Matrix, disturbances float64) *mat.Den
 		w.Set(j, j, disturbances)
 	}
 	return w
-}
-
-func quadraticForm(a *mat.Dense, x []float64) (sum float64) {
-	for i, v := range x {
-		sum += v * floats.Dot(a.RawRowView(i), x)
-	}
-	return sum
 }

@@ -48,7 +48,7 @@ func (s *stage) larger(other *stage) bool {
 func (gr *growth) padded() *game {
 	g := *gr.g
 	if gr.padding != nil {
-		g.cost = func(x []float64) float64 { return gr.g.cost(x) + quadraticForm(gr.padding, x) }
+		g.cost = func(x []float64) float64 { return gr.g.cost(x) + linalg.Quadratic(gr.padding, x) }
 	}
 	return &g
 }
@@ -62,7 +62,7 @@ func (gr *growth) collocation(fit, heldOut [][]float64) *modelBased {
 		for j := range u {
 			u[j] = floats.Dot(gain.RawRowView(j), x)
 		}
-		return g.cost(x) + g.effort(u) + floor*quadraticForm(p, x)
+		return g.cost(x) + g.controlCost(u) + floor*linalg.Quadratic(p, x)
 	}}
 }
 

@@ -89,10 +89,10 @@ func (mb *modelBased) residual(c *Controller, points [][]float64) (relative, mis
 	var residual, size, lost, effort float64
 	for _, x := range points {
 		cost, inputCost := g.cost(x), m.play(c.Critic, x)
-		rate, control := floats.Dot(m.slope, m.rate), g.effort(m.policy)
+		rate, control := floats.Dot(m.slope, m.rate), g.controlCost(m.policy)
 		off := c.U(x)
 		floats.Sub(off, m.policy[:g.m])
-		loss := g.effort(off)
+		loss := g.controlCost(off)
 		emphasis := mb.emphasis(x)
 		residual = math.Hypot(residual, emphasis*(math.Abs(cost+inputCost+rate)+loss))
 		size = math.Hypot(size, emphasis*math.Hypot(rate, cost+2*control-inputCost))

@@ -168,7 +168,7 @@ func (d *design) measureFit(m *measurement, c *Controller, redo func(replica *de
 		replicates = append(replicates, w)
 	}
 	scale := newGauge(c, d.box.points(100))
-	m.uncertainty = confidence * d.fit.Jackknife * scale.distance(replicates...)
+	m.uncertainty = d.fit.Jackknife.Bound(scale.distance(replicates...))
 	if d.other != nil {
 		// Bias changes with the window's length, and chance errors change less.
 		if w, ok := redo(d.other); ok {

@@ -100,7 +100,7 @@ func (d *design) startWeights(g *game, start Start, reference riccati.Solution) 
 			points := d.points(g)
 			values := make([]float64, len(points))
 			for k, x := range points {
-				values[k] = quadraticForm(p, x)
+				values[k] = linalg.Quadratic(p, x)
 			}
 			w.Critic = linalg.Solve(tabulate(g.Critic, points), values).Solutions[0]
 		}

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"alphapi/internal/fit/record"
+	"alphapi/internal/kernel/jackknife"
 	"alphapi/internal/kernel/linalg"
 
 	"gonum.org/v1/gonum/floats"
@@ -18,10 +19,6 @@ const (
 	unsupportedError = 1
 	unsupportedPlain = 0.5
 )
-
-// confidence is the multiple of a jackknife's standard error that is stated.
-// With ten folds, it covers about 97% of a single quantity's errors.
-const confidence = 2.6
 
 // support adds the check on m's uncertainty. Detail adds to the advice.
 func (m *measurement) support(limit float64, detail string) {
@@ -85,12 +82,12 @@ func (m gauge) distance(others ...Weights) (largest float64) {
 		var value, effort, offValue, offEffort float64
 		for _, x := range points {
 			// A little of Q is in the yardstick because the best control may be none.
-			value, effort = math.Hypot(value, c.V(x)), effort+g.effort(c.U(x))+g.cost(x)/100
+			value, effort = math.Hypot(value, c.V(x)), effort+g.controlCost(c.U(x))+g.cost(x)/100
 		}
 		for _, w := range others {
 			off := Controller{g.unstack(floats.SubTo(make([]float64, g.weightCount()), w.stack(), c.stack())), g}
 			for _, x := range points {
-				offValue, offEffort = math.Hypot(offValue, off.V(x)), offEffort+g.effort(off.U(x))
+				offValue, offEffort = math.Hypot(offValue, off.V(x)), offEffort+g.controlCost(off.U(x))
 			}
 		}
 		largest = max(largest, linalg.Ratio(offValue, value), math.Sqrt(linalg.Ratio(offEffort, effort)))
@@ -120,8 +117,8 @@ func (op *offPolicy) crossValidate(c *Controller) (heldOut, uncertainty float64)
 		r, s := op.residual(op.table.Touching(fold), &Controller{replicates[fold], c.game})
 		residual, size = math.Hypot(residual, r), math.Hypot(size, s)
 	}
-	e := op.table.Jackknife() * newGauge(c, op.points).distance(replicates...)
-	return linalg.Ratio(residual, size), linalg.Bounded(confidence*e + float64(min(op.instruments, op.fit.Count/2))*e*e)
+	e := op.table.Jackknife().StandardError(newGauge(c, op.points).distance(replicates...))
+	return linalg.Ratio(residual, size), linalg.Bounded(jackknife.Confidence*e + float64(min(op.instruments, op.fit.Count/2))*e*e)
 }
 
 // independentError estimates how far the residual of plain intervals could have

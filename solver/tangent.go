@@ -112,7 +112,7 @@ func (d *design) setCost(g *game, points [][]float64) (err error) {
 	if d.local.Q, d.linear, err = localCost(g, d.box, points); d.linear && g.Q == nil {
 		q := mat.DenseCopyOf(d.local.Q)
 		for _, x := range farFrom(points[:20]) {
-			d.linear = d.linear && math.Abs(g.cost(x)-quadraticForm(q, x)) <= 1e-6*g.cost(x)
+			d.linear = d.linear && math.Abs(g.cost(x)-linalg.Quadratic(q, x)) <= 1e-6*g.cost(x)
 		}
 	}
 	return err
@@ -140,7 +140,7 @@ func localCost(g *game, box Region, points [][]float64) (q mat.Symmetric, quadra
 	costs, misfit := make([]float64, len(points)), 0.0
 	for k, x := range points {
 		costs[k] = g.cost(x)
-		misfit = max(misfit, math.Abs(costs[k]-quadraticForm(dense, x)))
+		misfit = max(misfit, math.Abs(costs[k]-linalg.Quadratic(dense, x)))
 	}
 	largest := floats.Max(costs)
 	for k, v := range costs {

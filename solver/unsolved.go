@@ -69,5 +69,5 @@ func (d *design) levelDoubt(ctx context.Context, least float64) float64 {
 		other, _ := riccati.LeastGamma(ctx, replica.local)
 		deviations = append(deviations, other-least)
 	}
-	return 2 * confidence * d.fit.Jackknife * linalg.Norm(deviations)
+	return 2 * d.fit.Jackknife.Bound(deviations...)
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 
+	"alphapi/internal/kernel/linalg"
+
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -47,7 +49,7 @@ func (l Linear) CostFactor(p mat.Matrix) float64 {
 	}
 	var chol mat.Cholesky
 	var ratio mat.Dense
-	if !chol.Factorize(congruent(value, unit)) || singular(chol.SolveTo(&ratio, congruent(&excess, unit))) {
+	if !chol.Factorize(congruent(value, unit)) || !linalg.Usable(chol.SolveTo(&ratio, congruent(&excess, unit))) {
 		return math.Inf(1)
 	}
 	factor, values := 1.0, eigenvalues(&ratio)
@@ -74,7 +76,7 @@ func integrate(a, c *mat.Dense) bool {
 	for i := range n {
 		power.Set(i, i, power.At(i, i)+1)
 	}
-	if !finite(&power) || singular(inverse.Inverse(&power)) {
+	if !linalg.InRange(&power) || !linalg.Usable(inverse.Inverse(&power)) {
 		return false
 	}
 	term.Product(inverse.T(), c, &inverse)
@@ -85,7 +87,7 @@ func integrate(a, c *mat.Dense) bool {
 	}
 	for range 80 {
 		if size := mat.Norm(&power, 1); !(size > 1e-10) {
-			return finite(c) && !math.IsNaN(size)
+			return linalg.InRange(c) && !math.IsNaN(size)
 		}
 		term.Product(power.T(), c, &power)
 		c.Add(c, &term)

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"alphapi/internal/kernel/linalg"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
@@ -101,7 +103,7 @@ func (d Domain) Ellipsoid(p mat.Matrix) Set {
 	}
 	var chol mat.Cholesky
 	var inverse mat.SymDense
-	if unitary := congruent(p, unit); !finite(unitary) || !chol.Factorize(unitary) || chol.Cond() > 1e12 || chol.InverseTo(&inverse) != nil {
+	if unitary := congruent(p, unit); !linalg.InRange(unitary) || !chol.Factorize(unitary) || chol.Cond() > 1e12 || chol.InverseTo(&inverse) != nil {
 		return Set{}
 	}
 	shape := congruent(&inverse, unit)
@@ -126,7 +128,7 @@ func newFrame(form mat.Matrix, scale []float64) frame {
 	n, scaled := len(scale), congruent(form, scale)
 	f := frame{mat.NewDense(n, n, slices.Concat(axes(n)...))}
 	var eigen mat.EigenSym
-	if size := mat.Norm(scaled, 1); size > 1e-290 && finite(scaled) {
+	if size := mat.Norm(scaled, 1); size > 1e-290 && linalg.InRange(scaled) {
 		if scaled.ScaleSym(1/size, scaled); eigen.Factorize(scaled, true) {
 			eigen.VectorsTo(f.Dense)
 			values := eigen.Values(nil)

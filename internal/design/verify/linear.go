@@ -1,12 +1,14 @@
 // Package verify checks what a delivered controller does to a plant. It takes
-// the controller as given, and shares no code with the iteration or the Riccati
-// solver that produced it.
+// the controller as given, and shares no computation with the iteration or the
+// Riccati solver that produced it.
 package verify
 
 import (
 	"math"
 	"math/big"
 	"slices"
+
+	"alphapi/internal/kernel/linalg"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack"
@@ -20,8 +22,6 @@ type Linear struct {
 	A, B, K, Gain *mat.Dense
 	Q, R          mat.Symmetric
 }
-
-func finite(a mat.Matrix) bool { return mat.Norm(a, 1) < 1e290 }
 
 func (l Linear) closed() *mat.Dense {
 	var loop mat.Dense
@@ -66,7 +66,7 @@ func congruent(a mat.Matrix, unit []float64) *mat.SymDense {
 
 func eigenvalues(a *mat.Dense) []complex128 {
 	var eigen mat.Eigen
-	if !finite(a) || !eigen.Factorize(a, mat.EigenNone) {
+	if !linalg.InRange(a) || !eigen.Factorize(a, mat.EigenNone) {
 		return nil
 	}
 	return eigen.Values(nil)
@@ -75,7 +75,7 @@ func eigenvalues(a *mat.Dense) []complex128 {
 // Stable reports whether the loop is stable, with the largest real part among
 // its poles. It needs only A, B and Gain.
 func (l Linear) Stable() (abscissa float64, stable bool) {
-	if !finite(l.closed()) {
+	if !linalg.InRange(l.closed()) {
 		return math.Inf(1), false
 	}
 	l, _ = l.balanced()

@@ -5,6 +5,8 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"alphapi/internal/kernel/linalg"
+
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -41,12 +43,12 @@ func (r response) at(frequency float64) float64 {
 	lu.Factorize(system)
 	// One round of refinement makes up for a badly scaled system, so its
 	// condition number is no reason to stop.
-	if singular(lu.SolveTo(&solution, false, right)) {
+	if !linalg.Usable(lu.SolveTo(&solution, false, right)) {
 		return math.Inf(1)
 	}
 	residual.Mul(system, &solution)
 	residual.Sub(right, &residual)
-	if singular(lu.SolveTo(&correction, false, &residual)) {
+	if !linalg.Usable(lu.SolveTo(&correction, false, &residual)) {
 		return math.Inf(1)
 	}
 	solution.Add(&solution, &correction)
@@ -58,16 +60,10 @@ func (r response) at(frequency float64) float64 {
 	bottom.Augment(&im, &re)
 	whole.Stack(&top, &bottom)
 	var svd mat.SVD
-	if !finite(&whole) || !svd.Factorize(&whole, mat.SVDNone) {
+	if !linalg.InRange(&whole) || !svd.Factorize(&whole, mat.SVDNone) {
 		return math.Inf(1)
 	}
 	return svd.Values(nil)[0]
-}
-
-// singular reports whether a gonum solve produced no answer at all.
-func singular(err error) bool {
-	condition, ok := err.(mat.Condition)
-	return err != nil && (!ok || math.IsInf(float64(condition), 0))
 }
 
 // crossings returns the frequencies at which the gain may equal level: the

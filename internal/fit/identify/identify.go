@@ -18,6 +18,7 @@ import (
 
 	"alphapi/internal/fit/record"
 	"alphapi/internal/fit/reduce"
+	"alphapi/internal/kernel/jackknife"
 )
 
 // The errors of Identify.
@@ -52,9 +53,8 @@ type Fit struct {
 	// shorter windows, and so differs by about the bias. It may be nil.
 	Replicates []*Model
 	Other      *Model
-	// Jackknife turns the norm of a quantity's changes over the Replicates into
-	// its standard error.
-	Jackknife float64
+	// Jackknife turns a quantity's changes over the Replicates into its error.
+	Jackknife jackknife.Scale
 	// Log has a column for every state, and the origin of the model.
 	Log    *record.Log
 	Window reduce.Window

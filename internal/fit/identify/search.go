@@ -8,6 +8,7 @@ import (
 
 	"alphapi/internal/fit/record"
 	"alphapi/internal/fit/reduce"
+	"alphapi/internal/kernel/jackknife"
 	"alphapi/internal/kernel/linalg"
 )
 
@@ -23,7 +24,7 @@ type candidate struct {
 	model      *Model
 	replicates []*Model
 	// jackknife is as in a Fit.
-	jackknife float64
+	jackknife jackknife.Scale
 	// scores remembers the score at each horizon.
 	scores map[int]Score
 }
@@ -147,11 +148,12 @@ func search(ctx context.Context, l *record.Log, f form) (best *candidate, err er
 }
 
 // standardError is the jackknife's, for state i's weight of term k.
-func (c *candidate) standardError(i, k int) (size float64) {
+func (c *candidate) standardError(i, k int) float64 {
+	var changes []float64
 	for _, m := range c.replicates {
-		size = math.Hypot(size, m.Weights.At(i, k)-c.model.Weights.At(i, k))
+		changes = append(changes, m.Weights.At(i, k)-c.model.Weights.At(i, k))
 	}
-	return size * c.jackknife
+	return c.jackknife.StandardError(changes...)
 }
 
 // scatter sums the logarithms of the weights' standard errors.

@@ -2,10 +2,10 @@ package reduce
 
 import (
 	"context"
-	"math"
 	"math/bits"
 
 	"alphapi/internal/fit/record"
+	"alphapi/internal/kernel/jackknife"
 	"alphapi/internal/kernel/linalg"
 )
 
@@ -85,14 +85,13 @@ func (t *Table) Touching(fold int) Rows {
 	return t.selection(func(folds uint) bool { return folds&(1<<fold) != 0 })
 }
 
-// Jackknife returns the factor that turns the norm of an estimate's changes,
-// when each fold is left out in turn, into its standard error. It allows for the
-// windows that go with two folds.
-func (t *Table) Jackknife() float64 {
+// Jackknife returns the scale for estimates made without each fold in turn. It
+// allows for the windows that go with two folds.
+func (t *Table) Jackknife() jackknife.Scale {
 	var rows, left float64
 	for _, g := range t.groups {
-		rows, left = rows+float64(g.rows.Rows), left+float64(g.rows.Rows*bits.OnesCount(g.folds))
+		rows += float64(g.rows.Rows)
+		left += float64(g.rows.Rows * bits.OnesCount(g.folds))
 	}
-	share := left / rows / record.Folds
-	return math.Sqrt((1 - share) / share / record.Folds)
+	return jackknife.New(record.Folds, left/rows/record.Folds)
 }

@@ -21,6 +21,15 @@ func Finite(values []float64) bool {
 	return true
 }
 
+// InRange reports whether a's elements are finite, with room to be added up.
+func InRange(a mat.Matrix) bool { return mat.Norm(a, 1) < 1e290 }
+
+// Quadratic returns xᵀax.
+func Quadratic(a mat.Matrix, x []float64) float64 {
+	v := mat.NewVecDense(len(x), x)
+	return mat.Inner(v, a, v)
+}
+
 // Bounded replaces NaN and the infinities, which JSON cannot hold, with a
 // value that fails any upper limit.
 func Bounded(v float64) float64 {

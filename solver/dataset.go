@@ -1,9 +1,13 @@
 package solver
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
+	"alphapi/internal/design/game"
+	"alphapi/internal/design/iterate"
+	"alphapi/internal/fit/identify"
 	"alphapi/internal/fit/record"
 	"alphapi/sim"
 )
@@ -16,7 +20,7 @@ const MaxKeptValues = record.MaxValues
 // Dataset collects the runs to learn from, one sample at a time, in bounded
 // memory. It is not safe for concurrent use.
 type Dataset struct {
-	game     *game
+	game     *game.Game
 	settings Settings
 	// logged lists the logged signals among the game's, and states counts the
 	// states among them.
@@ -47,24 +51,24 @@ func NewDataset(p Problem, settings *Settings) (*Dataset, error) {
 	if err != nil {
 		return nil, err
 	}
-	if g.n > MaxStates {
+	if g.Nx > MaxStates {
 		return nil, tooManyStates(g)
 	}
 	if s.Plain {
 		s.Method = OffPolicy
 	}
 	if s.Method == OffPolicy {
-		if s.Recording.partial() {
-			return nil, &FieldError{"Method", "off-policy iteration needs every state and disturbance in the log"}
+		if game.Partial(s.Recording) {
+			return nil, &FieldError{Field: "Method", Cause: "off-policy iteration needs every state and disturbance in the log"}
 		}
-		if _, err := newIntegrals(g); err != nil {
+		if _, err := iterate.NewIntegrals(g); err != nil {
 			return nil, err
 		}
 	}
 	d := &Dataset{game: g, settings: s, states: len(s.Recording.Logged(g.States))}
-	names := s.Recording.Logged(g.signals())
+	names := s.Recording.Logged(g.Signals())
 	for _, name := range names {
-		d.logged = append(d.logged, slices.Index(g.signals(), name))
+		d.logged = append(d.logged, slices.Index(g.Signals(), name))
 	}
 	d.store = record.NewStore(slices.Concat([]string{"t"}, names), d.states, s.Recording.BetweenRows == Linear, s.MaxStep)
 	return d, nil
@@ -75,13 +79,13 @@ func NewDataset(p Problem, settings *Settings) (*Dataset, error) {
 // repeated time, the later sample gives the values from then on.
 func (d *Dataset) Add(s sim.Sample) error {
 	g := d.game
-	states, disturbances := d.logged[:d.states], d.logged[d.states+g.m:]
-	if (len(s.X) != g.n && len(s.X) != len(states)) || len(s.U) != g.m || (len(s.W) != g.q && len(s.W) != len(disturbances)) {
+	states, disturbances := d.logged[:d.states], d.logged[d.states+g.Nu:]
+	if (len(s.X) != g.Nx && len(s.X) != len(states)) || len(s.U) != g.Nu || (len(s.W) != g.Nw && len(s.W) != len(disturbances)) {
 		return fmt.Errorf("the sample has %d states, %d controls and %d disturbances, but the problem logs %d, %d and %d",
-			len(s.X), len(s.U), len(s.W), len(states), g.m, len(disturbances))
+			len(s.X), len(s.U), len(s.W), len(states), g.Nu, len(disturbances))
 	}
 	d.row = appendLogged(append(d.row[:0], s.T), s.X, states, 0)
-	d.row = appendLogged(append(d.row, s.U...), s.W, disturbances, g.n+g.m)
+	d.row = appendLogged(append(d.row, s.U...), s.W, disturbances, g.Nx+g.Nu)
 	return d.store.Add(d.row)
 }
 
@@ -105,4 +109,23 @@ func (d *Dataset) EndRun() (RunSummary, error) {
 		d.totals.Rows, d.totals.Gaps, d.repeats = d.store.Rows, d.totals.Gaps+run.Gaps, d.repeats+run.Repeats
 	}
 	return RunSummary(run), err
+}
+
+// ratesOf returns the form of Rates that identify takes.
+func ratesOf(g *game.Game, r Recording) []int {
+	of := slices.Repeat([]int{identify.Logged}, g.Nx)
+	for name, base := range r.Rates {
+		of[slices.Index(g.States, name)] = slices.Index(g.States, base)
+	}
+	return of
+}
+
+// entriesOf says how each of (u, w) relates to the logged inputs.
+func entriesOf(g *game.Game, r Recording) (entries []identify.Entry) {
+	inputs := g.Signals()[g.Nx:]
+	for _, name := range inputs {
+		e := r.Unlogged[name]
+		entries = append(entries, identify.Entry{Like: slices.Index(r.Logged(inputs), cmp.Or(e.Control, name)), Column: e.Column})
+	}
+	return entries
 }

@@ -13,29 +13,35 @@
 //
 // The package does no I/O, and the same input always gives the same result.
 //
+// Most types here are aliases. For their fields, follow the link or run
+// "go doc" on the package that they name.
+//
 // # From a log to a verdict
 //
-//  1. internal/fit/record keeps the rows, cuts them at gaps and divides them into
-//     folds (dataset.go).
-//  2. internal/fit/reduce integrates them over windows, and internal/fit/identify fits a
-//     model to those integrals (learn.go).
-//  3. The log is judged by how that model predicts held-out folds, whatever the
-//     cost (diagnose.go).
-//  4. internal/kernel/riccati solves the model's linear part, or shows that nothing can
-//     (design.go, unsolved.go).
-//  5. α-policy iteration (iterate.go) runs on the log (offpolicy.go) or on the
-//     model: by Lyapunov steps if that is linear (lyapunov.go), and otherwise
-//     over a growing region (grow.go). route.go chooses between them.
-//  6. The weights are checked (check.go), and internal/design/verify finds what the
-//     controller does to the model (certify.go).
+// This package holds the route. The stages are under internal/:
 //
-// [Solve] enters at step 4, with the linear part from tangent.go. The kernels
-// are in internal/kernel/linalg and, for extended precision, internal/kernel/wide.
+//  1. design/game validates the problem, and design/evidence has the types of
+//     a result.
+//  2. fit/record keeps the rows, cuts them at gaps and divides them into folds
+//     (dataset.go).
+//  3. fit/reduce integrates them over windows, and fit/identify fits a model to
+//     those integrals (learn.go).
+//  4. fit/diagnose judges the log by how that model predicts it, whatever the cost.
+//  5. design/model linearises the plant, and kernel/riccati solves that linear
+//     part or shows that nothing can (design.go).
+//  6. design/iterate, which has the paper's Algorithms 1 to 3, runs on the log
+//     (fromlog.go) or on the model (frommodel.go), from each start (start.go).
+//     design/grow leads it over the widening sets of a nonlinear model.
+//  7. design/verdict checks the weights, and has design/verify find what the
+//     controller does to the model.
+//
+// [Solve] enters at step 5. Each package keeps the numbers that decide a verdict
+// in its tuning.go.
 //
 // # Symbols
 //
 //	x, u, w     states, controls and disturbances, as deviations
-//	n, m, q     their numbers
+//	n, m, q     their numbers, which a game calls Nx, Nu and Nw
 //	A, B, K     f's Jacobian, g and k at the origin
 //	γ           the attenuation level
 //	W           diag(R, −γ²I), the weight of (u, w)

@@ -3,23 +3,23 @@ package solver
 import (
 	"cmp"
 	"context"
-	"math"
 
-	"gonum.org/v1/gonum/mat"
-
-	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/design/game"
+	"alphapi/internal/design/grow"
+	"alphapi/internal/design/iterate"
+	"alphapi/internal/design/model"
 	"alphapi/internal/kernel/riccati"
 )
 
 // fromModel is the route that iterates on d.plant.
-func (d *design) fromModel(ctx context.Context, g *game, reference riccati.Solution) (*Result, error) {
-	if d.linear && g.spansLinear() && d.settings.Method != OnPolicy {
+func (d *design) fromModel(ctx context.Context, g *game.Game, reference riccati.Solution) (*Result, error) {
+	if d.Linear && g.SpansLinear() && d.settings.Method != OnPolicy {
 		return d.solveLinear(ctx, g, reference)
 	}
-	if d.linear || d.settings.Plain || d.settings.Start == StartZero {
+	if d.Linear || d.settings.Plain || d.settings.Start == StartZero {
 		return d.solveWhole(ctx, g, reference)
 	}
-	if !spans(g.Critic, g.n, 2) {
+	if !game.Spans(g.Critic, g.Nx, 2) {
 		return d.shrink(ctx, g, reference)
 	}
 	var notes []string
@@ -33,7 +33,7 @@ func (d *design) fromModel(ctx context.Context, g *game, reference riccati.Solut
 		}
 		notes = setAside(r)
 	}
-	r, err := d.grow(ctx, g, reference)
+	r, err := d.solveGrown(ctx, g, reference)
 	if err == nil {
 		r.Warnings = append(r.Warnings, notes...)
 	}
@@ -43,98 +43,96 @@ func (d *design) fromModel(ctx context.Context, g *game, reference riccati.Solut
 // shrink serves a critic whose curvature cannot be held, as it lacks some
 // quadratic terms or is the caller's own. It halves the box that it fits over
 // until a result is accepted.
-func (d *design) shrink(ctx context.Context, g *game, reference riccati.Solution) (first *Result, err error) {
+func (d *design) shrink(ctx context.Context, g *game.Game, reference riccati.Solution) (first *Result, err error) {
 	smaller := *d
-	for range 4 {
+	for range mostHalvings {
 		r, err := smaller.solveWhole(ctx, g, reference)
 		if err != nil || r.Status == Accepted {
 			return r, err
 		}
-		first, smaller.box = cmp.Or(first, r), smaller.box.scaled(0.5)
+		first, smaller.Box = cmp.Or(first, r), smaller.Box.Scaled(0.5)
 	}
 	return first, nil
 }
 
 // solveWhole is the paper's iteration on a model: every weight is free, and the
 // fit is over the whole box.
-func (d *design) solveWhole(ctx context.Context, g *game, reference riccati.Solution) (*Result, error) {
+func (d *design) solveWhole(ctx context.Context, g *game.Game, reference riccati.Solution) (*Result, error) {
 	return d.tryStarts(d.attemptWhole(ctx, g, reference))
 }
 
-func (d *design) attemptWhole(ctx context.Context, g *game, reference riccati.Solution) func(Start) (*Result, error) {
-	box := d.box
-	if d.linear && g.linearBases() {
+func (d *design) attemptWhole(ctx context.Context, g *game.Game, reference riccati.Solution) func(Start) (*Result, error) {
+	box := d.Box
+	if d.Linear && g.LinearBases() {
 		// The solution is the same on any box, so use a well-scaled one.
-		box = naturalBox(g, d.local, reference)
+		box = model.NaturalBox(g, d.Local, reference)
 	}
-	count := pointCount(g)
-	points := box.points(count + count/2)
-	on := func(d *design) variant {
-		return d.variant(&modelBased{plant: d.plant, fit: points[:count], heldOut: points[count:]})
+	count := iterate.PointCount(g)
+	points := box.Points(count + count/2)
+	settings := d.settings.iteration()
+	on := func(m *model.Model) iterate.Variant {
+		return settings.Variant(&iterate.ModelBased{Plant: m.Plant, Fit: points[:count], HeldOut: points[count:]})
 	}
 	return func(start Start) (*Result, error) {
-		v, within := on(d), *d
-		within.box = box
-		t, err := iterate(ctx, g, newLeastSquaresStepper(g, v, within.startWeights(g, start, reference), nil), d.settings)
+		v, within := on(&d.Model), *d
+		within.Box = box
+		t, err := iterate.Run(ctx, g, iterate.LeastSquares(g, v, within.startWeights(g, start, reference), nil), settings)
 		if err != nil {
 			return nil, err
 		}
-		return within.judge(ctx, g, t, reference, func(c *Controller) measurement {
-			m := v.measure(c)
-			d.measureFit(&m, c, func(replica *design) (Weights, bool) {
-				again, err := iterate(ctx, g, newLeastSquaresStepper(g, on(replica), c.Weights, nil), replica.settings)
-				return again.Weights, err == nil && again.failure == ""
+		return within.Check(ctx, g, t, reference, func(c *Controller) iterate.Measurement {
+			m := v.Measure(c)
+			m.AddFitError(&d.Model, c, func(replica *model.Model) (Weights, bool) {
+				again, err := iterate.Run(ctx, g, iterate.LeastSquares(g, on(replica), c.Weights, nil), settings.Quiet())
+				return again.Weights, err == nil && again.Failure == ""
 			})
 			return m
 		}), ctx.Err()
 	}
 }
 
-// pointCount returns the number of states at which a model's equation is fitted.
-func pointCount(g *game) int { return max(200, 4*max(g.nc, g.na, g.nd)) }
-
-// variant returns the design's method over mb's points.
-func (d *design) variant(mb *modelBased) variant {
-	if d.settings.Method != OnPolicy {
-		return mb
-	}
-	scale := make([]float64, d.plant.States)
-	for _, x := range mb.fit {
-		for i, v := range x {
-			scale[i] = max(scale[i], math.Abs(v))
+// solveLinear runs the iteration by Lyapunov steps from each start.
+func (d *design) solveLinear(ctx context.Context, g *game.Game, reference riccati.Solution) (*Result, error) {
+	redo := func(replica *model.Model) (Weights, bool) {
+		s := riccati.Solve(replica.Local.At(g.Gamma))
+		if s.Verdict != riccati.Solved {
+			return Weights{}, false
 		}
+		return g.LinearWeights(s.P(), s.Gain()), true
 	}
-	return &onPolicy{modelBased: mb, scale: scale, longest: cmp.Or(d.settings.Interval, math.Inf(1))}
+	return d.tryStarts(func(start Start) (*Result, error) {
+		point := reference.Point
+		if start != StartRiccati {
+			point = reference.Equation.At(game.CriticCurvature(g, d.startWeights(g, start, reference).Critic, nil))
+		}
+		steps := iterate.NewLyapunovStepper(g, point)
+		t, err := iterate.Run(ctx, g, steps, d.settings.iteration())
+		if err != nil {
+			return nil, err
+		}
+		return d.Check(ctx, g, t, reference, func(c *Controller) iterate.Measurement {
+			residual := steps.Residual()
+			m := iterate.Measurement{Residuals: Residuals{Fit: residual, HeldOut: residual}}
+			m.AddFitError(&d.Model, c, redo)
+			return m
+		}), ctx.Err()
+	})
 }
 
-// naturalBox returns a box over which the terms of the Riccati equation are
-// of like size along every axis, whatever the units and time scales.
-func naturalBox(g *game, local riccati.Problem, reference riccati.Solution) Region {
-	p, gain, unit := reference.P(), reference.Gain(), reference.Equation.Unit()
-	slowest := decay(local, gain)
-	size, largest := make([]float64, g.n), 0.0
-	for i := range size {
-		size[i] = local.Q.At(i, i) + g.controlCost(mat.Col(nil, i, gain)) + slowest*math.Abs(p.At(i, i))
-		largest = max(largest, size[i]*unit[i]*unit[i])
+// solveGrown returns the nonlinear design with the largest checked set.
+func (d *design) solveGrown(ctx context.Context, g *game.Game, reference riccati.Solution) (*Result, error) {
+	settings := grow.Settings{Iteration: d.settings.iteration(), ResidualTolerance: d.settings.ResidualTolerance}
+	best, err := grow.Design(ctx, &d.Model, g, reference, settings)
+	if err != nil {
+		return nil, err
 	}
-	box := Cube(g.n, 1)
-	for i, v := range size {
-		// Where the cost does not see a state, its size is rounding error
-		// and the balancing gives the only scale there is.
-		if local.Q.At(i, i) == 0 && v*unit[i]*unit[i] < 1e-13*largest {
-			v = largest / (unit[i] * unit[i])
-		}
-		if v > 0 {
-			box.Lower[i], box.Upper[i] = -1/math.Sqrt(v), 1/math.Sqrt(v)
-		}
+	r := d.Check(ctx, game.Of(best.Controller()), best.Trajectory, reference, func(c *Controller) iterate.Measurement {
+		return best.Evidence(ctx, c)
+	})
+	r.Start = StartRiccati
+	if best.IsPadded() {
+		r.Warnings = append(r.Warnings, "the running cost nearly vanishes along some direction, so Q was raised slightly "+
+			"in the design to leave the check a margin; the guarantee is for Q as given")
 	}
-	return box
-}
-
-// decay returns the rate of the slowest mode when every input follows the gain.
-func decay(local riccati.Problem, gain *mat.Dense) float64 {
-	var loop mat.Dense
-	loop.Mul(local.Inputs, gain)
-	loop.Add(&loop, local.A)
-	return math.Abs(linalg.SpectrumOf(&loop).Abscissa)
+	return r, ctx.Err()
 }

@@ -5,18 +5,16 @@ import (
 	"fmt"
 	"math"
 
+	"alphapi/internal/design/game"
 	"alphapi/internal/kernel/riccati"
 )
 
-// gammaBracket is the ratio of the two levels that end a search.
-const gammaBracket = 1.004
-
 // searchGamma returns the accepted result with the least γ. Every trial is a
 // complete design, so a plain run at the level found gives the same result.
-func (d *design) searchGamma(ctx context.Context, g *game) (*Result, error) {
-	bound, ok := riccati.LeastGamma(ctx, d.local)
+func (d *design) searchGamma(ctx context.Context, g *game.Game) (*Result, error) {
+	bound, ok := riccati.LeastGamma(ctx, d.Local)
 	if !ok {
-		return d.unsolved(ctx, g, riccati.Solve(d.local.At(math.Inf(1))).Verdict), ctx.Err()
+		return d.Unsolved(ctx, g, riccati.Solve(d.Local.At(math.Inf(1))).Verdict), ctx.Err()
 	}
 	guess := bound * math.Sqrt(gammaBracket)
 	if bound == 0 {
@@ -26,12 +24,12 @@ func (d *design) searchGamma(ctx context.Context, g *game) (*Result, error) {
 	var best, last *Result
 	var err error
 	search := &Search{}
-	search.Below, _ = riccati.Bisect(guess, gammaBracket, gammaBracket, 1e6, func(gamma float64) bool {
+	search.Below, _ = riccati.Bisect(guess, gammaBracket, gammaBracket, gammaReach, func(gamma float64) bool {
 		if err != nil {
 			return false
 		}
 		search.Trials++
-		if last, err = d.solveAt(ctx, g.at(gamma)); err != nil || last.Status != Accepted {
+		if last, err = d.solveAt(ctx, g.At(gamma)); err != nil || last.Status != Accepted {
 			return false
 		}
 		best = last
@@ -46,14 +44,14 @@ func (d *design) searchGamma(ctx context.Context, g *game) (*Result, error) {
 		return last, nil
 	}
 	best.Search = search
-	search.Estimate = !d.linear || best.Gamma > 1.01*bound || !d.exact()
+	search.Estimate = !d.Linear || best.Gamma > confirmedGamma*bound || !d.Exact()
 	switch {
 	case search.Below == 0:
 		best.Warnings = append(best.Warnings, "every γ tried was accepted, so this one is only the end of the search; the disturbance may have no effect on the cost")
-	case search.Estimate && d.linear && d.fit != nil:
-		best.Warnings = append(best.Warnings, fmt.Sprintf("the least γ is an estimate, as the log is not exact; %s needs γ above %.4g", d.localName, bound))
+	case search.Estimate && d.Linear && d.Fit != nil:
+		best.Warnings = append(best.Warnings, fmt.Sprintf("the least γ is an estimate, as the log is not exact; %s needs γ above %.4g", d.LocalName, bound))
 	case search.Estimate:
-		best.Warnings = append(best.Warnings, fmt.Sprintf("the least γ is an estimate for this basis and region; %s needs γ above %.5g", d.localName, bound))
+		best.Warnings = append(best.Warnings, fmt.Sprintf("the least γ is an estimate for this basis and region; %s needs γ above %.5g", d.LocalName, bound))
 	}
 	return best, nil
 }

@@ -4,40 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-)
 
-// Method is a variant of α-policy iteration.
-type Method string
-
-// The variants. Learn has the first two, and Solve the other two.
-const (
-	// OffPolicy iterates on the log itself.
-	OffPolicy Method = "off-policy"
-	// FittedModel is ModelBased on a model fitted to the log.
-	FittedModel Method = "fitted-model"
-	ModelBased  Method = "model-based"
-	OnPolicy    Method = "on-policy"
-)
-
-// Start names the weights from which an iteration sets out.
-type Start string
-
-// The starts.
-const (
-	// StartAuto tries StartZero and StartRiccati, the latter first if the
-	// plant is unstable, and then StartHighGain if neither is accepted. On a
-	// nonlinear model it is StartRiccati, unless Settings.Plain is set.
-	StartAuto Start = "auto"
-	// StartZero is all weights zero.
-	StartZero Start = "zero"
-	// StartRiccati solves the Riccati equation of the plant's linear model.
-	StartRiccati Start = "riccati"
-	// StartHighGain is four times StartRiccati, for a nonlinear plant that needs
-	// more control far from the origin. It is not a value for Settings.Start.
-	StartHighGain Start = "high-gain"
-	// StartInitial stands for Settings.Initial in a Result. It is not a
-	// value for Settings.Start.
-	StartInitial Start = "initial"
+	"alphapi/internal/design/game"
+	"alphapi/internal/design/iterate"
 )
 
 // IterationLimit is the largest value of Settings.MaxIterations.
@@ -102,12 +71,12 @@ func (s *Settings) Validate(p Problem) error {
 }
 
 // prepare validates a problem and its settings and fills in their defaults.
-func prepare(p Problem, given *Settings) (*game, Settings, error) {
+func prepare(p Problem, given *Settings) (*game.Game, Settings, error) {
 	s := *cmp.Or(given, &Settings{})
 	if s.MinGamma {
 		p.Gamma = cmp.Or(p.Gamma, 1)
 	}
-	g, err := newGame(p)
+	g, err := game.New(p)
 	if err != nil {
 		return nil, s, err
 	}
@@ -119,31 +88,37 @@ func prepare(p Problem, given *Settings) (*game, Settings, error) {
 		{"Interval", s.Interval, 1e12}, {"MaxStep", s.MaxStep, 1e12}, {"Window", s.Window, 1e12}, {"ResidualTolerance", s.ResidualTolerance, 1},
 	} {
 		if !(f.value >= 0 && f.value <= f.most) {
-			return nil, s, &FieldError{f.field, fmt.Sprintf("must be above 0 and at most %g, not %g", f.most, f.value)}
+			return nil, s, &FieldError{Field: f.field, Cause: fmt.Sprintf("must be above 0 and at most %g, not %g", f.most, f.value)}
 		}
 	}
 	s.Tolerance = cmp.Or(s.Tolerance, 1e-7)
 	s.MaxIterations = cmp.Or(s.MaxIterations, int(min(5000, math.Ceil(100/cmp.Or(s.Alpha, 1)))))
 	s.Start = cmp.Or(s.Start, StartAuto)
 	if s.Start != StartAuto && s.Start != StartZero && s.Start != StartRiccati {
-		return nil, s, &FieldError{"Start", fmt.Sprintf(`must be "auto", "zero" or "riccati", not %.40q`, s.Start)}
+		return nil, s, &FieldError{Field: "Start", Cause: fmt.Sprintf(`must be "auto", "zero" or "riccati", not %.40q`, s.Start)}
 	}
-	if s.MinGamma && g.q == 0 {
-		return nil, s, &FieldError{"MinGamma", "a problem with no disturbances has no least γ"}
+	if s.MinGamma && g.Nw == 0 {
+		return nil, s, &FieldError{Field: "MinGamma", Cause: "a problem with no disturbances has no least γ"}
 	}
-	if s.Plain && (s.Window > 0 || s.Method == FittedModel || g.open != nil) {
-		return nil, s, &FieldError{"Plain", "the paper's iteration has no smooth windows, fitted model or automatic bases"}
+	if s.Plain && (s.Window > 0 || s.Method == FittedModel || g.Open != nil) {
+		return nil, s, &FieldError{Field: "Plain", Cause: "the paper's iteration has no smooth windows, fitted model or automatic bases"}
 	}
-	if err := s.Recording.validate(g); err != nil {
+	if err := g.ValidateRecording(s.Recording); err != nil {
 		return nil, s, err
 	}
-	if s.Initial != nil && g.open != nil {
-		return nil, s, &FieldError{"Initial", "weights need a basis; give the critic's degrees"}
+	if s.Initial != nil && g.Open != nil {
+		return nil, s, &FieldError{Field: "Initial", Cause: "weights need a basis; give the critic's degrees"}
 	}
 	if s.Initial != nil {
-		if err := g.validateWeights(g.complete(*s.Initial)); err != nil {
-			return nil, s, &FieldError{"Initial", err.Error()}
+		if err := g.ValidateWeights(g.Complete(*s.Initial)); err != nil {
+			return nil, s, &FieldError{Field: "Initial", Cause: err.Error()}
 		}
 	}
 	return g, s, nil
+}
+
+// iteration returns the settings that the iteration itself uses.
+func (s Settings) iteration() iterate.Settings {
+	return iterate.Settings{Alpha: s.Alpha, Tolerance: s.Tolerance, MaxIterations: s.MaxIterations,
+		OnPolicy: s.Method == OnPolicy, Interval: s.Interval, Progress: s.Progress}
 }

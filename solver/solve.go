@@ -5,7 +5,8 @@ import (
 	"context"
 	"fmt"
 
-	"alphapi/internal/design/verify"
+	"alphapi/internal/design/game"
+	"alphapi/internal/design/model"
 	"alphapi/sim"
 )
 
@@ -26,49 +27,39 @@ func Solve(ctx context.Context, p Problem, plant *sim.Plant, region Region, sett
 		return nil, err
 	}
 	if s.Method = cmp.Or(s.Method, ModelBased); s.Method != ModelBased && s.Method != OnPolicy {
-		return nil, &FieldError{"Method", fmt.Sprintf("must be %q or %q, not %.40q", ModelBased, OnPolicy, s.Method)}
+		return nil, &FieldError{Field: "Method", Cause: fmt.Sprintf("must be %q or %q, not %.40q", ModelBased, OnPolicy, s.Method)}
 	}
 	if err := plant.Validate(); err != nil {
-		return nil, &FieldError{"Plant", err.Error()}
+		return nil, &FieldError{Field: "Plant", Cause: err.Error()}
 	}
-	if plant.States != g.n || plant.Controls != g.m || plant.Disturbances != g.q {
-		return nil, &FieldError{"Plant", fmt.Sprintf("has %d states, %d controls and %d disturbances, but the problem has %d, %d and %d",
-			plant.States, plant.Controls, plant.Disturbances, g.n, g.m, g.q)}
+	if plant.States != g.Nx || plant.Controls != g.Nu || plant.Disturbances != g.Nw {
+		return nil, &FieldError{Field: "Plant", Cause: fmt.Sprintf("has %d states, %d controls and %d disturbances, but the problem has %d, %d and %d",
+			plant.States, plant.Controls, plant.Disturbances, g.Nx, g.Nu, g.Nw)}
 	}
 	if region.Lower == nil && region.Upper == nil {
-		region = Cube(g.n, 1)
+		region = Cube(g.Nx, 1)
 	}
-	if err := region.validate(g.States); err != nil {
+	if err := game.Box(region).Validate(g.States); err != nil {
 		return nil, err
 	}
 
 	// With no log to find it in, the operating point is the model's origin.
 	g.AutoOperatingPoint = false
-	d := &design{settings: s, plant: plant, box: region, localName: "the plant's linearisation",
-		template: Evidence{Method: s.Method, Region: region, OperatingPoint: g.steadyValues()}}
-	if err := d.setTangent(g); err != nil {
+	plantModel, err := model.Given(g, plant, game.Box(region))
+	if err != nil {
 		return nil, err
 	}
-	if g.n > MaxStates && (!d.linear || !g.spansLinear() || s.Method != ModelBased) {
+	if g.Nx > MaxStates && (!plantModel.Linear || !g.SpansLinear() || s.Method != ModelBased) {
 		return nil, tooManyStates(g)
 	}
-	d.box, d.mirrored = region.aroundOrigin()
-	d.domain, d.route = verify.Box(d.box.Lower, d.box.Upper), d.fromModel
+	d := newDesign(plantModel, s, Evidence{Method: s.Method, Region: region, OperatingPoint: g.SteadyValues()})
+	d.route = d.fromModel
 	return d.run(ctx, g)
 }
 
-func tooManyStates(g *game) error {
-	return &FieldError{"States", fmt.Sprintf("has %d names; the limit is %d, or %d for a linear model with a quadratic cost that is solved by the default method", g.n, MaxStates, MaxLinearStates)}
+func tooManyStates(g *game.Game) error {
+	return &FieldError{Field: "States", Cause: fmt.Sprintf("has %d names; the limit is %d, or %d for a linear model with a quadratic cost that is solved by the default method", g.Nx, MaxStates, MaxLinearStates)}
 }
 
-// steadyValues returns every signal's operating point, or nil if there is none.
-func (g *game) steadyValues() map[string]float64 {
-	if g.OperatingPoint == nil {
-		return nil
-	}
-	values := map[string]float64{}
-	for _, name := range g.signals() {
-		values[name] = g.OperatingPoint[name]
-	}
-	return values
-}
+// Cube returns the region in which each of n states is within ±radius.
+func Cube(n int, radius float64) Region { return Region(game.Cube(n, radius)) }

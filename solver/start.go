@@ -3,9 +3,8 @@ package solver
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-
+	"alphapi/internal/design/game"
+	"alphapi/internal/design/iterate"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/riccati"
 )
@@ -18,19 +17,16 @@ func (d *design) starts() (starts []Start) {
 	switch {
 	case d.settings.Start != StartAuto:
 		return append(starts, d.settings.Start)
-	case linalg.SpectrumOf(d.local.A).Stable():
+	case linalg.SpectrumOf(d.Local.A).Stable():
 		starts = append(starts, StartZero, StartRiccati)
 	default:
 		starts = append(starts, StartRiccati, StartZero)
 	}
-	if !d.linear {
+	if !d.Linear {
 		starts = append(starts, StartHighGain)
 	}
 	return starts
 }
-
-// closeFit is the residual at which other starts are not worth trying.
-const closeFit = 1e-3
 
 // tryStarts returns the best result of an attempt from each start.
 func (d *design) tryStarts(attempt func(Start) (*Result, error)) (best *Result, err error) {
@@ -71,7 +67,10 @@ func failures(r *Result) (count int) {
 	}
 	for _, c := range r.Checks {
 		if !c.Passed {
-			count += map[bool]int{true: 1, false: 2}[c.Name == "guarantee"]
+			count++
+		}
+		if !c.Passed && c.Name != "guarantee" {
+			count++
 		}
 	}
 	return count
@@ -82,87 +81,21 @@ func better(a, b *Result) bool {
 	if fa, fb := failures(a), failures(b); fa != fb {
 		return fa < fb
 	}
-	return a.Residuals.Fit < 0.9*b.Residuals.Fit
+	return a.Residuals.Fit < clearlyLower*b.Residuals.Fit
 }
 
 // startWeights returns the weights of a start.
-func (d *design) startWeights(g *game, start Start, reference riccati.Solution) Weights {
+func (d *design) startWeights(g *game.Game, start Start, reference riccati.Solution) Weights {
 	var w Weights
 	switch start {
 	case StartInitial:
 		w = *d.settings.Initial
-	case StartRiccati, StartHighGain:
+	case StartRiccati:
+		w.Critic = iterate.QuadraticCritic(g, &d.Model, reference.P())
+	case StartHighGain:
 		p := reference.P()
-		if start == StartHighGain {
-			p.Scale(4, p)
-		}
-		if w.Critic = g.quadraticWeights(p); !spans(g.Critic, g.n, 2) {
-			points := d.points(g)
-			values := make([]float64, len(points))
-			for k, x := range points {
-				values[k] = linalg.Quadratic(p, x)
-			}
-			w.Critic = linalg.Solve(tabulate(g.Critic, points), values).Solutions[0]
-		}
+		p.Scale(highGain, p)
+		w.Critic = iterate.QuadraticCritic(g, &d.Model, p)
 	}
-	if w.Critic == nil {
-		return g.complete(w)
-	}
-	p := criticCurvature(g, w.Critic, d.box.scale())
-	gain := reference.Equation.At(p).Gain()
-	derived := g.linearWeights(p, gain)
-	if !g.spansLinear() {
-		derived = fitPolicies(g, d.points(g), func([]float64) float64 { return 1 }, nil, func(x []float64) []float64 {
-			var v mat.VecDense
-			v.MulVec(gain, mat.NewVecDense(g.n, x))
-			return v.RawVector().Data
-		})
-	}
-	if w.Actor == nil {
-		w.Actor = derived.Actor
-	}
-	if w.Disturbance == nil {
-		w.Disturbance = derived.Disturbance
-	}
-	return w
-}
-
-// fitPolicies fits the policy bases to the function (u, w) at the points, each
-// with the square root of its emphasis. If gain is not nil, a basis that has
-// every linear term takes their weights from it.
-func fitPolicies(g *game, points [][]float64, emphasis func(x []float64) float64, gain *mat.Dense, policy func(x []float64) []float64) Weights {
-	targets, factors := linalg.NewColumns(len(points), g.m+g.q), make([]float64, len(points))
-	for i, x := range points {
-		targets.SetRow(i, policy(x))
-		factors[i] = math.Sqrt(emphasis(x))
-	}
-	w := g.complete(Weights{})
-	for player, first := range []int{0, g.m}[:1+min(g.q, 1)] {
-		b, rows := g.policyBasis(first), w.policy(player)
-		wanted := targets[first:][:len(rows)]
-		var free []int
-		var columns linalg.Columns
-		for k, column := range tabulate(b, points) {
-			if gain != nil && spans(b, g.n, 1) && len(monomials(b)[k]) == 1 {
-				for j, row := range rows {
-					row[k] = gain.At(first+j, monomials(b)[k][0])
-					floats.AddScaled(wanted[j], -row[k], column)
-				}
-			} else {
-				free, columns = append(free, k), append(columns, floats.MulTo(column, column, factors))
-			}
-		}
-		if free == nil {
-			continue
-		}
-		for _, target := range wanted {
-			floats.Mul(target, factors)
-		}
-		for j, solution := range linalg.Solve(columns, wanted...).Solutions {
-			for at, k := range free {
-				rows[j][k] = solution[at]
-			}
-		}
-	}
-	return w
+	return iterate.WithPolicies(g, &d.Model, w, reference)
 }

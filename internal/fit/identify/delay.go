@@ -12,9 +12,6 @@ type Lag struct {
 	Inputs int
 }
 
-// finestLag is the part of a row to which a delay is found.
-const finestLag = 0.125
-
 // tryDelay finds the delay that predicts best, in every input or in the controls alone.
 func (d *Diagnosis) tryDelay(ctx context.Context, base *candidate, controls int) error {
 	for _, inputs := range []int{base.inputs, controls} {
@@ -59,7 +56,7 @@ func searchDelay(ctx context.Context, base *candidate, inputs int) (lag Lag, err
 // Delayed reports whether the log shows a lag beyond doubt, though that may be
 // the work of a state and not of a true delay.
 func (d *Diagnosis) Delayed() bool {
-	return d.Delay.Gain() >= 2 && d.Delay.Gain() > Helpful*d.Ramp.Gain() && d.Delay.Removed() >= MaterialMisfit
+	return d.Delay.Gain() >= Decisive && d.Delay.Gain() > Helpful*d.Ramp.Gain() && d.Delay.Removed() >= LeastMisfit
 }
 
 // delayExplains reports whether a delay accounts for the log better than a
@@ -67,7 +64,7 @@ func (d *Diagnosis) Delayed() bool {
 // put down to the timing of the rig.
 func (d *Diagnosis) delayExplains() bool {
 	bar := max(d.Rates.Gain(), d.Hidden.Gain())
-	if d.Delay.Rows <= 2 {
+	if d.Delay.Rows <= timingRows {
 		return d.Delayed() && Helpful*d.Delay.Gain() >= bar
 	}
 	return d.Delayed() && d.Delay.Gain() >= Helpful*bar

@@ -74,9 +74,6 @@ type Fit struct {
 	Diagnosis
 }
 
-// material is the misfit below which no remedy is sought.
-const material = 1e-3
-
 // Identify fits a model to a log.
 func Identify(ctx context.Context, l *record.Log, o Options) (*Fit, error) {
 	if o.FindRest {
@@ -84,12 +81,12 @@ func Identify(ctx context.Context, l *record.Log, o Options) (*Fit, error) {
 	}
 	s, f := structure(o.Rates), &Fit{}
 	// The search runs on a sample whose size bounds its work.
-	raw := l.Sample(max(4000, min(24_000, 1_500_000/(len(s)*(len(s)+l.Inputs())))))
+	raw := l.Sample(max(leastSample, min(largestSample, sampleWork/(len(s)*(len(s)+l.Inputs())))))
 	c, err := f.choose(ctx, s.complete(raw), o)
 	if err != nil {
 		return nil, err
 	}
-	if score := c.score(); score.significant() && score.Misfit > material {
+	if score := c.score(); score.significant() && score.Misfit > negligibleMisfit {
 		if pinned := *l; l.Pinned == 0 {
 			if pinned.Pinned = l.StepFolds(); pinned.Pinned != 0 {
 				return Identify(ctx, &pinned, o)
@@ -108,7 +105,7 @@ func Identify(ctx context.Context, l *record.Log, o Options) (*Fit, error) {
 			}
 		}
 		// A model that lacks a state is a poor judge of an offset.
-		if !o.FindRest && f.Rates.Gain() > 2 {
+		if !o.FindRest && f.Rates.Gain() > Decisive {
 			f.Offset, f.Rest = Remedy{}, nil
 			if f.dropConstant(wider, nil); f.Rest != nil {
 				f.Rest = slices.Delete(f.Rest, len(s), len(wider.structure))
@@ -119,7 +116,7 @@ func Identify(ctx context.Context, l *record.Log, o Options) (*Fit, error) {
 		f.Lag = f.Delay.Rows * l.Step
 	}
 	polished := false
-	if score := c.score(); raw == l && score.Error > material && score.Misfit <= max(score.Floor, score.NoiseLevel/2) {
+	if score := c.score(); raw == l && score.Error > negligibleMisfit && score.Misfit <= max(score.Floor, polishShare*score.NoiseLevel) {
 		if p := c.polish(ctx); p != nil {
 			c, polished = p, true
 		}
@@ -158,9 +155,9 @@ func (f *Fit) choose(ctx context.Context, l *record.Log, o Options) (*candidate,
 		return nil, err
 	}
 	c, curved := linear, (*candidate)(nil)
-	budget, least, needed := 60, material, 4.0
+	budget, least, needed := linearBudget, negligibleMisfit, nonlinearGain
 	if o.Nonlinear {
-		budget, least, needed = 150, 0, Helpful
+		budget, least, needed = nonlinearBudget, 0, Helpful
 	}
 	if score := linear.score(); score.significant() && score.Misfit > least && len(candidates(l.States, l.Inputs(), budget)) > len(linear.terms) {
 		if curved, err = search(ctx, l, form{structure: o.Rates, window: o.Window, budget: budget}); err != nil {
@@ -173,7 +170,7 @@ func (f *Fit) choose(ctx context.Context, l *record.Log, o Options) (*candidate,
 			c, f.Nonlinear = curved, Remedy{}
 		}
 	}
-	if score := c.score(); o.Disturbed && c == linear && !o.Window.Smooth && score.significant() && score.Misfit > material {
+	if score := c.score(); o.Disturbed && c == linear && !o.Window.Smooth && score.significant() && score.Misfit > negligibleMisfit {
 		if c, err = disturbed(ctx, c); err != nil {
 			return nil, err
 		}
@@ -229,7 +226,7 @@ func (f *Fit) dropConstant(c, curved *candidate) *candidate {
 	// A constant that is within its own error only adds to the others'.
 	k := c.model.constant()
 	for i := range c.targets {
-		if math.Abs(c.model.Weights.At(i, k)) > 4*c.standardError(i, k) {
+		if math.Abs(c.model.Weights.At(i, k)) > math.Sqrt(significance)*c.standardError(i, k) {
 			return c
 		}
 	}

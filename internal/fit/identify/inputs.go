@@ -9,9 +9,6 @@ import (
 	"alphapi/internal/kernel/linalg"
 )
 
-// sameSignal is the relative difference below which two signals count as one.
-const sameSignal = 1e-5
-
 // Confounded lists the inputs whose effects the log cannot tell apart, as each
 // follows from the others. Rest says that the plant's rest point is unknown too.
 func Confounded(l *record.Log, rest bool) (inputs []int) {

@@ -65,7 +65,7 @@ func (r *regression) tabulateInstrumented(ctx context.Context, l *record.Log, t 
 // which frees it from the bias of noise and of unlogged disturbances. It
 // returns c if there is nothing to gain.
 func instrumented(ctx context.Context, c *candidate) (*candidate, error) {
-	if c.budget > 0 || c.score().Error < 100*exact {
+	if c.budget > 0 || c.score().Error < nearlyExact {
 		return c, nil
 	}
 	f := c.form
@@ -77,7 +77,7 @@ func instrumented(ctx context.Context, c *candidate) (*candidate, error) {
 // disturbed refits a linear model to a log on which an unlogged disturbance has
 // acted. Prediction is then a poor guide to the window, and least squares
 // mistakes the disturbance for a lack of damping. Earlier states are sound
-// instruments once the disturbance has forgotten them, so it takes the steadiest
+// instruments once the disturbance is uncorrelated with them, so it takes the steadiest
 // fit for which that holds, or else the one with the model's response alone.
 func disturbed(ctx context.Context, c *candidate) (*candidate, error) {
 	f := form{structure: c.structure, window: c.window, guide: c.model}
@@ -89,7 +89,7 @@ func disturbed(ctx context.Context, c *candidate) (*candidate, error) {
 		if other, err = fit(ctx, c.log, f, c.constant, c.supports); other == nil {
 			continue
 		}
-		if !other.forgets() {
+		if !other.uncorrelated() {
 			break
 		}
 		if best == nil || other.scatter() < best.scatter() {
@@ -99,8 +99,8 @@ func disturbed(ctx context.Context, c *candidate) (*candidate, error) {
 	return cmp.Or(best, c), err
 }
 
-// forgets reports whether the residuals are uncorrelated with the earlier window's.
-func (c *candidate) forgets() bool {
+// uncorrelated reports whether the residuals are uncorrelated with the earlier window's.
+func (c *candidate) uncorrelated() bool {
 	for i, target := range c.targets {
 		if target < 0 {
 			continue
@@ -112,7 +112,7 @@ func (c *candidate) forgets() bool {
 			return r
 		}
 		now, before := residual(c.all.Columns[c.instruments:]), residual(c.all.Columns[c.instruments+c.width:])
-		if floats.Dot(now, before) > 3/math.Sqrt(c.independent(c.all)) {
+		if floats.Dot(now, before) > correlationErrors/math.Sqrt(c.independent(c.all)) {
 			return false
 		}
 	}

@@ -12,15 +12,12 @@ import (
 	"alphapi/internal/kernel/linalg"
 )
 
-// polishWork bounds the multiplications in one round of polishing.
-const polishWork = 2e8
-
 // polish minimises the simulation error, which is the most accurate fit when
 // sensor noise is all that the model misses. It returns nil if that is too much
 // work, or does not help.
 func (c *candidate) polish(ctx context.Context) *candidate {
 	free := c.freeWeights()
-	if !c.affords(len(free)) || c.folds[0].spectrum.Radius*c.log.Step > 0.5 {
+	if !c.affords(len(free)) || c.folds[0].spectrum.Radius*c.log.Step > polishAngle {
 		return nil
 	}
 	if wider, more := c.faintTerms(free); len(more) > len(free) {
@@ -114,7 +111,7 @@ func (c *candidate) descend(ctx context.Context, from *Model, free []weightAt) *
 		from = polished.model
 	}
 	// Noise dominates both scores, so only a clear loss counts.
-	if before, after := compare(c, &polished); !(after.Error < 1.1*before.Error) {
+	if before, after := compare(c, &polished); !(after.Error < clearLoss*before.Error) {
 		return nil
 	}
 	return &polished
@@ -127,7 +124,7 @@ func (c *candidate) sensitivities(m *Model, free []weightAt) *reduce.Table {
 	l, n, noise := c.log, c.log.States, slices.Clone(c.score().Noise)
 	// A state with next to no noise must not drown the others.
 	for k := range noise {
-		noise[k] = max(noise[k], c.score().NoiseLevel*l.Deviation[k]/30)
+		noise[k] = max(noise[k], c.score().NoiseLevel*l.Deviation[k]/noiseRange)
 	}
 	width := n + len(free)
 	table, count := reduce.NewTable(len(free)+1), 0

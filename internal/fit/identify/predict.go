@@ -11,9 +11,6 @@ import (
 	"alphapi/internal/kernel/linalg"
 )
 
-// shortestHorizon is the fewest rows that a prediction aims to span.
-const shortestHorizon = 10
-
 // Score measures predictions of held-out stretches. Each is a free run of the
 // model under the logged inputs, from the initial state that suits it best.
 type Score struct {
@@ -167,14 +164,14 @@ func (p predictor) score(horizon int) Score {
 			movement[k] += sumOfSquares - sum*sum/length
 		}
 	})
-	s := Score{Noise: make([]float64, n), Horizon: linalg.Ratio(duration, pieces), Floor: 1e-7, Worst: p.logged[0]}
+	s := Score{Noise: make([]float64, n), Horizon: linalg.Ratio(duration, pieces), Floor: leastFloor, Worst: p.logged[0]}
 	for _, k := range p.logged {
 		relative := func(sum float64) float64 { return math.Sqrt(linalg.Ratio(max(sum, 0), max(movement[k], 0))) }
 		if relative(squares[k]) > s.Error {
 			s.Error, s.Worst = relative(squares[k]), k
 		}
 		s.Noise[k], s.NoiseLevel = math.Sqrt(linalg.Ratio(jumps[k], rows)), max(s.NoiseLevel, relative(jumps[k]))
-		s.Misfit, s.Floor = max(s.Misfit, relative(squares[k]-jumps[k])), max(s.Floor, relative(5*jumps[k]/math.Sqrt(max(rows, 1))))
+		s.Misfit, s.Floor = max(s.Misfit, relative(squares[k]-jumps[k])), max(s.Floor, relative(chanceErrors*jumps[k]/math.Sqrt(max(rows, 1))))
 		s.loss += math.Log(relative(squares[k]) + 1e-12)
 	}
 	s.Misfit = max(s.Misfit, s.Floor)

@@ -14,9 +14,6 @@ type Remedy struct {
 	Before, After float64
 }
 
-// Helpful is the least Gain that is not put down to chance.
-const Helpful = 1.25
-
 // Gain returns the factor by which the remedy cuts the misfit.
 func (r Remedy) Gain() float64 {
 	if r.After == 0 {
@@ -24,10 +21,6 @@ func (r Remedy) Gain() float64 {
 	}
 	return r.Before / r.After
 }
-
-// MaterialMisfit is the least share of the states' movement that a remedy must
-// account for before a log is taken to need it.
-const MaterialMisfit = 0.01
 
 // Removed returns the share of the states' movement that the remedy accounts for.
 func (r Remedy) Removed() float64 {
@@ -92,7 +85,7 @@ func (d *Diagnosis) tryRates(ctx context.Context, raw *record.Log, base *candida
 			// More states must earn their place.
 			r, bar := remedy(base, c), 1.0
 			if len(of) > 1 {
-				bar = 1.5
+				bar = severalRatesGain
 			}
 			if leads && r.Gain() > d.Hidden.Gain() {
 				d.Hidden = r

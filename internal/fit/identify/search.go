@@ -83,7 +83,7 @@ func (c *candidate) setModels(model *Model, replicates []*Model) bool {
 // horizon returns the rows in a prediction: several times the log's memory, so
 // that a model cannot live off its initial state.
 func (c *candidate) horizon() int {
-	return c.model.simulator(c.log).horizon(max(2*shortestHorizon, min(c.log.Stretch, 6*c.log.Memory)))
+	return c.model.simulator(c.log).horizon(max(2*shortestHorizon, min(c.log.Stretch, horizonMemories*c.log.Memory)))
 }
 
 func (c *candidate) scoreAt(horizon int) Score {
@@ -111,9 +111,6 @@ func better(a, b *candidate) *candidate {
 	}
 	return a
 }
-
-// exact is the prediction error below which no other window is worth trying.
-const exact = 1e-5
 
 // search fits a form with windows of every useful length, and returns the fit
 // that predicts best, or nil. A form's own window is kept if it is smooth.

@@ -79,9 +79,9 @@ func (s *simulator) step(x []float64, h, from, share float64) {
 }
 
 // horizon shortens a number of rows, by halves, until the model's unstable mode
-// grows no more than twentyfold over them.
+// grows by no more than longestGrowth over them.
 func (s *simulator) horizon(rows int) int {
-	for rows >= 2*shortestHorizon && float64(rows)*s.log.Step*s.spectrum.Abscissa > 3 {
+	for rows >= 2*shortestHorizon && float64(rows)*s.log.Step*s.spectrum.Abscissa > longestGrowth {
 		rows /= 2
 	}
 	return rows

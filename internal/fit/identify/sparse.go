@@ -10,13 +10,9 @@ import (
 	"alphapi/internal/kernel/linalg"
 )
 
-// significance is the squared t statistic that a nonlinear term must reach.
-// Chance gives that to about one term in 15,000.
-const significance = 16
-
 // chooseTerms returns each state's terms: the linear ones, and those of higher
 // degree that the log calls for. A higher degree is kept only if it lowers the
-// residual on the held-out folds by a tenth.
+// residual on the held-out folds clearly.
 func (r *regression) chooseTerms(all reduce.Rows, fitted, heldOut []reduce.Rows, constant bool) [][]int {
 	supports := slices.Repeat([][]int{r.linear(constant)}, len(r.targets))
 	for i, target := range r.targets {
@@ -35,7 +31,7 @@ func (r *regression) chooseTerms(all reduce.Rows, fitted, heldOut []reduce.Rows,
 		least, support := misses(supports[i]), supports[i]
 		for degree := 2; degree <= r.terms[len(r.terms)-1].degree() && least > 1e-9*linalg.Norm(all.Columns[target]); degree++ {
 			support = r.prune(all, target, r.extend(all, target, support, degree))
-			if total := misses(support); total < 0.9*least {
+			if total := misses(support); total < heldOutFall*least {
 				least, supports[i] = total, support
 			}
 		}

@@ -1,0 +1,53 @@
+package iterate
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"alphapi/internal/design/evidence"
+	"alphapi/internal/design/game"
+	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/riccati"
+)
+
+// LyapunovStepper is the stepper for a linear model with a quadratic cost,
+// where a step is a Lyapunov equation. The bases must span the linear design.
+type LyapunovStepper struct {
+	g     *game.Game
+	point *riccati.Point
+	step  riccati.Step
+}
+
+// NewLyapunovStepper returns a stepper that starts at a point.
+func NewLyapunovStepper(g *game.Game, start *riccati.Point) *LyapunovStepper {
+	return &LyapunovStepper{g: g, point: start}
+}
+
+// Residual returns the Riccati equation's relative residual at the current point.
+func (s *LyapunovStepper) Residual() float64 { return s.point.Residual() }
+
+func (s *LyapunovStepper) propose() (relative float64, ok bool) {
+	s.step, ok = s.point.Step()
+	return s.step.Relative, ok
+}
+
+func (s *LyapunovStepper) path() (residual, slope, curvature []float64) {
+	// The residual of a P that is right to its last digits says nothing about α.
+	if s.step.Relative < exactStep {
+		return nil, nil, nil
+	}
+	return s.step.Path()
+}
+
+func (s *LyapunovStepper) advance(alpha float64) (evidence.Iteration, bool) {
+	next := s.step.Take(alpha)
+	before, after := s.g.QuadraticWeights(s.point.P()), s.g.QuadraticWeights(next.P())
+	if !linalg.Finite(after) {
+		return evidence.Iteration{}, false
+	}
+	s.point = next
+	return evidence.Iteration{Change: linalg.Bounded(floats.Distance(before, after, 2)), Residual: next.Residual(), Critic: after}, true
+}
+
+func (s *LyapunovStepper) weights() game.Weights {
+	return s.g.LinearWeights(s.point.P(), s.point.Gain())
+}

@@ -1,0 +1,88 @@
+// Package model holds the plant that a design works on, given or fitted: it
+// linearises the plant and the cost, and closes loops around them.
+package model
+
+import (
+	"alphapi/internal/design/game"
+	"alphapi/internal/design/verify"
+	"alphapi/internal/fit/identify"
+	"alphapi/internal/kernel/riccati"
+	"alphapi/sim"
+)
+
+// Model is a plant, given or fitted, with its linear part and the states that
+// it speaks for.
+type Model struct {
+	Plant *sim.Plant
+	// Local is the plant's linear part with the quadratic part of the cost.
+	// localName says where that comes from.
+	Local     riccati.Problem
+	LocalName string
+	// Linear is set if local is the whole plant and cost.
+	Linear bool
+
+	// Box holds the origin, and domain is where a guarantee may reach. It is
+	// mirrored if it had to be widened to surround the origin.
+	Box      game.Box
+	Domain   verify.Domain
+	Mirrored bool
+
+	// Fit is nil unless the plant is fitted to a log. There is then a replica
+	// for each of the fit's replicates, and other is for its other model, or nil.
+	Fit      *identify.Fit
+	Replicas []*Model
+	Other    *Model
+}
+
+// Given returns the model of a plant over a region. An error is a *FieldError.
+func Given(g *game.Game, plant *sim.Plant, region game.Box) (Model, error) {
+	m := Model{Plant: plant, Box: region, LocalName: "the plant's linearisation"}
+	if err := m.setTangent(g); err != nil {
+		return m, err
+	}
+	m.Box, m.Mirrored = region.AroundOrigin()
+	m.Domain = verify.Box(m.Box.Lower, m.Box.Upper)
+	return m, nil
+}
+
+// Fitted returns the model of a fit, over the states that its log visited.
+// Entries says how each of the game's inputs relates to the logged ones.
+func Fitted(g *game.Game, fit *identify.Fit, entries []identify.Entry) (Model, error) {
+	m := Model{Fit: fit, LocalName: "the linear model fitted to the log", Local: riccati.Problem{R: g.R}}
+	lower, upper := fit.Log.Range()
+	m.Box = game.Box{Lower: lower[:g.Nx], Upper: upper[:g.Nx]}.WithOrigin()
+	visited := fit.Log.Points(max(samplePoints, hullValues/g.Nx))
+	for i, x := range visited {
+		visited[i] = x[:g.Nx]
+	}
+	domain, surrounds := verify.Hull(visited)
+	m.Domain, m.Mirrored = domain, !surrounds
+	if err := m.setCost(g, m.Box.Points(samplePoints)); err != nil {
+		return m, err
+	}
+	m.Linear = m.Linear && fit.Linear()
+	with := func(dynamics *identify.Model) *Model {
+		other := m
+		dynamics = dynamics.WithInputs(entries)
+		other.Local.A, other.Local.Inputs = dynamics.LinearPart()
+		other.Plant = dynamics.Plant(g.Nu)
+		return &other
+	}
+	whole := with(fit.Model)
+	for _, replicate := range fit.Replicates {
+		whole.Replicas = append(whole.Replicas, with(replicate))
+	}
+	if fit.Other != nil {
+		whole.Other = with(fit.Other)
+	}
+	return *whole, nil
+}
+
+// Points returns enough states, spread over the box, to fit any of g's bases.
+func (m *Model) Points(g *game.Game) [][]float64 {
+	return m.Box.Points(max(samplePoints, 2*max(g.Nc, g.Na, g.Nd)))
+}
+
+// Exact reports whether the plant was given, or fits its log to within the
+// accuracy asked of a model.
+func (m *Model) Exact() bool { return m.Fit == nil || m.Fit.Error < riccati.Accuracy }

@@ -1,0 +1,174 @@
+package verdict
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"alphapi/internal/design/evidence"
+	"alphapi/internal/design/game"
+	"alphapi/internal/design/model"
+	"alphapi/internal/design/verify"
+	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/riccati"
+)
+
+// promise is a guarantee that is still to be checked.
+type promise struct {
+	evidence.Guarantee
+	set verify.Set
+	// figure returns the level met on a model, or else the cost factor.
+	figure func(on *model.Model, effort verify.Effort) float64
+	// allowance is the most by which that level may exceed γ.
+	allowance float64
+}
+
+// linearPromise measures a linear loop by its H∞ norm or its cost.
+func (j *Judge) linearPromise(c *game.Controller) promise {
+	g := game.Of(c)
+	p, gain := game.CriticCurvature(g, c.Critic, nil), game.LocalGain(c)
+	out := promise{allowance: linearAllowance}
+	out.figure = func(on *model.Model, effort verify.Effort) float64 {
+		loop := on.LinearLoop(gain, g.Nu)
+		if _, stable := loop.Stable(); !stable {
+			return math.Inf(1)
+		}
+		if g.Nw == 0 {
+			return loop.CostFactor(p)
+		}
+		return loop.Norm(effort)
+	}
+	if j.Fit != nil {
+		out.set = j.Domain.Ellipsoid(p)
+	}
+	return out
+}
+
+// nonlinearPromise measures a loop by its dissipation inequality. It reports
+// false if there is no set on which that holds.
+func (j *Judge) nonlinearPromise(ctx context.Context, c *game.Controller, reference riccati.Solution) (promise, bool) {
+	g, shape := game.Of(c), reference.P()
+	set := j.Loop(c, shape).Search(ctx, j.Domain, verify.Thorough)
+	if set.Level == 0 {
+		return promise{}, false
+	}
+	out := promise{set: set, allowance: nonlinearAllowance}
+	out.CostFactor = 1 / (1 - set.Excess)
+	out.Linear = j.compareLinear(ctx, g, set, reference)
+	out.figure = func(on *model.Model, _ verify.Effort) float64 {
+		excess := set.Excess
+		if on != &j.Model {
+			excess += on.Loop(c, shape).Excess(j.Domain, set) - j.Loop(c, shape).Excess(j.Domain, set)
+		}
+		if g.Nw == 0 {
+			return 1 / max(0, 1-excess)
+		}
+		return g.Gamma / math.Sqrt(max(0, 1-excess))
+	}
+	return out, true
+}
+
+// guarantee checks what r's controller does, and sets r.Guarantee if it passes.
+func (j *Judge) guarantee(ctx context.Context, r *evidence.Result, reference riccati.Solution) evidence.Check {
+	c, g := r.Controller, game.Of(r.Controller)
+	var p promise
+	found := true
+	if j.Linear && game.IsLinear(c) {
+		p = j.linearPromise(c)
+	} else {
+		p, found = j.nonlinearPromise(ctx, c, reference)
+	}
+	if !found {
+		return evidence.Check{Name: "guarantee", Value: linalg.Bounded(math.Inf(1)), Limit: nonlinearAllowance,
+			Detail: "there is no set around the origin on which this V shows that the controller keeps its promise",
+			Advice: `set critic = "auto" in [basis], and leave [solver] at its defaults`}
+	}
+
+	check := evidence.Check{Name: "guarantee", Advice: "raise gamma, or leave [basis] and [solver] at their defaults"}
+	check.Value = linalg.Bounded(p.figure(&j.Model, verify.Thorough))
+	if g.Nw == 0 {
+		p.CostFactor, check.Limit = check.Value, p.allowance*p.allowance
+		check.Detail = fmt.Sprintf("the controller's cost is at most %.5g times V; the limit is %.5g", check.Value, check.Limit)
+	} else {
+		p.Gamma, check.Limit = check.Value, p.allowance*g.Gamma
+		check.Detail = fmt.Sprintf("the controller meets the level %.6g; the limit is %.6g", check.Value, check.Limit)
+	}
+	check.Passed = check.Value <= check.Limit
+	if !check.Passed {
+		return check
+	}
+	if j.Fit != nil && !j.addSpread(r, &p, check.Value) {
+		check.Passed = false
+		check.Detail = "the controller fails on a model fitted to nine tenths of the log, so the log cannot vouch for it"
+		check.Advice = "excite the plant harder or record for longer; or raise R, and weigh every slow state in Q"
+		return check
+	}
+	r.Guarantee = &p.Guarantee
+	j.describeSet(r, p.set)
+	return check
+}
+
+// addSpread finds how the figure varies over the replicas. It reports false if
+// the controller fails on one of them.
+func (j *Judge) addSpread(r *evidence.Result, p *promise, figure float64) bool {
+	g := game.Of(r.Controller)
+	var changes []float64
+	for _, replica := range j.Replicas {
+		changes = append(changes, p.figure(replica, verify.Quick)-figure)
+	}
+	doubt := j.Fit.Jackknife.Bound(changes...)
+	if !(doubt < unbounded) {
+		return false
+	}
+	p.Spread = &evidence.Spread{Low: max(0, figure-doubt), High: figure + doubt}
+	if g.Nw == 0 {
+		p.Spread.Low = max(1, p.Spread.Low)
+	} else if p.Spread.High > nonlinearAllowance*g.Gamma {
+		r.Warnings = append(r.Warnings, fmt.Sprintf(
+			"within the fit's uncertainty the level could be as high as %.4g, above γ = %.6g", p.Spread.High, g.Gamma))
+	}
+	return true
+}
+
+func (j *Judge) compareLinear(ctx context.Context, g *game.Game, set verify.Set, reference riccati.Solution) *evidence.LinearSet {
+	p := reference.P()
+	linear := j.Loop(g.LinearController(p, reference.Gain()), p).Search(ctx, j.Domain, verify.Thorough)
+	if linear.Level == 0 {
+		return nil
+	}
+	out := &evidence.LinearSet{Level: linear.Level, Ratio: linalg.Bounded(math.Exp(set.LogVolume - linear.LogVolume))}
+	for i := range g.Nx {
+		out.P = append(out.P, p.RawRowView(i))
+	}
+	return out
+}
+
+// describeSet puts a set, unless it has no level, into r's guarantee.
+func (j *Judge) describeSet(r *evidence.Result, set verify.Set) {
+	promise, c := r.Guarantee, r.Controller
+	if set.Level == 0 {
+		return
+	}
+	promise.Level, promise.Extent = &set.Level, &evidence.Region{Lower: set.Lower, Upper: set.Upper}
+	if game.Of(c).Nw > 0 {
+		promise.Energy = linalg.Bounded(set.Level / r.Gamma / r.Gamma)
+	}
+	switch {
+	case !set.Filled:
+		promise.BoundedBy = evidence.BoundInequality
+		warning := "the controller could not be checked out to the edge of the region; rely on it only within the guarantee's set"
+		if game.Of(c).Open == nil && !j.Plain {
+			warning += `, which critic = "auto" in [basis] may enlarge`
+		}
+		r.Warnings = append(r.Warnings, warning)
+	case j.Mirrored:
+		promise.BoundedBy = evidence.BoundMirrored
+	case j.Fit != nil:
+		promise.BoundedBy = evidence.BoundLog
+	default:
+		promise.BoundedBy = evidence.BoundRegion
+	}
+	if j.Mirrored && !j.Linear {
+		r.Warnings = append(r.Warnings, "the states given do not surround the operating point, so the checked set reaches into their mirror image, where the model is an extrapolation")
+	}
+}

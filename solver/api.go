@@ -1,0 +1,135 @@
+package solver
+
+import (
+	"alphapi/internal/design/evidence"
+	"alphapi/internal/design/game"
+	"alphapi/internal/design/iterate"
+)
+
+// NewController pairs a problem's bases with weights of matching size.
+func NewController(p Problem, w Weights) (*Controller, error) {
+	g, err := game.New(p)
+	if err != nil {
+		return nil, err
+	}
+	if err := g.ValidateWeights(w); err != nil {
+		return nil, err
+	}
+	return game.NewController(g, w), nil
+}
+
+// What to design.
+type (
+	// Problem states the signals, the cost, the bases and the operating point.
+	Problem = game.Problem
+	// Recording describes logs that do not simply hold every signal.
+	Recording = game.Recording
+	// Entry says how a disturbance that is not logged enters the plant.
+	Entry = game.Entry
+	// BetweenRows says what a log's inputs do from one row to the next.
+	BetweenRows = game.BetweenRows
+	// Method is a variant of α-policy iteration.
+	Method = evidence.Method
+	// Start names the weights from which an iteration sets out.
+	Start = evidence.Start
+	// Region is a box of states.
+	Region = evidence.Region
+)
+
+// What a design gives.
+type (
+	// Result is the outcome of a design: its Evidence and its Controller.
+	Result = evidence.Result
+	// Controller evaluates a value function and its policies.
+	Controller = game.Controller
+	// Weights are the coefficients of V, u and w in the order of their bases.
+	Weights = game.Weights
+	// Evidence is the verdict on a design and the grounds for it.
+	Evidence = evidence.Evidence
+	// Status is the verdict on a design.
+	Status = evidence.Status
+	// Check is one test of a result.
+	Check = evidence.Check
+	// Iteration records one step.
+	Iteration = evidence.Iteration
+	// Residuals holds the equation's relative residual, as fitted and held out.
+	Residuals = evidence.Residuals
+	// Search describes a search for the least γ.
+	Search = evidence.Search
+	// Guarantee is what the delivered controller was checked to do.
+	Guarantee = evidence.Guarantee
+	// Bound names what ends a checked set.
+	Bound = evidence.Bound
+	// LinearSet is the set on which the linear controller passes the same check.
+	LinearSet = evidence.LinearSet
+	// Spread is a confidence interval of about 95%.
+	Spread = evidence.Spread
+	// DataSummary describes the logs behind a result.
+	DataSummary = evidence.DataSummary
+	// LogModel is the model that Learn fitted to the logs.
+	LogModel = evidence.LogModel
+	// Prediction compares a stretch of a log with the model's free run.
+	Prediction = evidence.Prediction
+)
+
+// The errors in a design's input.
+type (
+	// FieldError reports an invalid field of a Problem or of Settings.
+	FieldError = game.FieldError
+	// ExcitationError reports logs that cannot determine some of the weights.
+	ExcitationError = game.ExcitationError
+)
+
+// ErrTooLittleData is wrapped by the error for logs with too few intervals.
+var ErrTooLittleData = game.ErrTooLittleData
+
+// Limits on the size of a problem.
+const (
+	MaxStates = game.MaxStates
+	// MaxLinearStates takes the place of MaxStates when Solve is given a linear
+	// plant and a quadratic cost, with the default bases and method.
+	MaxLinearStates = game.MaxLinearStates
+	// MaxInputs is for controls, and again for disturbances.
+	MaxInputs = game.MaxInputs
+	// MaxIntegrals is the limit on the quantities kept for each interval of a log.
+	MaxIntegrals = iterate.MaxIntegrals
+)
+
+// The verdicts.
+const (
+	Accepted     = evidence.Accepted     // every check passed
+	Infeasible   = evidence.Infeasible   // the linear model has no solution at this γ
+	NotConverged = evidence.NotConverged // the iteration did not settle
+	Rejected     = evidence.Rejected     // a check failed
+)
+
+// The variants. Learn has the first two, and Solve the other two.
+const (
+	OffPolicy   = evidence.OffPolicy   // on the log itself
+	FittedModel = evidence.FittedModel // ModelBased on a model fitted to the log
+	ModelBased  = evidence.ModelBased
+	OnPolicy    = evidence.OnPolicy
+)
+
+// The starts. The last two appear in results only.
+const (
+	StartAuto     = evidence.StartAuto     // tries each that applies
+	StartZero     = evidence.StartZero     // all weights zero
+	StartRiccati  = evidence.StartRiccati  // the solution for the linear model
+	StartHighGain = evidence.StartHighGain // four times that
+	StartInitial  = evidence.StartInitial  // Settings.Initial
+)
+
+// The ways between rows.
+const (
+	Hold   = game.Hold   // a row's inputs last until the next row
+	Linear = game.Linear // they are samples of a smooth signal
+)
+
+// What ends a checked set.
+const (
+	BoundInequality = evidence.BoundInequality // the dissipation inequality fails
+	BoundRegion     = evidence.BoundRegion     // the edge of the model's region
+	BoundLog        = evidence.BoundLog        // the edge of the states that the logs visited
+	BoundMirrored   = evidence.BoundMirrored   // either edge, with its mirror image
+)

@@ -53,7 +53,8 @@ func ParseMonomial(states []string, term string) (Monomial, error) {
 		power := 1
 		if raised {
 			var err error
-			if power, err = strconv.Atoi(strings.TrimSpace(exponent)); err != nil || power < 1 {
+			power, err = strconv.Atoi(strings.TrimSpace(exponent))
+			if err != nil || power < 1 {
 				return nil, fmt.Errorf("term %.60q: a power must be a whole number from 1 to %d", term, MaxDegree)
 			}
 		}
@@ -102,7 +103,8 @@ func Terms(states []string, terms ...string) (*Polynomial, error) {
 	all := make([]Monomial, len(terms))
 	for k, term := range terms {
 		var err error
-		if all[k], err = ParseMonomial(states, term); err != nil {
+		all[k], err = ParseMonomial(states, term)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -19,7 +19,10 @@ func parseUnit(text string) (time.Duration, bool) {
 		time.Nanosecond: "ns nsec nanosecond", time.Microsecond: "us µs μs usec microsecond", time.Millisecond: "ms msec milli millisecond",
 		time.Second: "s sec second", time.Minute: "min minute", time.Hour: "h hr hour", 24 * time.Hour: "d day",
 	} {
-		if slices.ContainsFunc(strings.Fields(names), func(name string) bool { return text == name || (len(name) > 1 && text == name+"s") }) {
+		if slices.ContainsFunc(
+			strings.Fields(names),
+			func(name string) bool { return text == name || (len(name) > 1 && text == name+"s") },
+		) {
 			return unit, true
 		}
 	}
@@ -55,13 +58,15 @@ func (c *clock) noteUnit(text string) {
 	if c.unit != 0 || strings.Trim(trim(text), "-()[] ") == "" {
 		return
 	}
-	if c.unit, _ = parseUnit(text); c.unit == 0 {
+	c.unit, _ = parseUnit(text)
+	if c.unit == 0 {
 		c.unknownUnit = strings.Clone(text)
 	}
 }
 
 func (c *clock) seconds(cell string) (float64, error) {
-	if c.rows++; c.rows == 1 && strings.Contains(width.Fold.String(cell), ":") {
+	c.rows++
+	if c.rows == 1 && strings.Contains(width.Fold.String(cell), ":") {
 		if err := c.startTimestamps(cell); err != nil {
 			return 0, err
 		}
@@ -105,7 +110,9 @@ func (c *clock) checkSeconds(v float64) error {
 	case c.first >= 1e11:
 		return fmt.Errorf("%.0f is too large for a date in seconds, and may be in milliseconds or finer; %s", c.first, unitAdvice)
 	case ((c.first > 25000 && c.first < 75000) || (c.first > 719529 && c.first < 770000)) && v > c.first && v-c.first < 2e-5:
-		return errors.New(`these times look like a spreadsheet's or MATLAB's day numbers; set time_unit in the problem file's [log] to "d", or to "s" if they are seconds`)
+		return errors.New(
+			`these times look like a spreadsheet's or MATLAB's day numbers; set time_unit in the problem file's [log] to "d", or to "s" if they are seconds`,
+		)
 	}
 	return nil
 }
@@ -171,13 +178,17 @@ func (c *clock) elapsed(cell string) (float64, error) {
 		v := float64(t.Sub(r.start)) / 1e9
 		if len(kept) > 0 && v != seconds {
 			if r.pattern == "4:05" {
-				return 0, fmt.Errorf("%.40q is ambiguous: it could be hours and minutes, or minutes and seconds; write times as hh:mm:ss", cell)
+				return 0, fmt.Errorf(
+					"%.40q is ambiguous: it could be hours and minutes, or minutes and seconds; write times as hh:mm:ss",
+					cell,
+				)
 			}
 			return 0, fmt.Errorf(`the date in %.40q is ambiguous; set date_order = "dmy" or "mdy" in the problem file's [log]`, cell)
 		}
 		kept, seconds = append(kept, r), v
 	}
-	if c.readings = kept; len(kept) == 0 {
+	c.readings = kept
+	if len(kept) == 0 {
 		return 0, fmt.Errorf("%.40q is not a timestamp like those above it", cell)
 	}
 	return seconds, nil

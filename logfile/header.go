@@ -10,7 +10,19 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-var timeHeadings = []string{"t", "time", "timestamp", "time stamp", "datetime", "date time", "date/time", "elapsed", "elapsed time", "__time", "%time"}
+var timeHeadings = []string{
+	"t",
+	"time",
+	"timestamp",
+	"time stamp",
+	"datetime",
+	"date time",
+	"date/time",
+	"elapsed",
+	"elapsed time",
+	"__time",
+	"%time",
+}
 
 // header is one reading of a record as the header of a log.
 type header struct {
@@ -116,7 +128,15 @@ func (m matcher) match(cells []string) header {
 				continue
 			}
 			if first := h.columns[k]; first >= 0 {
-				h.ambiguity = fmt.Errorf("%s is ambiguous: it could be column %d, %.40q, or column %d, %.40q; %s", m.names[k], first+1, tidy(first), c+1, tidy(c), renameAdvice)
+				h.ambiguity = fmt.Errorf(
+					"%s is ambiguous: it could be column %d, %.40q, or column %d, %.40q; %s",
+					m.names[k],
+					first+1,
+					tidy(first),
+					c+1,
+					tidy(c),
+					renameAdvice,
+				)
 				taken[k] = first
 				continue
 			}
@@ -154,7 +174,12 @@ func (h header) missing(m matcher) error {
 		}
 	}
 	if h.found == 0 {
-		return fmt.Errorf("no header: none of the first %d lines, within %d MiB, names the columns %s", MaxPreamble+1, MaxLineLength>>20, strings.Join(absent, ", "))
+		return fmt.Errorf(
+			"no header: none of the first %d lines, within %d MiB, names the columns %s",
+			MaxPreamble+1,
+			MaxLineLength>>20,
+			strings.Join(absent, ", "),
+		)
 	}
 	present := strings.Join(h.cells, ", ")
 	if !utf8.ValidString(present) {

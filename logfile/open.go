@@ -52,7 +52,10 @@ func open(source io.Reader, l Layout) (table, header, error) {
 	case err != nil:
 		return nil, header{}, err
 	case len(data) > MaxBinarySize:
-		return nil, header{}, fmt.Errorf("the file is larger than the limit of %d MiB; export it as CSV, which has none", MaxBinarySize>>20)
+		return nil, header{}, fmt.Errorf(
+			"the file is larger than the limit of %d MiB; export it as CSV, which has none",
+			MaxBinarySize>>20,
+		)
 	case isWorkbook:
 		return openWorkbook(data, l)
 	}

@@ -40,7 +40,13 @@ func Scan(ctx context.Context, name string, source io.Reader, l Layout, visit fu
 // Read stops at the first error from the file, visit or ctx. Errors give name
 // and the line. Parsing runs ahead of visit on another goroutine, so after an
 // error, one more read from source may still be in progress.
-func Read(ctx context.Context, name string, source io.Reader, l Layout, visit func(sim.Sample) error) (notes []string, err error) {
+func Read(
+	ctx context.Context,
+	name string,
+	source io.Reader,
+	l Layout,
+	visit func(sim.Sample) error,
+) (notes []string, err error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	const batches = 4
@@ -64,7 +70,8 @@ func Read(ctx context.Context, name string, source io.Reader, l Layout, visit fu
 			case b := <-free:
 				for b.lines = b.lines[:0]; err == nil && len(b.lines) < batchRows; {
 					var line int
-					if line, err = rows.next(b.values[len(b.lines)*width:][:width]); err == nil {
+					line, err = rows.next(b.values[len(b.lines)*width:][:width])
+					if err == nil {
 						b.lines = append(b.lines, line)
 					}
 				}

@@ -43,7 +43,8 @@ func newReader(name string, source io.Reader, l Layout) (*reader, error) {
 		return nil, r.errorAt(0, errors.New("the layout names no columns"))
 	}
 	var err error
-	if r.table, r.header, err = open(source, l); err != nil {
+	r.table, r.header, err = open(source, l)
+	if err != nil {
 		return nil, r.errorAt(r.header.line, err)
 	}
 	r.width, r.line = filled(r.header.cells), r.header.line
@@ -85,7 +86,8 @@ func (r *reader) next(row []float64) error {
 		if err == io.EOF {
 			return r.finish()
 		}
-		if r.line = line; err != nil {
+		r.line = line
+		if err != nil {
 			return r.errorAt(line, err)
 		}
 		if repeated {
@@ -94,7 +96,8 @@ func (r *reader) next(row []float64) error {
 		if filled(cells) == 0 || (r.unitRows > 0 && (r.isRemark(cells) || r.takeUnits(cells))) {
 			continue
 		}
-		if err = r.parse(row, cells); err == nil {
+		err = r.parse(row, cells)
+		if err == nil {
 			r.rows, r.unitRows = r.rows+1, 0
 			return nil
 		}

@@ -37,7 +37,8 @@ type records struct {
 func (r *records) lineAt(offset int) (line string, next int, err error) {
 	for searched := offset; ; {
 		end := strings.IndexByte(r.text[searched:], '\n')
-		if next = searched + end + 1; end < 0 {
+		next = searched + end + 1
+		if end < 0 {
 			end, next = len(r.text)-searched, len(r.text)
 		}
 		switch end += searched; {
@@ -66,7 +67,8 @@ func (r *records) fill(overwrite bool) {
 	start := len(r.buffer) - len(r.text)
 	n, err := r.source.Read(r.buffer[len(r.buffer):cap(r.buffer)])
 	r.buffer = r.buffer[:len(r.buffer)+n]
-	r.text, r.err = unsafe.String(unsafe.SliceData(r.buffer[start:]), len(r.buffer)-start), err
+	r.text = unsafe.String(unsafe.SliceData(r.buffer[start:]), len(r.buffer)-start)
+	r.err = err
 }
 
 // endHeader leaves the strings returned so far valid for good. Later ones last
@@ -110,7 +112,8 @@ func unquote(text string) (cell, rest string, closed bool) {
 		if next < 0 {
 			return "", "", false
 		}
-		if at += next; !strings.HasPrefix(text[at+1:], `"`) {
+		at += next
+		if !strings.HasPrefix(text[at+1:], `"`) {
 			return strings.ReplaceAll(text[:at], `""`, `"`), text[at+1:], true
 		}
 	}
@@ -131,13 +134,15 @@ type record struct {
 // a quote is open it joins up to so many lines, each of which joinable must
 // allow. If that does not close it, peek returns the first line and errQuote.
 func (r *records) peek(delimiter byte, lines int, joinable func(line string) bool) (rec record, err error) {
-	if rec.text, rec.size, err = r.lineAt(0); err != nil {
+	rec.text, rec.size, err = r.lineAt(0)
+	if err != nil {
 		return rec, err
 	}
 	rec.text, rec.lines = strings.TrimLeft(rec.text, "\ufeff"), 1
 	var open bool
 	r.cells, open = split(r.cells[:0], rec.text, delimiter)
-	if rec.cells = r.cells; !open {
+	rec.cells = r.cells
+	if !open {
 		return rec, nil
 	}
 	for joined := rec; joined.lines < lines; {
@@ -150,7 +155,8 @@ func (r *records) peek(delimiter byte, lines int, joinable func(line string) boo
 		}
 		joined.text, joined.size, joined.lines = joined.text+"\n"+line, next, joined.lines+1
 		if strings.Contains(line, `"`) {
-			if joined.cells, open = split(nil, joined.text, delimiter); !open {
+			joined.cells, open = split(nil, joined.text, delimiter)
+			if !open {
 				return joined, nil
 			}
 		}

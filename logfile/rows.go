@@ -14,7 +14,11 @@ import (
 // probeRows is the number of rows from which a log is judged to be sparse.
 const probeRows = 256
 
-var errLargeTable = fmt.Errorf("the columns hold more than the limit of %d values for a MAT-file or a log with signals on separate rows; export it as a CSV with full rows, or split it", MaxTableValues)
+var errLargeTable = fmt.Errorf(
+	"the columns hold more than the limit of %d values for a MAT-file or a log with signals on separate rows; "+
+		"export it as a CSV with full rows, or split it",
+	MaxTableValues,
+)
 
 // row is a parsed row and its line.
 type row struct {
@@ -37,10 +41,12 @@ func newRowSource(r *reader) (*rowSource, error) {
 	s, blanks := &rowSource{reader: r}, 0
 	for len(s.queue) < probeRows {
 		values := make([]float64, len(r.layout.names()))
-		if s.err = r.next(values); s.err != nil {
+		s.err = r.next(values)
+		if s.err != nil {
 			break
 		}
-		if s.queue = append(s.queue, row{values, r.line}); floats.HasNaN(values) {
+		s.queue = append(s.queue, row{values, r.line})
+		if floats.HasNaN(values) {
 			blanks++
 		}
 	}
@@ -93,12 +99,14 @@ func (s *rowSource) read(values []float64) (line int, err error) {
 // next stores the next row in values and returns its line, or returns io.EOF.
 func (s *rowSource) next(values []float64) (line int, err error) {
 	if s.merged != nil {
-		if line, err = s.merged.next(values); err == io.EOF && s.merged.rows == 0 {
+		line, err = s.merged.next(values)
+		if err == io.EOF && s.merged.rows == 0 {
 			err = s.errorAt(0, errors.New("too little data: the signals are on separate rows, and never overlap in time"))
 		}
 		return line, err
 	}
-	if line, err = s.read(values); err == nil && floats.HasNaN(values) {
+	line, err = s.read(values)
+	if err == nil && floats.HasNaN(values) {
 		err = s.errorAt(line, s.blankError(slices.IndexFunc(values, math.IsNaN), errBlank))
 	}
 	return line, err
@@ -111,7 +119,10 @@ func (s *rowSource) notes() (notes []string) {
 			name, _ := splitUnit(trim(cell))
 			return name == "t" || slices.Contains(timeHeadings[1:], strings.ToLower(name))
 		}) {
-			notes = append(notes, fmt.Sprintf("%s: the rows were taken to be %g s apart, as sample_time says, and the time column was not read", s.name, step))
+			notes = append(
+				notes,
+				fmt.Sprintf("%s: the rows were taken to be %g s apart, as sample_time says, and the time column was not read", s.name, step),
+			)
 		}
 	}
 	if m := s.merged; m != nil {
@@ -119,8 +130,18 @@ func (s *rowSource) notes() (notes []string) {
 		if m.linear {
 			inputs = "interpolated too"
 		}
-		notes = append(notes, fmt.Sprintf("%s: the signals are on separate rows, so %d rows were merged into %d at the times of %s; other states were interpolated, and inputs %s",
-			s.name, s.rows, m.rows, s.layout.States[m.reference], inputs))
+		notes = append(
+			notes,
+			fmt.Sprintf(
+				"%s: the signals are on separate rows, so %d rows were merged into %d at the times of %s; "+
+					"other states were interpolated, and inputs %s",
+				s.name,
+				s.rows,
+				m.rows,
+				s.layout.States[m.reference],
+				inputs,
+			),
+		)
 	}
 	return notes
 }

@@ -18,7 +18,19 @@ const delimiters = ",;\t| "
 
 // guessedPages are tried on a header that is not UTF-8. One is used only if it
 // makes more of the wanted headings appear.
-var guessedPages = []string{"windows-1252", "windows-1250", "windows-1251", "windows-1253", "ibm437", "ibm850", "macintosh", "shift_jis", "gbk", "euc-kr", "big5"}
+var guessedPages = []string{
+	"windows-1252",
+	"windows-1250",
+	"windows-1251",
+	"windows-1253",
+	"ibm437",
+	"ibm850",
+	"macintosh",
+	"shift_jis",
+	"gbk",
+	"euc-kr",
+	"big5",
+}
 
 // guessBudget is the most bytes above the header that are decoded by guesswork.
 const guessBudget = 1 << 16
@@ -51,7 +63,8 @@ func (t *textTable) findHeader(m matcher) error {
 	empty, binary, budget := true, false, guessBudget
 	for size := 0; t.line <= MaxPreamble && size <= MaxLineLength; {
 		line, next, err := t.lineAt(0)
-		if binary = binary || (t.line < 20 && strings.ContainsFunc(cmp.Or(line, t.text), isBinary)); err == io.EOF || (err != nil && binary) {
+		binary = binary || (t.line < 20 && strings.ContainsFunc(cmp.Or(line, t.text), isBinary))
+		if err == io.EOF || (err != nil && binary) {
 			break
 		}
 		if err != nil {
@@ -97,13 +110,15 @@ func (t *textTable) tryHeader(m matcher, line, page string) bool {
 			continue
 		}
 		if page != "" {
-			if rec.text, err = codePage(page).NewDecoder().String(rec.text); err != nil {
+			rec.text, err = codePage(page).NewDecoder().String(rec.text)
+			if err != nil {
 				continue
 			}
 		}
 		if h := m.match(headings(rec.text, delimiter)); h.found > t.header.found {
 			t.header, t.delimiter, t.page, t.headerLines = h, delimiter, nil, rec.lines
-			if t.header.line = t.line + 1; page != "" {
+			t.header.line = t.line + 1
+			if page != "" {
 				t.page = codePage(page)
 			}
 			if h.found == len(m.names) {
@@ -128,7 +143,11 @@ func startsWithNumber(line string) bool {
 // headings splits a record as a header.
 func headings(text string, delimiter byte) []string {
 	// Numerical libraries write the header as a comment.
-	if rest, marked := strings.CutPrefix(strings.TrimLeft(text, " \ufeff"), "#"); marked && (delimiter == ' ' || !strings.HasPrefix(rest, string(delimiter))) {
+	if rest, marked := strings.CutPrefix(
+		strings.TrimLeft(text, " \ufeff"),
+		"#",
+	); marked &&
+		(delimiter == ' ' || !strings.HasPrefix(rest, string(delimiter))) {
 		text = rest
 	}
 	cells, _ := split(nil, text, delimiter)
@@ -179,7 +198,8 @@ func (t *textTable) next() (cells []string, line int, repeated bool, err error) 
 			return nil, line, repeated, err
 		}
 		t.consume(rec.size, rec.lines)
-		if repeated = repeated || isHeader; !isHeader && !strings.HasPrefix(text, "# ") {
+		repeated = repeated || isHeader
+		if !isHeader && !strings.HasPrefix(text, "# ") {
 			return rec.cells, line, repeated, nil
 		}
 	}
@@ -198,9 +218,14 @@ func (t *textTable) isHeader(rec record) bool {
 		return false
 	}
 	first := trim(t.header.cells[0])
-	if first, _, _ = strings.Cut(first, " "); !strings.Contains(rec.text, first) && !strings.Contains(first, `"`) {
+	first, _, _ = strings.Cut(first, " ")
+	if !strings.Contains(rec.text, first) && !strings.Contains(first, `"`) {
 		return false
 	}
 	cells := headings(rec.text, t.delimiter)
-	return slices.EqualFunc(cells[:filled(cells)], t.header.cells[:filled(t.header.cells)], func(a, b string) bool { return trim(a) == trim(b) })
+	return slices.EqualFunc(
+		cells[:filled(cells)],
+		t.header.cells[:filled(t.header.cells)],
+		func(a, b string) bool { return trim(a) == trim(b) },
+	)
 }

@@ -58,7 +58,9 @@ func openVectors(data []byte, l Layout) (table, header, error) {
 		if err != nil {
 			return nil, h, fmt.Errorf("%s: %w", v.Name, err)
 		}
-		t.columns, h.cells, h.columns[k] = append(t.columns, values), append(h.cells, v.Name), k
+		t.columns = append(t.columns, values)
+		h.cells = append(h.cells, v.Name)
+		h.columns[k] = k
 	}
 	return t, h, nil
 }

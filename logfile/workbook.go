@@ -32,9 +32,15 @@ func guard(err *error) {
 func openWorkbook(data []byte, l Layout) (_ table, _ header, err error) {
 	defer guard(&err)
 	// With both limits equal, nothing is unpacked to a temporary file.
-	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: MaxUnpackedSize, UnzipXMLSizeLimit: MaxUnpackedSize})
+	book, err := excelize.OpenReader(
+		bytes.NewReader(data),
+		excelize.Options{UnzipSizeLimit: MaxUnpackedSize, UnzipXMLSizeLimit: MaxUnpackedSize},
+	)
 	if err != nil && strings.Contains(err.Error(), "unzip size exceeds") {
-		return nil, header{}, fmt.Errorf("the workbook unpacks to more than the limit of %d MiB; save it as CSV, which has none", MaxUnpackedSize>>20)
+		return nil, header{}, fmt.Errorf(
+			"the workbook unpacks to more than the limit of %d MiB; save it as CSV, which has none",
+			MaxUnpackedSize>>20,
+		)
 	}
 	if err != nil || book.SheetCount == 0 {
 		return nil, header{}, errors.New("this is a binary archive, but not a valid xlsx workbook; unpack it or save it as CSV")
@@ -49,7 +55,8 @@ func openWorkbook(data []byte, l Layout) (_ table, _ header, err error) {
 	best := &sheetTable{}
 	for _, name := range sheets {
 		t := &sheetTable{name: name}
-		if t.rows, err = book.Rows(name); err != nil {
+		t.rows, err = book.Rows(name)
+		if err != nil {
 			continue // a chart sheet has no rows
 		}
 		for t.row <= MaxPreamble && t.header.found < len(m.names) {
@@ -65,7 +72,11 @@ func openWorkbook(data []byte, l Layout) (_ table, _ header, err error) {
 			}
 		}
 		if t.header.found == len(m.names) && best.header.found == len(m.names) {
-			return nil, header{}, fmt.Errorf("sheets %.40q and %.40q both have the columns; choose one with sheet in the problem file's [log]", best.name, name)
+			return nil, header{}, fmt.Errorf(
+				"sheets %.40q and %.40q both have the columns; choose one with sheet in the problem file's [log]",
+				best.name,
+				name,
+			)
 		}
 		if t.header.found > best.header.found {
 			best = t
@@ -87,8 +98,12 @@ func (t *sheetTable) showsClock(book *excelize.File) bool {
 	column := t.header.columns[0]
 	for row := 1; err == nil && row <= t.row+maxUnitRows+2 && rows.Next(); row++ {
 		var cells []string
-		if cells, err = rows.Columns(); row > t.row && column < len(cells) &&
-			strings.ContainsFunc(cells[column], unicode.IsDigit) && (strings.Contains(cells[column], ":") || strings.Count(cells[column], "-")+strings.Count(cells[column], "/") == 2 && !strings.ContainsAny(cells[column], "eE")) {
+		cells, err = rows.Columns()
+		if row > t.row && column < len(cells) &&
+			strings.ContainsFunc(
+				cells[column],
+				unicode.IsDigit,
+			) && (strings.Contains(cells[column], ":") || strings.Count(cells[column], "-")+strings.Count(cells[column], "/") == 2 && !strings.ContainsAny(cells[column], "eE")) {
 			return true
 		}
 	}
@@ -108,12 +123,14 @@ func (t *sheetTable) place() string { return fmt.Sprintf("sheet %.40q, row", t.n
 
 func (t *sheetTable) next() (cells []string, line int, repeated bool, err error) {
 	for {
-		if cells, err = t.read(); err != nil {
+		cells, err = t.read()
+		if err != nil {
 			return nil, t.row, repeated, err
 		}
 		// A sheet leaves out empty cells at the end, and may have notes beside the table.
 		width := len(t.header.cells)
-		if cells = append(cells, make([]string, max(0, width-len(cells)))...)[:width]; !slices.Equal(cells, t.header.cells) {
+		cells = append(cells, make([]string, max(0, width-len(cells)))...)[:width]
+		if !slices.Equal(cells, t.header.cells) {
 			return cells, t.row, repeated, nil
 		}
 		repeated = true

@@ -48,7 +48,8 @@ func (l Layout) NewWriter(w io.Writer) *Writer {
 		out.unit = cmp.Or(c.unit.Seconds(), 1)
 	}
 	for k, name := range out.cells {
-		if out.cells[k] = l.heading(name); isFormula(out.cells[k]) {
+		out.cells[k] = l.heading(name)
+		if isFormula(out.cells[k]) {
 			out.cells[k] = "'" + out.cells[k]
 		}
 	}
@@ -61,7 +62,8 @@ func isFormula(cell string) bool { return strings.IndexAny(cell, "=+-@\t\r") == 
 
 // Write adds a row. Time is rounded to 15 digits.
 func (w *Writer) Write(s sim.Sample) error {
-	if w.cells = w.cells[:0]; w.unit > 0 {
+	w.cells = w.cells[:0]
+	if w.unit > 0 {
 		w.cells = append(w.cells, strconv.FormatFloat(s.T/w.unit, 'g', 15, 64))
 	}
 	for _, values := range [][]float64{s.X, s.U, s.W} {

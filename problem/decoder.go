@@ -123,7 +123,13 @@ func (d *decoder) count(v *value) int {
 // list returns v's elements, of which there must be one per name.
 func (d *decoder) list(v *value, names []string) []*value {
 	if d.is(v, isList) && len(v.list) != len(names) {
-		d.fail(v, "has the wrong dimensions: it has %d entries, but needs %d, for %s", len(v.list), len(names), strings.Join(names, ", "))
+		d.fail(
+			v,
+			"has the wrong dimensions: it has %d entries, but needs %d, for %s",
+			len(v.list),
+			len(names),
+			strings.Join(names, ", "),
+		)
 	}
 	if d.err != nil {
 		return nil
@@ -142,7 +148,8 @@ func (d *decoder) vector(v *value, names []string) (x []float64) {
 // matrix reads a list of rows. A single column may be a plain list.
 func (d *decoder) matrix(v *value, rows, columns []string) *mat.Dense {
 	m := mat.NewDense(len(rows), len(columns), nil)
-	if d.need(v).kind == isList && len(v.list) > 0 && v.list[0].kind == isList && (len(v.list) != len(rows) || len(v.list[0].list) != len(columns)) {
+	if d.need(v).kind == isList && len(v.list) > 0 && v.list[0].kind == isList &&
+		(len(v.list) != len(rows) || len(v.list[0].list) != len(columns)) {
 		d.fail(v, "has the wrong dimensions: it is %d×%d, but must be %d×%d, with rows for %s and columns for %s",
 			len(v.list), len(v.list[0].list), len(rows), len(columns), strings.Join(rows, ", "), strings.Join(columns, ", "))
 	}

@@ -19,7 +19,24 @@ func decode(name string, root *value) (*File, error) {
 	if format := root.get("format"); d.count(format) > Format {
 		d.fail(format, "version %g is newer than this release reads, which is %d; upgrade alphapi", d.number(format), Format)
 	}
-	d.table(root, "format", "title", "states", "controls", "disturbances", "operating_point", "parameters", "cost", "basis", "solver", "initial", "plant", "region", "simulation", "log")
+	d.table(
+		root,
+		"format",
+		"title",
+		"states",
+		"controls",
+		"disturbances",
+		"operating_point",
+		"parameters",
+		"cost",
+		"basis",
+		"solver",
+		"initial",
+		"plant",
+		"region",
+		"simulation",
+		"log",
+	)
 	// Each step may rely on those before it having succeeded.
 	for _, step := range []func(*File){d.signals, d.operatingPoint, d.cost, d.bases, d.settings, d.initial, d.plant, d.region, d.simulation, d.log, d.recording} {
 		if d.err == nil {
@@ -30,7 +47,8 @@ func decode(name string, root *value) (*File, error) {
 		return nil, fmt.Errorf("%s: %w", name, d.err)
 	}
 	var err error
-	if f.Problem, err = f.Problem.WithDefaults(); err == nil {
+	f.Problem, err = f.Problem.WithDefaults()
+	if err == nil {
 		// Simulation and the search for the least level need no gamma.
 		p := f.Problem
 		p.Gamma = cmp.Or(p.Gamma, 1)
@@ -50,7 +68,11 @@ func (d *decoder) signals(f *File) {
 	declare := func(v *value, name string) {
 		switch {
 		case !identifier.MatchString(name) || utf8.RuneCountInString(name) > 64:
-			d.fail(v, "%.70q cannot be a name: use up to 64 letters, digits and _, and no digit first; [log.columns] maps a name to any heading", name)
+			d.fail(
+				v,
+				"%.70q cannot be a name: use up to 64 letters, digits and _, and no digit first; [log.columns] maps a name to any heading",
+				name,
+			)
 		case name == "t":
 			d.fail(v, `the name "t" is reserved for time`)
 		case slices.Contains(seen, name):
@@ -95,7 +117,8 @@ func (d *decoder) cost(f *File) {
 }
 
 func (d *decoder) bases(f *File) {
-	p, table := &f.Problem, d.table(f.root.get("basis"), "critic", "actor", "disturbance")
+	p := &f.Problem
+	table := d.table(f.root.get("basis"), "critic", "actor", "disturbance")
 	p.AutoBasis = table.get("critic").isAuto()
 	read := func(key string) basis.Basis {
 		v := table.get(key)
@@ -107,7 +130,9 @@ func (d *decoder) bases(f *File) {
 		}
 		return d.basis(v, p.States)
 	}
-	p.Critic, p.Actor, p.Disturbance = read("critic"), read("actor"), read("disturbance")
+	p.Critic = read("critic")
+	p.Actor = read("actor")
+	p.Disturbance = read("disturbance")
 }
 
 // basis reads a list of degrees, of terms or of both. It returns nil if v is absent.
@@ -140,7 +165,19 @@ func (d *decoder) basis(v *value, states []string) basis.Basis {
 }
 
 func (d *decoder) settings(f *File) {
-	s := d.table(f.root.get("solver"), "alpha", "interval", "tolerance", "max_iterations", "start", "residual_tolerance", "max_step", "method", "plain", "window")
+	s := d.table(
+		f.root.get("solver"),
+		"alpha",
+		"interval",
+		"tolerance",
+		"max_iterations",
+		"start",
+		"residual_tolerance",
+		"max_step",
+		"method",
+		"plain",
+		"window",
+	)
 	f.Settings = solver.Settings{
 		Interval: d.positive(s.get("interval")), Tolerance: d.positive(s.get("tolerance")),
 		MaxIterations: d.count(s.get("max_iterations")), Start: solver.Start(d.text(s.get("start"))),
@@ -151,12 +188,14 @@ func (d *decoder) settings(f *File) {
 		f.Settings.Window = d.positive(window)
 	}
 	if method := s.get("method"); method.given() && !method.isAuto() {
-		if f.Settings.Method = solver.Method(d.text(method)); f.Settings.Method != solver.OffPolicy && f.Settings.Method != solver.FittedModel {
+		f.Settings.Method = solver.Method(d.text(method))
+		if f.Settings.Method != solver.OffPolicy && f.Settings.Method != solver.FittedModel {
 			d.fail(method, `must be "auto", %q or %q; it applies to learn, and solve has --method`, solver.OffPolicy, solver.FittedModel)
 		}
 	}
 	if alpha := s.get("alpha"); d.err == nil && !alpha.isAuto() {
-		if f.Settings.Alpha = d.positive(alpha); d.err != nil || f.Settings.Alpha > 1 {
+		f.Settings.Alpha = d.positive(alpha)
+		if d.err != nil || f.Settings.Alpha > 1 {
 			d.err = alpha.errorf(`must be "auto", or a number above 0 and at most 1`)
 		}
 	}
@@ -184,7 +223,10 @@ func (d *decoder) initial(f *File) {
 		}
 		return rows
 	}
-	w := &solver.Weights{Actor: policy(table.get("actor"), p.Controls, p.Actor), Disturbance: policy(table.get("disturbance"), p.Disturbances, p.Disturbance)}
+	w := &solver.Weights{
+		Actor:       policy(table.get("actor"), p.Controls, p.Actor),
+		Disturbance: policy(table.get("disturbance"), p.Disturbances, p.Disturbance),
+	}
 	if critic := table.get("critic"); critic.given() {
 		w.Critic = d.weights(critic, p.States, p.Critic)
 	}

@@ -37,7 +37,8 @@ var format2Keys = []string{"operating_point", "solver.method", "solver.plain", "
 // that MarshalJSON states.
 func (f *File) Version() int {
 	p := f.Problem
-	if p.AutoBasis || len(p.States) > solver.MaxStates || slices.ContainsFunc(format2Keys, func(key string) bool { return f.root.find(key).given() }) {
+	if p.AutoBasis || len(p.States) > solver.MaxStates ||
+		slices.ContainsFunc(format2Keys, func(key string) bool { return f.root.find(key).given() }) {
 		return 2
 	}
 	return 1

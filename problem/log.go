@@ -8,7 +8,20 @@ import (
 )
 
 func (d *decoder) log(f *File) {
-	p, table := f.Problem, d.table(f.root.get("log"), "columns", "time_unit", "decimal", "date_order", "encoding", "sheet", "sample_time", "between_rows", "rates", "unlogged")
+	p := f.Problem
+	table := d.table(
+		f.root.get("log"),
+		"columns",
+		"time_unit",
+		"decimal",
+		"date_order",
+		"encoding",
+		"sheet",
+		"sample_time",
+		"between_rows",
+		"rates",
+		"unlogged",
+	)
 	f.Log = logfile.Layout{States: p.States, Controls: p.Controls, Disturbances: p.Disturbances}
 	o := &f.Log.Options
 	for _, option := range []struct {
@@ -52,12 +65,15 @@ func (d *decoder) recording(f *File) {
 			}
 		}
 	}
-	f.Log.States, f.Log.Disturbances, f.Log.Linear = r.Logged(p.States), r.Logged(p.Disturbances), r.BetweenRows == solver.Linear
+	f.Log.States = r.Logged(p.States)
+	f.Log.Disturbances = r.Logged(p.Disturbances)
+	f.Log.Linear = r.BetweenRows == solver.Linear
 }
 
 func (d *decoder) operatingPoint(f *File) {
 	p, v := &f.Problem, f.root.get("operating_point")
-	if p.AutoOperatingPoint = v.isAuto(); p.AutoOperatingPoint || !v.given() {
+	p.AutoOperatingPoint = v.isAuto()
+	if p.AutoOperatingPoint || !v.given() {
 		return
 	}
 	if v.kind != isTable {

@@ -40,7 +40,8 @@ func (d *decoder) plant(f *File) {
 	case dynamics.given():
 		f.Plant = d.dynamics(dynamics, p)
 	default:
-		a, b := d.matrix(table.get("A"), p.States, p.States), d.matrix(table.get("B"), p.States, p.Controls)
+		a := d.matrix(table.get("A"), p.States, p.States)
+		b := d.matrix(table.get("B"), p.States, p.Controls)
 		var k mat.Matrix
 		if len(p.Disturbances) > 0 {
 			k = d.matrix(table.get("K"), p.States, p.Disturbances)
@@ -48,7 +49,8 @@ func (d *decoder) plant(f *File) {
 			d.fail(table.get("K"), "is given, but the problem has no disturbances")
 		}
 		var err error
-		if f.Plant, err = sim.Linear(a, b, k); err != nil {
+		f.Plant, err = sim.Linear(a, b, k)
+		if err != nil {
 			d.fail(table, "%v", err)
 		}
 	}
@@ -65,10 +67,16 @@ func (d *decoder) dynamics(v *value, p solver.Problem) *sim.Plant {
 		}
 		parts, ok := e.Affine(n, m+q)
 		if !ok {
-			d.fail(element, "must be affine in the inputs: a control or disturbance may be multiplied by a function of the states, but not by another input, raised to a power or put inside a function")
+			d.fail(
+				element,
+				"must be affine in the inputs: a control or disturbance may be multiplied by a function of the states, "+
+					"but not by another input, raised to a power or put inside a function",
+			)
 			return nil
 		}
-		f, g, k = append(f, parts[0]), append(g, parts[1:1+m]...), append(k, parts[1+m:]...)
+		f = append(f, parts[0])
+		g = append(g, parts[1:1+m]...)
+		k = append(k, parts[1+m:]...)
 	}
 	return &sim.Plant{States: n, Controls: m, Disturbances: q, F: evaluator(f), G: evaluator(g), K: evaluator(k)}
 }
@@ -97,12 +105,27 @@ func (d *decoder) region(f *File) {
 }
 
 func (d *decoder) simulation(f *File) {
-	p, table := f.Problem, d.table(f.root.get("simulation"), "duration", "step", "hold", "x0", "amplitude", "noise", "test_disturbance", "test_duration")
+	p := f.Problem
+	table := d.table(
+		f.root.get("simulation"),
+		"duration",
+		"step",
+		"hold",
+		"x0",
+		"amplitude",
+		"noise",
+		"test_disturbance",
+		"test_duration",
+	)
 	s := &f.Simulation
-	s.Duration, s.Step, s.Hold = d.positive(table.get("duration")), d.positive(table.get("step")), d.positive(table.get("hold"))
-	s.X0, s.TestDuration = d.vector(table.get("x0"), p.States), d.positive(table.get("test_duration"))
+	s.Duration = d.positive(table.get("duration"))
+	s.Step = d.positive(table.get("step"))
+	s.Hold = d.positive(table.get("hold"))
+	s.X0 = d.vector(table.get("x0"), p.States)
+	s.TestDuration = d.positive(table.get("test_duration"))
 
-	inputs, amplitude := slices.Concat(p.Controls, p.Disturbances), table.get("amplitude")
+	inputs := slices.Concat(p.Controls, p.Disturbances)
+	amplitude := table.get("amplitude")
 	s.Amplitude = d.sizes(amplitude, inputs, 1)
 	for _, name := range inputs {
 		s.Idle = append(s.Idle, f.root.find("log.unlogged").get(name).given() && !amplitude.get(name).given())
@@ -129,7 +152,8 @@ func (d *decoder) sizes(given *value, names []string, otherwise float64) []float
 			v = d.table(given, names...).get(name)
 		}
 		if v.given() {
-			if sizes[j] = d.number(v); sizes[j] < 0 {
+			sizes[j] = d.number(v)
+			if sizes[j] < 0 {
 				d.fail(v, "must not be negative")
 			}
 		}

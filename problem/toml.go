@@ -16,8 +16,31 @@ import (
 
 var (
 	// typography undoes what word processors and web pages do to pasted text.
-	typography = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u3000", " ", "\u200b", "", "\ufeff", "", "\x1a", "", "−", "-", "“", `"`, "”", `"`, "‘", "'", "’", "'")
-	fence      = regexp.MustCompile("(?m)^[ \t]*```.*$")
+	typography = strings.NewReplacer(
+		"\u00a0",
+		" ",
+		"\u202f",
+		" ",
+		"\u3000",
+		" ",
+		"\u200b",
+		"",
+		"\ufeff",
+		"",
+		"\x1a",
+		"",
+		"−",
+		"-",
+		"“",
+		`"`,
+		"”",
+		`"`,
+		"‘",
+		"'",
+		"’",
+		"'",
+	)
+	fence = regexp.MustCompile("(?m)^[ \t]*```.*$")
 )
 
 // parseTOML repairs a document's typography only if it is not valid as it is.
@@ -40,7 +63,11 @@ func parseTOML(data []byte) (*value, error) {
 		}
 		outside.Write(span)
 	})
-	readings := [][]byte{text, fence.ReplaceAll(outside.Bytes(), nil), fence.ReplaceAll([]byte(typography.Replace(string(text))), nil)}
+	readings := [][]byte{
+		text,
+		fence.ReplaceAll(outside.Bytes(), nil),
+		fence.ReplaceAll([]byte(typography.Replace(string(text))), nil),
+	}
 	var err error
 	furthest := 0
 	for _, reading := range slices.CompactFunc(readings, bytes.Equal) {
@@ -61,7 +88,13 @@ func parseTOML(data []byte) (*value, error) {
 // parseStrictly gives the line of any error.
 func parseStrictly(text []byte) (root *value, line int, err error) {
 	if line, ok := screen(text); !ok {
-		return nil, line, fmt.Errorf("line %d: the file is past the limits of %d levels of nesting, %d keys and %d lines", line, maxNesting, maxKeys, maxLines)
+		return nil, line, fmt.Errorf(
+			"line %d: the file is past the limits of %d levels of nesting, %d keys and %d lines",
+			line,
+			maxNesting,
+			maxKeys,
+			maxLines,
+		)
 	}
 	document := map[string]any{}
 	lines, last := keyLines(text)
@@ -90,9 +123,11 @@ func keyLines(text []byte) (lines map[string]int, line int) {
 		for parts := e.Key(); parts.Next(); {
 			part := parts.Node()
 			if part.Raw.Offset > counted {
-				line, counted = line+bytes.Count(text[counted:part.Raw.Offset], []byte{'\n'}), part.Raw.Offset
+				line = line + bytes.Count(text[counted:part.Raw.Offset], []byte{'\n'})
+				counted = part.Raw.Offset
 			}
-			if key = join(key, string(part.Data)); lines[key] == 0 {
+			key = join(key, string(part.Data))
+			if lines[key] == 0 {
 				lines[key] = line
 			}
 		}

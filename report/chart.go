@@ -50,7 +50,10 @@ func newChart(x, y string) *chart {
 	for _, f := range []*font.Font{&c.X.Label.TextStyle.Font, &c.Y.Label.TextStyle.Font, &c.X.Tick.Label.Font, &c.Y.Tick.Label.Font, &c.legend.TextStyle.Font} {
 		f.Variant, f.Size = "Sans", 11
 	}
-	c.legend.Top, c.legend.Left, c.legend.ThumbnailWidth, c.legend.Padding = true, true, 14, 5
+	c.legend.Top = true
+	c.legend.Left = true
+	c.legend.ThumbnailWidth = 14
+	c.legend.Padding = 5
 	return c
 }
 

@@ -30,7 +30,9 @@ func convergence(r *result.File) (section, error) {
 		})
 	}
 	steps, weights := newChart("iteration", ""), newChart("iteration", "weight")
-	steps.X.Tick.Marker, weights.X.Tick.Marker, steps.Y.Tick.Marker = wholeTicks("%d"), wholeTicks("%d"), wholeTicks("1e%d")
+	steps.X.Tick.Marker = wholeTicks("%d")
+	weights.X.Tick.Marker = wholeTicks("%d")
+	steps.Y.Tick.Marker = wholeTicks("1e%d")
 	decades := func(v float64) float64 { return math.Log10(max(v, 1e-17)) }
 	plot(steps, "change", func(it solver.Iteration) float64 { return decades(it.Change) })
 	plot(steps, "residual", func(it solver.Iteration) float64 { return decades(it.Residual) })

@@ -16,11 +16,17 @@ const (
 func prediction(r *result.File) (section, error) {
 	m := r.Model
 	s := section{Heading: "The log and the fitted model", Text: fmt.Sprintf(
-		"Each stretch of %.3g s is predicted from its inputs and a fitted initial state, by a model that did not see it. For the worst state, the error is %.3g%% of its movement; sensor noise alone accounts for up to %.3g%%.",
-		m.Horizon, 100*m.Error, 100*m.Noise)}
+		"Each stretch of %.3g s is predicted from its inputs and a fitted initial state, "+
+			"by a model that did not see it. For the worst state, the error is %.3g%% of its movement; "+
+			"sensor noise alone accounts for up to %.3g%%.",
+		m.Horizon,
+		100*m.Error,
+		100*m.Noise,
+	)}
 	stretches := m.Predictions[:min(len(m.Predictions), plottedStretches)]
 	for _, name := range r.Problem.Problem.States {
-		c, label := newChart("time in the stretches shown (s)", name), []string{"logged", "predicted"}
+		c := newChart("time in the stretches shown (s)", name)
+		label := []string{"logged", "predicted"}
 		// The stretches are laid end to end, as they may come from several runs.
 		var start float64
 		for _, p := range stretches {
@@ -31,7 +37,8 @@ func prediction(r *result.File) (section, error) {
 			for k, series := range [][]float64{p.Logged[name], p.Predicted[name]} {
 				c.piece(label[k], k, count, func(i int) (x, y float64) { return start + p.Time[i] - p.Time[0], series[i] })
 			}
-			start, label = start+(p.Time[count-1]-p.Time[0])*(1+1/float64(count)), []string{"", ""}
+			start = start + (p.Time[count-1]-p.Time[0])*(1+1/float64(count))
+			label = []string{"", ""}
 		}
 		if label[0] == "" && len(s.Figures) < maxLines {
 			if err := c.addTo(&s, name+", as logged and as predicted."); err != nil {

@@ -53,7 +53,9 @@ func Write(ctx context.Context, w io.Writer, r *result.File, model *problem.File
 	}
 	if formulas := r.Formulas(); formulas != nil && (r.Iterations > 0 || r.Status != solver.Rejected) {
 		controls := 1 + len(r.Problem.Problem.Controls)
-		p.Value, p.Controls, p.Disturbances = formulas[:1], formulas[1:controls], formulas[controls:]
+		p.Value = formulas[:1]
+		p.Controls = formulas[1:controls]
+		p.Disturbances = formulas[controls:]
 		builders = append(builders, func() (section, error) { return convergence(r) }, func() (section, error) { return valueSlice(r) })
 	}
 	if p.Accepted {
@@ -61,7 +63,8 @@ func Write(ctx context.Context, w io.Writer, r *result.File, model *problem.File
 	}
 	for _, build := range builders {
 		s, err := build()
-		if err = errors.Join(err, ctx.Err()); err != nil {
+		err = errors.Join(err, ctx.Err())
+		if err != nil {
 			return err
 		}
 		p.Sections = append(p.Sections, s)

@@ -41,7 +41,8 @@ func responses(ctx context.Context, r *result.File, model *problem.File) (sectio
 	s, p := section{Heading: "Responses"}, r.Problem.Problem
 	if model.Plant == nil && r.Model != nil {
 		var err error
-		if model, err = withFittedPlant(r); err != nil {
+		model, err = withFittedPlant(r)
+		if err != nil {
 			return s, err
 		}
 		s.Text = "The problem has no [plant], so these runs use the model fitted to the log. "
@@ -53,12 +54,19 @@ func responses(ctx context.Context, r *result.File, model *problem.File) (sectio
 	e := trial.Test(model, r.Controller, trial.Options{})
 	steps, err := e.Steps()
 	if err != nil || steps > maxSteps {
-		return s, fmt.Errorf("%s: simulation: a report takes 1 to %d steps, not %g s in steps of %g s", model.Name, maxSteps, e.Duration, e.Step)
+		return s, fmt.Errorf(
+			"%s: simulation: a report takes 1 to %d steps, not %g s in steps of %g s",
+			model.Name,
+			maxSteps,
+			e.Duration,
+			e.Step,
+		)
 	}
 	record := func(e sim.Experiment, limit float64) (run response) {
 		count := 0
 		run.Measurement, run.failure = trial.Measure(ctx, model.Plant, r.Controller, r.Guarantee, e, func(s sim.Sample) error {
-			if count++; (count-1)%max(1, steps/plottedSamples) == 0 {
+			count++
+			if (count-1)%max(1, steps/plottedSamples) == 0 {
 				run.samples = append(run.samples, s.Clone())
 			}
 			if floats.Norm(s.X, math.Inf(1)) > limit {
@@ -107,10 +115,12 @@ func responses(ctx context.Context, r *result.File, model *problem.File) (sectio
 func withFittedPlant(r *result.File) (*problem.File, error) {
 	model, p := *r.Problem, r.Problem.Problem
 	var err error
-	if model.Plant, err = r.Model.Plant(p); err != nil {
+	model.Plant, err = r.Model.Plant(p)
+	if err != nil {
 		return nil, err
 	}
-	if model.Region = r.Region; r.Guarantee == nil || r.Guarantee.Extent == nil {
+	model.Region = r.Region
+	if r.Guarantee == nil || r.Guarantee.Extent == nil {
 		return &model, nil
 	}
 	// A run with no disturbance starts at half of Upper.
@@ -137,9 +147,17 @@ func describe(r *result.File, closed, open response) string {
 	case !disturbed:
 		text = fmt.Sprintf("With no disturbance, the cost ∫(Q + uᵀRu) is %.4g, where V predicts %.4g.", closed.Cost, closed.Allowance)
 	case ratio > bound && ratio <= closed.Bound(r.Evidence):
-		text = fmt.Sprintf("From rest, the attenuation ratio ∫(Q + uᵀRu) / ∫wᵀw is %.4g, within the checked bound of %.4g.", ratio, closed.Bound(r.Evidence))
+		text = fmt.Sprintf(
+			"From rest, the attenuation ratio ∫(Q + uᵀRu) / ∫wᵀw is %.4g, within the checked bound of %.4g.",
+			ratio,
+			closed.Bound(r.Evidence),
+		)
 	case ratio > bound:
-		text = fmt.Sprintf("From rest, the attenuation ratio ∫(Q + uᵀRu) / ∫wᵀw is %.4g, which is ABOVE the bound γ² = %.4g.", ratio, bound)
+		text = fmt.Sprintf(
+			"From rest, the attenuation ratio ∫(Q + uᵀRu) / ∫wᵀw is %.4g, which is ABOVE the bound γ² = %.4g.",
+			ratio,
+			bound,
+		)
 	default:
 		text = fmt.Sprintf("From rest, the attenuation ratio ∫(Q + uᵀRu) / ∫wᵀw is %.4g, within the bound γ² = %.4g.", ratio, bound)
 	}
@@ -151,7 +169,10 @@ func describe(r *result.File, closed, open response) string {
 	if closed.Left != nil {
 		text += fmt.Sprintf(" At t = %.4g s the closed loop left the set on which the controller was checked.", *closed.Left)
 	} else if outside := closed.Outside(r.Region, r.Problem.Problem.States); outside != nil && r.Guarantee == nil {
-		text += fmt.Sprintf(" In the closed loop, %s left the region over which the controller was checked.", strings.Join(outside, ", "))
+		text += fmt.Sprintf(
+			" In the closed loop, %s left the region over which the controller was checked.",
+			strings.Join(outside, ", "),
+		)
 	}
 	return text
 }

@@ -12,7 +12,10 @@ import (
 // checkedSet draws the guarantee's set beside the linear controller's.
 func checkedSet(r *result.File) (section, error) {
 	g, states := r.Guarantee, r.Problem.Problem.States
-	s := section{Heading: "Checked set", Text: fmt.Sprintf("The guarantee holds on the part of V ≤ %.4g around the operating point.", *g.Level)}
+	s := section{
+		Heading: "Checked set",
+		Text:    fmt.Sprintf("The guarantee holds on the part of V ≤ %.4g around the operating point.", *g.Level),
+	}
 	sets := []func(x []float64) bool{func(x []float64) bool { return r.Controller.V(x) <= *g.Level }}
 	if l := g.Linear; l != nil {
 		s.Text += " The linear controller, from the Riccati equation alone, passes the same check on the other set."
@@ -39,7 +42,8 @@ func drawSets(s *section, r *result.File, i int, sets []func(x []float64) bool) 
 	j := min(i+1, len(states)-1)
 	steady := func(k int) float64 { return r.OperatingPoint[states[k]] }
 	reach := func(k int) float64 { return max(-extent.Lower[k], extent.Upper[k]) }
-	c, caption := newChart(states[i], states[j]), fmt.Sprintf("The set over %s and %s", states[i], states[j])
+	c := newChart(states[i], states[j])
+	caption := fmt.Sprintf("The set over %s and %s", states[i], states[j])
 	for k, inside := range sets {
 		name := []string{"this controller", "linear controller"}[k]
 		if i == j {

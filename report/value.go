@@ -57,7 +57,8 @@ func (p plane) Z(c, r int) float64 { return p.values[r*gridSize+c] }
 
 func addPlane(s *section, r *result.File) error {
 	states := r.Problem.Problem.States
-	grid, x := plane{r.Region, [2]float64{r.OperatingPoint[states[0]], r.OperatingPoint[states[1]]}, make([]float64, gridSize*gridSize)}, make([]float64, len(states))
+	grid := plane{r.Region, [2]float64{r.OperatingPoint[states[0]], r.OperatingPoint[states[1]]}, make([]float64, gridSize*gridSize)}
+	x := make([]float64, len(states))
 	for i := range grid.values {
 		x[0], x[1] = grid.X(i%gridSize)-grid.steady[0], grid.Y(i/gridSize)-grid.steady[1]
 		grid.values[i] = clamp(r.Controller.V(x))

@@ -40,13 +40,26 @@ func (f *File) guaranteeFacts() []Fact {
 		if g.Linear != nil {
 			set += fmt.Sprintf("; it is %.3g times the size of the linear controller's", g.Linear.Ratio)
 		}
-		if facts = append(facts, Fact{"Checked set", set}); disturbed {
-			facts = append(facts, Fact{"Tolerates", fmt.Sprintf("from rest, a disturbance with energy ∫wᵀw up to %.4g cannot drive the loop out of that set", g.Energy)})
+		facts = append(facts, Fact{"Checked set", set})
+		if disturbed {
+			facts = append(
+				facts,
+				Fact{
+					"Tolerates",
+					fmt.Sprintf("from rest, a disturbance with energy ∫wᵀw up to %.4g cannot drive the loop out of that set", g.Energy),
+				},
+			)
 		}
 	}
 	if d := f.Data; d != nil {
 		if d.LongestPeriod > 0 {
-			facts = append(facts, Fact{"Control period", fmt.Sprintf("the loop is stable up to %.3g s; the log's rows are %.3g s apart", d.LongestPeriod, d.Step)})
+			facts = append(
+				facts,
+				Fact{
+					"Control period",
+					fmt.Sprintf("the loop is stable up to %.3g s; the log's rows are %.3g s apart", d.LongestPeriod, d.Step),
+				},
+			)
 		}
 		facts = append(facts, Fact{"Evidence", "this is evidence about the model fitted to the log, not a test of the rig itself"})
 	}

@@ -30,10 +30,12 @@ func Parse(name string, data []byte) (*File, error) {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	f := &File{Result: solver.Result{Evidence: d.Evidence}}
-	if f.Problem, err = problem.ParseJSON(name+": problem", d.Problem); err != nil {
+	f.Problem, err = problem.ParseJSON(name+": problem", d.Problem)
+	if err != nil {
 		return nil, err
 	}
-	if err = d.validate(f.Problem.Problem); err == nil && d.Status != solver.Infeasible {
+	err = d.validate(f.Problem.Problem)
+	if err == nil && d.Status != solver.Infeasible {
 		f.Controller, err = d.controller(f.Problem.Problem)
 	}
 	if err != nil {
@@ -150,7 +152,8 @@ func (d *document) controller(p solver.Problem) (*solver.Controller, error) {
 	row := func(key string, t terms, names []string) (weights []float64) {
 		for _, name := range names {
 			w, ok := t[name]
-			if weights = append(weights, w); !ok && err == nil {
+			weights = append(weights, w)
+			if !ok && err == nil {
 				err = fmt.Errorf("%s: the weight of %s is missing", key, name)
 			}
 		}

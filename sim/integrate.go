@@ -64,7 +64,8 @@ func (in *Integrator) Advance(y []float64, duration float64) error {
 				in.peak[i] = max(in.peak[i], math.Abs(v))
 			}
 			in.stages[0], in.stages[6] = in.stages[6], in.stages[0]
-			if left -= h; left <= 0 {
+			left -= h
+			if left <= 0 {
 				return nil
 			}
 			excess = min(excess, 0.5)

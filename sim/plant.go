@@ -41,7 +41,8 @@ func Linear(a, b, k mat.Matrix) (*Plant, error) {
 		}
 	}}
 	if k != nil {
-		if rows, p.Disturbances = k.Dims(); rows != n {
+		rows, p.Disturbances = k.Dims()
+		if rows != n {
 			return nil, fmt.Errorf("the sizes do not agree: A has %d rows and K has %d", n, rows)
 		}
 		p.K = constantGain(k)

@@ -69,7 +69,8 @@ func Run(ctx context.Context, p *Plant, e Experiment, visit func(Sample) error) 
 			e.Disturbance(s.W, t, x)
 		}
 	}
-	in, y := NewIntegrator(p.States, func(dst, x []float64) { dynamics(dst, x, s.U, s.W) }), s.X
+	in := NewIntegrator(p.States, func(dst, x []float64) { dynamics(dst, x, s.U, s.W) })
+	y := s.X
 	if n := p.States; e.Continuous {
 		// The share of the step that has passed joins the state.
 		y = append(s.X, 0)

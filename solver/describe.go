@@ -11,7 +11,14 @@ import (
 
 func (l *learner) logModel(g *game.Game) *LogModel {
 	fit, names := l.Fit, g.Signals()
-	m := &LogModel{Dynamics: map[string]map[string]float64{}, Error: fit.Error, Noise: fit.NoiseLevel, Horizon: fit.Horizon, Delay: fit.Lag, Amplitude: g.BySignal(l.settings.Recording, fit.Log.Deviation)}
+	m := &LogModel{
+		Dynamics:  map[string]map[string]float64{},
+		Error:     fit.Error,
+		Noise:     fit.NoiseLevel,
+		Horizon:   fit.Horizon,
+		Delay:     fit.Lag,
+		Amplitude: g.BySignal(l.settings.Recording, fit.Log.Deviation),
+	}
 	model := fit.WithInputs(entriesOf(g, l.settings.Recording))
 	for i, state := range g.States {
 		delete(m.Amplitude, state)
@@ -46,16 +53,32 @@ func (l *learner) describe(g *game.Game, d *Dataset, rows int) {
 	t.Region = Region{Lower: lower[:g.Nx], Upper: upper[:g.Nx]}
 	t.Data = new(d.totals)
 	t.Data.Step, t.Data.Unknowns = fit.Log.Step, fit.Unknowns
-	t.Data.Smooth, t.Data.Intervals, t.Data.HeldOut, t.Data.Interval = fit.Window.Smooth, fit.Stats.Windows, fit.Stats.Windows, fit.Stats.Length
+	t.Data.Smooth = fit.Window.Smooth
+	t.Data.Intervals = fit.Stats.Windows
+	t.Data.HeldOut = fit.Stats.Windows
+	t.Data.Interval = fit.Stats.Length
 	if rows < d.totals.Rows {
 		t.Data.Used = rows
-		t.Notes = append(t.Notes, fmt.Sprintf("the logs are too long to keep whole, so %d of their %d rows were used, in stretches from all over them", rows, d.totals.Rows))
+		t.Notes = append(
+			t.Notes,
+			fmt.Sprintf(
+				"the logs are too long to keep whole, so %d of their %d rows were used, in stretches from all over them",
+				rows,
+				d.totals.Rows,
+			),
+		)
 	}
 	if d.repeats > 0 {
 		t.Notes = append(t.Notes, fmt.Sprintf("rows with a repeated time: %d; the later row gives the values from then on", d.repeats))
 	}
 	if delay := fit.Log.Delay; delay > 0 {
-		t.Notes = append(t.Notes, fmt.Sprintf("the inputs act %.3g s after they are logged; the model was fitted with that delay, and the design leaves it out", delay))
+		t.Notes = append(
+			t.Notes,
+			fmt.Sprintf(
+				"the inputs act %.3g s after they are logged; the model was fitted with that delay, and the design leaves it out",
+				delay,
+			),
+		)
 	}
 	t.Checks, t.Warnings = diagnose.Log(g, l.settings.Recording, fit)
 }

@@ -17,14 +17,16 @@ func (l *learner) fromLog(ctx context.Context, g *game.Game, reference riccati.S
 	var err error
 	if g.Open != nil {
 		// The model chooses the bases for both.
-		if modelled, err = l.fromModel(ctx, g, reference); err != nil || modelled.Status != Accepted {
+		modelled, err = l.fromModel(ctx, g, reference)
+		if err != nil || modelled.Status != Accepted {
 			return modelled, err
 		}
 		g, l.direct = game.Of(modelled.Controller), nil
 	}
 	forced := l.settings.Method == OffPolicy
 	if l.offPolicyApplies(g) {
-		if direct, err = l.offPolicy(ctx, g, reference); forced || ctx.Err() != nil || (err != nil && !beyondOffPolicy(err)) {
+		direct, err = l.offPolicy(ctx, g, reference)
+		if forced || ctx.Err() != nil || (err != nil && !beyondOffPolicy(err)) {
 			return direct, cmp.Or(ctx.Err(), err)
 		}
 	}
@@ -34,7 +36,8 @@ func (l *learner) fromLog(ctx context.Context, g *game.Game, reference riccati.S
 		if usable && !direct.Data.Smooth && (l.settings.Interval > 0 || direct.Data.Uncertainty < riccati.Accuracy) {
 			return direct, nil
 		}
-		if modelled, err = l.fromModel(ctx, g, reference); err != nil {
+		modelled, err = l.fromModel(ctx, g, reference)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -72,7 +75,8 @@ func (l *learner) prefer(direct, modelled *Result) bool {
 // offPolicy runs off-policy α-PI from each start.
 func (l *learner) offPolicy(ctx context.Context, g *game.Game, reference riccati.Solution) (r *Result, err error) {
 	if l.direct == nil {
-		if l.direct, err = l.tabulate(ctx, g, reference); err != nil {
+		l.direct, err = l.tabulate(ctx, g, reference)
+		if err != nil {
 			l.direct = nil
 			return nil, err
 		}

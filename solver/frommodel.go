@@ -28,7 +28,8 @@ func (d *design) fromModel(ctx context.Context, g *game.Game, reference riccati.
 		if err != nil {
 			return nil, err
 		}
-		if r.Start = StartInitial; r.Status == Accepted {
+		r.Start = StartInitial
+		if r.Status == Accepted {
 			return r, nil
 		}
 		notes = setAside(r)

@@ -75,7 +75,8 @@ func (d *Dataset) learn(ctx context.Context, nonlinear bool) (*Result, error) {
 	}
 	log := d.store.Log()
 	for k, signal := range d.logged {
-		if log.Origin[k] = g.OperatingPoint[g.Signals()[signal]]; g.AutoOperatingPoint {
+		log.Origin[k] = g.OperatingPoint[g.Signals()[signal]]
+		if g.AutoOperatingPoint {
 			log.Origin[k] = log.Mean[k]
 		}
 	}
@@ -140,7 +141,10 @@ func (l *learner) choosePlainIntervals(g *game.Game, log *record.Log) error {
 	if !l.offPolicyApplies(g) {
 		unknowns = log.Width
 	}
-	l.intervals = reduce.Window{Seconds: l.settings.Interval, Steps: max(1, min(defaultStride, log.Rows/(intervalsPerUnknown*unknowns)))}
+	l.intervals = reduce.Window{
+		Seconds: l.settings.Interval,
+		Steps:   max(1, min(defaultStride, log.Rows/(intervalsPerUnknown*unknowns))),
+	}
 	var count int
 	for _, s := range log.Segments {
 		parts := float64(s.Len()-1) / float64(l.intervals.Steps)
@@ -151,8 +155,15 @@ func (l *learner) choosePlainIntervals(g *game.Game, log *record.Log) error {
 	}
 	used := max(unknowns, iterate.HoldOutEvery-1) + 1
 	if least := used + (used-1)/(iterate.HoldOutEvery-1); count < least {
-		return fmt.Errorf("%w: %d rows give %d intervals, but %d unknown weights need at least %d, as some are held out; record for longer, shorten the interval or use a smaller basis",
-			ErrTooLittleData, log.Rows, count, unknowns, least)
+		return fmt.Errorf(
+			"%w: %d rows give %d intervals, but %d unknown weights need at least %d, as some are held out; record for longer, "+
+				"shorten the interval or use a smaller basis",
+			ErrTooLittleData,
+			log.Rows,
+			count,
+			unknowns,
+			least,
+		)
 	}
 	return nil
 }

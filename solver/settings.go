@@ -101,7 +101,10 @@ func prepare(p Problem, given *Settings) (*game.Game, Settings, error) {
 		return nil, s, &FieldError{Field: "MinGamma", Cause: "a problem with no disturbances has no least γ"}
 	}
 	if s.Plain && (s.Window > 0 || s.Method == FittedModel || g.Open != nil) {
-		return nil, s, &FieldError{Field: "Plain", Cause: "the paper's iteration has no smooth windows, fitted model or automatic bases"}
+		return nil, s, &FieldError{
+			Field: "Plain",
+			Cause: "the paper's iteration has no smooth windows, fitted model or automatic bases",
+		}
 	}
 	if err := g.ValidateRecording(s.Recording); err != nil {
 		return nil, s, err

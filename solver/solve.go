@@ -26,15 +26,19 @@ func Solve(ctx context.Context, p Problem, plant *sim.Plant, region Region, sett
 	if err != nil {
 		return nil, err
 	}
-	if s.Method = cmp.Or(s.Method, ModelBased); s.Method != ModelBased && s.Method != OnPolicy {
+	s.Method = cmp.Or(s.Method, ModelBased)
+	if s.Method != ModelBased && s.Method != OnPolicy {
 		return nil, &FieldError{Field: "Method", Cause: fmt.Sprintf("must be %q or %q, not %.40q", ModelBased, OnPolicy, s.Method)}
 	}
 	if err := plant.Validate(); err != nil {
 		return nil, &FieldError{Field: "Plant", Cause: err.Error()}
 	}
 	if plant.States != g.Nx || plant.Controls != g.Nu || plant.Disturbances != g.Nw {
-		return nil, &FieldError{Field: "Plant", Cause: fmt.Sprintf("has %d states, %d controls and %d disturbances, but the problem has %d, %d and %d",
-			plant.States, plant.Controls, plant.Disturbances, g.Nx, g.Nu, g.Nw)}
+		return nil, &FieldError{
+			Field: "Plant",
+			Cause: fmt.Sprintf("has %d states, %d controls and %d disturbances, but the problem has %d, %d and %d",
+				plant.States, plant.Controls, plant.Disturbances, g.Nx, g.Nu, g.Nw),
+		}
 	}
 	if region.Lower == nil && region.Upper == nil {
 		region = Cube(g.Nx, 1)
@@ -58,7 +62,15 @@ func Solve(ctx context.Context, p Problem, plant *sim.Plant, region Region, sett
 }
 
 func tooManyStates(g *game.Game) error {
-	return &FieldError{Field: "States", Cause: fmt.Sprintf("has %d names; the limit is %d, or %d for a linear model with a quadratic cost that is solved by the default method", g.Nx, MaxStates, MaxLinearStates)}
+	return &FieldError{
+		Field: "States",
+		Cause: fmt.Sprintf(
+			"has %d names; the limit is %d, or %d for a linear model with a quadratic cost that is solved by the default method",
+			g.Nx,
+			MaxStates,
+			MaxLinearStates,
+		),
+	}
 }
 
 // Cube returns the region in which each of n states is within ±radius.

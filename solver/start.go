@@ -39,7 +39,8 @@ func (d *design) tryStarts(attempt func(Start) (*Result, error)) (best *Result, 
 		if err != nil {
 			return nil, err
 		}
-		if r.Start = start; start == StartInitial && r.Status != Accepted {
+		r.Start = start
+		if start == StartInitial && r.Status != Accepted {
 			notes = setAside(r)
 		}
 		if best == nil || better(r, best) {

@@ -36,7 +36,14 @@ func (t attenuation) String() string {
 	if t.OpenLoop != nil {
 		open = fmt.Sprintf("without control it is %.4g", *t.OpenLoop)
 	}
-	return fmt.Sprintf("attenuation ratio %.4g over %.6g s; the bound for γ = %.6g is %.4g; %s", *t.Ratio, t.Duration, t.Gamma, *t.Bound, open)
+	return fmt.Sprintf(
+		"attenuation ratio %.4g over %.6g s; the bound for γ = %.6g is %.4g; %s",
+		*t.Ratio,
+		t.Duration,
+		t.Gamma,
+		*t.Bound,
+		open,
+	)
 }
 
 func (a *app) simulateResult(ctx context.Context, f *problem.File, flags simulateFlags) error {
@@ -66,7 +73,8 @@ func (a *app) simulateResult(ctx context.Context, f *problem.File, flags simulat
 		steady = r.OperatingPoint
 	}
 	logToFile := isFile(flags.output)
-	if _, err = e.Steps(); err != nil {
+	_, err = e.Steps()
+	if err != nil {
 		return fmt.Errorf("%s: %w", f.Name, err)
 	} else if flags.json && !logToFile {
 		err = measure(nil)
@@ -74,10 +82,13 @@ func (a *app) simulateResult(ctx context.Context, f *problem.File, flags simulat
 		err = a.emit(flags.output, func(w io.Writer) error { return a.writeLog(w, f, steady, e, flags, measure) })
 	}
 	if m.Left != nil {
-		a.log.Warn().Msgf("at t = %.6g s the run left the set on which the controller was checked, V ≤ %.4g, so the guarantee does not cover it", *m.Left, *r.Guarantee.Level)
+		a.log.Warn().
+			Msgf("at t = %.6g s the run left the set on which the controller was checked, V ≤ %.4g, so the guarantee does not cover it", *m.Left, *r.Guarantee.Level)
 	}
 	if errors.Is(err, sim.ErrDiverged) {
-		return noSolution{fmt.Errorf("%s: the closed loop diverged: %w; the controller was checked only on its model and set", f.Name, err)}
+		return noSolution{
+			fmt.Errorf("%s: the closed loop diverged: %w; the controller was checked only on its model and set", f.Name, err),
+		}
 	}
 	if err != nil {
 		return f.Locate(err)
@@ -87,7 +98,14 @@ func (a *app) simulateResult(ctx context.Context, f *problem.File, flags simulat
 	if ratio, ok := m.Ratio(); ok {
 		t.Ratio, t.Bound = &ratio, new(m.Bound(r.Evidence))
 		// The plan is made again because its random signals serve one run.
-		if open, err := trial.Measure(ctx, f.Plant, r.Controller, nil, trial.Uncontrolled(plan(f, r.Controller, flags.Options)), nil); err == nil {
+		if open, err := trial.Measure(
+			ctx,
+			f.Plant,
+			r.Controller,
+			nil,
+			trial.Uncontrolled(plan(f, r.Controller, flags.Options)),
+			nil,
+		); err == nil {
 			t.OpenLoop = new(open.Cost / open.Energy)
 		} else if ctx.Err() != nil {
 			return err

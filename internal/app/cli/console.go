@@ -32,7 +32,8 @@ type console struct {
 func newConsole(out io.Writer) *console {
 	c := &console{out: out, due: time.Now().Add(refresh)}
 	if f, ok := out.(*os.File); ok && term.IsTerminal(int(f.Fd())) {
-		if c.columns, _, _ = term.GetSize(int(f.Fd())); c.columns <= 0 {
+		c.columns, _, _ = term.GetSize(int(f.Fd()))
+		if c.columns <= 0 {
 			c.columns = 80
 		}
 	}

@@ -35,7 +35,14 @@ func (a *app) design(flags designFlags, args []string, run func(*problem.File) (
 	f.Settings.MinGamma = flags.minGamma
 	f.Settings.Progress = func(gamma float64, it solver.Iteration) {
 		describe := func() string {
-			return fmt.Sprintf("γ = %.6g, iteration %d: α = %.3g, change %.2e, residual %.2e", gamma, it.Number, it.Alpha, it.Change, it.Residual)
+			return fmt.Sprintf(
+				"γ = %.6g, iteration %d: α = %.3g, change %.2e, residual %.2e",
+				gamma,
+				it.Number,
+				it.Alpha,
+				it.Change,
+				it.Residual,
+			)
 		}
 		a.log.Debug().MsgFunc(describe)
 		a.console.progress(describe)

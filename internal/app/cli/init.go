@@ -36,7 +36,8 @@ func (a *app) writeExample(ctx context.Context, directory, name string) error {
 	if err != nil {
 		return err
 	}
-	problemPath, logPath := filepath.Join(directory, name+".toml"), filepath.Join(directory, name+".csv")
+	problemPath := filepath.Join(directory, name+".toml")
+	logPath := filepath.Join(directory, name+".csv")
 	for _, path := range []string{problemPath, logPath} {
 		if _, err := os.Lstat(path); err == nil {
 			return fmt.Errorf("%s: the file already exists; move it or give another directory", path)
@@ -60,6 +61,12 @@ func (a *app) writeExample(ctx context.Context, directory, name string) error {
 	}); err != nil {
 		return err
 	}
-	_, err = fmt.Fprintf(a.stdout, "Wrote %s and a simulated log, %s. Next:\n\n  alphapi learn %[1]s %[2]s -o result.json\n  alphapi report result.json -o report.html\n", problemPath, logPath)
+	_, err = fmt.Fprintf(
+		a.stdout,
+		"Wrote %s and a simulated log, %s. Next:\n\n  alphapi learn %[1]s %[2]s -o result.json\n  alphapi report "+
+			"result.json -o report.html\n",
+		problemPath,
+		logPath,
+	)
 	return err
 }

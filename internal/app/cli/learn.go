@@ -20,9 +20,11 @@ import (
 func (a *app) learnCommand() *cobra.Command {
 	var flags designFlags
 	cmd := &cobra.Command{
-		Use:     "learn PROBLEM.toml LOG.csv...",
-		Short:   "Design a controller from recorded logs",
-		Long:    "Design a controller by α-policy iteration on the logs, or on a model fitted to them.\nEach log is a separate run: delimited text, an xlsx workbook or a MAT-file, or - for\nstandard input. The problem's [plant], if it has one, is not used.",
+		Use:   "learn PROBLEM.toml LOG.csv...",
+		Short: "Design a controller from recorded logs",
+		Long: "Design a controller by α-policy iteration on the logs, " +
+			"or on a model fitted to them.\nEach log is a separate run: delimited text, an xlsx workbook or a MAT-file, " +
+			"or - for\nstandard input. The problem's [plant], if it has one, is not used.",
 		Example: "  alphapi learn spring.toml spring.csv -o result.json",
 		Args:    withUsage(cobra.MinimumNArgs(2)),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -84,7 +86,8 @@ func (a *app) addLog(ctx context.Context, data *solver.Dataset, path, name strin
 		return nil, textio.FileError(name, err)
 	}
 	if run.Gaps > 0 {
-		a.log.Warn().Msgf("%s: gaps in time: %d, the first from t = %.9g to %.9g s; nothing is integrated across a gap", name, run.Gaps, run.GapStart, run.GapEnd)
+		a.log.Warn().
+			Msgf("%s: gaps in time: %d, the first from t = %.9g to %.9g s; nothing is integrated across a gap", name, run.Gaps, run.GapStart, run.GapEnd)
 	}
 	return notes, nil
 }

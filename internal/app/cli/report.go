@@ -30,7 +30,8 @@ fitted to the log.`,
 			}
 			var model *problem.File
 			if modelPath != "" {
-				if model, err = problem.Load(modelPath); err != nil {
+				model, err = problem.Load(modelPath)
+				if err != nil {
 					return err
 				}
 			}

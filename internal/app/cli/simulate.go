@@ -36,7 +36,8 @@ func (d *decimal) Set(text string) error {
 	if err != nil && strings.ContainsAny(text, "xXoObB") {
 		v, err = strconv.ParseUint(text, 0, 64)
 	}
-	if *d = decimal(v); err != nil {
+	*d = decimal(v)
+	if err != nil {
 		return errors.New("must be a whole number from 0 up")
 	}
 	return nil
@@ -119,7 +120,14 @@ func (a *app) simulate(ctx context.Context, path string, flags simulateFlags) er
 
 func (a *app) writeExcitation(ctx context.Context, w io.Writer, f *problem.File, flags simulateFlags) error {
 	e := trial.Excitation(f, nil, flags.Options)
-	err := a.writeLog(w, f, f.Problem.OperatingPoint, e, flags, func(visit func(sim.Sample) error) error { return sim.Run(ctx, f.Plant, e, visit) })
+	err := a.writeLog(
+		w,
+		f,
+		f.Problem.OperatingPoint,
+		e,
+		flags,
+		func(visit func(sim.Sample) error) error { return sim.Run(ctx, f.Plant, e, visit) },
+	)
 	if errors.Is(err, sim.ErrDiverged) {
 		return fmt.Errorf("%s: %w; shorten --duration, or lower amplitude or x0 in [simulation]", f.Name, err)
 	}
@@ -128,7 +136,14 @@ func (a *app) writeExcitation(ctx context.Context, w io.Writer, f *problem.File,
 
 // writeLog writes the samples that run produces, as a rig at the given operating
 // point would record them.
-func (a *app) writeLog(w io.Writer, f *problem.File, steady map[string]float64, e sim.Experiment, flags simulateFlags, run func(visit func(sim.Sample) error) error) error {
+func (a *app) writeLog(
+	w io.Writer,
+	f *problem.File,
+	steady map[string]float64,
+	e sim.Experiment,
+	flags simulateFlags,
+	run func(visit func(sim.Sample) error) error,
+) error {
 	if _, err := e.Steps(); err != nil {
 		return fmt.Errorf("%s: %w", f.Name, err)
 	}
@@ -143,7 +158,8 @@ func (a *app) writeLog(w io.Writer, f *problem.File, steady map[string]float64, 
 		if w != a.stdout {
 			a.console.progress(func() string { return fmt.Sprintf("%3.0f%% simulated", 100*s.T/e.Duration) })
 		}
-		if count++; (count-1)%every != 0 {
+		count++
+		if (count-1)%every != 0 {
 			return nil
 		}
 		return log.Write(record(s))

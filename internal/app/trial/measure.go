@@ -40,7 +40,8 @@ func (m Measurement) Bound(e solver.Evidence) float64 {
 // Outside names the states that went beyond r by over a tenth of its width.
 func (m Measurement) Outside(r solver.Region, states []string) (names []string) {
 	for i, name := range states {
-		if slack := (r.Upper[i] - r.Lower[i]) / 10; m.Range.Lower[i] < min(0, r.Lower[i])-slack || m.Range.Upper[i] > max(0, r.Upper[i])+slack {
+		if slack := (r.Upper[i] - r.Lower[i]) / 10; m.Range.Lower[i] < min(0, r.Lower[i])-slack ||
+			m.Range.Upper[i] > max(0, r.Upper[i])+slack {
 			names = append(names, name)
 		}
 	}
@@ -50,19 +51,30 @@ func (m Measurement) Outside(r solver.Region, states []string) (names []string) 
 // Measure runs an experiment, passing each sample to visit unless it is nil,
 // and integrates the cost of c's problem along it. The guarantee may be nil. A
 // disturbance that is not finite gives a *solver.FieldError.
-func Measure(ctx context.Context, plant *sim.Plant, c *solver.Controller, g *solver.Guarantee, e sim.Experiment, visit func(sim.Sample) error) (Measurement, error) {
+func Measure(
+	ctx context.Context,
+	plant *sim.Plant,
+	c *solver.Controller,
+	g *solver.Guarantee,
+	e sim.Experiment,
+	visit func(sim.Sample) error,
+) (Measurement, error) {
 	var m Measurement
 	var last sim.Sample
 	err := sim.Run(ctx, plant, e, func(s sim.Sample) error {
 		if size := floats.Norm(s.W, 1); !(size <= 1e50) {
-			return &solver.FieldError{Field: "TestDisturbance", Cause: fmt.Sprintf("is %g at t = %.6g s; it must be finite and within ±1e50 throughout the run", s.W, s.T)}
+			return &solver.FieldError{
+				Field: "TestDisturbance",
+				Cause: fmt.Sprintf("is %g at t = %.6g s; it must be finite and within ±1e50 throughout the run", s.W, s.T),
+			}
 		}
 		// A run that starts inside can leave only through V = c.
 		if g != nil && g.Level != nil && m.Left == nil && (c.V(s.X) > *g.Level || (last.X == nil && !g.Contains(c, s.X))) {
 			m.Left = new(s.T)
 		}
 		if last.X == nil {
-			m.Allowance, m.Range = c.V(s.X), solver.Region{Lower: slices.Clone(s.X), Upper: slices.Clone(s.X)}
+			m.Allowance = c.V(s.X)
+			m.Range = solver.Region{Lower: slices.Clone(s.X), Upper: slices.Clone(s.X)}
 		} else {
 			m.Cost += e.Step * (c.Cost(last.X, last.U) + c.Cost(s.X, last.U)) / 2
 			m.Energy += e.Step * floats.Dot(last.W, last.W)
@@ -73,7 +85,8 @@ func Measure(ctx context.Context, plant *sim.Plant, c *solver.Controller, g *sol
 		if !(m.Cost+m.Energy+m.Allowance < 1e150) {
 			return fmt.Errorf("at t = %.6g s the cost is not finite: %w", s.T, sim.ErrDiverged)
 		}
-		if last = s.Clone(); visit == nil {
+		last = s.Clone()
+		if visit == nil {
 			return nil
 		}
 		return visit(s)

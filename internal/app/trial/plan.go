@@ -51,14 +51,16 @@ func Excitation(f *problem.File, c *solver.Controller, o Options) sim.Experiment
 		step, duration = interval/10, max(duration, 2*float64(unknowns)*interval)
 		step /= math.Ceil(step / (0.005 * unit) * (1 - 1e-9))
 	}
-	e.Step, e.Duration = cmp.Or(o.Step, f.Log.SampleTime, s.Step, step), cmp.Or(o.Duration, s.Duration, duration)
+	e.Step = cmp.Or(o.Step, f.Log.SampleTime, s.Step, step)
+	e.Duration = cmp.Or(o.Duration, s.Duration, duration)
 	if f.Log.SampleTime > 0 && o.Duration == 0 && s.Duration == 0 && growth <= 0 {
 		e.Duration = max(duration, 2000*e.Step)
 	}
 
 	hold, m := cmp.Or(s.Hold, 10*e.Step), len(p.Controls)
 	random, amplitude := sim.Noise, slices.Clone(s.Amplitude)
-	if e.Continuous = f.Log.Linear; e.Continuous {
+	e.Continuous = f.Log.Linear
+	if e.Continuous {
 		random = sim.Wave
 	}
 	for j, idle := range s.Idle {
@@ -85,7 +87,11 @@ const longestDefault = 400_000
 func Test(f *problem.File, c *solver.Controller, o Options) sim.Experiment {
 	s := f.Simulation
 	growth, speed := rates(f, c)
-	e := sim.Experiment{X0: o.X0, Disturbance: s.Disturbance, Control: func(dst []float64, _ float64, x []float64) { copy(dst, c.U(x)) }}
+	e := sim.Experiment{
+		X0:          o.X0,
+		Disturbance: s.Disturbance,
+		Control:     func(dst []float64, _ float64, x []float64) { copy(dst, c.U(x)) },
+	}
 	e.Step = cmp.Or(o.Step, min(cmp.Or(s.Step, 0.005*timeScale(speed)), roundDown(0.05/speed)))
 	if sample := f.Log.SampleTime; sample > 0 && o.Step == 0 {
 		e.Step = sample / math.Ceil(sample/e.Step*(1-1e-9))

@@ -17,7 +17,8 @@ func Recorder(f *problem.File, steady map[string]float64, noise []float64, seed 
 	pick := func(dst, values, noise []float64, names, logged []string) []float64 {
 		for i, name := range names {
 			if len(dst) < len(logged) && logged[len(dst)] == name {
-				if dst = append(dst, values[i]+steady[name]); noise != nil {
+				dst = append(dst, values[i]+steady[name])
+				if noise != nil {
 					dst[len(dst)-1] += noise[i] * rng.NormFloat64()
 				}
 			}

@@ -65,9 +65,12 @@ func (m *LogModel) Plant(p game.Problem) (*sim.Plant, error) {
 			}
 			k := slices.IndexFunc(terms, term.Equal)
 			if k < 0 {
-				k, terms, weights = len(terms), append(terms, term), append(weights, make([]float64, n)...)
+				k = len(terms)
+				terms = append(terms, term)
+				weights = append(weights, make([]float64, n)...)
 			}
-			if weights[k*n+i] += m.Dynamics[state][name]; len(terms) > basis.MaxTerms {
+			weights[k*n+i] += m.Dynamics[state][name]
+			if len(terms) > basis.MaxTerms {
 				return nil, fmt.Errorf("the model has more terms than the limit of %d", basis.MaxTerms)
 			}
 		}
@@ -75,6 +78,10 @@ func (m *LogModel) Plant(p game.Problem) (*sim.Plant, error) {
 	if terms == nil {
 		return nil, errors.New("the model has no terms")
 	}
-	model := identify.Model{Inputs: len(p.Controls) + len(p.Disturbances), Terms: terms, Weights: mat.DenseCopyOf(mat.NewDense(len(terms), n, weights).T())}
+	model := identify.Model{
+		Inputs:  len(p.Controls) + len(p.Disturbances),
+		Terms:   terms,
+		Weights: mat.DenseCopyOf(mat.NewDense(len(terms), n, weights).T()),
+	}
 	return model.Plant(len(p.Controls)), nil
 }

@@ -28,7 +28,10 @@ func (r Box) Validate(states []string) error {
 	for i, name := range states {
 		lo, hi := r.Lower[i], r.Upper[i]
 		if !(lo <= 0 && 0 <= hi && hi-lo >= 1e-30 && hi-lo <= 1e30) {
-			return &FieldError{"Region", fmt.Sprintf("the range of %s, %g to %g, must contain 0 and be from 1e-30 to 1e30 wide", name, lo, hi)}
+			return &FieldError{
+				"Region",
+				fmt.Sprintf("the range of %s, %g to %g, must contain 0 and be from 1e-30 to 1e30 wide", name, lo, hi),
+			}
 		}
 	}
 	return nil

@@ -19,6 +19,10 @@ type ExcitationError struct {
 }
 
 func (e *ExcitationError) Error() string {
-	return fmt.Sprintf("poor excitation: %s, so these terms cannot be identified: %s; drive every input with its own varying signal, add runs from other initial states, or remove the terms",
-		e.Cause, phrase.List(e.Terms, 24))
+	return fmt.Sprintf(
+		"poor excitation: %s, so these terms cannot be identified: %s; drive every input with its own varying signal, "+
+			"add runs from other initial states, or remove the terms",
+		e.Cause,
+		phrase.List(e.Terms, 24),
+	)
 }

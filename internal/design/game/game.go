@@ -47,12 +47,17 @@ func New(p Problem) (*Game, error) {
 		return nil, err
 	}
 	g := &Game{Problem: p, Open: open, Nx: len(p.States), Nu: len(p.Controls), Nw: len(p.Disturbances)}
-	g.Nc, g.Na, g.Nd = len(p.Critic.Terms()), len(p.Actor.Terms()), len(p.Disturbance.Terms())
+	g.Nc = len(p.Critic.Terms())
+	g.Na = len(p.Actor.Terms())
+	g.Nd = len(p.Disturbance.Terms())
 	if g.Nw > 0 && p.Gamma == 0 {
 		return nil, &FieldError{"Gamma", "is missing; give a positive level, or search for the least one"}
 	}
 	if g.Nw > 0 && !(p.Gamma >= riccati.MinGamma && p.Gamma <= riccati.MaxGamma) {
-		return nil, &FieldError{"Gamma", fmt.Sprintf("must be a positive number from %g to %g, not %g", riccati.MinGamma, riccati.MaxGamma, p.Gamma)}
+		return nil, &FieldError{
+			"Gamma",
+			fmt.Sprintf("must be a positive number from %g to %g, not %g", riccati.MinGamma, riccati.MaxGamma, p.Gamma),
+		}
 	}
 	for _, part := range []struct {
 		field string
@@ -70,7 +75,7 @@ func New(p Problem) (*Game, error) {
 	return g, nil
 }
 
-// at returns the same game at another attenuation level.
+// At returns the same game at another attenuation level.
 func (g *Game) At(gamma float64) *Game {
 	other := *g
 	other.Gamma = gamma

@@ -81,7 +81,8 @@ func (g *Game) QuadraticWeights(p mat.Matrix) []float64 {
 	weights := make([]float64, g.Nc)
 	for k, m := range Monomials(g.Critic) {
 		if len(m) == 2 {
-			if weights[k] = p.At(m[0], m[1]); m[0] != m[1] {
+			weights[k] = p.At(m[0], m[1])
+			if m[0] != m[1] {
 				weights[k] *= 2
 			}
 		}

@@ -58,7 +58,8 @@ func (g *Game) setStateCost() error {
 	if k := g.Q.SymmetricDim(); k != g.Nx {
 		return fmt.Errorf("is %d×%d, but there are %d states", k, k, g.Nx)
 	}
-	if g.StateWeight = semidefinite(g.Q); g.StateWeight == nil {
+	g.StateWeight = semidefinite(g.Q)
+	if g.StateWeight == nil {
 		return errors.New("must be finite and positive semidefinite")
 	}
 	q := mat.DenseCopyOf(g.StateWeight)

@@ -20,7 +20,8 @@ import (
 func (gr *growth) best(ctx context.Context) (best *Stage, err error) {
 	var linear *Stage
 	if gr.g.SpansLinear() {
-		if linear, err = gr.linearStage(ctx); err != nil {
+		linear, err = gr.linearStage(ctx)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -80,9 +81,13 @@ func (gr *growth) candidates() (games []*game.Game) {
 	}
 	for _, top := range []int{2, 3, 4, 6, 8, 10} {
 		p := *gr.g.Open
-		p.AutoBasis, p.Gamma, p.OperatingPoint, p.AutoOperatingPoint = false, gr.g.Gamma, gr.g.OperatingPoint, false
+		p.AutoBasis = false
+		p.Gamma = gr.g.Gamma
+		p.OperatingPoint = gr.g.OperatingPoint
+		p.AutoOperatingPoint = false
 		// Degree 3 stands in for 4 where that is too large.
-		if p.Critic = within(autoCriticTerms, 2, top); p.Critic == nil || (top == 3 && (symmetric || within(autoCriticTerms, 2, 4) != nil)) {
+		p.Critic = within(autoCriticTerms, 2, top)
+		if p.Critic == nil || (top == 3 && (symmetric || within(autoCriticTerms, 2, 4) != nil)) {
 			continue
 		}
 		policy := within(basis.MaxTerms, 1, top-1)

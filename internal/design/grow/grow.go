@@ -48,7 +48,8 @@ func (gr *growth) collocation(fit, heldOut [][]float64) *iterate.ModelBased {
 // solve iterates over the points, from the higher terms of a critic or of none.
 func (gr *growth) solve(ctx context.Context, fit, heldOut [][]float64, from []float64) (*Stage, error) {
 	g := gr.padded()
-	held, start := game.TermsOfDegree(g.Critic, 2), g.QuadraticWeights(gr.reference.P())
+	held := game.TermsOfDegree(g.Critic, 2)
+	start := g.QuadraticWeights(gr.reference.P())
 	if linalg.Largest(gr.reference.P()) == 0 {
 		// With no curvature, a cubic term would make V negative.
 		held = append(held, game.TermsOfDegree(g.Critic, 3)...)
@@ -68,7 +69,8 @@ func (gr *growth) linearStage(ctx context.Context) (*Stage, error) {
 	g := gr.padded()
 	t, err := iterate.Run(ctx, g, iterate.NewLyapunovStepper(g, gr.reference.Point), gr.settings.Iteration)
 	s := &Stage{growth: gr, Trajectory: t}
-	if s.set = gr.Loop(s.Controller(), gr.shape).Search(ctx, gr.Domain, verify.Quick); s.usable() {
+	s.set = gr.Loop(s.Controller(), gr.shape).Search(ctx, gr.Domain, verify.Quick)
+	if s.usable() {
 		s.fit, s.heldOut = gr.within(s.Controller(), s.set.Level, 1)
 		if tolerance := gr.settings.ResidualTolerance; tolerance > 0 && s.residual() > tolerance {
 			s.Failure = "the linear design's residual is over the limit"

@@ -28,7 +28,8 @@ func (gr *growth) overBox(ctx context.Context) (*Stage, error) {
 		if err != nil {
 			return nil, err
 		}
-		if stages, from = append(stages, s), s.Critic; s.Failure != "" {
+		stages, from = append(stages, s), s.Critic
+		if s.Failure != "" {
 			break
 		}
 	}
@@ -43,7 +44,8 @@ func (gr *growth) overBox(ctx context.Context) (*Stage, error) {
 // within returns points spread through a controller's set, widened by a factor.
 func (gr *growth) within(c *game.Controller, level, factor float64) (fit, heldOut [][]float64) {
 	spread := func(count int, seed uint64) [][]float64 {
-		edges, points := gr.Loop(c, gr.shape).Outline(gr.Domain, level, count, seed), make([][]float64, count)
+		edges := gr.Loop(c, gr.shape).Outline(gr.Domain, level, count, seed)
+		points := make([][]float64, count)
 		for k := range points {
 			edge := edges[k%len(edges)]
 			_, share := math.Modf(float64(k+int(seed)) * math.Phi)
@@ -69,7 +71,8 @@ func (gr *growth) overSet(ctx context.Context, seed *Stage) (best *Stage, err er
 			return nil, err
 		}
 		if s.check(ctx, verify.Quick).larger(best) {
-			if best = s; s.set.Filled {
+			best = s
+			if s.set.Filled {
 				break
 			}
 		} else {

@@ -68,8 +68,11 @@ func (op *OffPolicy) independentError(c *game.Controller, residual float64) floa
 
 // leastCertain names the weights whose columns are nearest to the others' span.
 func (op *OffPolicy) leastCertain(c *game.Controller) string {
-	names, ls := op.game.TermNames(), linalg.Solve(op.rows(game.Of(c), game.Stack(c.Weights)).jacobian)
-	spreads, order, unit := make([]float64, len(names)), make([]int, len(names)), make([]float64, len(names))
+	names := op.game.TermNames()
+	ls := linalg.Solve(op.rows(game.Of(c), game.Stack(c.Weights)).jacobian)
+	spreads := make([]float64, len(names))
+	order := make([]int, len(names))
+	unit := make([]float64, len(names))
 	for k := range names {
 		clear(unit)
 		unit[k] = ls.Scale[k]

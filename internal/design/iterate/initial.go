@@ -53,8 +53,15 @@ func WithPolicies(g *game.Game, m *model.Model, w game.Weights, reference riccat
 // fitPolicies fits the policy bases to the function (u, w) at the points, each
 // with the square root of its emphasis. If gain is not nil, a basis that has
 // every linear term takes their weights from it.
-func fitPolicies(g *game.Game, points [][]float64, emphasis func(x []float64) float64, gain *mat.Dense, policy func(x []float64) []float64) game.Weights {
-	targets, factors := linalg.NewColumns(len(points), g.Nu+g.Nw), make([]float64, len(points))
+func fitPolicies(
+	g *game.Game,
+	points [][]float64,
+	emphasis func(x []float64) float64,
+	gain *mat.Dense,
+	policy func(x []float64) []float64,
+) game.Weights {
+	targets := linalg.NewColumns(len(points), g.Nu+g.Nw)
+	factors := make([]float64, len(points))
 	for i, x := range points {
 		targets.SetRow(i, policy(x))
 		factors[i] = math.Sqrt(emphasis(x))
@@ -72,7 +79,8 @@ func fitPolicies(g *game.Game, points [][]float64, emphasis func(x []float64) fl
 					floats.AddScaled(wanted[j], -row[k], column)
 				}
 			} else {
-				free, columns = append(free, k), append(columns, floats.MulTo(column, column, factors))
+				free = append(free, k)
+				columns = append(columns, floats.MulTo(column, column, factors))
 			}
 		}
 		if free == nil {

@@ -41,11 +41,18 @@ func NewIntegrals(g *game.Game) (*Integrals, error) {
 		in.critic = append(in.critic, in.Column(term(k), reduce.NoInput, 1))
 	}
 	in.cost = in.Column(in.Functions(1, func(dst, x []float64) { dst[0] = g.Cost(x) }), reduce.NoInput, 0)
-	if in.addPlayer(g.Actor, 0, g.Nu); g.Nw > 0 {
+	in.addPlayer(g.Actor, 0, g.Nu)
+	if g.Nw > 0 {
 		in.addPlayer(g.Disturbance, g.Nu, g.Nw)
 	}
 	if in.Width() > MaxIntegrals {
-		return nil, &game.FieldError{Field: "Actor", Cause: fmt.Sprintf("the bases need more than the limit of %d integrals per interval; use lower degrees or list the terms", MaxIntegrals)}
+		return nil, &game.FieldError{
+			Field: "Actor",
+			Cause: fmt.Sprintf(
+				"the bases need more than the limit of %d integrals per interval; use lower degrees or list the terms",
+				MaxIntegrals,
+			),
+		}
 	}
 	return in, nil
 }

@@ -74,11 +74,13 @@ func Run(ctx context.Context, g *game.Game, st Stepper, s Settings) (t Trajector
 			break
 		}
 		it.Number, it.Alpha = number, alpha
-		if t.History = append(t.History, it); s.Progress != nil {
+		t.History = append(t.History, it)
+		if s.Progress != nil {
 			s.Progress(g.Gamma, it)
 		}
 
-		if stalls++; relative < smallest {
+		stalls++
+		if relative < smallest {
 			smallest, stalls = relative, 0
 		}
 		settled := relative < s.Tolerance && (it.Change < s.Tolerance || relative < negligibleStep*s.Tolerance)
@@ -92,8 +94,10 @@ func Run(ctx context.Context, g *game.Game, st Stepper, s Settings) (t Trajector
 			break
 		}
 	}
-	if t.Weights = st.weights(); !linalg.Finite(game.Stack(t.Weights)) {
-		t.Weights, t.Failure = g.Complete(game.Weights{}), "the iteration did not converge: its weights overflowed"
+	t.Weights = st.weights()
+	if !linalg.Finite(game.Stack(t.Weights)) {
+		t.Weights = g.Complete(game.Weights{})
+		t.Failure = "the iteration did not converge: its weights overflowed"
 	}
 	return t, nil
 }

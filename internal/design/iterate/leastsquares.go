@@ -59,7 +59,8 @@ func (s *leastSquaresStepper) propose() (relative float64, ok bool) {
 			free, columns = append(free, k), append(columns, column)
 		}
 	}
-	if s.step = make([]float64, len(s.z)); free != nil {
+	s.step = make([]float64, len(s.z))
+	if free != nil {
 		for at, v := range linalg.Solve(columns, s.rows.residual).Solutions[0] {
 			s.step[free[at]] = -v
 		}
@@ -67,7 +68,8 @@ func (s *leastSquaresStepper) propose() (relative float64, ok bool) {
 	var moved, size float64
 	for k, column := range s.rows.jacobian {
 		scale := linalg.Norm(column)
-		moved, size = math.Hypot(moved, scale*s.step[k]), math.Hypot(size, scale*(s.z[k]+s.step[k]))
+		moved = math.Hypot(moved, scale*s.step[k])
+		size = math.Hypot(size, scale*(s.z[k]+s.step[k]))
 	}
 	return linalg.Ratio(moved, size), linalg.Finite(s.step)
 }
@@ -83,7 +85,11 @@ func (s *leastSquaresStepper) advance(alpha float64) (evidence.Iteration, bool) 
 		return evidence.Iteration{}, false
 	}
 	s.z, s.rows = next, rows
-	return evidence.Iteration{Change: linalg.Bounded(alpha * linalg.Norm(s.step)), Residual: linalg.Ratio(linalg.Norm(rows.residual), rows.stateCost), Critic: slices.Clone(next[:s.g.Nc])}, true
+	return evidence.Iteration{
+		Change:   linalg.Bounded(alpha * linalg.Norm(s.step)),
+		Residual: linalg.Ratio(linalg.Norm(rows.residual), rows.stateCost),
+		Critic:   slices.Clone(next[:s.g.Nc]),
+	}, true
 }
 
 func (s *leastSquaresStepper) weights() game.Weights { return s.v.weights(s.g, s.z) }

@@ -45,7 +45,11 @@ func (s *LyapunovStepper) advance(alpha float64) (evidence.Iteration, bool) {
 		return evidence.Iteration{}, false
 	}
 	s.point = next
-	return evidence.Iteration{Change: linalg.Bounded(floats.Distance(before, after, 2)), Residual: next.Residual(), Critic: after}, true
+	return evidence.Iteration{
+		Change:   linalg.Bounded(floats.Distance(before, after, 2)),
+		Residual: next.Residual(),
+		Critic:   after,
+	}, true
 }
 
 func (s *LyapunovStepper) weights() game.Weights {

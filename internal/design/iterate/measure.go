@@ -24,15 +24,27 @@ type Measurement struct {
 
 // support adds the check on m's uncertainty. Detail adds to the advice.
 func (m *Measurement) support(limit float64, detail string) {
-	check := evidence.Check{Name: "supported", Passed: m.Uncertainty <= limit, Value: m.Uncertainty, Limit: limit,
-		Detail: fmt.Sprintf("the estimated error in V and u is %s; the limit is %s", phrase.Percent(m.Uncertainty), phrase.Percent(limit))}
+	check := evidence.Check{
+		Name:   "supported",
+		Passed: m.Uncertainty <= limit,
+		Value:  m.Uncertainty,
+		Limit:  limit,
+		Detail: fmt.Sprintf(
+			"the estimated error in V and u is %s; the limit is %s",
+			phrase.Percent(m.Uncertainty),
+			phrase.Percent(limit),
+		),
+	}
 	if m.Uncertainty > doubtfulError {
 		check.Advice = "excite the plant harder, record for longer or add runs from other initial states"
 		if detail != "" {
 			check.Advice += "; " + detail
 		}
 		if check.Passed {
-			m.Warnings = append(m.Warnings, fmt.Sprintf("V and u may be off by as much as %s; to lower that, %s", phrase.Percent(m.Uncertainty), check.Advice))
+			m.Warnings = append(
+				m.Warnings,
+				fmt.Sprintf("V and u may be off by as much as %s; to lower that, %s", phrase.Percent(m.Uncertainty), check.Advice),
+			)
 		} else {
 			check.Detail = "the data cannot support the result: " + check.Detail
 		}

@@ -33,7 +33,8 @@ func NewMetric(c *game.Controller, points [][]float64) Metric {
 	}
 	largest := floats.Max(stretch)
 	for i, v := range stretch {
-		if stretch[i] = 1; v > 0 {
+		stretch[i] = 1
+		if v > 0 {
 			stretch[i] = min(largest/v, longestStretch)
 		}
 	}
@@ -53,13 +54,15 @@ func (m Metric) Distance(others ...game.Weights) (largest float64) {
 		var value, effort, offValue, offEffort float64
 		for _, x := range points {
 			// A little of Q is in the yardstick because the best control may be none.
-			value, effort = math.Hypot(value, c.V(x)), effort+g.ControlCost(c.U(x))+g.Cost(x)/stateCostDivisor
+			value = math.Hypot(value, c.V(x))
+			effort = effort + g.ControlCost(c.U(x)) + g.Cost(x)/stateCostDivisor
 		}
 		for _, w := range others {
 			change := floats.SubTo(make([]float64, g.WeightCount()), game.Stack(w), game.Stack(c.Weights))
 			off := game.NewController(g, g.Unstack(change))
 			for _, x := range points {
-				offValue, offEffort = math.Hypot(offValue, off.V(x)), offEffort+g.ControlCost(off.U(x))
+				offValue = math.Hypot(offValue, off.V(x))
+				offEffort = offEffort + g.ControlCost(off.U(x))
 			}
 		}
 		largest = max(largest, linalg.Ratio(offValue, value), math.Sqrt(linalg.Ratio(offEffort, effort)))

@@ -45,7 +45,9 @@ func (op *onPolicy) rows(g *game.Game, critic []float64) system {
 	op.length = op.runLength(m, critic)
 	l := system{jacobian: linalg.NewColumns(len(op.Fit), g.Nc), residual: make([]float64, len(op.Fit))}
 	// A run carries the state, ∫Q and ∫ℓ.
-	y, before, after := make([]float64, n+2), make([]float64, g.Nc), make([]float64, g.Nc)
+	y := make([]float64, n+2)
+	before := make([]float64, g.Nc)
+	after := make([]float64, g.Nc)
 	in := sim.NewIntegrator(n+2, func(dst, y []float64) {
 		dst[n] = g.Cost(y[:n])
 		dst[n+1] = dst[n] + m.Play(critic, y[:n])

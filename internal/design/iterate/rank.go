@@ -19,7 +19,8 @@ func (op *OffPolicy) checkRank(log *record.Log) error {
 	if len(dependent) == 0 || len(op.dependentAt(op.arbitraryPolicies(log))) == 0 {
 		return nil
 	}
-	poor, names := &game.ExcitationError{Cause: "the signals in the log do not vary independently"}, op.game.TermNames()
+	poor := &game.ExcitationError{Cause: "the signals in the log do not vary independently"}
+	names := op.game.TermNames()
 	for _, k := range dependent {
 		poor.Terms = append(poor.Terms, names[k])
 	}

@@ -18,10 +18,19 @@ func (mb *ModelBased) Measure(c *game.Controller) Measurement {
 	out.Residuals.Fit, _ = mb.residual(c, mb.Fit)
 	out.Residuals.HeldOut, misfit = mb.residual(c, mb.HeldOut)
 	if out.Residuals.HeldOut > approximateResidual {
-		out.Warnings = append(out.Warnings, fmt.Sprintf("V and u are approximate: the basis leaves a residual of %s in the equation", phrase.Percent(out.Residuals.HeldOut)))
+		out.Warnings = append(
+			out.Warnings,
+			fmt.Sprintf(
+				"V and u are approximate: the basis leaves a residual of %s in the equation",
+				phrase.Percent(out.Residuals.HeldOut),
+			),
+		)
 	}
 	if misfit > actorMisfit {
-		out.Warnings = append(out.Warnings, fmt.Sprintf("the actor is %s off the control that V calls for; add terms to the actor basis", phrase.Percent(misfit)))
+		out.Warnings = append(
+			out.Warnings,
+			fmt.Sprintf("the actor is %s off the control that V calls for; add terms to the actor basis", phrase.Percent(misfit)),
+		)
 	}
 	return out
 }
@@ -56,10 +65,12 @@ func (op *OffPolicy) Measure(c *game.Controller) Measurement {
 	m := Measurement{Advice: `set critic = "auto" in [basis], or keep the states nearer the operating point`}
 	residual, size := op.residual(op.fit, c)
 	limit := float64(unsupportedError)
-	if m.Residuals.Fit = linalg.Ratio(residual, size); op.smooth {
+	m.Residuals.Fit = linalg.Ratio(residual, size)
+	if op.smooth {
 		m.Residuals.HeldOut, m.Uncertainty = op.crossValidate(c)
 	} else {
-		m.Residuals.HeldOut, m.Uncertainty = linalg.Ratio(op.residual(op.table.Touching(0), c)), op.independentError(c, residual)
+		m.Residuals.HeldOut = linalg.Ratio(op.residual(op.table.Touching(0), c))
+		m.Uncertainty = op.independentError(c, residual)
 		limit = unsupportedPlain
 	}
 	m.support(limit, "the least certain terms are "+op.leastCertain(c))

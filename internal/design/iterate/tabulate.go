@@ -12,7 +12,13 @@ import (
 )
 
 // NewOffPolicy reduces a log over the windows. Errors are measured at the points.
-func NewOffPolicy(ctx context.Context, in *Integrals, log *record.Log, w reduce.Window, points [][]float64) (op *OffPolicy, err error) {
+func NewOffPolicy(
+	ctx context.Context,
+	in *Integrals,
+	log *record.Log,
+	w reduce.Window,
+	points [][]float64,
+) (op *OffPolicy, err error) {
 	op = &OffPolicy{Integrals: in, smooth: w.Smooth, points: points}
 	if w.Smooth {
 		op.table, err = reduce.Tabulate(ctx, log, in.Terms, w)
@@ -21,7 +27,8 @@ func NewOffPolicy(ctx context.Context, in *Integrals, log *record.Log, w reduce.
 	op.table = reduce.NewTable(in.Width())
 	count := 0
 	op.table.Stats, err = reduce.Scan(ctx, log, in.Terms, w, func(row []float64, _, _ int) {
-		if count++; count%HoldOutEvery == 0 {
+		count++
+		if count%HoldOutEvery == 0 {
 			op.table.Add(row, 1)
 		} else {
 			op.table.Add(row, 0)
@@ -49,7 +56,13 @@ func (op *OffPolicy) Describe(data *evidence.DataSummary) {
 
 // ChooseWindow tries smooth windows on a sample of the log, from long to short,
 // until the estimated error rises. It falls back on the plain intervals.
-func (in *Integrals) ChooseWindow(ctx context.Context, log *record.Log, plain reduce.Window, start game.Weights, points [][]float64) (reduce.Window, error) {
+func (in *Integrals) ChooseWindow(
+	ctx context.Context,
+	log *record.Log,
+	plain reduce.Window,
+	start game.Weights,
+	points [][]float64,
+) (reduce.Window, error) {
 	g, sample := in.game, log.Sample(windowSample)
 	best, least := plain, math.Inf(1)
 	longest := min(sample.Stretch/reduce.Cells, 2*sample.Memory, sample.Rows/(reduce.Cells*g.WeightCount()))

@@ -15,7 +15,8 @@ import (
 // setCost sets the linear model's Q, and m.linear to whether that is the whole
 // state cost.
 func (m *Model) setCost(g *game.Game, points [][]float64) (err error) {
-	if m.Local.Q, m.Linear, err = localCost(g, m.Box, points); m.Linear && g.Q == nil {
+	m.Local.Q, m.Linear, err = localCost(g, m.Box, points)
+	if m.Linear && g.Q == nil {
 		q := mat.DenseCopyOf(m.Local.Q)
 		for _, x := range farFrom(points[:20]) {
 			m.Linear = m.Linear && math.Abs(g.Cost(x)-linalg.Quadratic(q, x)) <= curvatureTolerance*g.Cost(x)
@@ -51,7 +52,10 @@ func localCost(g *game.Game, box game.Box, points [][]float64) (q mat.Symmetric,
 	largest := floats.Max(costs)
 	for k, v := range costs {
 		if !linalg.Finite(costs[k:k+1]) || v < -1e-12*largest {
-			return nil, false, &game.FieldError{Field: "Q", Cause: fmt.Sprintf("must be finite and not negative, but is %.4g at x = %.4g", v, points[k])}
+			return nil, false, &game.FieldError{
+				Field: "Q",
+				Cause: fmt.Sprintf("must be finite and not negative, but is %.4g at x = %.4g", v, points[k]),
+			}
 		}
 	}
 	if least, greatest := linalg.EigenRange(half); !(least >= -curvatureTolerance*greatest) {

@@ -16,7 +16,13 @@ import (
 // and the rest as disturbances.
 func (m *Model) LinearLoop(gain *mat.Dense, inputs int) verify.Linear {
 	n, all := m.Local.Inputs.Dims()
-	l := verify.Linear{A: m.Local.A, B: mat.DenseCopyOf(m.Local.Inputs.Slice(0, n, 0, inputs)), Gain: mat.DenseCopyOf(gain.Slice(0, inputs, 0, n)), Q: m.Local.Q, R: m.Local.R}
+	l := verify.Linear{
+		A:    m.Local.A,
+		B:    mat.DenseCopyOf(m.Local.Inputs.Slice(0, n, 0, inputs)),
+		Gain: mat.DenseCopyOf(gain.Slice(0, inputs, 0, n)),
+		Q:    m.Local.Q,
+		R:    m.Local.R,
+	}
 	if inputs < all {
 		l.K = mat.DenseCopyOf(m.Local.Inputs.Slice(0, n, inputs, all))
 	}

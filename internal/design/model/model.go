@@ -15,20 +15,20 @@ import (
 type Model struct {
 	Plant *sim.Plant
 	// Local is the plant's linear part with the quadratic part of the cost.
-	// localName says where that comes from.
+	// LocalName says where that comes from.
 	Local     riccati.Problem
 	LocalName string
-	// Linear is set if local is the whole plant and cost.
+	// Linear is set if Local is the whole plant and cost.
 	Linear bool
 
-	// Box holds the origin, and domain is where a guarantee may reach. It is
-	// mirrored if it had to be widened to surround the origin.
+	// Box holds the origin, and Domain is where a guarantee may reach. It is
+	// Mirrored if it had to be widened to surround the origin.
 	Box      game.Box
 	Domain   verify.Domain
 	Mirrored bool
 
 	// Fit is nil unless the plant is fitted to a log. There is then a replica
-	// for each of the fit's replicates, and other is for its other model, or nil.
+	// for each of the fit's replicates, and Other is for its other model, or nil.
 	Fit      *identify.Fit
 	Replicas []*Model
 	Other    *Model

@@ -28,7 +28,10 @@ func (m *Model) setTangent(g *game.Game) error {
 	for _, x := range points {
 		e.Load(x)
 		if !linalg.Finite(e.Drift) || !linalg.Finite(e.Inputs.RawMatrix().Data) {
-			return &game.FieldError{Field: "Plant", Cause: fmt.Sprintf("is not finite at x = %.4g; correct the model or choose a smaller region", x)}
+			return &game.FieldError{
+				Field: "Plant",
+				Cause: fmt.Sprintf("is not finite at x = %.4g; correct the model or choose a smaller region", x),
+			}
 		}
 		for i, v := range e.Drift {
 			largest[i] = max(largest[i], math.Abs(v))
@@ -39,7 +42,14 @@ func (m *Model) setTangent(g *game.Game) error {
 	}
 	for i, v := range atOrigin {
 		if math.Abs(v) > restTolerance*largest[i] {
-			return &game.FieldError{Field: "Plant", Cause: fmt.Sprintf("the origin is not an equilibrium: the rate of %s there is %.4g; write the model in deviations from its operating point", g.States[i], v)}
+			return &game.FieldError{
+				Field: "Plant",
+				Cause: fmt.Sprintf(
+					"the origin is not an equilibrium: the rate of %s there is %.4g; write the model in deviations from its operating point",
+					g.States[i],
+					v,
+				),
+			}
 		}
 	}
 	err := m.setCost(g, points)
@@ -90,13 +100,15 @@ func slopes(e *game.Evaluator, scale []float64) *mat.Dense {
 // linearAt reports whether the plant equals its linear model at the points.
 func (m *Model) linearAt(e *game.Evaluator, points [][]float64) bool {
 	for _, x := range points {
-		if e.Load(x); !mat.Equal(e.Inputs, m.Local.Inputs) {
+		e.Load(x)
+		if !mat.Equal(e.Inputs, m.Local.Inputs) {
 			return false
 		}
 		for i, v := range e.Drift {
 			var sum, size float64
 			for j, a := range m.Local.A.RawRowView(i) {
-				sum, size = sum+a*x[j], size+math.Abs(a)*(math.Abs(x[j])+m.Box.Upper[j]-m.Box.Lower[j])
+				sum = sum + a*x[j]
+				size = size + math.Abs(a)*(math.Abs(x[j])+m.Box.Upper[j]-m.Box.Lower[j])
 			}
 			if !(math.Abs(v-sum) <= formTolerance*size) {
 				return false

@@ -149,7 +149,8 @@ func (j *Judge) describeSet(r *evidence.Result, set verify.Set) {
 	if set.Level == 0 {
 		return
 	}
-	promise.Level, promise.Extent = &set.Level, &evidence.Region{Lower: set.Lower, Upper: set.Upper}
+	promise.Level = &set.Level
+	promise.Extent = &evidence.Region{Lower: set.Lower, Upper: set.Upper}
 	if game.Of(c).Nw > 0 {
 		promise.Energy = linalg.Bounded(set.Level / r.Gamma / r.Gamma)
 	}
@@ -169,6 +170,10 @@ func (j *Judge) describeSet(r *evidence.Result, set verify.Set) {
 		promise.BoundedBy = evidence.BoundRegion
 	}
 	if j.Mirrored && !j.Linear {
-		r.Warnings = append(r.Warnings, "the states given do not surround the operating point, so the checked set reaches into their mirror image, where the model is an extrapolation")
+		r.Warnings = append(
+			r.Warnings,
+			"the states given do not surround the operating point, so the checked set reaches into their mirror image, "+
+				"where the model is an extrapolation",
+		)
 	}
 }

@@ -44,7 +44,13 @@ func (j *Judge) newResult(g *game.Game) *evidence.Result {
 }
 
 // Check tests the end of an iteration and gives the verdict.
-func (j *Judge) Check(ctx context.Context, g *game.Game, t iterate.Trajectory, reference riccati.Solution, measure func(*game.Controller) iterate.Measurement) *evidence.Result {
+func (j *Judge) Check(
+	ctx context.Context,
+	g *game.Game,
+	t iterate.Trajectory,
+	reference riccati.Solution,
+	measure func(*game.Controller) iterate.Measurement,
+) *evidence.Result {
 	r := j.newResult(g)
 	r.History, r.Iterations = append(r.History, t.History...), len(t.History)
 	r.Controller = game.NewController(g, t.Weights)
@@ -69,8 +75,13 @@ func (j *Judge) Check(ctx context.Context, g *game.Game, t iterate.Trajectory, r
 	if m.Advice != "" {
 		checks = append(checks, j.checkResidual(m))
 	}
-	gain, p := game.LocalGain(r.Controller), game.CriticCurvature(g, t.Critic, j.Box.Scale())
-	checks = slices.Concat(checks, m.Checks, []evidence.Check{j.checkPositive(p, m.Uncertainty), j.checkLoop("stable", "the closed loop", gain, g.Nu)})
+	gain := game.LocalGain(r.Controller)
+	p := game.CriticCurvature(g, t.Critic, j.Box.Scale())
+	checks = slices.Concat(
+		checks,
+		m.Checks,
+		[]evidence.Check{j.checkPositive(p, m.Uncertainty), j.checkLoop("stable", "the closed loop", gain, g.Nu)},
+	)
 	if g.Nw > 0 {
 		checks = append(checks, j.checkLoop("stabilising", "the loop under the worst disturbance", gain, g.Nu+g.Nw))
 	}
@@ -102,9 +113,19 @@ func conclude(r *evidence.Result, onFailure evidence.Status, checks ...evidence.
 }
 
 func (j *Judge) checkResidual(m iterate.Measurement) evidence.Check {
-	c := evidence.Check{Name: "residual", Value: max(m.Residuals.Fit, m.Residuals.HeldOut), Limit: cmp.Or(j.ResidualTolerance, residualLimit), Advice: m.Advice}
+	c := evidence.Check{
+		Name:   "residual",
+		Value:  max(m.Residuals.Fit, m.Residuals.HeldOut),
+		Limit:  cmp.Or(j.ResidualTolerance, residualLimit),
+		Advice: m.Advice,
+	}
 	c.Passed = c.Value <= c.Limit
-	c.Detail = fmt.Sprintf("the relative residual is %.2g where held out and %.2g where fitted; the limit is %.2g", m.Residuals.HeldOut, m.Residuals.Fit, c.Limit)
+	c.Detail = fmt.Sprintf(
+		"the relative residual is %.2g where held out and %.2g where fitted; the limit is %.2g",
+		m.Residuals.HeldOut,
+		m.Residuals.Fit,
+		c.Limit,
+	)
 	return c
 }
 
@@ -131,7 +152,12 @@ func (j *Judge) checkPositive(p *mat.SymDense, uncertainty float64) evidence.Che
 		}
 	}
 	least, greatest := linalg.EigenRange(scaled)
-	check := evidence.Check{Name: "positive", Value: -linalg.Ratio(-least, math.Abs(greatest)), Limit: -positiveRounding, Advice: wrongRootAdvice}
+	check := evidence.Check{
+		Name:   "positive",
+		Value:  -linalg.Ratio(-least, math.Abs(greatest)),
+		Limit:  -positiveRounding,
+		Advice: wrongRootAdvice,
+	}
 	check.Detail = "V is positive near the origin"
 	// With a semidefinite Q the true V may vanish along some directions, so
 	// the computed one may dip below zero by its own error.
@@ -139,7 +165,8 @@ func (j *Judge) checkPositive(p *mat.SymDense, uncertainty float64) evidence.Che
 		check.Limit = -min(deepestDip, max(shallowDip, uncertainty))
 		check.Detail = "V is not negative near the origin, to within its accuracy (Q is semidefinite)"
 	}
-	if check.Passed = check.Value >= check.Limit; !check.Passed {
+	check.Passed = check.Value >= check.Limit
+	if !check.Passed {
 		check.Detail = "V is negative near the origin, so this is not the solution sought"
 	}
 	return check

@@ -36,15 +36,23 @@ func (j *Judge) Unsolved(ctx context.Context, g *game.Game, verdict riccati.Verd
 			r.Reason = fmt.Sprintf("γ = %.6g is too small: %s has no solution below γ ≈ %.4g", g.Gamma, j.LocalName, least)
 			r.Advice = fmt.Sprintf("raise gamma above %.4g, or search for the least feasible level", least)
 			if doubt := j.levelDoubt(ctx, least); g.Gamma > least-doubt {
-				return j.Refuse(g, evidence.Check{Name: "supported", Value: linalg.Ratio(doubt, least), Limit: 1 - g.Gamma/least, Advice: r.Advice,
-					Detail: fmt.Sprintf("%s; but the log leaves that level uncertain by %.2g, so it cannot decide", r.Reason, doubt)})
+				return j.Refuse(
+					g,
+					evidence.Check{Name: "supported", Value: linalg.Ratio(doubt, least), Limit: 1 - g.Gamma/least, Advice: r.Advice,
+						Detail: fmt.Sprintf("%s; but the log leaves that level uncertain by %.2g, so it cannot decide", r.Reason, doubt)},
+				)
 			}
 			return r
 		}
 	}
-	return j.Refuse(g, evidence.Check{Name: "accurate", Value: 1, Limit: riccati.Accuracy,
+	return j.Refuse(g, evidence.Check{
+		Name:   "accurate",
+		Value:  1,
+		Limit:  riccati.Accuracy,
 		Detail: "the problem is too ill-conditioned to decide: rounding error in " + j.LocalName + " and the cost could change the solution, or whether there is one",
-		Advice: "look for a mode that the controls barely move, an undamped one that Q barely weighs, or a γ at the very edge of feasibility; or bring Q and R closer in size"})
+		Advice: "look for a mode that the controls barely move, an undamped one that Q barely weighs, " +
+			"or a γ at the very edge of feasibility; or bring Q and R closer in size",
+	})
 }
 
 // structural returns r, or a rejection if it rests on a fit that is not exact.

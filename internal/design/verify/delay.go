@@ -24,7 +24,8 @@ func (l Linear) Delayed(seconds float64) Linear {
 		first := n + j*order
 		late.B.Set(first+order-1, j, 1/seconds)
 		for k, coefficient := range denominator {
-			if late.A.Set(first+order-1, first+k, -coefficient/seconds); k > 0 {
+			late.A.Set(first+order-1, first+k, -coefficient/seconds)
+			if k > 0 {
 				late.A.Set(first+k-1, first+k, 1/seconds)
 			}
 			if k%2 == 1 {
@@ -35,7 +36,8 @@ func (l Linear) Delayed(seconds float64) Linear {
 			}
 		}
 	}
-	if late.Q = mat.NewSymDense(size, wider(l.Q, size, size).RawMatrix().Data); l.K != nil {
+	late.Q = mat.NewSymDense(size, wider(l.Q, size, size).RawMatrix().Data)
+	if l.K != nil {
 		_, q := l.K.Dims()
 		late.K = wider(l.K, size, q)
 	}

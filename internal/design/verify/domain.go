@@ -50,7 +50,9 @@ func Hull(points [][]float64) (d Domain, surrounds bool) {
 	var covariance mat.SymDense
 	stat.CovarianceMatrix(&covariance, cloud, nil)
 	normals := slices.Concat(axes(n), newFrame(&covariance, slices.Repeat([]float64{1}, n)).directions(min(100*n, 400), 1))
-	lows, highs, columns := make([]float64, len(normals)), make([]float64, len(normals)), mat.DenseCopyOf(cloud.T())
+	lows := make([]float64, len(normals))
+	highs := make([]float64, len(normals))
+	columns := mat.DenseCopyOf(cloud.T())
 	reach := make([]float64, len(points))
 	surrounds = true
 	for k, normal := range normals {
@@ -103,7 +105,11 @@ func (d Domain) Ellipsoid(p mat.Matrix) Set {
 	}
 	var chol mat.Cholesky
 	var inverse mat.SymDense
-	if unitary := congruent(p, unit); !linalg.InRange(unitary) || !chol.Factorize(unitary) || chol.Cond() > 1e12 || chol.InverseTo(&inverse) != nil {
+	if unitary := congruent(
+		p,
+		unit,
+	); !linalg.InRange(unitary) || !chol.Factorize(unitary) || chol.Cond() > 1e12 ||
+		chol.InverseTo(&inverse) != nil {
 		return Set{}
 	}
 	shape := congruent(&inverse, unit)
@@ -129,7 +135,8 @@ func newFrame(form mat.Matrix, scale []float64) frame {
 	f := frame{mat.NewDense(n, n, slices.Concat(axes(n)...))}
 	var eigen mat.EigenSym
 	if size := mat.Norm(scaled, 1); size > 1e-290 && linalg.InRange(scaled) {
-		if scaled.ScaleSym(1/size, scaled); eigen.Factorize(scaled, true) {
+		scaled.ScaleSym(1/size, scaled)
+		if eigen.Factorize(scaled, true) {
 			eigen.VectorsTo(f.Dense)
 			values := eigen.Values(nil)
 			f.Apply(func(_, j int, v float64) float64 { return v / math.Sqrt(max(values[j], 1e-8)) }, f.Dense)

@@ -124,7 +124,8 @@ func (l Linear) hurwitz() bool {
 				trace.Add(trace, next[k])
 			}
 		}
-		power, coefficients = next, append(coefficients, trace.Quo(trace, number(float64(-degree))))
+		power = next
+		coefficients = append(coefficients, trace.Quo(trace, number(float64(-degree))))
 	}
 	for c := coefficients; len(c) > 1; c = c[1:] {
 		if c[1].Sign() <= 0 {
@@ -193,11 +194,13 @@ func (l Linear) LongestPeriod() (period float64, ok bool) {
 	}
 	fastest, slowest := 0.0, math.Inf(1)
 	for _, pole := range eigenvalues(l.closed()) {
-		fastest, slowest = max(fastest, math.Hypot(real(pole), imag(pole))), min(slowest, -real(pole))
+		fastest = max(fastest, math.Hypot(real(pole), imag(pole)))
+		slowest = min(slowest, -real(pole))
 	}
 	low, high := 0.0, 0.1/fastest
 	for stableAt(high) {
-		if low, high = high, 1.2*high; !(high*slowest < 20 && high*fastest < 1e6) {
+		low, high = high, 1.2*high
+		if !(high*slowest < 20 && high*fastest < 1e6) {
 			return 0, false
 		}
 	}

@@ -125,7 +125,8 @@ func (l Linear) Norm(effort Effort) float64 {
 	var grid []float64
 	slowest, fastest := math.Inf(1), 0.0
 	for _, pole := range poles {
-		if slowest, fastest = min(slowest, cmplx.Abs(pole)), max(fastest, cmplx.Abs(pole)); imag(pole) > 0 && len(grid) < budget {
+		slowest, fastest = min(slowest, cmplx.Abs(pole)), max(fastest, cmplx.Abs(pole))
+		if imag(pole) > 0 && len(grid) < budget {
 			grid = append(grid, imag(pole))
 		}
 	}

@@ -97,7 +97,8 @@ func (p *probe) at(ray []float64, t float64) (v, excess float64) {
 		h += pull * pull
 	}
 	// Where L vanishes, H may be positive only by rounding error.
-	if excess = h / (cost + 1e-10*size); math.IsNaN(excess) {
+	excess = h / (cost + 1e-10*size)
+	if math.IsNaN(excess) {
 		return v, math.Inf(1)
 	}
 	return v, excess
@@ -193,7 +194,8 @@ func (l Loop) Search(ctx context.Context, d Domain, effort Effort) Set {
 	}
 	levels := make([]float64, len(starts))
 	for k, y := range starts {
-		if levels[k] = limit(y); s.Level == 0 || ctx.Err() != nil {
+		levels[k] = limit(y)
+		if s.Level == 0 || ctx.Err() != nil {
 			return Set{}
 		}
 	}
@@ -207,7 +209,8 @@ func (l Loop) Search(ctx context.Context, d Domain, effort Effort) Set {
 		})
 	}
 	for range 30 {
-		if s.Level *= 0.99; !(s.Level > 0) || ctx.Err() != nil {
+		s.Level *= 0.99
+		if !(s.Level > 0) || ctx.Err() != nil {
 			break
 		}
 		p.outline(&s, starts)
@@ -284,7 +287,8 @@ func (p *probe) worst(s Set, directions [][]float64) (x []float64, excess float6
 		for step := range 6 {
 			_, phase := math.Modf(float64(k) * math.Phi)
 			share := min(1, (float64(step)+phase)/5)
-			starts, values = append(starts, floats.ScaleTo(make([]float64, len(y)), max(share, 1e-3), y)), append(values, try(s.Boundary[k], share))
+			starts = append(starts, floats.ScaleTo(make([]float64, len(y)), max(share, 1e-3), y))
+			values = append(values, try(s.Boundary[k], share))
 		}
 	}
 	minimise(starts, values, func(y []float64) float64 {

@@ -39,14 +39,16 @@ func Run(ctx context.Context, count int, settings solver.Settings) (Tally, error
 		}
 		accepted, want := r.Status == solver.Accepted, g.Riccati()
 		if want == nil {
-			if t.Infeasible++; accepted {
+			t.Infeasible++
+			if accepted {
 				t.Wrong = append(t.Wrong, fmt.Sprintf("problem %d has no solution", i))
 			} else {
 				t.Refused++
 			}
 			continue
 		}
-		if t.Feasible++; !accepted {
+		t.Feasible++
+		if !accepted {
 			continue
 		}
 		distance := Distance(Matrix(n, r.Controller.Critic), want)

@@ -39,10 +39,18 @@ func generateHard(seed uint64, family Family) (g Game, undamped bool) {
 		a.Apply(func(int, int, float64) float64 { return draw() }, a)
 		return a
 	}
-	m, decades := 1+rng.IntN(2), func(low, high float64) float64 { return math.Pow(10, low+(high-low)*rng.Float64()) }
-	g = Game{A: random(n, n, rng.NormFloat64), B: random(n, m, rng.NormFloat64), K: random(n, 1, rng.NormFloat64), Q: &mat.SymDense{}, R: mat.NewSymDense(m, nil)}
+	m := 1 + rng.IntN(2)
+	decades := func(low, high float64) float64 { return math.Pow(10, low+(high-low)*rng.Float64()) }
+	g = Game{
+		A: random(n, n, rng.NormFloat64),
+		B: random(n, m, rng.NormFloat64),
+		K: random(n, 1, rng.NormFloat64),
+		Q: &mat.SymDense{},
+		R: mat.NewSymDense(m, nil),
+	}
 	// Whole numbers keep the rank of Q exact.
-	c, weight := random(1+rng.IntN(2), n, func() float64 { return float64(1+rng.IntN(3)) * float64(2*rng.IntN(2)-1) }), 1.0
+	c := random(1+rng.IntN(2), n, func() float64 { return float64(1+rng.IntN(3)) * float64(2*rng.IntN(2)-1) })
+	weight := 1.0
 	switch family {
 	case SmallR:
 		weight = decades(-14, -4)
@@ -57,7 +65,8 @@ func generateHard(seed uint64, family Family) (g Game, undamped bool) {
 		size := (len(block) + 2) / 3
 		for i := range n {
 			for j := range size {
-				if g.A.Set(i, j, 0); i < size {
+				g.A.Set(i, j, 0)
+				if i < size {
 					g.A.Set(i, j, block[i*size+j])
 				}
 				c.Set(i%c.RawMatrix().Rows, j, 0)
@@ -127,8 +136,12 @@ func RunHard(ctx context.Context, family Family, count int) (t HardTally, err er
 		case r.Status == solver.Infeasible || (r.Status == solver.Accepted && p == nil):
 			t.Wrong = append(t.Wrong, fmt.Sprintf("problem %d is wrongly %s: %s", seed, r.Status, r.Reason))
 		case r.Status == solver.Accepted:
-			off := max(Distance(Matrix(n, r.Controller.Critic), p), Distance(mat.NewDense(len(r.Controller.Actor), n, slices.Concat(r.Controller.Actor...)), gain))
-			if t.Solved, t.Worst = t.Solved+1, max(t.Worst, off); !(off <= Accuracy) {
+			off := max(
+				Distance(Matrix(n, r.Controller.Critic), p),
+				Distance(mat.NewDense(len(r.Controller.Actor), n, slices.Concat(r.Controller.Actor...)), gain),
+			)
+			t.Solved, t.Worst = t.Solved+1, max(t.Worst, off)
+			if !(off <= Accuracy) {
 				t.Wrong = append(t.Wrong, fmt.Sprintf("problem %d is off by %.2g", seed, off))
 			}
 		default:

@@ -26,7 +26,8 @@ var Exact = &sim.Plant{
 func RunExact(ctx context.Context, count int, share float64, settings solver.Settings) (t NoiseTally, err error) {
 	p := solver.Problem{States: []string{"x1", "x2"}, Controls: []string{"u"}, Disturbances: []string{"w"},
 		Q: mat.NewDiagDense(2, []float64{1, 1}), R: mat.NewDiagDense(1, []float64{1}), Gamma: 2}
-	if p.Actor, err = basis.Degrees(p.States, 1, 2); err != nil {
+	p.Actor, err = basis.Degrees(p.States, 1, 2)
+	if err != nil {
 		return t, err
 	}
 	for seed := range uint64(count) {
@@ -39,13 +40,15 @@ func RunExact(ctx context.Context, count int, share float64, settings solver.Set
 		if err != nil {
 			return t, err
 		}
-		if t.Trials++; r.Status != solver.Accepted {
+		t.Trials++
+		if r.Status != solver.Accepted {
 			t.Refusals = append(t.Refusals, fmt.Sprintf("log %d: %s", seed, r.Reason))
 			continue
 		}
 		var off, size float64
 		for _, s := range runs[0] {
-			off, size = math.Hypot(off, r.Controller.U(s.X)[0]+s.X[0]*s.X[1]), math.Hypot(size, s.X[0]*s.X[1])
+			off = math.Hypot(off, r.Controller.U(s.X)[0]+s.X[0]*s.X[1])
+			size = math.Hypot(size, s.X[0]*s.X[1])
 		}
 		t.Accepted, t.Errors = t.Accepted+1, append(t.Errors, off/size)
 		if r.Data.Uncertainty >= off/size {

@@ -68,7 +68,14 @@ func (g Game) Problem() solver.Problem {
 		}
 		return list
 	}
-	return solver.Problem{States: names("x", g.A), Controls: names("u", g.B), Disturbances: names("w", g.K), Q: g.Q, R: g.R, Gamma: g.Gamma}
+	return solver.Problem{
+		States:       names("x", g.A),
+		Controls:     names("u", g.B),
+		Disturbances: names("w", g.K),
+		Q:            g.Q,
+		R:            g.R,
+		Gamma:        g.Gamma,
+	}
 }
 
 // Plant returns the game's plant.
@@ -92,7 +99,8 @@ func Record(plant *sim.Plant, seed uint64, runs int, duration float64) ([][]sim.
 			e.X0 = append(e.X0, 2*rng.Float64()-1)
 		}
 		var err error
-		if logs[r], err = sim.Record(context.Background(), plant, e); err != nil {
+		logs[r], err = sim.Record(context.Background(), plant, e)
+		if err != nil {
 			return nil, err
 		}
 	}

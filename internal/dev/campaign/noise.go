@@ -85,25 +85,35 @@ func (g Game) NoisyRun(ctx context.Context, seed uint64, sensor Sensor, share fl
 	plant := g.Plant()
 	n, m := plant.States, plant.Controls
 	var gain *mat.Dense
-	noise, measured, rng := make([]float64, n), [][]float64{}, rand.New(rand.NewPCG(seed, 4))
+	noise := make([]float64, n)
+	measured := [][]float64{}
+	rng := rand.New(rand.NewPCG(seed, 4))
 	record := func() ([]sim.Sample, error) {
 		probe, push := sim.Noise(seed, 0.05, slices.Repeat([]float64{1}, m)), 1.0
 		if sensor == Disturbed {
 			push = 0.2
 		}
 		measured = nil
-		return sim.Record(ctx, plant, sim.Experiment{Step: 0.005, Duration: 60, Disturbance: sim.Noise(^seed, 0.05, slices.Repeat([]float64{push}, plant.Disturbances)),
-			Control: func(dst []float64, t float64, x []float64) {
-				probe(dst, t, x)
-				y := slices.Clone(x)
-				for i, deviation := range noise {
-					y[i] += deviation * rng.NormFloat64()
-				}
-				for j := 0; j < m && gain != nil; j++ {
-					dst[j] += floats.Dot(gain.RawRowView(j), y)
-				}
-				measured = append(measured, y)
-			}})
+		return sim.Record(
+			ctx,
+			plant,
+			sim.Experiment{
+				Step:        0.005,
+				Duration:    60,
+				Disturbance: sim.Noise(^seed, 0.05, slices.Repeat([]float64{push}, plant.Disturbances)),
+				Control: func(dst []float64, t float64, x []float64) {
+					probe(dst, t, x)
+					y := slices.Clone(x)
+					for i, deviation := range noise {
+						y[i] += deviation * rng.NormFloat64()
+					}
+					for j := 0; j < m && gain != nil; j++ {
+						dst[j] += floats.Dot(gain.RawRowView(j), y)
+					}
+					measured = append(measured, y)
+				},
+			},
+		)
 	}
 	if sensor == ClosedLoop {
 		lqr := g
@@ -150,7 +160,8 @@ func RunNoise(ctx context.Context, count int, sensor Sensor, share float64, sett
 		if err != nil {
 			return t, fmt.Errorf("log %d: %w", i, err)
 		}
-		if t.Trials++; r.Status != solver.Accepted {
+		t.Trials++
+		if r.Status != solver.Accepted {
 			t.Refusals = append(t.Refusals, fmt.Sprintf("log %d: %s", i, r.Reason))
 			continue
 		}
@@ -195,7 +206,8 @@ func (g Game) fitBySimulation(run []sim.Sample) Game {
 			}
 		}
 	}
-	residual, jacobian := make([]float64, n*len(run)), mat.NewDense(n*len(run), len(unknowns), nil)
+	residual := make([]float64, n*len(run))
+	jacobian := mat.NewDense(n*len(run), len(unknowns), nil)
 	for range 2 {
 		misses(residual, unknowns)
 		fd.Jacobian(jacobian, misses, unknowns, &fd.JacobianSettings{OriginValue: residual, Step: 1e-7})
@@ -209,7 +221,9 @@ func (g Game) fitBySimulation(run []sim.Sample) Game {
 		floats.Sub(unknowns, step.RawVector().Data)
 	}
 	fitted := mat.NewDense(n, width, unknowns[:n*width])
-	g.A, g.B, g.K = mat.DenseCopyOf(fitted.Slice(0, n, 0, n)), mat.DenseCopyOf(fitted.Slice(0, n, n, n+m)), mat.DenseCopyOf(fitted.Slice(0, n, n+m, width))
+	g.A = mat.DenseCopyOf(fitted.Slice(0, n, 0, n))
+	g.B = mat.DenseCopyOf(fitted.Slice(0, n, n, n+m))
+	g.K = mat.DenseCopyOf(fitted.Slice(0, n, n+m, width))
 	return g
 }
 

@@ -48,7 +48,8 @@ func (p Plant) Problem(wide bool) (*problem.File, error) {
 		if wide {
 			size = p.wide[i]
 		}
-		states, dynamics = append(states, fmt.Sprintf(`"x%d"`, i+1)), append(dynamics, strconv.Quote(rate))
+		states = append(states, fmt.Sprintf(`"x%d"`, i+1))
+		dynamics = append(dynamics, strconv.Quote(rate))
 		region = append(region, fmt.Sprintf("x%d = [%g, %g]", i+1, -size, size))
 	}
 	return problem.Parse(p.Name, fmt.Appendf(nil, `states = [%s]

@@ -70,7 +70,8 @@ func (a precise) solve(b precise) (x precise, logDet int) {
 			}
 		}
 		pivot := number(0).Set(rows[k][k])
-		if logDet += pivot.MantExp(nil); pivot.Sign() == 0 {
+		logDet += pivot.MantExp(nil)
+		if pivot.Sign() == 0 {
 			return nil, 0
 		}
 		for _, v := range rows[k][k:] {
@@ -127,7 +128,11 @@ func (g Game) PreciseRiccati() (p, gain *mat.Dense) {
 		return nil, nil
 	}
 	sign = mix(one, sign, one, identity(2*n))
-	solution, _ := build(2*n, n, func(i, j int) *big.Float { return sign[i][n+j] }).solve(build(2*n, n, func(i, j int) *big.Float { return number(0).Neg(sign[i][j]) }))
+	solution, _ := build(
+		2*n,
+		n,
+		func(i, j int) *big.Float { return sign[i][n+j] },
+	).solve(build(2*n, n, func(i, j int) *big.Float { return number(0).Neg(sign[i][j]) }))
 	if solution == nil {
 		return nil, nil
 	}

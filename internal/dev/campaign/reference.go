@@ -56,7 +56,8 @@ func (g Game) Riccati() *mat.SymDense {
 		logDet, _ := mat.LogDet(&z)
 		c := math.Exp(-logDet / float64(2*n))
 		settled := Distance(&inverse, &z) < 1e-9
-		if z.Add(scaled(c/2, &z), scaled(0.5/c, &inverse)); settled {
+		z.Add(scaled(c/2, &z), scaled(0.5/c, &inverse))
+		if settled {
 			break
 		}
 	}
@@ -81,7 +82,8 @@ func (g Game) Riccati() *mat.SymDense {
 func (g Game) LeastGamma() float64 {
 	low, high := 1e-4, 1e6
 	for high > low*(1+1e-5) {
-		if g.Gamma = math.Sqrt(low * high); g.Riccati() == nil {
+		g.Gamma = math.Sqrt(low * high)
+		if g.Riccati() == nil {
 			low = g.Gamma
 		} else {
 			high = g.Gamma
@@ -143,7 +145,14 @@ func CostRatio(a, b *mat.Dense, q, r mat.Symmetric, gain *mat.Dense) float64 {
 	weight.Product(gain.T(), r, gain)
 	weight.Add(&weight, q)
 	// With no inputs left, the Riccati equation is the loop's Lyapunov equation.
-	cost, _ := Game{&loop, mat.NewDense(n, m, nil), mat.NewDense(n, 1, nil), symmetric(&weight, n), symmetric(r, m), 1}.PreciseRiccati()
+	cost, _ := Game{
+		&loop,
+		mat.NewDense(n, m, nil),
+		mat.NewDense(n, 1, nil),
+		symmetric(&weight, n),
+		symmetric(r, m),
+		1,
+	}.PreciseRiccati()
 	least, _ := Game{a, b, mat.NewDense(n, 1, nil), symmetric(q, n), symmetric(r, m), 1}.PreciseRiccati()
 	if cost == nil {
 		return math.Inf(1)

@@ -30,7 +30,9 @@ type Stress struct {
 func Simulate(plant *sim.Plant, r *solver.Result, runs int, duration float64) (s Stress, err error) {
 	c, level, n := r.Controller, *r.Guarantee.Level, plant.States
 	rng, dynamics := rand.New(rand.NewPCG(6, 6)), plant.Dynamics()
-	w, k, gradient := make([]float64, plant.Disturbances), make([]float64, n*plant.Disturbances), make([]float64, n)
+	w := make([]float64, plant.Disturbances)
+	k := make([]float64, n*plant.Disturbances)
+	gradient := make([]float64, n)
 	for ; s.Runs < runs; s.Runs++ {
 		ray, share := make([]float64, n), 0.995
 		for i := range ray {
@@ -44,11 +46,14 @@ func Simulate(plant *sim.Plant, r *solver.Result, runs int, duration float64) (s
 		for next := slices.Clone(ray); c.V(next) <= share*level; floats.Add(next, ray) {
 			copy(y, next)
 		}
-		start, frequency, acting := c.V(y[:n]), 0.3+5*rng.Float64(), s.Runs%3 > 0 && len(w) > 0
+		start := c.V(y[:n])
+		frequency := 0.3 + 5*rng.Float64()
+		acting := s.Runs%3 > 0 && len(w) > 0
 		budget := (level - start) / (r.Gamma * r.Gamma)
 		in := sim.NewIntegrator(n+3, func(dst, y []float64) {
 			x := y[:n]
-			if clear(w); acting && s.Runs%3 == 1 {
+			clear(w)
+			if acting && s.Runs%3 == 1 {
 				fd.Gradient(gradient, c.V, x, &fd.Settings{Formula: fd.Central, Step: 1e-3})
 				plant.K(k, x)
 				for at, v := range k {

@@ -39,7 +39,16 @@ func alphaStudy(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
-			cells = append(cells, fmt.Sprintf("%d of %d; %.1f (%.0f)", len(o.iterations), o.total, stat.Mean(o.iterations, nil), campaign.Quantile(1, o.iterations)))
+			cells = append(
+				cells,
+				fmt.Sprintf(
+					"%d of %d; %.1f (%.0f)",
+					len(o.iterations),
+					o.total,
+					stat.Mean(o.iterations, nil),
+					campaign.Quantile(1, o.iterations),
+				),
+			)
 		}
 		fmt.Printf("| %s |\n", strings.Join(cells, " | "))
 	}

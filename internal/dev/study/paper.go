@@ -43,8 +43,10 @@ func paperStudy(ctx context.Context) error {
 		for k := range weights {
 			weights[k] = append(weights[k], r.Controller.Critic[k])
 		}
-		iterations, estimates = append(iterations, float64(r.Iterations)), append(estimates, 100*r.Data.Uncertainty)
-		rest, end := trial.Test(f, r.Controller, trial.Options{}), trial.Test(f, r.Controller, trial.Options{X0: run[len(run)-1].X})
+		iterations = append(iterations, float64(r.Iterations))
+		estimates = append(estimates, 100*r.Data.Uncertainty)
+		rest := trial.Test(f, r.Controller, trial.Options{})
+		end := trial.Test(f, r.Controller, trial.Options{X0: run[len(run)-1].X})
 		for ratios, e := range map[*[]float64]sim.Experiment{&fromRest: rest, &fromEnd: end, &openRest: trial.Uncontrolled(rest), &openEnd: trial.Uncontrolled(end)} {
 			m, err := trial.Measure(ctx, f.Plant, r.Controller, nil, e, nil)
 			switch {
@@ -63,7 +65,16 @@ func paperStudy(ctx context.Context) error {
 		fmt.Printf("| Weight of %s | %s |\n", term, spread("%.3f", weights[k]))
 	}
 	fmt.Printf("| Iterations | %s |\n| Estimated error, %% | %s |\n", spread("%.0f", iterations), spread("%.0f", estimates))
-	fmt.Printf("| Ratio from rest | %s; %d diverge |\n| Ratio from the data's end | %s |\n", spread("%.2f", fromRest), diverged, spread("%.2f", fromEnd))
-	fmt.Printf("| No control, from rest | %s |\n| No control, from the data's end | %s |\n", spread("%.2f", openRest), spread("%.2f", openEnd))
+	fmt.Printf(
+		"| Ratio from rest | %s; %d diverge |\n| Ratio from the data's end | %s |\n",
+		spread("%.2f", fromRest),
+		diverged,
+		spread("%.2f", fromEnd),
+	)
+	fmt.Printf(
+		"| No control, from rest | %s |\n| No control, from the data's end | %s |\n",
+		spread("%.2f", openRest),
+		spread("%.2f", openEnd),
+	)
 	return nil
 }

@@ -58,7 +58,16 @@ func rigsStudy(ctx context.Context, folder string) error {
 		if r.Status == solver.Accepted {
 			cost = campaign.CostRatio(dense(models[name].A), dense(models[name].B), f.Problem.Q, f.Problem.R, dense(r.Controller.Actor))
 		}
-		fmt.Printf("| %s | %d | %s | %s | %.0f%% | %.0f%% | %.4f |\n", name, r.Data.Rows, r.Status, r.Method, 100*r.Model.Error, 100*r.Data.Uncertainty, cost)
+		fmt.Printf(
+			"| %s | %d | %s | %s | %.0f%% | %.0f%% | %.4f |\n",
+			name,
+			r.Data.Rows,
+			r.Status,
+			r.Method,
+			100*r.Model.Error,
+			100*r.Data.Uncertainty,
+			cost,
+		)
 	}
 	return nil
 }

@@ -66,7 +66,8 @@ func WriteFile(t *testing.T, path, text string) string {
 // want's largest element.
 func WantClose(t *testing.T, name string, got, want []float64, tolerance float64) {
 	t.Helper()
-	if len(got) != len(want) || floats.HasNaN(got) || !(floats.Distance(got, want, math.Inf(1)) <= tolerance*floats.Norm(want, math.Inf(1))) {
+	if len(got) != len(want) || floats.HasNaN(got) ||
+		!(floats.Distance(got, want, math.Inf(1)) <= tolerance*floats.Norm(want, math.Inf(1))) {
 		t.Errorf("%s = %v, want %v to %g", name, got, want, tolerance)
 	}
 }

@@ -29,10 +29,13 @@ func Excitation(g *game.Game, log *record.Log, logged []int) error {
 	lower, upper := log.Range()
 	var causes, terms []string
 	for k, signal := range logged {
-		others, cause := slices.Concat(signals[:k], signals[k+1:], policyTerms), "follows from the states and the other inputs"
+		others := slices.Concat(signals[:k], signals[k+1:], policyTerms)
+		cause := "follows from the states and the other inputs"
 		tolerance := dependentInput
 		if signal < g.Nx {
-			others, cause, tolerance = slices.Concat(signals[:k], signals[k+1:log.States]), "follows from the other states", dependentState
+			others = slices.Concat(signals[:k], signals[k+1:log.States])
+			cause = "follows from the other states"
+			tolerance = dependentState
 		}
 		switch flat := upper[k]-lower[k] < 1/record.MaxValue; {
 		case flat && math.Abs(upper[k]+log.Origin[k]) < 1/record.MaxValue:
@@ -60,10 +63,17 @@ func checkInputs(g *game.Game, log *record.Log, logged []int) error {
 	var names, terms []string
 	for _, j := range identify.Confounded(log, g.AutoOperatingPoint) {
 		signal := logged[log.States+j]
-		names, terms = append(names, g.Signals()[signal]), append(terms, g.TermsOf(signal)...)
+		names = append(names, g.Signals()[signal])
+		terms = append(terms, g.TermsOf(signal)...)
 	}
 	if names == nil {
 		return nil
 	}
-	return &game.ExcitationError{Terms: terms, Cause: "the steps of " + phrase.List(names, 6) + " come together with those of other inputs, and are too few to tell their effects apart"}
+	return &game.ExcitationError{
+		Terms: terms,
+		Cause: "the steps of " + phrase.List(
+			names,
+			6,
+		) + " come together with those of other inputs, and are too few to tell their effects apart",
+	}
 }

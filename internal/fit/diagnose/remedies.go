@@ -29,15 +29,27 @@ func (c remedy) decisive() bool {
 }
 
 func (c remedy) String() string {
-	return fmt.Sprintf("%s: allowing for that cuts the prediction error, noise aside, from %s to %s", c.fault, phrase.Percent(c.Before), phrase.Percent(c.After))
+	return fmt.Sprintf(
+		"%s: allowing for that cuts the prediction error, noise aside, from %s to %s",
+		c.fault,
+		phrase.Percent(c.Before),
+		phrase.Percent(c.After),
+	)
 }
 
 // remedies lists the remedies that help, the most helpful first.
 func (l inspection) remedies(g *game.Game) []remedy {
 	fit := l.fit
-	offset := remedy{fit.Offset, "the plant does not rest at the origin, so the log has an offset", `add operating_point = "auto" at the top of the problem file`, identify.Helpful, identify.LeastMisfit}
+	offset := remedy{
+		fit.Offset,
+		"the plant does not rest at the origin, so the log has an offset",
+		`add operating_point = "auto" at the top of the problem file`,
+		identify.Helpful,
+		identify.LeastMisfit,
+	}
 	if g.OperatingPoint != nil {
-		offset.fault, offset.advice = "the plant does not rest at the operating point given", `set operating_point = "auto"`
+		offset.fault = "the plant does not rest at the operating point given"
+		offset.advice = `set operating_point = "auto"`
 	}
 	if fit.Rest != nil {
 		var values []string
@@ -57,9 +69,20 @@ func (l inspection) remedies(g *game.Game) []remedy {
 		for slices.Contains(g.Signals(), name) {
 			name += "_"
 		}
-		added, pairs = append(added, strconv.Quote(name)), append(pairs, fmt.Sprintf("%s = %q", tomlKey(name), g.States[i]))
+		added = append(added, strconv.Quote(name))
+		pairs = append(pairs, fmt.Sprintf("%s = %q", tomlKey(name), g.States[i]))
 	}
-	state := remedy{fit.Rates, "a state is missing", fmt.Sprintf("add rates = { %s } to [log], add %s to states, and extend Q to match", strings.Join(pairs, ", "), strings.Join(added, ", ")), rateGain, identify.LeastMisfit}
+	state := remedy{
+		fit.Rates,
+		"a state is missing",
+		fmt.Sprintf(
+			"add rates = { %s } to [log], add %s to states, and extend Q to match",
+			strings.Join(pairs, ", "),
+			strings.Join(added, ", "),
+		),
+		rateGain,
+		identify.LeastMisfit,
+	}
 	if len(l.recording.Unlogged) > 0 {
 		// An extra state's initial values soak up some of a disturbance.
 		state.gain = disturbedRateGain
@@ -73,14 +96,25 @@ func (l inspection) remedies(g *game.Game) []remedy {
 		state.advice += "; if that is not enough, look for a drift or another state to log"
 	}
 	if fit.Hidden.Gain() > rateGain && fit.Rates.Gain() < slightGain && !state.decisive() {
-		state = remedy{fit.Hidden, "a state is missing, and it is not the rate of a logged one, so rates will not supply it", "log the missing state and add it to states; if it is a drift, let the rig settle before recording", hiddenGain, largeMisfit}
+		state = remedy{
+			fit.Hidden,
+			"a state is missing, and it is not the rate of a logged one, so rates will not supply it",
+			"log the missing state and add it to states; if it is a drift, let the rig settle before recording",
+			hiddenGain,
+			largeMisfit,
+		}
 	}
 
 	ramp := remedy{fit.Ramp, "the inputs do not hold between rows", `add between_rows = "linear" to [log]`, 0, 0}
 	if fit.Log.Ramp {
-		ramp.fault, ramp.advice = "the inputs hold between rows", `set between_rows = "hold" in [log]`
+		ramp.fault = "the inputs hold between rows"
+		ramp.advice = `set between_rows = "hold" in [log]`
 	}
-	remedies := []remedy{offset, ramp, {fit.Nonlinear, "the plant is nonlinear over the logged range", `set critic = "auto" in [basis]`, 0, 0}}
+	remedies := []remedy{
+		offset,
+		ramp,
+		{fit.Nonlinear, "the plant is nonlinear over the logged range", `set critic = "auto" in [basis]`, 0, 0},
+	}
 	// An extra state can mimic a shift in the inputs' timing.
 	if state.Gain() > ramp.Gain() {
 		remedies = append(remedies, state)

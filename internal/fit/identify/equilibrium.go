@@ -27,7 +27,9 @@ func (c *candidate) equilibrium() []float64 {
 		c.model.rate(dst, z, values)
 		floats.Div(dst, l.Deviation[:n])
 	}
-	y, rate, jacobian := make([]float64, l.Width-1), make([]float64, n), mat.NewDense(n, l.Width-1, nil)
+	y := make([]float64, l.Width-1)
+	rate := make([]float64, n)
+	jacobian := mat.NewDense(n, l.Width-1, nil)
 	for range 100 {
 		// Each step goes to the nearest rest of the model's tangent.
 		rates(rate, y)
@@ -43,7 +45,8 @@ func (c *candidate) equilibrium() []float64 {
 			return nil
 		}
 		moved := floats.Distance(y, next.RawVector().Data, math.Inf(1))
-		if y = slices.Clone(next.RawVector().Data); moved < 1e-8 {
+		y = slices.Clone(next.RawVector().Data)
+		if moved < 1e-8 {
 			z := signals(y)
 			for i, of := range c.structure {
 				if of != Logged {

@@ -24,7 +24,9 @@ import (
 // The errors of Identify.
 var (
 	ErrTooShort = errors.New("the log has too few rows between its gaps to fit a model")
-	ErrNoRest   = errors.New("the model fitted to the log has no equilibrium near the log's mean; give operating_point as a table of steady values")
+	ErrNoRest   = errors.New(
+		"the model fitted to the log has no equilibrium near the log's mean; give operating_point as a table of steady values",
+	)
 )
 
 // Options describes the model wanted.
@@ -88,12 +90,14 @@ func Identify(ctx context.Context, l *record.Log, o Options) (*Fit, error) {
 	}
 	if score := c.score(); score.significant() && score.Misfit > negligibleMisfit {
 		if pinned := *l; l.Pinned == 0 {
-			if pinned.Pinned = l.StepFolds(); pinned.Pinned != 0 {
+			pinned.Pinned = l.StepFolds()
+			if pinned.Pinned != 0 {
 				return Identify(ctx, &pinned, o)
 			}
 		}
 		wider, err := f.tryRates(ctx, raw, c)
-		if err = errors.Join(err, f.tryRamp(ctx, c)); err == nil && l.Delay == 0 {
+		err = errors.Join(err, f.tryRamp(ctx, c))
+		if err == nil && l.Delay == 0 {
 			err = f.tryDelay(ctx, c, o.Controls)
 		}
 		if err != nil {
@@ -107,16 +111,19 @@ func Identify(ctx context.Context, l *record.Log, o Options) (*Fit, error) {
 		// A model that lacks a state is a poor judge of an offset.
 		if !o.FindRest && f.Rates.Gain() > Decisive {
 			f.Offset, f.Rest = Remedy{}, nil
-			if f.dropConstant(wider, nil); f.Rest != nil {
+			f.dropConstant(wider, nil)
+			if f.Rest != nil {
 				f.Rest = slices.Delete(f.Rest, len(s), len(wider.structure))
 			}
 		}
 	}
-	if f.Lag = l.Delay; f.Delayed() {
+	f.Lag = l.Delay
+	if f.Delayed() {
 		f.Lag = f.Delay.Rows * l.Step
 	}
 	polished := false
-	if score := c.score(); raw == l && score.Error > negligibleMisfit && score.Misfit <= max(score.Floor, polishShare*score.NoiseLevel) {
+	if score := c.score(); raw == l && score.Error > negligibleMisfit &&
+		score.Misfit <= max(score.Floor, polishShare*score.NoiseLevel) {
 		if p := c.polish(ctx); p != nil {
 			c, polished = p, true
 		}
@@ -125,7 +132,8 @@ func Identify(ctx context.Context, l *record.Log, o Options) (*Fit, error) {
 	f.NoiseShare, f.Noisiest = c.noiseShare(c.all, f.Noise, l.Step)
 	if f.Error > exact && (!polished || f.significant()) {
 		shorter := c.form
-		shorter.window.Steps, shorter.window.Seconds = max(1, c.window.Steps/2), c.window.Seconds/2
+		shorter.window.Steps = max(1, c.window.Steps/2)
+		shorter.window.Seconds = c.window.Seconds / 2
 		if other, err := fit(ctx, s.complete(l).About(c.log.Origin), shorter, c.constant, c.supports); err != nil {
 			return nil, err
 		} else if other != nil {
@@ -133,11 +141,16 @@ func Identify(ctx context.Context, l *record.Log, o Options) (*Fit, error) {
 		}
 	}
 	if raw != l {
-		if c, err = fit(ctx, s.complete(l).About(c.log.Origin), c.form, c.constant, c.supports); err != nil || c == nil {
+		c, err = fit(ctx, s.complete(l).About(c.log.Origin), c.form, c.constant, c.supports)
+		if err != nil || c == nil {
 			return nil, errors.Join(err, ErrTooShort)
 		}
 	}
-	f.Model, f.Replicates, f.Log, f.Window, f.Stats = c.model, c.replicates, c.log, c.window, c.table.Stats
+	f.Model = c.model
+	f.Replicates = c.replicates
+	f.Log = c.log
+	f.Window = c.window
+	f.Stats = c.table.Stats
 	f.Jackknife, f.Unknowns = c.jackknife, len(c.freeWeights())
 	return f, nil
 }
@@ -151,7 +164,8 @@ func (f *Fit) choose(ctx context.Context, l *record.Log, o Options) (*candidate,
 	if linear == nil {
 		return nil, ErrTooShort
 	}
-	if linear, err = instrumented(ctx, linear); err != nil {
+	linear, err = instrumented(ctx, linear)
+	if err != nil {
 		return nil, err
 	}
 	c, curved := linear, (*candidate)(nil)
@@ -159,8 +173,10 @@ func (f *Fit) choose(ctx context.Context, l *record.Log, o Options) (*candidate,
 	if o.Nonlinear {
 		budget, least, needed = nonlinearBudget, 0, Helpful
 	}
-	if score := linear.score(); score.significant() && score.Misfit > least && len(candidates(l.States, l.Inputs(), budget)) > len(linear.terms) {
-		if curved, err = search(ctx, l, form{structure: o.Rates, window: o.Window, budget: budget}); err != nil {
+	if score := linear.score(); score.significant() && score.Misfit > least &&
+		len(candidates(l.States, l.Inputs(), budget)) > len(linear.terms) {
+		curved, err = search(ctx, l, form{structure: o.Rates, window: o.Window, budget: budget})
+		if err != nil {
 			return nil, err
 		}
 		if curved != nil && !curved.model.Linear() {
@@ -171,7 +187,8 @@ func (f *Fit) choose(ctx context.Context, l *record.Log, o Options) (*candidate,
 		}
 	}
 	if score := c.score(); o.Disturbed && c == linear && !o.Window.Smooth && score.significant() && score.Misfit > negligibleMisfit {
-		if c, err = disturbed(ctx, c); err != nil {
+		c, err = disturbed(ctx, c)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -217,7 +234,8 @@ func (f *Fit) dropConstant(c, curved *candidate) *candidate {
 	}
 	f.Offset, f.Rest = remedy(resting, c), c.equilibrium()
 	// Even terms shift the mean of a plant that does rest at the origin.
-	if lower, upper := c.log.Range(); curved != nil && curved != c && floats.Max(lower) < 0 && floats.Min(upper) > 0 && remedy(c, without(curved)).Gain() > 1 {
+	if lower, upper := c.log.Range(); curved != nil && curved != c && floats.Max(lower) < 0 && floats.Min(upper) > 0 &&
+		remedy(c, without(curved)).Gain() > 1 {
 		f.Offset = Remedy{}
 	}
 	if f.Offset.Gain() >= Helpful {

@@ -42,7 +42,14 @@ const lag = reduce.Cells + 1
 func (r *regression) tabulateInstrumented(ctx context.Context, l *record.Log, t *reduce.Terms) (err error) {
 	var guided, joined []float64
 	count := len(r.columns)
-	if _, err = reduce.Scan(ctx, r.guide.replay(l), t, r.window, func(row []float64, _, _ int) { guided = append(guided, row[:count]...) }); err != nil {
+	_, err = reduce.Scan(
+		ctx,
+		r.guide.replay(l),
+		t,
+		r.window,
+		func(row []float64, _, _ int) { guided = append(guided, row[:count]...) },
+	)
+	if err != nil {
 		return err
 	}
 	var states, kept, windows int
@@ -53,7 +60,9 @@ func (r *regression) tabulateInstrumented(ctx context.Context, l *record.Log, t 
 	r.instruments, r.table = count+states, reduce.NewTable(count+states+r.width+kept)
 	r.table.Stats, err = reduce.Scan(ctx, l, t, r.window, func(row []float64, first, last int) {
 		before := earlier[windows%lag]
-		joined = append(append(append(append(joined[:0], guided[windows*count:][:count]...), before[:states]...), row...), before[:kept]...)
+		joined = append(
+			append(append(append(joined[:0], guided[windows*count:][:count]...), before[:states]...), row...),
+			before[:kept]...)
 		r.table.Add(joined, reduce.FoldsOf(l, first, last))
 		copy(before, row)
 		windows++
@@ -86,7 +95,8 @@ func disturbed(ctx context.Context, c *candidate) (*candidate, error) {
 	for steps := min(c.log.Stretch/4, c.log.Memory); steps >= 2 && err == nil; steps /= 2 {
 		var other *candidate
 		f.window = reduce.Window{Smooth: true, Steps: steps}
-		if other, err = fit(ctx, c.log, f, c.constant, c.supports); other == nil {
+		other, err = fit(ctx, c.log, f, c.constant, c.supports)
+		if other == nil {
 			continue
 		}
 		if !other.uncorrelated() {
@@ -111,7 +121,8 @@ func (c *candidate) uncorrelated() bool {
 			floats.Scale(1/max(linalg.Norm(r), 1e-300), r)
 			return r
 		}
-		now, before := residual(c.all.Columns[c.instruments:]), residual(c.all.Columns[c.instruments+c.width:])
+		now := residual(c.all.Columns[c.instruments:])
+		before := residual(c.all.Columns[c.instruments+c.width:])
 		if floats.Dot(now, before) > correlationErrors/math.Sqrt(c.independent(c.all)) {
 			return false
 		}

@@ -61,7 +61,8 @@ func candidates(states, inputs, budget int) (terms []Term) {
 				terms = append(terms, Term{m, j})
 			}
 		}
-		if lower = higher; degree == 1 {
+		lower = higher
+		if degree == 1 {
 			terms = append(terms, Term{nil, reduce.NoInput})
 		}
 	}
@@ -96,7 +97,8 @@ func (m *Model) LinearPart() (a, inputs *mat.Dense) {
 func (m *Model) rate(dst, z, values []float64) {
 	first := copy(values, z)
 	for k, t := range m.Terms[first:] {
-		if values[first+k] = t.at(z); t.Input != reduce.NoInput {
+		values[first+k] = t.at(z)
+		if t.Input != reduce.NoInput {
 			values[first+k] *= z[len(dst)+t.Input]
 		}
 	}

@@ -80,7 +80,8 @@ func (c *candidate) faintTerms(free []weightAt) (*Model, []weightAt) {
 		}
 		var k int
 		wider, k = wider.with(m.Terms[tried[best].term])
-		chosen, free = append(chosen, all[best]), append(free, weightAt{tried[best].state, k})
+		chosen = append(chosen, all[best])
+		free = append(free, weightAt{tried[best].state, k})
 	}
 }
 
@@ -105,7 +106,8 @@ func (c *candidate) descend(ctx context.Context, from *Model, free []weightAt) *
 		for fold := range replicates {
 			replicates[fold] = step(table.Without(fold))
 		}
-		if polished.jackknife = table.Jackknife(); !polished.setModels(step(table.All()), replicates) {
+		polished.jackknife = table.Jackknife()
+		if !polished.setModels(step(table.All()), replicates) {
 			return nil
 		}
 		from = polished.model
@@ -129,8 +131,14 @@ func (c *candidate) sensitivities(m *Model, free []weightAt) *reduce.Table {
 	width := n + len(free)
 	table, count := reduce.NewTable(len(free)+1), 0
 	// s holds the derivatives of the states by the initial state and the weights.
-	s, rate, bend, jacobian := mat.NewDense(n, width, nil), mat.NewDense(n, width, nil), mat.NewDense(n, width, nil), mat.NewDense(n, n, nil)
-	z, drift, values, row := make([]float64, l.Width-1), make([]float64, n), make([]float64, len(m.Terms)), make([]float64, width+1)
+	s := mat.NewDense(n, width, nil)
+	rate := mat.NewDense(n, width, nil)
+	bend := mat.NewDense(n, width, nil)
+	jacobian := mat.NewDense(n, n, nil)
+	z := make([]float64, l.Width-1)
+	drift := make([]float64, n)
+	values := make([]float64, len(m.Terms))
+	row := make([]float64, width+1)
 	p := predictor{l, c.logged, slices.Repeat([]*simulator{m.simulator(l)}, record.Folds)}
 	// Each initial state costs information, so the runs are as long as they can be.
 	p.each(p.folds[0].horizon(l.Stretch), func(piece record.Segment, states []float64) {

@@ -90,7 +90,8 @@ func (p predictor) predict(s *simulator, piece record.Segment, buffers [2][]floa
 			break
 		}
 		settled := now > 0.9*least || (s.Linear() && now > 0.3*least)
-		if best, trial, least = trial, best, now; settled {
+		best, trial, least = trial, best, now
+		if settled {
 			break
 		}
 	}
@@ -118,7 +119,9 @@ func (p predictor) correction(s *simulator, piece record.Segment, states []float
 	exp.Exp(joined)
 	step, mean := exp.Slice(0, n, 0, n), mat.DenseCopyOf(exp.Slice(0, n, n, 2*n))
 	outputs := len(p.logged)
-	system, targets, counts := linalg.NewColumns((bins+1)*outputs, n), make([]float64, (bins+1)*outputs), make([]float64, bins)
+	system := linalg.NewColumns((bins+1)*outputs, n)
+	targets := make([]float64, (bins+1)*outputs)
+	counts := make([]float64, bins)
 	for i := range piece.Len() {
 		b := min(bins-1, int((piece.Time(i)-start)/width))
 		counts[b]++
@@ -137,7 +140,8 @@ func (p predictor) correction(s *simulator, piece record.Segment, states []float
 	}
 	// The first row pins the modes that die within one bin.
 	for o, k := range p.logged {
-		system[k][bins*outputs+o], targets[bins*outputs+o] = 1, p.miss(piece, states, 0, k)/p.log.Deviation[k]
+		system[k][bins*outputs+o] = 1
+		targets[bins*outputs+o] = p.miss(piece, states, 0, k) / p.log.Deviation[k]
 	}
 	change := linalg.Solve(system, targets).Solutions[0]
 	floats.Mul(change, p.log.Deviation[:n])
@@ -146,16 +150,21 @@ func (p predictor) correction(s *simulator, piece record.Segment, states []float
 
 func (p predictor) score(horizon int) Score {
 	n := p.log.States
-	squares, jumps, movement := make([]float64, n), make([]float64, n), make([]float64, n)
+	squares := make([]float64, n)
+	jumps := make([]float64, n)
+	movement := make([]float64, n)
 	var rows, pieces, duration float64
 	p.each(horizon, func(piece record.Segment, states []float64) {
 		length := float64(piece.Len())
-		rows, pieces, duration = rows+length, pieces+1, duration+piece.Time(piece.Len()-1)-piece.Time(0)
+		rows = rows + length
+		pieces = pieces + 1
+		duration = duration + piece.Time(piece.Len()-1) - piece.Time(0)
 		for _, k := range p.logged {
 			var sum, sumOfSquares, last, before float64
 			for i := range piece.Len() {
 				miss, moved := p.miss(piece, states, i, k), piece.Signals(i)[k]-piece.Signals(0)[k]
-				if squares[k] += miss * miss; i > 1 {
+				squares[k] += miss * miss
+				if i > 1 {
 					bend := miss - 2*last + before
 					jumps[k] += bend * bend / 6 * length / (length - 2)
 				}
@@ -171,7 +180,13 @@ func (p predictor) score(horizon int) Score {
 			s.Error, s.Worst = relative(squares[k]), k
 		}
 		s.Noise[k], s.NoiseLevel = math.Sqrt(linalg.Ratio(jumps[k], rows)), max(s.NoiseLevel, relative(jumps[k]))
-		s.Misfit, s.Floor = max(s.Misfit, relative(squares[k]-jumps[k])), max(s.Floor, relative(chanceErrors*jumps[k]/math.Sqrt(max(rows, 1))))
+		s.Misfit, s.Floor = max(
+			s.Misfit,
+			relative(squares[k]-jumps[k]),
+		), max(
+			s.Floor,
+			relative(chanceErrors*jumps[k]/math.Sqrt(max(rows, 1))),
+		)
 		s.loss += math.Log(relative(squares[k]) + 1e-12)
 	}
 	s.Misfit = max(s.Misfit, s.Floor)

@@ -99,12 +99,14 @@ func newRegression(ctx context.Context, l *record.Log, f form) (*regression, err
 		r.columns = append(r.columns, t.Column(t.Monomial(), j, 1))
 	}
 	for i := range l.States {
-		if r.targets = append(r.targets, -1); !slices.Contains(f.structure, i) {
+		r.targets = append(r.targets, -1)
+		if !slices.Contains(f.structure, i) {
 			r.targets[i] = derivative(i, 1)
 		}
 	}
 	var err error
-	if r.width = t.Width(); f.guide == nil {
+	r.width = t.Width()
+	if f.guide == nil {
 		r.table, err = reduce.Tabulate(ctx, l, t, f.window)
 		return r, err
 	}
@@ -141,7 +143,8 @@ func (r *regression) solve(selection reduce.Rows, supports [][]int) *Model {
 	n, rows := len(r.targets), selection.Columns
 	// The top of the triangular factor is the projection on the instruments.
 	if r.instruments > 0 {
-		if rows = slices.Clone(rows[r.instruments:]); selection.Count > len(selection.Columns) {
+		rows = slices.Clone(rows[r.instruments:])
+		if selection.Count > len(selection.Columns) {
 			for k := range rows {
 				rows[k] = rows[k][:r.instruments]
 			}

@@ -38,7 +38,8 @@ func fit(ctx context.Context, l *record.Log, f form, constant bool, supports [][
 	}
 	c := &candidate{regression: r, predictor: predictor{log: l, logged: f.logged()}, all: r.table.All()}
 	for fold := range record.Folds {
-		if c.fitted = append(c.fitted, r.table.Without(fold)); f.budget > 0 && supports == nil {
+		c.fitted = append(c.fitted, r.table.Without(fold))
+		if f.budget > 0 && supports == nil {
 			c.heldOut = append(c.heldOut, r.table.Touching(fold))
 		}
 		if c.fitted[fold].Count < len(r.linear(true)) {
@@ -119,7 +120,8 @@ func search(ctx context.Context, l *record.Log, f form) (best *candidate, err er
 		return fit(ctx, l, f, true, nil)
 	}
 	if len(f.logged()) == len(f.structure) {
-		if best, err = fit(ctx, l, f, true, nil); err != nil || (best != nil && best.score().Error < exact) {
+		best, err = fit(ctx, l, f, true, nil)
+		if err != nil || (best != nil && best.score().Error < exact) {
 			return best, err
 		}
 	}
@@ -135,7 +137,8 @@ func search(ctx context.Context, l *record.Log, f form) (best *candidate, err er
 		if err != nil {
 			return nil, err
 		}
-		if smooth = better(smooth, c); smooth == c {
+		smooth = better(smooth, c)
+		if smooth == c {
 			worse = 0
 		} else {
 			worse++

@@ -25,7 +25,9 @@ func (m *Model) simulator(l *record.Log) *simulator {
 	s := &simulator{Model: m, log: l, values: make([]float64, len(m.Terms))}
 	s.a, _ = m.LinearPart()
 	s.spectrum = linalg.SpectrumOf(s.a)
-	s.row, s.next, s.z = make([]float64, l.Width-1), make([]float64, l.Width-1), make([]float64, l.Width-1)
+	s.row = make([]float64, l.Width-1)
+	s.next = make([]float64, l.Width-1)
+	s.z = make([]float64, l.Width-1)
 	for k := range s.stages {
 		s.stages[k] = make([]float64, l.States)
 	}
@@ -64,7 +66,8 @@ func (s *simulator) step(x []float64, h, from, share float64) {
 	n := len(x)
 	for k, at := range [4]float64{0, 0.5, 0.5, 1} {
 		for i, v := range x {
-			if s.z[i] = v; k > 0 {
+			s.z[i] = v
+			if k > 0 {
 				s.z[i] += at * h * s.stages[k-1][i]
 			}
 		}

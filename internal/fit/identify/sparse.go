@@ -50,7 +50,8 @@ func (r *regression) extend(all reduce.Rows, target int, support []int, degree i
 	}
 	take := func(k int) {
 		q := free[k]
-		if delete(free, k); linalg.Norm(q) < 1e-12 {
+		delete(free, k)
+		if linalg.Norm(q) < 1e-12 {
 			return
 		}
 		floats.Scale(1/linalg.Norm(q), q)
@@ -87,7 +88,12 @@ func (r *regression) prune(all reduce.Rows, target int, support []int) []int {
 	for {
 		columns := r.pick(all.Columns, support)
 		ls := linalg.Solve(columns, all.Columns[target])
-		noise := max(floats.Distance(columns.Times(ls.Solutions[0]), all.Columns[target], 2), 1e-11*linalg.Norm(all.Columns[target])) / math.Sqrt(r.independent(all))
+		noise := max(
+			floats.Distance(columns.Times(ls.Solutions[0]), all.Columns[target], 2),
+			1e-11*linalg.Norm(all.Columns[target]),
+		) / math.Sqrt(
+			r.independent(all),
+		)
 		weakest, least := -1, math.Sqrt(significance)
 		for at, k := range support {
 			unit := make([]float64, len(support))

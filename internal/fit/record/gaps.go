@@ -45,7 +45,8 @@ func (s *Store) findGaps() {
 	for ; w.judged < w.count; w.judged++ {
 		if step := w.steps[w.judged%gapWindow]; step.length > longest {
 			s.cuts = append(s.cuts, s.Rows-w.count+w.judged)
-			if s.run.Gaps++; s.run.Gaps == 1 {
+			s.run.Gaps++
+			if s.run.Gaps == 1 {
 				s.run.GapStart, s.run.GapEnd = step.start, step.end
 			}
 		}

@@ -24,7 +24,8 @@ func (l *Log) InputValues() [][]float64 {
 			clean := make([]float64, len(steps))
 			levels = l.levels(func(s Segment, i int) []float64 {
 				for j, step := range steps {
-					if clean[j] = step.after; s.First+i < step.row {
+					clean[j] = step.after
+					if s.First+i < step.row {
 						clean[j] = step.before
 					}
 				}
@@ -52,7 +53,8 @@ func (l *Log) levels(inputs func(s Segment, i int) []float64) (levels [][]float6
 			if now := inputs(s, i); !slices.Equal(now, level) {
 				level, held = append(level[:0], now...), 0
 			}
-			if held++; held < lasting {
+			held++
+			if held < lasting {
 				brief++
 			} else if held == lasting {
 				brief -= lasting - 1

@@ -97,7 +97,8 @@ func (l *Log) Points(count int) (points [][]float64) {
 
 // Range returns the least and greatest deviation of each signal.
 func (l *Log) Range() (lower, upper []float64) {
-	lower, upper = slices.Clone(l.Segments[0].Signals(0)), slices.Clone(l.Segments[0].Signals(0))
+	lower = slices.Clone(l.Segments[0].Signals(0))
+	upper = slices.Clone(l.Segments[0].Signals(0))
 	for _, s := range l.Segments {
 		for i := range s.Len() {
 			for k, v := range s.Signals(i) {
@@ -187,7 +188,9 @@ func (l *Log) Sample(rows int) *Log {
 		for taken := 0; 2*taken < quota && slices.Max(scores) >= 0; {
 			best := slices.Index(scores, slices.Max(scores))
 			sample.Segments = append(sample.Segments, fold[best])
-			taken, sample.Rows, scores[best] = taken+fold[best].Len(), sample.Rows+fold[best].Len(), -1
+			taken = taken + fold[best].Len()
+			sample.Rows = sample.Rows + fold[best].Len()
+			scores[best] = -1
 		}
 	}
 	slices.SortFunc(sample.Segments, func(a, b Segment) int { return a.First - b.First })

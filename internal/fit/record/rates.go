@@ -25,7 +25,9 @@ func (l *Log) WithStates(sources []Source) *Log {
 		}
 		return out
 	}
-	wider.Origin, wider.Mean, wider.Deviation = widen(l.Origin), widen(l.Mean), widen(l.Deviation)
+	wider.Origin = widen(l.Origin)
+	wider.Mean = widen(l.Mean)
+	wider.Deviation = widen(l.Deviation)
 	for _, s := range l.Segments {
 		out := Segment{make([]float64, s.Len()*wider.Width), wider.Width, s.First}
 		for i := range s.Len() {
@@ -84,13 +86,15 @@ func differentiate(s Segment, signal, reach int) {
 	n := s.Len()
 	values, times := make([]float64, n+1), make([]float64, n+1)
 	for i := range n {
-		values[i+1], times[i+1] = values[i]+(s.Signals(i)[signal]-s.Signals(0)[signal]), times[i]+(s.Time(i)-s.Time(0))
+		values[i+1] = values[i] + (s.Signals(i)[signal] - s.Signals(0)[signal])
+		times[i+1] = times[i] + (s.Time(i) - s.Time(0))
 	}
 	reach = min(reach, (n-1)/2)
 	for i := range n {
 		at := max(reach, min(i, n-1-reach))
 		across := func(sums []float64) float64 { return sums[at+1+reach] - sums[at+1] - (sums[at] - sums[at-reach]) }
-		if s.Signals(i)[signal] = 0; reach > 0 && across(times) > 0 {
+		s.Signals(i)[signal] = 0
+		if reach > 0 && across(times) > 0 {
 			s.Signals(i)[signal] = across(values) / across(times)
 		}
 	}

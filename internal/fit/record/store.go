@@ -88,7 +88,8 @@ func (s *Store) Add(row []float64) error {
 	case row[0] == s.last[0] && !s.repeat(row):
 		return nil
 	default:
-		if s.window.add(s.last[0], row[0]); s.window.count%gapWindow == 0 {
+		s.window.add(s.last[0], row[0])
+		if s.window.count%gapWindow == 0 {
 			defer s.findGaps()
 		}
 	}
@@ -103,7 +104,8 @@ func (s *Store) Add(row []float64) error {
 // still to be added. A ramp needs both rows: the first ends one line, and the
 // second starts the next.
 func (s *Store) repeat(row []float64) bool {
-	if s.run.Repeats++; !slices.Equal(row[1:1+s.states], s.last[1:1+s.states]) {
+	s.run.Repeats++
+	if !slices.Equal(row[1:1+s.states], s.last[1:1+s.states]) {
 		s.moved++
 	}
 	if s.ramp && s.window.count > 0 && !slices.Equal(row[1+s.states:], s.last[1+s.states:]) {
@@ -121,10 +123,12 @@ func (s *Store) repeat(row []float64) bool {
 func (s *Store) next() []float64 {
 	width := len(s.names)
 	if len(s.blocks) == 0 || s.blocks[s.open].rows == blockRows {
-		if s.open = len(s.blocks); s.open == s.capacity {
+		s.open = len(s.blocks)
+		if s.open == s.capacity {
 			s.open = s.dullest()
 		} else {
-			if s.blocks = append(s.blocks, block{}); len(s.data) < len(s.blocks)*blockRows*width {
+			s.blocks = append(s.blocks, block{})
+			if len(s.data) < len(s.blocks)*blockRows*width {
 				// The sizes end exactly at the capacity, so the last copy is small.
 				// Memory that is never written costs nothing.
 				size := s.capacity
@@ -196,7 +200,12 @@ func (s *Store) EndRun() (Run, error) {
 	run, moved := s.run, s.moved
 	s.run, s.moved, s.window = Run{}, 0, stepWindow{}
 	if moved > 2 && 3*moved > run.Rows {
-		return run, fmt.Errorf("time does not increase in %d of %d rows although the states move, so it has too few digits; record it with more, or set sample_time in the problem file's [log]", moved, run.Rows+run.Repeats)
+		return run, fmt.Errorf(
+			"time does not increase in %d of %d rows although the states move, so it has too few digits; record it with more, "+
+				"or set sample_time in the problem file's [log]",
+			moved,
+			run.Rows+run.Repeats,
+		)
 	}
 	return run, nil
 }

@@ -83,7 +83,8 @@ func (in *integrator) choosePanel(s record.Segment, first, i, last int) int {
 		steps++
 	}
 	if i-first+steps > 1 {
-		if steps = max(steps, min(2, held)); held-steps == 1 {
+		steps = max(steps, min(2, held))
+		if held-steps == 1 {
 			steps = held
 		}
 	}

@@ -56,7 +56,8 @@ func Scan(ctx context.Context, l *record.Log, t *Terms, w Window, emit func(row 
 			copy(cells, cells[1:])
 			cells[span-1] = oldest
 			copy(before, in.values)
-			if i = in.fill(&cells[span-1], s, i); count < span {
+			i = in.fill(&cells[span-1], s, i)
+			if count < span {
 				continue
 			}
 			start, end := cells[0].start, cells[span-1].end
@@ -74,7 +75,8 @@ func Scan(ctx context.Context, l *record.Log, t *Terms, w Window, emit func(row 
 			}
 			emit(row, cells[0].first, cells[span-1].last)
 			in.stats.Windows++
-			if in.stats.Length += (end - start - in.stats.Length) / float64(in.stats.Windows); in.stats.Windows%256 == 0 && ctx.Err() != nil {
+			in.stats.Length += (end - start - in.stats.Length) / float64(in.stats.Windows)
+			if in.stats.Windows%256 == 0 && ctx.Err() != nil {
 				return in.stats, ctx.Err()
 			}
 		}
@@ -84,7 +86,8 @@ func Scan(ctx context.Context, l *record.Log, t *Terms, w Window, emit func(row 
 
 func (t *Terms) plainRow(row []float64, c *cell, before, after []float64) {
 	for k, column := range t.columns {
-		if row[k] = c.moments[0][column.integrand]; column.order == 1 {
+		row[k] = c.moments[0][column.integrand]
+		if column.order == 1 {
 			slot := t.integrands[column.integrand].slot
 			row[k] = after[slot] - before[slot]
 		}

@@ -49,7 +49,8 @@ func Write(path string, write func(io.Writer) error) error {
 	if err := fill(f, write); err != nil {
 		return err
 	}
-	if err = errors.Join(f.Sync(), f.Close()); err == nil {
+	err = errors.Join(f.Sync(), f.Close())
+	if err == nil {
 		err = os.Rename(f.Name(), target)
 	}
 	if err != nil {
@@ -73,7 +74,8 @@ func follow(path string) (string, error) {
 		if err != nil {
 			return path, nil
 		}
-		if path = next; !filepath.IsAbs(next) {
+		path = next
+		if !filepath.IsAbs(next) {
 			path = directory + string(filepath.Separator) + next
 		}
 	}

@@ -21,7 +21,8 @@ func mask(text string) (masked string, words map[int]string, err error) {
 	for _, span := range token.FindAllStringIndex(text, -1) {
 		out.WriteString(strings.Repeat(" ", span[0]-end))
 		word := text[span[0]:span[1]]
-		if end = span[1]; strings.TrimSpace(word) == "" {
+		end = span[1]
+		if strings.TrimSpace(word) == "" {
 			out.WriteByte(' ')
 			continue
 		}
@@ -31,7 +32,11 @@ func mask(text string) (masked string, words map[int]string, err error) {
 		case word == "." || (ended && word[0] == '.'):
 			return "", nil, fmt.Errorf("at character %d: this is not arithmetic", place+1)
 		case ended && (operand || word == "("):
-			return "", nil, fmt.Errorf("at character %d: an operator is missing before %.60q; write products with *, as in 2*x1", place+1, word)
+			return "", nil, fmt.Errorf(
+				"at character %d: an operator is missing before %.60q; write products with *, as in 2*x1",
+				place+1,
+				word,
+			)
 		case operand:
 			words[place] = word
 			out.WriteString(strings.Repeat("_", utf8.RuneCountInString(word)))

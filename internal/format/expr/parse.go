@@ -78,7 +78,8 @@ func screen(text string) error {
 	for i, r := range []rune(text) {
 		switch {
 		case r == '(':
-			if depth++; depth > MaxDepth {
+			depth++
+			if depth > MaxDepth {
 				return fmt.Errorf("at character %d: brackets nest deeper than the limit of %d", i+1, MaxDepth)
 			}
 		case r == ')':

@@ -71,7 +71,8 @@ func Parse(file []byte) ([]Variable, error) {
 		if _, err := v.open(); err != nil {
 			return nil, fmt.Errorf("byte %d: the MAT-file is damaged: %w", at, err)
 		}
-		if variables, at = append(variables, v), at+8+size; !v.compressed {
+		variables, at = append(variables, v), at+8+size
+		if !v.compressed {
 			at += -size & 7
 		}
 	}
@@ -94,7 +95,8 @@ func (v *Variable) element(r io.Reader, limit int) (kind uint32, data []byte, er
 		return 0, nil, errors.New("an element is longer than its array")
 	}
 	// Memory grows only as data arrives, whatever the tag claims.
-	if data, err = io.ReadAll(io.LimitReader(r, size+(-size&7))); err != nil || int64(len(data)) < size {
+	data, err = io.ReadAll(io.LimitReader(r, size+(-size&7)))
+	if err != nil || int64(len(data)) < size {
 		return 0, nil, cmp.Or(err, io.ErrUnexpectedEOF)
 	}
 	return kind, data[:size], nil
@@ -102,8 +104,10 @@ func (v *Variable) element(r io.Reader, limit int) (kind uint32, data []byte, er
 
 // open reads the variable's description, and returns the rest of its data.
 func (v *Variable) open() (r io.Reader, err error) {
-	if r = bytes.NewReader(v.data); v.compressed {
-		if r, err = zlib.NewReader(bytes.NewReader(v.data[8:])); err != nil {
+	r = bytes.NewReader(v.data)
+	if v.compressed {
+		r, err = zlib.NewReader(bytes.NewReader(v.data[8:]))
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -111,13 +115,15 @@ func (v *Variable) open() (r io.Reader, err error) {
 	if _, err := io.ReadFull(r, tag[:]); err != nil || v.order.Uint32(tag[:]) != typeMatrix {
 		return nil, errors.New("an element is not an array")
 	}
-	if v.Kind = "empty"; v.order.Uint32(tag[4:]) == 0 {
+	v.Kind = "empty"
+	if v.order.Uint32(tag[4:]) == 0 {
 		return r, nil
 	}
 	// The flags, the dimensions and the name come first.
 	var parts [3][]byte
 	for k := range parts {
-		if _, parts[k], err = v.element(r, 1024); err != nil {
+		_, parts[k], err = v.element(r, 1024)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -176,7 +182,10 @@ func (v Variable) Values() ([]float64, error) {
 	return values, nil
 }
 
-func widen[T int8 | uint8 | int16 | uint16 | int32 | uint32 | int64 | uint64 | float32 | float64](order binary.ByteOrder, data []byte) []float64 {
+func widen[T int8 | uint8 | int16 | uint16 | int32 | uint32 | int64 | uint64 | float32 | float64](
+	order binary.ByteOrder,
+	data []byte,
+) []float64 {
 	stored := make([]T, len(data)/binary.Size(T(0)))
 	_, _ = binary.Decode(data, order, stored) // data is long enough by construction
 	values := make([]float64, len(stored))

@@ -56,7 +56,8 @@ func (l *lineEnds) Read(p []byte) (int, error) {
 		}
 		var line []byte
 		line, rest, l.afterReturn = bytes.Cut(rest, []byte{'\r'})
-		if kept += copy(p[kept:], line); l.afterReturn {
+		kept += copy(p[kept:], line)
+		if l.afterReturn {
 			p[kept] = '\n'
 			kept++
 		}

@@ -20,7 +20,8 @@ func NewCompressor(width int) *Compressor { return &Compressor{width: width} }
 // Add copies in a row.
 func (c *Compressor) Add(row []float64) {
 	c.data = append(c.data, row...)
-	if c.Rows++; len(c.data) >= c.width*(c.width+max(2*c.width, 500)) {
+	c.Rows++
+	if len(c.data) >= c.width*(c.width+max(2*c.width, 500)) {
 		c.fold()
 	}
 }

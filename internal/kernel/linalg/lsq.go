@@ -83,7 +83,8 @@ func Solve(a Columns, targets ...[]float64) LeastSquares {
 	ls := LeastSquares{Scale: make([]float64, k), lower: mat.NewTriDense(k, mat.Lower, nil), Solutions: NewColumns(k, len(targets))}
 	packed := mat.NewDense(k+len(targets), max(k, len(a[0])), nil)
 	for i, column := range a {
-		if ls.Scale[i] = Norm(column); ls.Scale[i] < 1e-300 {
+		ls.Scale[i] = Norm(column)
+		if ls.Scale[i] < 1e-300 {
 			ls.Scale[i] = 1
 		}
 		floats.ScaleTo(packed.RawRowView(i)[:len(column)], 1/ls.Scale[i], column)

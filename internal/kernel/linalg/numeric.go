@@ -83,7 +83,8 @@ func EigenRange(a *mat.SymDense) (least, greatest float64) {
 	// gonum's own rescaling of a very small matrix panics.
 	var unit mat.SymDense
 	var eigen mat.EigenSym
-	if unit.ScaleSym(1/max(size, 1e-300), a); !Finite(unit.RawSymmetric().Data) || !eigen.Factorize(&unit, false) {
+	unit.ScaleSym(1/max(size, 1e-300), a)
+	if !Finite(unit.RawSymmetric().Data) || !eigen.Factorize(&unit, false) {
 		return math.NaN(), math.NaN()
 	}
 	values := eigen.Values(nil)

@@ -19,7 +19,9 @@ func balance(a, s *mat.Dense, q mat.Symmetric) []float64 {
 	sizes := func() (ofA, ofS, ofQ float64) {
 		for i, di := range unit {
 			for j, dj := range unit {
-				ofA, ofS, ofQ = max(ofA, math.Abs(a.At(i, j))*dj/di), max(ofS, math.Abs(s.At(i, j))/di/dj), max(ofQ, math.Abs(q.At(i, j))*di*dj)
+				ofA = max(ofA, math.Abs(a.At(i, j))*dj/di)
+				ofS = max(ofS, math.Abs(s.At(i, j))/di/dj)
+				ofQ = max(ofQ, math.Abs(q.At(i, j))*di*dj)
 			}
 		}
 		return ofA, ofS, ofQ

@@ -51,7 +51,8 @@ func New(p Problem) *Equation {
 	weight, acting := mat.NewDense(inputs, inputs, nil), mat.DenseCopyOf(p.Inputs.T())
 	weight.Copy(p.R)
 	for j := m; j < inputs; j++ {
-		if weight.Set(j, j, -p.Gamma*p.Gamma); math.IsInf(p.Gamma, 1) {
+		weight.Set(j, j, -p.Gamma*p.Gamma)
+		if math.IsInf(p.Gamma, 1) {
 			weight.Set(j, j, -1)
 			clear(acting.RawRowView(j))
 		}

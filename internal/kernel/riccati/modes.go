@@ -44,7 +44,8 @@ func hiddenMode(a, c mat.Matrix, nearest func(complex128) complex128) float64 {
 		z := nearest(sum / count)
 		for range 4 {
 			distance, better := hautus(a, c, z)
-			if least, z = min(least, distance), nearest(better); distance > 1e-7 || distance < 1e-15 {
+			least, z = min(least, distance), nearest(better)
+			if distance > 1e-7 || distance < 1e-15 {
 				break
 			}
 		}

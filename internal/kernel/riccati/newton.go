@@ -53,7 +53,8 @@ func (pt *Point) lyapunov(c *wide.Matrix) *wide.Matrix {
 		}
 	}
 	if pt.schur == nil {
-		if pt.schur = linalg.NewSchur(pt.loop); pt.schur == nil {
+		pt.schur = linalg.NewSchur(pt.loop)
+		if pt.schur == nil {
 			return nil
 		}
 	}
@@ -97,7 +98,13 @@ func (s Step) Take(alpha float64) *Point { return s.from.e.point(s.from.p.Plus(a
 func (s Step) Path() (residual, slope, curvature []float64) {
 	e := s.from.e
 	residual = elements(s.from.residual)
-	return residual, floats.ScaleTo(make([]float64, len(residual)), -1, residual), elements(s.change.Mul(e.inputs).Mul(e.pull.Mul(s.change)))
+	return residual, floats.ScaleTo(
+			make([]float64, len(residual)),
+			-1,
+			residual,
+		), elements(
+			s.change.Mul(e.inputs).Mul(e.pull.Mul(s.change)),
+		)
 }
 
 // relative returns the largest |changeᵢⱼ|/√(pᵢᵢpⱼⱼ). The floor, a share of p's
@@ -126,7 +133,8 @@ func (pt *Point) refine() (best *Point, remaining float64) {
 		if !ok {
 			break
 		}
-		if stalls++; step.Relative < remaining/2 {
+		stalls++
+		if step.Relative < remaining/2 {
 			best, remaining, stalls = pt, step.Relative, 0
 		}
 		pt = step.Take(1)

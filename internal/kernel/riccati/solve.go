@@ -48,7 +48,8 @@ func Solve(p Problem) Solution {
 	}
 	unweighted := math.Inf(1)
 	if !(linalg.Definiteness(p.Q) > 1e-6) {
-		if unweighted = hiddenMode(e.a, e.q, onAxis); unweighted < e.rounding() {
+		unweighted = hiddenMode(e.a, e.q, onAxis)
+		if unweighted < e.rounding() {
 			return Solution{Verdict: Unweighted}
 		}
 	}

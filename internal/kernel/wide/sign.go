@@ -24,7 +24,8 @@ func (m *Matrix) sign(visit func(inverse *Matrix, c float64)) *Matrix {
 		c := math.Exp2(math.Round(-logDet / n / math.Ln2))
 		inverse = inverse.Scaled(1 / c)
 		visit(inverse, c)
-		if z = z.Scaled(c/2).Plus(0.5, inverse); math.Abs(z.traceOfSquare()-n) > 1e-5 || math.Abs(logDet) > 0.1 {
+		z = z.Scaled(c/2).Plus(0.5, inverse)
+		if math.Abs(z.traceOfSquare()-n) > 1e-5 || math.Abs(logDet) > 0.1 {
 			settled = 0
 		} else if settled++; settled == 5 {
 			return z

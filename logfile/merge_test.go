@@ -51,3 +51,9 @@ func TestUnreadTimeColumnIsNoted(t *testing.T) {
 	notes := testkit.Must(Read(t.Context(), "log.csv", strings.NewReader(clean), l, func(sim.Sample) error { return nil }))
 	testkit.WantText(t, fmt.Sprint(notes), "the time column was not read")
 }
+
+func TestMergedTimeMustNotRunBackwards(t *testing.T) {
+	l := Layout{States: []string{"/y", "/x"}, Controls: []string{"/u"}}
+	_, err := Read(t.Context(), "ros.csv", strings.NewReader(sparse()+"7.5,9,,,\n"), l, func(sim.Sample) error { return nil })
+	testkit.WantError(t, err, "ros.csv: line 33", "time runs backwards, from 8 to 7.5")
+}

@@ -55,3 +55,24 @@ func TestGrowthKeepsTheRootThatThePlainIterationLoses(t *testing.T) {
 		t.Errorf("V's curvature is off by %g", off)
 	}
 }
+
+// A critic of the caller's own cannot have its curvature held. Its fit over the
+// whole region fails, and one over a smaller box passes.
+func TestOwnCriticFallsBackOnASmallerBox(t *testing.T) {
+	p, plant := softSpring()
+	p.Critic = basis.Funcs{
+		{Name: "xx", Value: func(x []float64) float64 { return x[0] * x[0] }},
+		{Name: "xv", Value: func(x []float64) float64 { return x[0] * x[1] }},
+		{Name: "vv", Value: func(x []float64) float64 { return x[1] * x[1] }},
+	}
+	region := solver.Cube(2, 1.3)
+	if whole := testkit.Must(solver.Solve(t.Context(), p, plant, region, &solver.Settings{Plain: true})); whole.Status == solver.Accepted {
+		t.Fatal("the whole region needs no fallback")
+	}
+	linear := mass(1, 0.2)
+	linear.Gamma = p.Gamma
+	c := accepted(t, testkit.Must(solver.Solve(t.Context(), p, plant, region, nil)))
+	if off := campaign.Distance(campaign.Matrix(2, c.Critic), linear.Riccati()); off > 0.1 {
+		t.Errorf("V is %g off the Riccati solution", off)
+	}
+}

@@ -26,7 +26,7 @@ type Judge struct {
 	model.Model
 	// Template has the fields that are the same in every result.
 	Template evidence.Evidence
-	// Tolerance, residualTolerance and plain are the design's settings.
+	// Tolerance, ResidualTolerance and Plain are the design's settings.
 	Tolerance, ResidualTolerance float64
 	Plain                        bool
 }

@@ -2,9 +2,11 @@ package identify
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/diff/fd"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
@@ -60,4 +62,53 @@ func TestPolishFindsTheWeightsAndAMissingTerm(t *testing.T) {
 		polished.model.rate(got[len(got)-1:], z, make([]float64, len(polished.model.Terms)))
 	}
 	testkit.WantClose(t, "rates", got, []float64{-0.3027, -0.9729, 1}, 0.01)
+}
+
+// spring records ẍ = −2x − 0.6ẋ + u + w for 60 s, with w unlogged.
+func spring(t *testing.T, seed uint64, push, noise float64) *record.Log {
+	input := mat.NewDense(2, 1, []float64{0, 1})
+	plant := testkit.Must(sim.Linear(mat.NewDense(2, 2, []float64{0, 1, -2, -0.6}), input, input))
+	store, rng := record.NewStore([]string{"t", "x", "v", "u"}, 2, false, 0), rand.New(rand.NewPCG(seed, 1))
+	e := sim.Experiment{Step: 0.01, Duration: 60, Control: sim.Noise(seed, 0.05, []float64{1}), Disturbance: sim.Noise(^seed, 0.05, []float64{push})}
+	for _, s := range testkit.Must(sim.Record(t.Context(), plant, e)) {
+		if err := store.Add([]float64{s.T, s.X[0] + noise*rng.NormFloat64(), s.X[1] + noise*rng.NormFloat64(), s.U[0]}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	testkit.Must(store.EndRun())
+	return store.Log()
+}
+
+// springOptions has plain intervals of ten rows.
+var springOptions = Options{Rates: []int{Logged, Logged}, Window: reduce.Window{Steps: 10}, Controls: 1}
+
+// springError returns the squared distance of a model from the spring's.
+func springError(m *Model) float64 {
+	off := floats.Distance(slices.Concat(m.Weights.RawRowView(0)[:3], m.Weights.RawRowView(1)[:3]), []float64{0, 1, 0, -2, -0.6, 1}, 2)
+	return off * off
+}
+
+func TestPolishingBeatsTheWindows(t *testing.T) {
+	var windows, polished float64
+	for seed := range uint64(8) {
+		l := spring(t, seed, 0, 0.005)
+		windows += springError(testkit.Must(new(Fit).choose(t.Context(), l, springOptions)).model)
+		polished += springError(testkit.Must(Identify(t.Context(), l, springOptions)).Model)
+	}
+	if !(polished < 0.8*windows) {
+		t.Errorf("the squared error is %g, and %g from the windows alone", polished, windows)
+	}
+}
+
+func TestDisturbedLogIsRefitted(t *testing.T) {
+	var plain, refitted float64
+	for seed := range uint64(8) {
+		l, o := spring(t, seed, 0.5, 0.001), springOptions
+		plain += springError(testkit.Must(Identify(t.Context(), l, o)).Model)
+		o.Disturbed = true
+		refitted += springError(testkit.Must(Identify(t.Context(), l, o)).Model)
+	}
+	if !(refitted < 0.8*plain) {
+		t.Errorf("the squared error is %g, and %g with no refit", refitted, plain)
+	}
 }

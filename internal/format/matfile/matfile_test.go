@@ -2,7 +2,9 @@ package matfile
 
 import (
 	"bytes"
+	"compress/zlib"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
@@ -77,4 +79,21 @@ func FuzzParse(f *testing.F) {
 			}
 		}
 	})
+}
+
+// A stored block lets a value change while the stream stays well formed. The
+// flush keeps the checksum out of the read that ends the values.
+func TestChecksum(t *testing.T) {
+	plain := bigEndian(1)
+	var packed bytes.Buffer
+	w := testkit.Must(zlib.NewWriterLevel(&packed, zlib.NoCompression))
+	testkit.Must(w.Write(plain[headerSize:]))
+	if err := errors.Join(w.Flush(), w.Close()); err != nil {
+		t.Fatal(err)
+	}
+	file := testkit.Must(binary.Append(plain[:headerSize:headerSize], binary.BigEndian, []uint32{typeCompressed, uint32(packed.Len())}))
+	file = append(file, packed.Bytes()...)
+	testkit.WantText(t, testkit.Must(describe(file)), "[1 2 255]")
+	_, err := describe(bytes.Replace(file, []byte{1, 2, 255}, []byte{1, 3, 255}, 1))
+	testkit.WantError(t, err, "damaged", "checksum")
 }

@@ -2,9 +2,10 @@ package verify
 
 import (
 	"fmt"
-	"go/build"
 	"math"
 	"math/cmplx"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -25,10 +26,14 @@ func scalar(a, k float64) Linear {
 	return Linear{one(a), one(1), one(1), one(-k), weight(1), weight(1)}
 }
 
+// Of the kernels that the design uses, it may call only the tests for failure.
 func TestSharesNoCodeWithTheIteration(t *testing.T) {
-	for _, path := range testkit.Must(build.ImportDir(".", 0)).Imports {
-		if strings.HasPrefix(path, "alphapi/") && path != "alphapi/sim" {
-			t.Errorf("imports %s", path)
+	shared := regexp.MustCompile(`"alphapi/(solver|internal/(design|fit)/\w+|internal/kernel/(riccati|wide))"|linalg\.\w+`)
+	for _, path := range testkit.Must(filepath.Glob("*.go")) {
+		for _, use := range shared.FindAllString(testkit.ReadFile(path), -1) {
+			if use != "linalg.InRange" && use != "linalg.Usable" && !strings.HasSuffix(path, "_test.go") {
+				t.Errorf("%s uses %s", path, use)
+			}
 		}
 	}
 }

@@ -1,0 +1,139 @@
+package lti
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"alphapi/internal/kernel/linalg"
+
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/mat"
+)
+
+// Matrix is a system's value at one frequency. gonum's complex matrices have no
+// inverse or norm.
+type Matrix struct {
+	Rows, Columns int
+	Data          []complex128
+}
+
+// NewMatrix returns a matrix of zeros.
+func NewMatrix(rows, columns int) Matrix {
+	return Matrix{rows, columns, make([]complex128, rows*columns)}
+}
+
+// Row returns row i, which shares the matrix's memory.
+func (a Matrix) Row(i int) []complex128 { return a.Data[i*a.Columns : (i+1)*a.Columns] }
+
+// At returns one element.
+func (a Matrix) At(i, j int) complex128 { return a.Data[i*a.Columns+j] }
+
+// Mul returns ab.
+func (a Matrix) Mul(b Matrix) Matrix {
+	out := NewMatrix(a.Rows, b.Columns)
+	for i := range a.Rows {
+		row := out.Row(i)
+		for k, v := range a.Row(i) {
+			for j, w := range b.Row(k) {
+				row[j] += v * w
+			}
+		}
+	}
+	return out
+}
+
+// Minus returns a − b.
+func (a Matrix) Minus(b Matrix) Matrix {
+	return Matrix{a.Rows, a.Columns, cmplxs.SubTo(make([]complex128, len(a.Data)), a.Data, b.Data)}
+}
+
+// Complement returns I − a.
+func (a Matrix) Complement() Matrix {
+	out := NewMatrix(a.Rows, a.Columns)
+	for k, v := range a.Data {
+		out.Data[k] = -v
+	}
+	for i := range a.Rows {
+		out.Row(i)[i]++
+	}
+	return out
+}
+
+// Inverse returns a⁻¹, by elimination with pivoting. It is not finite if a is singular.
+func (a Matrix) Inverse() Matrix {
+	n := a.Rows
+	if n == 1 {
+		return Matrix{1, 1, []complex128{1 / a.Data[0]}}
+	}
+	work, out := Matrix{n, n, slices.Clone(a.Data)}, NewMatrix(n, n).Complement()
+	for k := range n {
+		pivot := k
+		for i := k + 1; i < n; i++ {
+			if size(work.At(i, k)) > size(work.At(pivot, k)) {
+				pivot = i
+			}
+		}
+		work.swap(k, pivot)
+		out.swap(k, pivot)
+		factor := 1 / work.At(k, k)
+		cmplxs.Scale(factor, work.Row(k))
+		cmplxs.Scale(factor, out.Row(k))
+		for i := range n {
+			if factor := -work.At(i, k); i != k {
+				cmplxs.AddScaled(work.Row(i), factor, work.Row(k))
+				cmplxs.AddScaled(out.Row(i), factor, out.Row(k))
+			}
+		}
+	}
+	return out
+}
+
+// size compares pivots, more cheaply than the modulus does.
+func size(v complex128) float64 { return math.Abs(real(v)) + math.Abs(imag(v)) }
+
+func (a Matrix) swap(i, k int) {
+	for j, v := range a.Row(i) {
+		a.Row(i)[j], a.Row(k)[j] = a.Row(k)[j], v
+	}
+}
+
+// Frobenius returns the root of the sum of the elements' squared moduli.
+func (a Matrix) Frobenius() float64 {
+	var sum float64
+	for _, v := range a.Data {
+		sum += real(v)*real(v) + imag(v)*imag(v)
+	}
+	return math.Sqrt(sum)
+}
+
+// Norm returns the largest singular value, which is infinite if a is not finite.
+func (a Matrix) Norm() float64 {
+	whole := a.Frobenius()
+	switch {
+	case !(whole < 1e150):
+		return math.Inf(1)
+	case a.Rows == 1 || a.Columns == 1 || whole < 1e-150:
+		return whole
+	case a.Rows == 2 && a.Columns == 2:
+		det := cmplx.Abs(a.Data[0]*a.Data[3]-a.Data[1]*a.Data[2]) / whole / whole
+		return whole * math.Sqrt((1+math.Sqrt(max(0, 1-4*det*det)))/2)
+	}
+	// The real form of aᴴa has each of its eigenvalues twice.
+	n := a.Columns
+	gram := mat.NewSymDense(2*n, nil)
+	for j := range n {
+		for k := j; k < n; k++ {
+			var sum complex128
+			for i := range a.Rows {
+				sum += cmplx.Conj(a.At(i, j)) * a.At(i, k)
+			}
+			gram.SetSym(j, k, real(sum))
+			gram.SetSym(n+j, n+k, real(sum))
+			gram.SetSym(j, n+k, -imag(sum))
+			gram.SetSym(k, n+j, imag(sum))
+		}
+	}
+	_, greatest := linalg.EigenRange(gram)
+	return math.Sqrt(greatest)
+}

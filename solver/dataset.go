@@ -32,6 +32,8 @@ type Dataset struct {
 	// totals has the counts of runs, rows and gaps.
 	totals  DataSummary
 	repeats int
+	// notes say what was done to the runs' clocks.
+	notes []string
 }
 
 // RunSummary describes one run of a Dataset.
@@ -43,6 +45,8 @@ type RunSummary struct {
 	GapStart, GapEnd float64
 	// Repeats counts the samples that had the time of the one before.
 	Repeats int
+	// EvenStep is the time step given to samples that were stamped in bursts, or zero.
+	EvenStep float64
 }
 
 // NewDataset returns an empty Dataset for the problem. Settings may be nil.
@@ -107,6 +111,9 @@ func (d *Dataset) EndRun() (RunSummary, error) {
 	if run.Rows > 0 {
 		d.totals.Runs++
 		d.totals.Rows, d.totals.Gaps, d.repeats = d.store.Rows, d.totals.Gaps+run.Gaps, d.repeats+run.Repeats
+	}
+	if run.EvenStep > 0 {
+		d.notes = append(d.notes, run.BurstNote(d.totals.Runs))
 	}
 	return RunSummary(run), err
 }

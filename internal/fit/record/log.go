@@ -3,6 +3,9 @@ package record
 import (
 	"math"
 	"slices"
+
+	"alphapi/internal/kernel/lagged"
+	"alphapi/internal/kernel/linalg"
 )
 
 // Folds is the number of parts of a log that are held out in turn. A fold is
@@ -31,7 +34,7 @@ func (s Segment) Slice(from, to int) Segment {
 	return Segment{s.Data[from*s.Width : to*s.Width], s.Width, s.First + from}
 }
 
-// Log is a set of segments. Its methods do not change it.
+// Log is a set of segments. Only Measure changes it.
 type Log struct {
 	Segments []Segment
 	// Width counts time, the States and the inputs.
@@ -51,13 +54,15 @@ type Log struct {
 	// Memory is the number of rows over which the slowest state forgets its
 	// value, and Stretch the number of consecutive rows in one fold.
 	Memory, Stretch int
+	// Shift is the number of rows by which the first stretch is short.
+	Shift int
 }
 
 // Inputs returns the number of inputs.
 func (l *Log) Inputs() int { return l.Width - 1 - l.States }
 
 // Fold returns the fold of the row with the given number.
-func (l *Log) Fold(row int) int { return row / l.Stretch % Folds }
+func (l *Log) Fold(row int) int { return (row + l.Shift) / l.Stretch % Folds }
 
 // About returns the same log with another origin.
 func (l *Log) About(origin []float64) *Log {
@@ -73,9 +78,9 @@ func (l *Log) Load(dst []float64, s Segment, i int) {
 	}
 }
 
-// each visits at most about count rows, spread over the log. The spacing
+// Each visits at most about count rows, spread over the log. The spacing
 // wanders, so that it cannot fall in step with a periodic signal.
-func (l *Log) each(count int, visit func(s Segment, i int)) {
+func (l *Log) Each(count int, visit func(s Segment, i int)) {
 	stride, i, turn := (l.Rows+count-1)/count, 0, 0
 	for _, s := range l.Segments {
 		for ; i < s.Len(); i += 1 + turn*7919%(2*stride-1) {
@@ -88,7 +93,7 @@ func (l *Log) each(count int, visit func(s Segment, i int)) {
 
 // Points returns the deviations at about count rows, or at all if there are fewer.
 func (l *Log) Points(count int) (points [][]float64) {
-	l.each(count, func(s Segment, i int) {
+	l.Each(count, func(s Segment, i int) {
 		points = append(points, make([]float64, l.Width-1))
 		l.Load(points[len(points)-1], s, i)
 	})
@@ -116,11 +121,11 @@ func (l *Log) Range() (lower, upper []float64) {
 	return lower, upper
 }
 
-// measure sets the fields that describe the signals.
-func (l *Log) measure() {
+// Measure sets the fields that describe the signals.
+func (l *Log) Measure() {
 	l.Mean, l.Deviation = make([]float64, l.Width-1), make([]float64, l.Width-1)
 	var count float64
-	l.each(30_000, func(s Segment, i int) {
+	l.Each(30_000, func(s Segment, i int) {
 		count++
 		for k, v := range s.Signals(i) {
 			off := v - l.Mean[k]
@@ -140,12 +145,13 @@ func (l *Log) measure() {
 	}
 	rounds := max(1, min(5, l.Rows/(Folds*12*l.Memory), l.Rows/(Folds*200)))
 	l.Stretch = max(1, (l.Rows+rounds*Folds-1)/(rounds*Folds))
+	l.placeStretches()
 }
 
 // remembers reports whether some state's correlation over lag rows is above 1/e.
 func (l *Log) remembers(lag int) bool {
 	sums, count := make([]float64, l.States), 0.0
-	l.each(1000, func(s Segment, i int) {
+	l.Each(1000, func(s Segment, i int) {
 		if i+lag < s.Len() {
 			count++
 			for k, v := range s.Signals(i + lag)[:l.States] {
@@ -202,7 +208,7 @@ func (l *Log) Sample(rows int) *Log {
 func (l *Log) Pieces(rows int) (pieces []Segment) {
 	for _, s := range l.Segments {
 		for from := 0; from < s.Len(); {
-			length := min(s.Len()-from, l.Stretch-(s.First+from)%l.Stretch)
+			length := min(s.Len()-from, l.Stretch-(s.First+from+l.Shift)%l.Stretch)
 			parts := (length + rows - 1) / rows
 			for k := range parts {
 				pieces = append(pieces, s.Slice(from+k*length/parts, from+(k+1)*length/parts))
@@ -211,4 +217,30 @@ func (l *Log) Pieces(rows int) (pieces []Segment) {
 		}
 	}
 	return pieces
+}
+
+// Series returns the given signals as a column each, for every segment. Inputs that
+// are linear between rows are replaced by their means over each step.
+func (l *Log) Series(signals []int) (d lagged.Data) {
+	for _, s := range l.Segments {
+		run := linalg.NewColumns(s.Len(), len(signals))
+		for c, k := range signals {
+			for i := range run[c] {
+				run[c][i] = s.Data[i*s.Width+1+k]
+			}
+			for i := 0; l.Ramp && k >= l.States && i+1 < s.Len(); i++ {
+				run[c][i] = (run[c][i] + run[c][i+1]) / 2
+			}
+		}
+		d = append(d, run)
+	}
+	return d
+}
+
+// Span lists the numbers from first to before end.
+func Span(first, end int) (numbers []int) {
+	for k := first; k < end; k++ {
+		numbers = append(numbers, k)
+	}
+	return numbers
 }

@@ -62,7 +62,7 @@ func (l *Log) WithStates(sources []Source) *Log {
 // its noise down to about 3%, within a quarter of the log's memory.
 func (l *Log) reach(source Source) int {
 	var sum, count float64
-	l.each(5000, func(s Segment, i int) {
+	l.Each(5000, func(s Segment, i int) {
 		if i+4 < s.Len() {
 			at := func(k int) float64 { return s.Signals(i + k)[source.From] }
 			fourth := at(0) - 4*at(1) + 6*at(2) - 4*at(3) + at(4)

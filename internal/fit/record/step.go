@@ -48,7 +48,7 @@ func (l *Log) stepOf(k int) (best jump, ok bool) {
 	}
 	var values []float64
 	var rows []int
-	l.each(30_000, func(s Segment, i int) {
+	l.Each(30_000, func(s Segment, i int) {
 		values, rows = append(values, s.Signals(i)[k]-l.Mean[k]), append(rows, s.First+i)
 	})
 	var sum, most float64

@@ -40,6 +40,7 @@ type Store struct {
 
 	last   []float64
 	window stepWindow
+	pace   pace
 	run    Run
 	// moved counts the run's repeated times at which the states differ.
 	moved int
@@ -62,6 +63,8 @@ type Run struct {
 	GapStart, GapEnd float64
 	// Repeats counts the rows that had the time of the row before.
 	Repeats int
+	// EvenStep is the time step given to rows that were stamped in bursts, or zero.
+	EvenStep float64
 }
 
 // NewStore returns an empty Store. Names labels time, the states and the
@@ -89,6 +92,7 @@ func (s *Store) Add(row []float64) error {
 		return nil
 	default:
 		s.window.add(s.last[0], row[0])
+		s.pace.add(s.last, row, s.states)
 		if s.window.count%gapWindow == 0 {
 			defer s.findGaps()
 		}
@@ -197,6 +201,12 @@ func activity(spreads [][]float64) []float64 {
 // EndRun ends the current run, so that the next row starts a new one.
 func (s *Store) EndRun() (Run, error) {
 	s.findGaps()
+	var err error
+	if burst := s.pace.burst(s.states); burst > 0 {
+		s.run.Gaps, s.run.GapStart, s.run.GapEnd = 0, 0, 0
+		s.run.EvenStep, err = s.evenOut(burst)
+	}
+	s.pace = pace{}
 	run, moved := s.run, s.moved
 	s.run, s.moved, s.window = Run{}, 0, stepWindow{}
 	if moved > 2 && 3*moved > run.Rows {
@@ -207,7 +217,7 @@ func (s *Store) EndRun() (Run, error) {
 			run.Rows+run.Repeats,
 		)
 	}
-	return run, nil
+	return run, err
 }
 
 // Log returns the rows kept. It shares the Store's memory until the next Add.
@@ -233,6 +243,6 @@ func (s *Store) Log() *Log {
 			l.Rows, from = l.Rows+to-from, to
 		}
 	}
-	l.measure()
+	l.Measure()
 	return l
 }

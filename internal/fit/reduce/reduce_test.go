@@ -79,6 +79,7 @@ func TestHeldOutFoldSharesNoRow(t *testing.T) {
 	terms.Column(terms.Monomial(basis.Monomial{0}), NoInput, 0)
 	// x is zero except strictly inside fold 3.
 	l := logOf(false, jittered(1000, 1, 0), func(t float64) (x, u float64) { return max(0, 49-math.Abs(t-350)), 0 })
+	l.Shift = 0
 	table := testkit.Must(Tabulate(t.Context(), l, terms, Window{Smooth: true, Steps: 15}))
 	if without, touching := table.Without(3), table.Touching(3); linalg.Norm(without.Columns[0]) != 0 || linalg.Norm(touching.Columns[0]) == 0 || without.Count+touching.Count != table.Windows {
 		t.Errorf("%+v and %+v", without, touching)

@@ -6,7 +6,9 @@ import (
 	"errors"
 	"math"
 	"math/cmplx"
+	"sync"
 
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -24,9 +26,14 @@ func Finite(values []float64) bool {
 // InRange reports whether a's elements are finite, with room to be added up.
 func InRange(a mat.Matrix) bool { return mat.Norm(a, 1) < 1e290 }
 
+// vectors spares Quadratic an allocation, as it is called for every row of a log.
+var vectors = sync.Pool{New: func() any { return new(mat.VecDense) }}
+
 // Quadratic returns xᵀax.
 func Quadratic(a mat.Matrix, x []float64) float64 {
-	v := mat.NewVecDense(len(x), x)
+	v := vectors.Get().(*mat.VecDense)
+	defer vectors.Put(v)
+	v.SetRawVector(blas64.Vector{N: len(x), Inc: 1, Data: x})
 	return mat.Inner(v, a, v)
 }
 

@@ -45,6 +45,15 @@ func Identity(n int) *mat.Dense {
 	return m
 }
 
+// Selection returns the matrix that picks the given elements of a vector of n.
+func Selection(elements []int, n int) *mat.Dense {
+	m := mat.NewDense(len(elements), n, nil)
+	for row, i := range elements {
+		m.Set(row, i, 1)
+	}
+	return m
+}
+
 // Product returns the product of the factors.
 func Product(factors ...mat.Matrix) *mat.Dense {
 	var out mat.Dense
@@ -85,6 +94,14 @@ func Rescaled(m mat.Matrix, rows, columns []float64) *mat.Dense {
 		return v
 	}, m)
 	return &out
+}
+
+// Reciprocals returns the units that undo the given ones.
+func Reciprocals(units []float64) (out []float64) {
+	for _, v := range units {
+		out = append(out, 1/v)
+	}
+	return out
 }
 
 // InUnits returns the system between inputs and outputs that are measured in the
@@ -162,6 +179,20 @@ func (s System) Poles() []complex128 {
 		return []complex128{cmplx.Inf()}
 	}
 	return eigen.Values(nil)
+}
+
+// Roots returns the poles of the recursion y = weights·(y₋₁, y₋₂, …).
+func Roots(weights []float64) []complex128 {
+	n := len(weights)
+	if n == 0 {
+		return nil
+	}
+	companion := mat.NewDense(n, n, nil)
+	companion.SetRow(0, weights)
+	for i := 1; i < n; i++ {
+		companion.Set(i, i-1, 1)
+	}
+	return System{A: companion}.Poles()
 }
 
 // Growth returns the logarithm of the largest pole's magnitude, which is negative

@@ -3,6 +3,8 @@ package phrase
 
 import (
 	"fmt"
+	"math"
+	"strconv"
 	"strings"
 )
 
@@ -23,4 +25,36 @@ func List(items []string, most int) string {
 		return fmt.Sprintf("%s and %d more", strings.Join(items[:most], ", "), len(items)-most)
 	}
 	return strings.Join(items, ", ")
+}
+
+// Count writes a number with its noun, which takes an s for the plural.
+func Count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// RoundDown returns the largest number up to v that is 1, 2 or 5 times a power of ten.
+func RoundDown(v float64) float64 {
+	if math.IsInf(v, 1) {
+		return v
+	}
+	exponent := int(math.Floor(math.Log10(v) + 1e-9))
+	digit := 1
+	for _, d := range []int{2, 5} {
+		if float64(d)*math.Pow10(exponent) <= v*(1+1e-9) {
+			digit = d
+		}
+	}
+	// Parsing gives the very number that a user would type.
+	round, _ := strconv.ParseFloat(fmt.Sprintf("%de%d", digit, exponent), 64)
+	return round
+}
+
+// RoundUp returns v with two digits, rounded up.
+func RoundUp(v float64) float64 {
+	exponent := int(math.Floor(math.Log10(v))) - 1
+	round, _ := strconv.ParseFloat(fmt.Sprintf("%.0fe%d", math.Ceil(v/math.Pow10(exponent)), exponent), 64)
+	return round
 }

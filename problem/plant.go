@@ -60,11 +60,13 @@ func (d *decoder) plant(f *File) {
 func (d *decoder) dynamics(v *value, p solver.Problem) *sim.Plant {
 	n, m, q := len(p.States), len(p.Controls), len(p.Disturbances)
 	var f, g, k []*expr.Expr
+	linear := true
 	for _, element := range d.list(v, p.States) {
 		e := d.expression(element, slices.Concat(p.States, p.Controls, p.Disturbances))
 		if e == nil {
 			return nil
 		}
+		linear = linear && e.Linear()
 		parts, ok := e.Affine(n, m+q)
 		if !ok {
 			d.fail(
@@ -78,7 +80,7 @@ func (d *decoder) dynamics(v *value, p solver.Problem) *sim.Plant {
 		g = append(g, parts[1:1+m]...)
 		k = append(k, parts[1+m:]...)
 	}
-	return &sim.Plant{States: n, Controls: m, Disturbances: q, F: evaluator(f), G: evaluator(g), K: evaluator(k)}
+	return &sim.Plant{States: n, Controls: m, Disturbances: q, F: evaluator(f), G: evaluator(g), K: evaluator(k), LinearForm: linear}
 }
 
 func evaluator(expressions []*expr.Expr) func(dst, x []float64) {

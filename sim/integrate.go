@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"errors"
 	"math"
 
@@ -34,6 +35,9 @@ var (
 // method. It holds each component's local error to 1e-11 of the largest
 // magnitude that component has had, so units do not matter.
 type Integrator struct {
+	// Tolerance, if it is not zero, takes the place of 1e-11.
+	Tolerance float64
+
 	f          func(dst, y []float64)
 	stages     [7][]float64
 	next, peak []float64
@@ -100,7 +104,7 @@ func (in *Integrator) try(y []float64, h float64) (excess float64) {
 		// The floor keeps a component that is only rounding error from
 		// setting the step.
 		if scale := max(in.peak[i], math.Abs(y[i]), math.Abs(v), 1e-9*largest); scale > 0 {
-			excess = max(excess, math.Abs(e)/(integrationTolerance*scale))
+			excess = max(excess, math.Abs(e)/(cmp.Or(in.Tolerance, integrationTolerance)*scale))
 		}
 	}
 	return excess

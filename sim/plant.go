@@ -21,6 +21,11 @@ type Plant struct {
 	G func(dst, x []float64)
 	// K stores k(x) likewise. It may be nil if there are no disturbances.
 	K func(dst, x []float64)
+
+	// LinearForm says that f is linear, and g and k constant, by the way that they
+	// are written. No sample of states could show that, so only such a plant gets a
+	// guarantee beyond its region.
+	LinearForm bool
 }
 
 // Linear returns the plant ẋ = Ax + Bu + Kw. It copies the matrices.
@@ -35,7 +40,7 @@ func Linear(a, b, k mat.Matrix) (*Plant, error) {
 		return nil, fmt.Errorf("the sizes do not agree: A is %d×%d and B is %d×%d", n, columns, rows, m)
 	}
 	drift := mat.DenseCopyOf(a)
-	p := &Plant{States: n, Controls: m, G: constantGain(b), F: func(dst, x []float64) {
+	p := &Plant{States: n, Controls: m, LinearForm: true, G: constantGain(b), F: func(dst, x []float64) {
 		for i := range dst {
 			dst[i] = floats.Dot(drift.RawRowView(i), x)
 		}

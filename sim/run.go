@@ -33,6 +33,10 @@ type Experiment struct {
 	// Continuous reads them at every instant instead. They must then be smooth
 	// functions of their arguments alone, as a Wave is.
 	Continuous bool
+	// Period, if it is not zero, is the time between readings of Control, in place of
+	// Step. Delay is the time by which the controls act late; a sample has them as
+	// they were commanded. Continuous overrides both.
+	Period, Delay float64
 }
 
 // Steps returns the number of steps in the run, one fewer than its samples.
@@ -40,6 +44,15 @@ func (e Experiment) Steps() (int, error) {
 	steps := math.Round(e.Duration / e.Step)
 	if !(e.Step > 0 && steps >= 1 && steps <= MaxSteps) {
 		return 0, fmt.Errorf("a duration of %g s in steps of %g s is outside the limits, 1 to %d steps", e.Duration, e.Step, MaxSteps)
+	}
+	if !(e.Delay >= 0 && e.Period >= 0) || (e.Period > 0 && e.Duration/e.Period > MaxSteps) {
+		return 0, fmt.Errorf(
+			"a period of %g s and a delay of %g s must not be negative, or give over %d periods in %g s",
+			e.Period,
+			e.Delay,
+			MaxSteps,
+			e.Duration,
+		)
 	}
 	return int(steps), nil
 }
@@ -60,6 +73,9 @@ func Run(ctx context.Context, p *Plant, e Experiment, visit func(Sample) error) 
 	}
 	s := Sample{X: make([]float64, p.States), U: make([]float64, p.Controls), W: make([]float64, p.Disturbances)}
 	copy(s.X, e.X0)
+	if !e.Continuous && (e.Period > 0 || e.Delay > 0) {
+		return runTimed(ctx, p, e, s, steps, visit)
+	}
 	dynamics := p.Dynamics()
 	read := func(t float64, x []float64) {
 		if e.Control != nil {

@@ -89,3 +89,11 @@ func TestBadExperiments(t *testing.T) {
 	_, err = sim.Linear(scalar(1), mat.NewDense(2, 1, nil), nil)
 	testkit.WantError(t, err, "B is 2×1")
 }
+
+// ẋ = u, where u is the time of its last reading, 0.3 s apart, and acts 0.45 s late.
+func TestPeriodAndDelay(t *testing.T) {
+	plant := testkit.Must(sim.Linear(mat.NewDense(1, 1, nil), mat.NewDense(1, 1, []float64{1}), nil))
+	run := testkit.Must(sim.Record(t.Context(), plant, sim.Experiment{Step: 0.4, Duration: 1.2, Period: 0.3, Delay: 0.45,
+		Control: func(dst []float64, t float64, _ []float64) { dst[0] = t }}))
+	testkit.WantClose(t, "x and u", []float64{run[2].X[0], run[2].U[0], run[3].X[0], run[3].U[0]}, []float64{0.015, 0.6, 0.18, 1.2}, 1e-12)
+}

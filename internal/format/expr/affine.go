@@ -62,3 +62,10 @@ func (e *Expr) split(first int) (affineForm, bool) {
 	}
 	return nil, false
 }
+
+// Linear reports whether e is written as a constant plus constant multiples of its
+// variables.
+func (e *Expr) Linear() bool {
+	_, ok := e.split(0)
+	return ok
+}

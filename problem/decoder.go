@@ -44,7 +44,7 @@ func (d *decoder) need(v *value) *value {
 func (d *decoder) table(v *value, allowed ...string) *value {
 	if d.is(v, isTable) {
 		for _, name := range v.names() {
-			if name == "operating_point" && v.key != "" && !slices.Contains(allowed, name) {
+			if (name == "operating_point" || name == "limits") && v.key != "" && !slices.Contains(allowed, name) {
 				d.fail(v.table[name], "belongs at the top of the file, above the first [table]")
 			}
 			if !slices.Contains(allowed, name) && d.err == nil {

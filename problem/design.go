@@ -34,11 +34,11 @@ func decode(name string, root *value) (*File, error) {
 		"initial",
 		"plant",
 		"region",
-		"simulation",
+		"simulation", "loop", "limits",
 		"log",
 	)
 	// Each step may rely on those before it having succeeded.
-	for _, step := range []func(*File){d.signals, d.operatingPoint, d.cost, d.bases, d.settings, d.initial, d.plant, d.region, d.simulation, d.log, d.recording} {
+	for _, step := range []func(*File){d.signals, d.operatingPoint, d.cost, d.bases, d.settings, d.initial, d.plant, d.region, d.simulation, d.log, d.recording, d.loop} {
 		if d.err == nil {
 			step(f)
 		}

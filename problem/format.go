@@ -33,12 +33,17 @@ func (f *File) pin() {
 var format2Keys = []string{"operating_point", "solver.method", "solver.plain", "solver.window", "simulation.noise",
 	"log.sample_time", "log.between_rows", "log.rates", "log.unlogged", "log.sheet"}
 
+// format3Keys are the keys that format 2 does not have.
+var format3Keys = []string{"loop", "limits", "outputs"}
+
 // Version returns the earliest format that can hold the file, which is the one
 // that MarshalJSON states.
 func (f *File) Version() int {
-	p := f.Problem
-	if p.AutoBasis || len(p.States) > solver.MaxStates ||
-		slices.ContainsFunc(format2Keys, func(key string) bool { return f.root.find(key).given() }) {
+	given := func(key string) bool { return f.root.find(key).given() }
+	switch p := f.Problem; {
+	case slices.ContainsFunc(format3Keys, given):
+		return 3
+	case p.AutoBasis || len(p.States) > solver.MaxStates || slices.ContainsFunc(format2Keys, given):
 		return 2
 	}
 	return 1

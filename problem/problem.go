@@ -16,7 +16,7 @@ import (
 
 // Format is the newest version of the problem format. A file is written in the
 // earliest that can hold it.
-const Format = 2
+const Format = 3
 
 // MaxSize is the limit on a problem file's size in bytes.
 const MaxSize = 1 << 20
@@ -85,6 +85,7 @@ var keys = map[string]string{
 	"Initial": "initial", "Plant": "plant", "Region": "region", "OperatingPoint": "operating_point",
 	"Method": "solver.method", "Plain": "solver.plain", "Window": "solver.window",
 	"BetweenRows": "log.between_rows", "Rates": "log.rates", "Unlogged": "log.unlogged",
+	"Period": "loop.period", "Limits": "limits",
 	"TestDisturbance": "simulation.test_disturbance",
 }
 

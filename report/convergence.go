@@ -14,13 +14,9 @@ import (
 // plottedIterations is the most iterations drawn from a history.
 const plottedIterations = 400
 
-// convergence plots the course of the iteration.
+// convergence plots the course of an iteration that made several steps.
 func convergence(r *result.File) (section, error) {
 	s, history := section{Heading: "Convergence"}, r.History
-	if len(history) == 0 {
-		s.Text = "The iteration made no steps."
-		return s, nil
-	}
 	// The plotted iterations are spread over the history, from first to last.
 	count := min(len(history), plottedIterations)
 	plot := func(c *chart, name string, value func(solver.Iteration) float64) {
@@ -33,7 +29,6 @@ func convergence(r *result.File) (section, error) {
 	steps.X.Tick.Marker = wholeTicks("%d")
 	weights.X.Tick.Marker = wholeTicks("%d")
 	steps.Y.Tick.Marker = wholeTicks("1e%d")
-	decades := func(v float64) float64 { return math.Log10(max(v, 1e-17)) }
 	plot(steps, "change", func(it solver.Iteration) float64 { return decades(it.Change) })
 	plot(steps, "residual", func(it solver.Iteration) float64 { return decades(it.Residual) })
 	steps.Y.Min, steps.Y.Max = math.Floor(steps.Y.Min), math.Ceil(steps.Y.Max)

@@ -48,6 +48,9 @@ func Write(ctx context.Context, w io.Writer, r *result.File, model *problem.File
 	if r.Model != nil {
 		builders = append(builders, func() (section, error) { return prediction(r) })
 	}
+	if r.Loop != nil {
+		builders = append(builders, func() (section, error) { return sensitivity(r.Loop) })
+	}
 	if g := r.Guarantee; p.Accepted && g != nil && g.Level != nil {
 		builders = append(builders, func() (section, error) { return checkedSet(r) })
 	}
@@ -56,7 +59,10 @@ func Write(ctx context.Context, w io.Writer, r *result.File, model *problem.File
 		p.Value = formulas[:1]
 		p.Controls = formulas[1:controls]
 		p.Disturbances = formulas[controls:]
-		builders = append(builders, func() (section, error) { return convergence(r) }, func() (section, error) { return valueSlice(r) })
+		if len(r.History) > 1 {
+			builders = append(builders, func() (section, error) { return convergence(r) })
+		}
+		builders = append(builders, func() (section, error) { return valueSlice(r) })
 	}
 	if p.Accepted {
 		builders = append(builders, func() (section, error) { return responses(ctx, r, model) })

@@ -6,6 +6,7 @@ import (
 	"io"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -52,7 +53,7 @@ func render(t *testing.T, r *result.File, model *problem.File, figures int) stri
 
 func TestAcceptedResult(t *testing.T) {
 	r := solve(t, testkit.Must(examples.Load("motor")))
-	testkit.WantText(t, render(t, r, nil, 8), "Verdict: accepted", "not proof", "stabilising", "other states at 0", "within the bound γ² = 100",
+	testkit.WantText(t, render(t, r, nil, 6), "Verdict: accepted", "not proof", "stabilising", "other states at 0", "within the bound γ² = 100",
 		fmt.Sprintf("voltage = <span>%.6g*angle</span>", r.Controller.Actor[0][0]), `<image preserveAspectRatio="none"`)
 }
 
@@ -74,7 +75,7 @@ func TestResultsWithNoSolution(t *testing.T) {
 
 func TestOneUnstableStateAndNoDisturbance(t *testing.T) {
 	f := testkit.Must(problem.Parse("p.toml", []byte("states=['θ']\ncontrols=['u']\ncost={Q=1,R=1}\nplant={A=[1],B=[1]}")))
-	testkit.WantText(t, render(t, solve(t, f), nil, 6), "V predicts 0.6036", "runs away")
+	testkit.WantText(t, render(t, solve(t, f), nil, 4), "V predicts 0.6036", "runs away")
 }
 
 func TestTextStaysText(t *testing.T) {
@@ -92,7 +93,7 @@ func TestExtremeWeightsStillDraw(t *testing.T) {
 				weights[k] = weight
 			}
 		}
-		r.History, r.Region = r.History[:1], solver.Cube(2, 0)
+		r.History, r.Region = r.History[:2], solver.Cube(2, 0)
 		render(t, r, nil, 8)
 	}
 }
@@ -107,5 +108,29 @@ func TestLongHistoryIsThinned(t *testing.T) {
 	r.History = slices.Repeat(r.History[:1], solver.IterationLimit)
 	if size := len(render(t, r, nil, 8)); size > short+100_000 {
 		t.Errorf("the page grew from %d to %d bytes", short, size)
+	}
+}
+
+func TestSampledLoopIsShown(t *testing.T) {
+	f := testkit.Must(examples.Load("rig"))
+	f.Settings.Period, f.Settings.Start = 0.02, solver.StartRiccati
+	page := render(t, solve(t, f), nil, 7)
+	testkit.WantText(t, page, "As it will run", "S peaks at", ">T<", "every 0.02 s", "Margins")
+	if strings.Contains(page, "Convergence") {
+		t.Error("a single step is plotted")
+	}
+}
+
+func TestTimeAxisFitsTheResponse(t *testing.T) {
+	for _, rate := range []float64{0.003, 15} {
+		f := testkit.Must(problem.Parse("p.toml", fmt.Appendf(nil, "states=['x']\ncontrols=['u']\ncost={Q=1,R=1}\nplant={A=[0],B=[%g]}", rate)))
+		s := testkit.Must(responses(t.Context(), solve(t, f), f))
+		var last float64
+		for _, label := range regexp.MustCompile(`>([0-9.]+)</text>`).FindAllStringSubmatch(string(s.Figures[1].Drawing), 3) {
+			last = max(last, testkit.Must(strconv.ParseFloat(label[1], 64)))
+		}
+		if last*rate < 2 || last*rate > 7 {
+			t.Errorf("with a time constant of %g s, the axis is labelled up to %g", 1/rate, last)
+		}
 	}
 }

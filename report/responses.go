@@ -20,6 +20,10 @@ import (
 const (
 	// plottedSamples is about the most samples drawn from a run.
 	plottedSamples = 1000
+	// recordedSamples is about the most that are kept to choose those from.
+	recordedSamples = 20_000
+	// settled is the share of its peak within which a signal has come to rest.
+	settled = 0.01
 	// maxSteps bounds the work that a problem file can ask of a report.
 	maxSteps = 2_000_000
 	// runaway is how many times the closed loop's peak an open loop may reach.
@@ -28,7 +32,7 @@ const (
 
 var errRunaway = errors.New("the state runs away")
 
-// response is a run, thinned for plotting.
+// response is a run with some of its samples.
 type response struct {
 	trial.Measurement
 	samples []sim.Sample
@@ -51,7 +55,8 @@ func responses(ctx context.Context, r *result.File, model *problem.File) (sectio
 		s.Text = "The problem has no [plant]. To see open- and closed-loop responses, give a model with --model."
 		return s, nil
 	}
-	e := trial.Test(model, r.Controller, trial.Options{})
+	model = withTestDuration(model, r)
+	e := trial.Test(model, &r.Result, trial.Options{})
 	steps, err := e.Steps()
 	if err != nil || steps > maxSteps {
 		return s, fmt.Errorf(
@@ -66,7 +71,7 @@ func responses(ctx context.Context, r *result.File, model *problem.File) (sectio
 		count := 0
 		run.Measurement, run.failure = trial.Measure(ctx, model.Plant, r.Controller, r.Guarantee, e, func(s sim.Sample) error {
 			count++
-			if (count-1)%max(1, steps/plottedSamples) == 0 {
+			if (count-1)%max(1, steps/recordedSamples) == 0 {
 				run.samples = append(run.samples, s.Clone())
 			}
 			if floats.Norm(s.X, math.Inf(1)) > limit {
@@ -83,6 +88,12 @@ func responses(ctx context.Context, r *result.File, model *problem.File) (sectio
 	peak := floats.Norm(slices.Concat(closed.Range.Lower, closed.Range.Upper), math.Inf(1))
 	open := record(trial.Uncontrolled(e), runaway*peak)
 	s.Text += describe(r, closed, open)
+	if r.Loop != nil {
+		s.Text += fmt.Sprintf(" The controller runs as it will on the rig, every %.4g s.", r.Loop.Period)
+	}
+	shown := closed.active()
+	closed.show(shown)
+	open.show(max(shown, min(open.active(), 3*shown)))
 
 	draw := func(run response, caption string, names []string, values func(sim.Sample) []float64) error {
 		c := newChart("time (s)", "")
@@ -110,6 +121,46 @@ func responses(ctx context.Context, r *result.File, model *problem.File) (sectio
 	return s, err
 }
 
+// active counts the samples until every signal has settled, and a few more.
+func (run response) active() (count int) {
+	var peaks []float64
+	for _, s := range run.samples {
+		signals := slices.Concat(s.X, s.U, s.W)
+		peaks = append(peaks, make([]float64, len(signals)-len(peaks))...)
+		for k, v := range signals {
+			peaks[k] = max(peaks[k], math.Abs(v))
+		}
+	}
+	for i, s := range run.samples {
+		for k, v := range slices.Concat(s.X, s.U, s.W) {
+			if math.Abs(v) > settled*peaks[k] {
+				count = i + 1
+			}
+		}
+	}
+	return count + count/5 + 2
+}
+
+// show keeps so many samples, thinned for plotting.
+func (run *response) show(count int) {
+	var kept []sim.Sample
+	for i := 0; i < min(count, len(run.samples)); i += max(1, count/plottedSamples) {
+		kept = append(kept, run.samples[i])
+	}
+	run.samples = kept
+}
+
+// withTestDuration returns the model with a test of a few settling times, unless it
+// has a test of its own.
+func withTestDuration(model *problem.File, r *result.File) *problem.File {
+	sized := *model
+	if s := &sized.Simulation; s.TestDuration == 0 && s.Disturbance == nil {
+		usual := trial.Test(model, &r.Result, trial.Options{})
+		s.TestDuration = min(4*trial.SettlingTime(model, &r.Result), usual.Step*maxSteps/5)
+	}
+	return &sized
+}
+
 // withFittedPlant returns r's problem with the fitted model as its plant, and
 // with tests of a size that the log can speak for.
 func withFittedPlant(r *result.File) (*problem.File, error) {
@@ -131,7 +182,7 @@ func withFittedPlant(r *result.File) (*problem.File, error) {
 	}
 	if len(p.Disturbances) > 0 && model.Simulation.Disturbance == nil {
 		// The default disturbance has an energy of about a²·duration/31.
-		duration := trial.Test(&model, r.Controller, trial.Options{}).Duration
+		duration := trial.Test(withTestDuration(&model, r), &r.Result, trial.Options{}).Duration
 		amplitude := math.Sqrt(25 * r.Guarantee.Energy / duration / float64(len(p.Disturbances)))
 		model.Simulation.Amplitude = slices.Repeat([]float64{amplitude}, len(model.Simulation.Amplitude))
 	}

@@ -10,6 +10,7 @@ var bounds = map[solver.Bound]string{
 	solver.BoundInequality: "beyond it the check fails",
 	solver.BoundRegion:     "it reaches the edge of the region",
 	solver.BoundLog:        "it reaches the edge of the states that the log visited",
+	solver.BoundLimits:     "beyond it a control passes its limit, or the range that the log used",
 	solver.BoundMirrored:   "the states given do not surround the operating point, so their mirror image was included",
 }
 
@@ -29,7 +30,9 @@ func (f *File) guaranteeFacts() []Fact {
 	} else if s != nil {
 		promise += " (the fit's uncertainty leaves that as it is)"
 	}
-	if f.Model != nil && f.Model.Delay > 0 {
+	if f.Loop != nil && f.Loop.Delay > 0 {
+		promise += ", with the delay"
+	} else if f.Model != nil && f.Model.Delay > 0 {
 		promise += ", leaving out the delay, which has its own check"
 	}
 	facts := []Fact{{"Guarantee", promise}}
@@ -51,6 +54,7 @@ func (f *File) guaranteeFacts() []Fact {
 			)
 		}
 	}
+	facts = append(facts, f.loopFacts()...)
 	if d := f.Data; d != nil {
 		if d.LongestPeriod > 0 {
 			facts = append(

@@ -34,7 +34,8 @@ func Parse(name string, data []byte) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	err = d.validate(f.Problem.Problem)
+	p := f.Problem.Problem
+	err = cmp.Or(d.validate(p), d.validateLoop(f.Problem.Log.States, p.States, p.Controls))
 	if err == nil && d.Status != solver.Infeasible {
 		f.Controller, err = d.controller(f.Problem.Problem)
 	}

@@ -14,7 +14,7 @@ import (
 // Format is the newest version of the result format. A result is written in the
 // earliest that can hold it, so that a reader that knows nothing of operating
 // points refuses one that has any.
-const Format = 2
+const Format = 3
 
 // MaxSize is the limit on a result file's size in bytes.
 const MaxSize = 256 << 20
@@ -75,7 +75,7 @@ func (f *File) WriteJSON(w io.Writer) error {
 	}
 	d := document{f.Problem.Version(), terms{}, map[string]terms{}, map[string]terms{}, nil, f.Evidence, source}
 	if f.OperatingPoint != nil {
-		d.Format = 2
+		d.Format = max(d.Format, 2)
 	}
 	if c := f.Controller; c != nil {
 		p := c.Problem()

@@ -57,6 +57,7 @@ func TestOnlyNewKeysRaiseTheFormat(t *testing.T) {
 	const base = "states = ['x', 'v']\ncontrols = ['u']\ndisturbances = ['w']\ncost = { Q = 1, R = 1, gamma = 2 }\n"
 	for line, format := range map[string]int{
 		"": 1, "format = 2": 1, "log.time_unit = 'ms'": 1, "basis.critic = [2, 4]": 1,
+		"loop.period = 0.1": 3, "limits.u = [-1, 1]": 3,
 		"operating_point = 'auto'": 2, "operating_point.x = 1": 2, "basis.critic = 'auto'": 2,
 		"log.sample_time = 1": 2, "log.between_rows = 'linear'": 2, "log.rates.v = 'x'": 2, "log.unlogged.w = 'u'": 2, "log.sheet = 'a'": 2,
 		"solver.method = 'off-policy'": 2, "solver.plain = true": 2, "solver.window = 1": 2, "simulation.noise = 1": 2,
@@ -107,7 +108,7 @@ func wantFaults(t *testing.T, format int, faults [][3]string) {
 
 func TestDamagedResults(t *testing.T) {
 	wantFaults(t, 1, [][3]string{
-		{`"format": 1`, `"format": 3`, "format 3 is newer"},
+		{`"format": 1`, `"format": 4`, "format 4 is newer"},
 		{`"format": 1,`, ``, "not an alphapi result"},
 		{`"critic": {`, `"critic": {{`, "line 3: not valid JSON"},
 		{`"gamma": 2`, `"gamma": "2"`, "gamma cannot be string"},

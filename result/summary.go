@@ -106,6 +106,9 @@ func (f *File) WriteSummary(w io.Writer) error {
 			line(wrap(formula))
 		}
 	}
+	if lines := f.Listing(); lines != nil {
+		line("\nAs it will run\n  " + strings.Join(lines, "\n  "))
+	}
 	if len(f.Checks) > 0 {
 		line("\nChecks")
 		for _, c := range f.Checks {

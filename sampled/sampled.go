@@ -9,7 +9,10 @@ import (
 	"math"
 	"slices"
 
+	"alphapi/internal/kernel/linalg"
+
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 )
 
 // Matrices are those of a filter from e to Cz + De, whose state z then becomes
@@ -36,11 +39,36 @@ func (m Matrices) Step(z, e []float64) []float64 {
 	return out
 }
 
+// Rest returns the z that a constant e leaves as it is. Starting there spares an
+// estimated rate a jump at the first reading. It is zero if there is no such z, as
+// under integral action.
+func (m Matrices) Rest(e []float64) []float64 {
+	n := len(m.A)
+	z := make([]float64, n)
+	if n == 0 {
+		return z
+	}
+	system, push := mat.NewDense(n, n, slices.Concat(m.A...)), make([]float64, n)
+	for i := range n {
+		system.Set(i, i, system.At(i, i)-1)
+		push[i] = -floats.Dot(m.B[i], e)
+	}
+	if !linalg.Usable(mat.NewVecDense(n, z).SolveVec(system, mat.NewVecDense(n, push))) {
+		clear(z)
+	}
+	return z
+}
+
 // Validate returns an error unless the sizes agree with each other, and with so
 // many inputs and outputs.
 func (m Matrices) Validate(inputs, outputs int) error {
 	n := len(m.A)
-	return errors.Join(shaped("A", m.A, n, n), shaped("B", m.B, n, inputs), shaped("C", m.C, outputs, n), shaped("D", m.D, outputs, inputs))
+	return errors.Join(
+		shaped("A", m.A, n, n),
+		shaped("B", m.B, n, inputs),
+		shaped("C", m.C, outputs, n),
+		shaped("D", m.D, outputs, inputs),
+	)
 }
 
 func shaped(name string, m [][]float64, rows, columns int) error {
@@ -141,7 +169,13 @@ func ValidateLimits(limits map[string]Limit, controls []string, steady map[strin
 		case !(l.Low < l.High):
 			return fmt.Errorf("the range of %s must run from low to high, not from %g to %g", name, l.Low, l.High)
 		case steady != nil && !(l.Low < steady[name] && steady[name] < l.High):
-			return fmt.Errorf("the range of %s, %g to %g, must have its operating point, %.6g, inside it", name, l.Low, l.High, steady[name])
+			return fmt.Errorf(
+				"the range of %s, %g to %g, must have its operating point, %.6g, inside it",
+				name,
+				l.Low,
+				l.High,
+				steady[name],
+			)
 		}
 	}
 	return nil

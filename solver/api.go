@@ -131,5 +131,6 @@ const (
 	BoundInequality = evidence.BoundInequality // the dissipation inequality fails
 	BoundRegion     = evidence.BoundRegion     // the edge of the model's region
 	BoundLog        = evidence.BoundLog        // the edge of the states that the logs visited
+	BoundLimits     = evidence.BoundLimits     // a control reaches its limit
 	BoundMirrored   = evidence.BoundMirrored   // either edge, with its mirror image
 )

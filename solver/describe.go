@@ -16,7 +16,7 @@ func (l *learner) logModel(g *game.Game) *LogModel {
 		Error:     fit.Error,
 		Noise:     fit.NoiseLevel,
 		Horizon:   fit.Horizon,
-		Delay:     fit.Lag,
+		Delay:     fit.Log.Delay,
 		Amplitude: g.BySignal(l.settings.Recording, fit.Log.Deviation),
 	}
 	model := fit.WithInputs(entriesOf(g, l.settings.Recording))
@@ -75,10 +75,10 @@ func (l *learner) describe(g *game.Game, d *Dataset, rows int) {
 		t.Notes = append(
 			t.Notes,
 			fmt.Sprintf(
-				"the inputs act %.3g s after they are logged; the model was fitted with that delay, and the design leaves it out",
+				"the inputs act %.3g s after they are logged; the model was fitted with that delay, and the loop is checked with it",
 				delay,
 			),
 		)
 	}
-	t.Checks, t.Warnings = diagnose.Log(g, l.settings.Recording, fit)
+	t.Checks, t.Warnings = diagnose.Log(g, l.settings.Recording, fit, l.Second)
 }

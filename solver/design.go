@@ -6,6 +6,7 @@ import (
 	"alphapi/internal/design/game"
 	"alphapi/internal/design/model"
 	"alphapi/internal/design/verdict"
+	"alphapi/internal/fit/diagnose"
 	"alphapi/internal/kernel/riccati"
 )
 
@@ -21,14 +22,23 @@ type design struct {
 // newDesign returns a design with no route. Every result starts from template.
 func newDesign(m model.Model, s Settings, template Evidence) *design {
 	return &design{settings: s, Judge: verdict.Judge{Model: m, Template: template,
-		Tolerance: s.Tolerance, ResidualTolerance: s.ResidualTolerance, Plain: s.Plain}}
+		Tolerance: s.Tolerance, ResidualTolerance: s.ResidualTolerance, Plain: s.Plain, Period: s.Period, Recording: s.Recording}}
 }
 
+// run returns the result for the problem as given.
 func (d *design) run(ctx context.Context, g *game.Game) (*Result, error) {
+	solve := d.solveAt
 	if d.settings.MinGamma {
-		return d.searchGamma(ctx, g)
+		solve = d.searchGamma
 	}
-	return d.solveAt(ctx, g)
+	r, err := solve(ctx, g)
+	if err == nil && failedAsRun(r) {
+		err = d.advise(ctx, g.At(r.Gamma), r)
+	}
+	if err == nil && r.Status == Rejected && !failedAsRun(r) && d.Fit != nil && d.Second.Feedback.Present {
+		r.Advice += "; as the log was taken under feedback, " + diagnose.TestSignalAdvice(g.Controls[d.Second.Feedback.Control])
+	}
+	return r, err
 }
 
 // solveAt returns the best result at g's level.
@@ -37,5 +47,9 @@ func (d *design) solveAt(ctx context.Context, g *game.Game) (*Result, error) {
 	if reference.Verdict != riccati.Solved {
 		return d.Unsolved(ctx, g, reference.Verdict), ctx.Err()
 	}
-	return d.route(ctx, g, reference)
+	r, err := d.route(ctx, g, reference)
+	if err == nil && r.Status == Accepted && (d.Fit != nil || d.Period > 0) {
+		d.Running(r, reference)
+	}
+	return r, err
 }

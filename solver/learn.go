@@ -5,12 +5,15 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"alphapi/internal/design/game"
 	"alphapi/internal/design/iterate"
 	"alphapi/internal/design/model"
 	"alphapi/internal/fit/diagnose"
 	"alphapi/internal/fit/identify"
+	"alphapi/internal/fit/mend"
+	"alphapi/internal/fit/opinion"
 	"alphapi/internal/fit/record"
 	"alphapi/internal/fit/reduce"
 	"alphapi/sim"
@@ -73,7 +76,7 @@ func (d *Dataset) learn(ctx context.Context, nonlinear bool) (*Result, error) {
 	if d.store.Rows < 2 {
 		return nil, fmt.Errorf("%w: there are %d rows", ErrTooLittleData, d.store.Rows)
 	}
-	log := d.store.Log()
+	log, notes := mend.Log(d.store.Log(), s.Recording.Logged(g.States), g.OperatingPoint)
 	for k, signal := range d.logged {
 		log.Origin[k] = g.OperatingPoint[g.Signals()[signal]]
 		if g.AutoOperatingPoint {
@@ -102,21 +105,21 @@ func (d *Dataset) learn(ctx context.Context, nonlinear bool) (*Result, error) {
 	if g.AutoOperatingPoint {
 		g.AutoOperatingPoint, g.OperatingPoint = false, g.BySignal(l.settings.Recording, fit.Log.Origin)
 	}
+	if err := game.ValidateLimits(g.Problem); err != nil {
+		return nil, err
+	}
 	plantModel, err := model.Fitted(g, fit, entriesOf(g, s.Recording))
 	if err != nil {
 		return nil, err
 	}
-	l.design = newDesign(plantModel, s, Evidence{})
+	plantModel.Second = opinion.Form(log, fit, d.logged[:d.states], g.Nu)
+	l.design = newDesign(plantModel, s, Evidence{Notes: slices.Concat(d.notes, notes)})
 	l.describe(g, d, log.Rows)
 	if r := l.Refuse(g); r.Status != Accepted {
 		return r, nil
 	}
 	l.route = l.fromLog
-	r, err := l.run(ctx, g)
-	if err == nil && r.Status == Accepted {
-		l.CheckPeriod(r)
-	}
-	return r, err
+	return l.run(ctx, g)
 }
 
 // learner is a design from a log.

@@ -7,6 +7,7 @@ import (
 
 	"alphapi/internal/design/game"
 	"alphapi/internal/design/iterate"
+	"alphapi/sampled"
 )
 
 // IterationLimit is the largest value of Settings.MaxIterations.
@@ -48,8 +49,13 @@ type Settings struct {
 	// MaxStep is the longest time step of a log that is not a gap. Zero
 	// judges each step against its neighbours.
 	MaxStep float64
-	// Recording describes what the logs hold. Solve does not use it.
+	// Recording describes what the logs hold. Solve uses only its Rates, which are
+	// then estimated in the sampled loop.
 	Recording Recording
+	// Period is the time in seconds between updates of the control. The loop is
+	// checked as it will run at that period. For Learn, zero means the logs' step.
+	// For Solve, it means a continuous loop.
+	Period float64
 
 	// ResidualTolerance is the largest relative residual that is accepted.
 	// Zero means 0.1, except that a design with a held curvature is then
@@ -90,6 +96,9 @@ func prepare(p Problem, given *Settings) (*game.Game, Settings, error) {
 		if !(f.value >= 0 && f.value <= f.most) {
 			return nil, s, &FieldError{Field: f.field, Cause: fmt.Sprintf("must be above 0 and at most %g, not %g", f.most, f.value)}
 		}
+	}
+	if err := sampled.ValidatePeriod(s.Period); s.Period != 0 && err != nil {
+		return nil, s, &FieldError{Field: "Period", Cause: err.Error()}
 	}
 	s.Tolerance = cmp.Or(s.Tolerance, 1e-7)
 	s.MaxIterations = cmp.Or(s.MaxIterations, int(min(5000, math.Ceil(100/cmp.Or(s.Alpha, 1)))))

@@ -36,3 +36,7 @@ const (
 	// result must be, not to count as an estimate.
 	confirmedGamma = 1.01
 )
+
+// weightFactors are the multiples of R that are tried for a loop that is too fast.
+// Each makes the loop about half as fast as the last, and then the steps lengthen.
+var weightFactors = []float64{3, 10, 30, 100, 300, 1e3, 1e4, 1e5, 1e6, 1e8}

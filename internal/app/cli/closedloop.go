@@ -61,7 +61,7 @@ func (a *app) simulateResult(ctx context.Context, f *problem.File, flags simulat
 	if flags.explore {
 		plan = trial.Excitation
 	}
-	e := plan(f, r.Controller, flags.Options)
+	e := plan(f, &r.Result, flags.Options)
 	var m trial.Measurement
 	measure := func(visit func(sim.Sample) error) (err error) {
 		m, err = trial.Measure(ctx, f.Plant, r.Controller, r.Guarantee, e, visit)
@@ -103,7 +103,7 @@ func (a *app) simulateResult(ctx context.Context, f *problem.File, flags simulat
 			f.Plant,
 			r.Controller,
 			nil,
-			trial.Uncontrolled(plan(f, r.Controller, flags.Options)),
+			trial.Uncontrolled(plan(f, &r.Result, flags.Options)),
 			nil,
 		); err == nil {
 			t.OpenLoop = new(open.Cost / open.Energy)

@@ -96,6 +96,6 @@ func Measure(
 
 // Uncontrolled returns the same experiment with the controls at zero.
 func Uncontrolled(e sim.Experiment) sim.Experiment {
-	e.Control = nil
+	e.Control, e.Period, e.Delay = nil, 0, 0
 	return e
 }

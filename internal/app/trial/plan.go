@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"alphapi/internal/kernel/phrase"
 	"alphapi/problem"
 	"alphapi/sim"
 	"alphapi/solver"
@@ -26,9 +27,9 @@ type Options struct {
 	X0             []float64
 }
 
-// Excitation plans a run for learning, with every input random. If c is not
+// Excitation plans a run for learning, with every input random. If r is not
 // nil, its control is added. The problem must have a plant.
-func Excitation(f *problem.File, c *solver.Controller, o Options) sim.Experiment {
+func Excitation(f *problem.File, r *solver.Result, o Options) sim.Experiment {
 	s, p, interval := f.Simulation, f.Problem, f.Settings.Interval
 	rng := rand.New(rand.NewPCG(o.Seed, 1))
 	e := sim.Experiment{X0: firstGiven(o.X0, s.X0)}
@@ -36,7 +37,7 @@ func Excitation(f *problem.File, c *solver.Controller, o Options) sim.Experiment
 		e.X0 = append(e.X0, (f.Region.Lower[i]+rng.Float64()*(f.Region.Upper[i]-f.Region.Lower[i]))/2)
 	}
 
-	growth, speed := rates(f, c)
+	growth, speed := rates(f, r)
 	unit := timeScale(speed)
 	duration := 10 * unit
 	if growth > 0 {
@@ -46,7 +47,7 @@ func Excitation(f *problem.File, c *solver.Controller, o Options) sim.Experiment
 	p.AutoBasis = false
 	p, _ = p.WithDefaults()
 	unknowns := len(p.Critic.Terms()) + len(p.Controls)*len(p.Actor.Terms()) + len(p.Disturbances)*len(p.Disturbance.Terms())
-	step := roundDown(duration / max(2000, 30*float64(unknowns)))
+	step := phrase.RoundDown(duration / max(2000, 30*float64(unknowns)))
 	if interval > 0 {
 		step, duration = interval/10, max(duration, 2*float64(unknowns)*interval)
 		step /= math.Ceil(step / (0.005 * unit) * (1 - 1e-9))
@@ -70,12 +71,10 @@ func Excitation(f *problem.File, c *solver.Controller, o Options) sim.Experiment
 	}
 	probe := random(rng.Uint64(), hold, amplitude[:m])
 	e.Control, e.Disturbance = probe, random(rng.Uint64(), hold, amplitude[m:])
-	if c != nil {
-		e.Control = func(dst []float64, t float64, x []float64) {
-			probe(dst, t, x)
-			floats.Add(dst, c.U(x))
-		}
+	if r != nil {
+		closeLoop(&e, r)
 	}
+	e.Control = limited(e.Control, limits(f, r))
 	return e
 }
 
@@ -84,16 +83,15 @@ const longestDefault = 400_000
 
 // Test plans a closed-loop run under the test disturbance. It starts from rest
 // or, if there are no disturbances, half way to the region's upper corner.
-func Test(f *problem.File, c *solver.Controller, o Options) sim.Experiment {
+func Test(f *problem.File, r *solver.Result, o Options) sim.Experiment {
 	s := f.Simulation
-	growth, speed := rates(f, c)
-	e := sim.Experiment{
-		X0:          o.X0,
-		Disturbance: s.Disturbance,
-		Control:     func(dst []float64, _ float64, x []float64) { copy(dst, c.U(x)) },
-	}
-	e.Step = cmp.Or(o.Step, min(cmp.Or(s.Step, 0.005*timeScale(speed)), roundDown(0.05/speed)))
-	if sample := f.Log.SampleTime; sample > 0 && o.Step == 0 {
+	growth, speed := rates(f, r)
+	e := sim.Experiment{X0: o.X0, Disturbance: s.Disturbance}
+	closeLoop(&e, r)
+	e.Control = limited(e.Control, limits(f, r))
+	e.Step = cmp.Or(o.Step, min(cmp.Or(s.Step, 0.005*timeScale(speed)), phrase.RoundDown(0.05/speed)))
+	// The rows fall on the control's updates, unless a log must have its own.
+	if sample := cmp.Or(f.Log.SampleTime, e.Period); sample > 0 && o.Step == 0 {
 		e.Step = sample / math.Ceil(sample/e.Step*(1-1e-9))
 	}
 	length := cmp.Or(s.TestDuration, min(40*timeScale(-growth), longestDefault*e.Step))
@@ -113,6 +111,15 @@ func Test(f *problem.File, c *solver.Controller, o Options) sim.Experiment {
 	return e
 }
 
+// SettlingTime returns about how long r's loop takes to forget its past, or zero if
+// it never does.
+func SettlingTime(f *problem.File, r *solver.Result) float64 {
+	if growth, _ := rates(f, r); growth < 0 {
+		return phrase.RoundUp(-5 / growth)
+	}
+	return 0
+}
+
 // Record returns the log of an open-loop Excitation.
 func Record(ctx context.Context, f *problem.File, o Options) ([]sim.Sample, error) {
 	return sim.Record(ctx, f.Plant, Excitation(f, nil, o))
@@ -126,15 +133,15 @@ func firstGiven(a, b []float64) []float64 {
 }
 
 // rates returns the largest real part and the largest magnitude among the
-// poles at the origin, with c in the loop unless it is nil. They are zero if
+// poles at the origin, with r's law in the loop unless it is nil. They are zero if
 // the plant has no linearisation there.
-func rates(f *problem.File, c *solver.Controller) (growth, speed float64) {
+func rates(f *problem.File, r *solver.Result) (growth, speed float64) {
 	n, dynamics := f.Plant.States, f.Plant.Dynamics()
 	u, w := make([]float64, f.Plant.Controls), make([]float64, f.Plant.Disturbances)
 	jacobian := mat.NewDense(n, n, nil)
 	fd.Jacobian(jacobian, func(dst, x []float64) {
-		if c != nil {
-			u = c.U(x)
+		if r != nil {
+			u = r.Controller.U(x)
 		}
 		dynamics(dst, x, u, w)
 	}, make([]float64, n), &fd.JacobianSettings{Formula: fd.Central})
@@ -156,15 +163,4 @@ func timeScale(rate float64) float64 {
 		return 1
 	}
 	return math.Pow(10, math.Round(math.Log10(2/rate)))
-}
-
-// roundDown returns 1, 2 or 5 times a power of ten.
-func roundDown(v float64) float64 {
-	power := math.Pow(10, math.Floor(math.Log10(v)+1e-9))
-	for _, digit := range []float64{5, 2} {
-		if digit*power <= v*(1+1e-9) {
-			return digit * power
-		}
-	}
-	return power
 }

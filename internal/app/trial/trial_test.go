@@ -26,7 +26,7 @@ plant = { dynamics = ["%g*(%g*x + u + w)"] }
 func TestAttenuationRatioMatchesClosedForm(t *testing.T) {
 	f := scalar(-1, 1, `simulation = { test_disturbance = ["exp(-t)"], step = 0.001, test_duration = 15 }`)
 	c := testkit.Must(solver.NewController(f.Problem, solver.Weights{Critic: []float64{1}, Actor: [][]float64{{-1}}, Disturbance: [][]float64{{0}}}))
-	e := Test(f, c, Options{})
+	e := Test(f, &solver.Result{Controller: c}, Options{})
 	closed := testkit.Must(Measure(t.Context(), f.Plant, c, nil, e, nil))
 	open := testkit.Must(Measure(t.Context(), f.Plant, c, nil, Uncontrolled(e), nil))
 	testkit.WantClose(t, "ratios", []float64{closed.Cost / closed.Energy, open.Cost / open.Energy}, []float64{1.0 / 3, 0.5}, 1e-3)

@@ -4,6 +4,7 @@ package evidence
 
 import (
 	"alphapi/internal/design/game"
+	"alphapi/sampled"
 )
 
 // Status is the verdict on a design.
@@ -51,6 +52,12 @@ type Evidence struct {
 	// Guarantee is set if Status is Accepted, except in a result that was saved
 	// without one.
 	Guarantee *Guarantee `json:"guarantee,omitempty"`
+	// Loop describes the loop as it will run, if an accepted design has a period.
+	// Sampled is then the controller to run, if the law is linear. Estimator
+	// supplies the states that are rates, if there are any.
+	Loop      *sampled.Loop       `json:"loop,omitempty"`
+	Sampled   *sampled.Controller `json:"sampled_controller,omitempty"`
+	Estimator *sampled.Estimator  `json:"estimator,omitempty"`
 	// OperatingPoint has every signal's steady value, if the problem has one.
 	OperatingPoint map[string]float64 `json:"operating_point,omitempty"`
 
@@ -83,8 +90,9 @@ type Iteration struct {
 // Check is one test of a result.
 type Check struct {
 	// Name is "converged", "residual", "positive", "stable", "stabilising" or
-	// "guarantee"; for linear models, "accurate"; and for logs, "complete",
-	// "predicts", "excited", "supported" or "delay".
+	// "guarantee"; for linear models, "accurate"; for logs, "feedback",
+	// "complete", "predicts", "excited" or "supported"; and for a design with a
+	// period, "sampled", "covered", "robust" or "level".
 	Name   string  `json:"name"`
 	Passed bool    `json:"passed"`
 	Value  float64 `json:"value"`

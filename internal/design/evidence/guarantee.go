@@ -13,7 +13,9 @@ import (
 // V(x₀) + γ²∫wᵀw ≤ Level.
 type Guarantee struct {
 	// Gamma is the level met: from rest, ∫(Q + uᵀRu) ≤ Gamma²·∫wᵀw. It is the H∞
-	// norm of a linear loop, and zero with no disturbances.
+	// norm of a linear loop, and zero with no disturbances. It includes the hold,
+	// estimator and delay of the result's Loop, unless the log has no noise and
+	// no delay, and no period was given.
 	Gamma float64 `json:"gamma"`
 	// CostFactor bounds the cost with no disturbance acting, as a multiple of
 	// V(x₀). It is zero for a linear loop that has disturbances.
@@ -45,6 +47,9 @@ const (
 	BoundRegion Bound = "region"
 	// BoundLog is the edge of the states that the logs visited.
 	BoundLog Bound = "log"
+	// BoundLimits is a state at which a control reaches its limit or, if it has
+	// none, the edge of the range that the logs used.
+	BoundLimits Bound = "limits"
 	// BoundMirrored is the edge of the region, or of the visited states, taken
 	// with its mirror image because it does not surround the origin.
 	BoundMirrored Bound = "mirrored"

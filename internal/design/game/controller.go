@@ -38,7 +38,8 @@ func (c *Controller) V(x []float64) float64 {
 func (c *Controller) U(x []float64) []float64 { return c.combine(c.game.Actor, c.game.Na, c.Actor, x) }
 
 // Command returns the controls for measured states, both in the rig's own
-// units. It is U with the operating point taken off and put back.
+// units. It is U with the operating point taken off and put back, and then kept
+// within the limits.
 func (c *Controller) Command(measured []float64) []float64 {
 	p, x := c.game.Problem, slices.Clone(measured)
 	for i := range min(len(x), len(p.States)) {
@@ -47,6 +48,9 @@ func (c *Controller) Command(measured []float64) []float64 {
 	u := c.U(x)
 	for j, name := range p.Controls {
 		u[j] += p.OperatingPoint[name]
+		if limit, ok := p.Limits[name]; ok {
+			u[j] = limit.Clamp(u[j])
+		}
 	}
 	return u
 }

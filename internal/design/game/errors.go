@@ -20,7 +20,7 @@ type ExcitationError struct {
 
 func (e *ExcitationError) Error() string {
 	return fmt.Sprintf(
-		"poor excitation: %s, so these terms cannot be identified: %s; drive every input with its own varying signal, "+
+		"poor excitation: %s, so these terms cannot be identified: %s; drive every input with its own test signal, on top of any feedback, "+
 			"add runs from other initial states, or remove the terms",
 		e.Cause,
 		phrase.List(e.Terms, 24),

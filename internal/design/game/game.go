@@ -75,6 +75,19 @@ func New(p Problem) (*Game, error) {
 	return g, nil
 }
 
+// Dearer returns the same game with R multiplied by a factor, at another level. It
+// reports false if those are out of range.
+func (g *Game) Dearer(factor, gamma float64) (*Game, bool) {
+	other, weight := g.At(gamma), &mat.SymDense{}
+	weight.ScaleSym(factor, g.R)
+	other.R, other.rInverse = weight, mat.SymDense{}
+	if g.Open != nil {
+		other.Open = new(*g.Open)
+		other.Open.R = weight
+	}
+	return other, other.invertR() == nil && gamma <= riccati.MaxGamma
+}
+
 // At returns the same game at another attenuation level.
 func (g *Game) At(gamma float64) *Game {
 	other := *g

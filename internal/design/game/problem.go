@@ -10,6 +10,7 @@ import (
 
 	"alphapi/basis"
 	"alphapi/internal/fit/record"
+	"alphapi/sampled"
 )
 
 // Limits on the size of a problem.
@@ -52,6 +53,11 @@ type Problem struct {
 	// AutoOperatingPoint has Learn take the equilibrium that the logs imply
 	// nearest their mean. OperatingPoint must then be nil.
 	AutoOperatingPoint bool
+
+	// Limits gives the range of some controls by name, in the rig's units. The
+	// checked set keeps each within it or, from a log and by default, within the
+	// range that the log used.
+	Limits map[string]sampled.Limit
 }
 
 // FieldError reports an invalid field of a Problem or of Settings.
@@ -117,6 +123,19 @@ func (p Problem) validateOperatingPoint() error {
 		if v := p.OperatingPoint[name]; !(math.Abs(v) <= record.MaxValue) {
 			return &FieldError{"OperatingPoint", fmt.Sprintf("%s is %g; values must be finite and within ±%g", name, v, record.MaxValue)}
 		}
+	}
+	return ValidateLimits(p)
+}
+
+// ValidateLimits returns a *FieldError unless each limit is a range around its
+// control's operating point, as far as that is known.
+func ValidateLimits(p Problem) error {
+	steady := p.OperatingPoint
+	if steady == nil && !p.AutoOperatingPoint {
+		steady = map[string]float64{}
+	}
+	if err := sampled.ValidateLimits(p.Limits, p.Controls, steady); err != nil {
+		return &FieldError{"Limits", err.Error()}
 	}
 	return nil
 }

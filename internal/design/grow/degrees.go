@@ -16,7 +16,7 @@ import (
 
 // best returns the stage to deliver. It tries the game's bases or, if those are
 // open, rising degrees, and falls back on the linear design if that has the
-// larger set.
+// larger set or, with open bases, settles from more of the domain.
 func (gr *growth) best(ctx context.Context) (best *Stage, err error) {
 	var linear *Stage
 	if gr.g.SpansLinear() {
@@ -48,6 +48,9 @@ func (gr *growth) best(ctx context.Context) (best *Stage, err error) {
 		// Bases that the caller chose are kept if they fill the domain.
 		kept := gr.g.Open == nil && s.filled()
 		if linear.usable() && !kept && (!s.usable() || s.set.LogVolume < linear.set.LogVolume-sameVolume) {
+			continue
+		}
+		if gr.g.Open != nil && linear.usable() && s.unsettles(ctx, linear) {
 			continue
 		}
 		if best == nil || s.larger(best) || (s.filled() && best.filled() && s.residual() < clearlyCloser*best.residual()) {

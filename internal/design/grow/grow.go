@@ -99,7 +99,8 @@ func Design(ctx context.Context, m *model.Model, g *game.Game, reference riccati
 		if err != nil {
 			return nil, err
 		}
-		if best == nil || s.larger(best) {
+		// Without padding, the linear design may have had no set to be compared by.
+		if best == nil || s.larger(best) || (g.Open != nil && s.usable() && best.unsettles(ctx, s)) {
 			best = s
 		}
 	}

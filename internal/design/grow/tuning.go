@@ -1,5 +1,7 @@
 package grow
 
+import "math"
+
 // boxShares are the parts of the domain over which a design is grown. Smaller
 // steps would keep the right root more surely, and take longer.
 var boxShares = []float64{0.25, 0.5, 0.75, 1}
@@ -44,4 +46,23 @@ const (
 	curvatureFloor = 1e-3
 	// paddingHalvings bounds the attempts to keep the padded problem feasible.
 	paddingHalvings = 8
+)
+
+// startShares are the distances, as shares of the domain, from which a design that
+// is chosen automatically must settle as often as the linear one does.
+var startShares = []float64{0.1, 0.3, 0.6, 0.9}
+
+// The numbers of those runs.
+const (
+	// otherDirections is the number of them beside the axes.
+	otherDirections = 8
+	// A run has settled within settledShare of the domain, and has run away beyond
+	// runawayShare. Between them it has settlingTimes of the slowest time constant.
+	settledShare, runawayShare, settlingTimes = 0.01, 10.0, 20
+	// settlingTolerance is the error of each step, and settlingBudget the most
+	// evaluations in a run. Only the outcome matters, not the path.
+	settlingTolerance, settlingBudget = 1e-4, 20_000
+	// muchLarger is the gain in log volume, a doubling, for which a set that fills the
+	// domain is worth some starts beyond it.
+	muchLarger = math.Ln2
 )

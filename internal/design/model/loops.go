@@ -33,7 +33,7 @@ func (m *Model) LinearLoop(gain *mat.Dense, inputs int) verify.Linear {
 func (m *Model) Loop(c *game.Controller, shape mat.Matrix) verify.Loop {
 	g := game.Of(c)
 	values, gradients := make([]float64, g.Nc), make([]float64, g.Nc*g.Nx)
-	return verify.Loop{Plant: m.Plant, Control: c.U, Cost: c.Cost, Gamma: g.Gamma, Shape: shape,
+	return verify.Loop{Plant: m.Plant, Control: c.U, Cost: c.Cost, Gamma: g.Gamma, Shape: shape, Limits: m.Limits,
 		Value: func(gradient, x []float64) float64 {
 			if gradient != nil {
 				g.Critic.Grad(gradients, x)

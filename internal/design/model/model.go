@@ -3,10 +3,14 @@
 package model
 
 import (
+	"gonum.org/v1/gonum/mat"
+
 	"alphapi/internal/design/game"
 	"alphapi/internal/design/verify"
 	"alphapi/internal/fit/identify"
+	"alphapi/internal/fit/opinion"
 	"alphapi/internal/kernel/riccati"
+	"alphapi/sampled"
 	"alphapi/sim"
 )
 
@@ -26,12 +30,18 @@ type Model struct {
 	Box      game.Box
 	Domain   verify.Domain
 	Mirrored bool
+	// Limits has the range of each control, as a deviation, or is nil.
+	Limits []sampled.Limit
+	// Kink describes a corner in the plant at the origin, if there is one.
+	Kink string
 
 	// Fit is nil unless the plant is fitted to a log. There is then a replica
 	// for each of the fit's replicates, and Other is for its other model, or nil.
 	Fit      *identify.Fit
 	Replicas []*Model
 	Other    *Model
+	// Second is the second opinion on the log.
+	Second *opinion.Opinion
 }
 
 // Given returns the model of a plant over a region. An error is a *FieldError.
@@ -40,6 +50,7 @@ func Given(g *game.Game, plant *sim.Plant, region game.Box) (Model, error) {
 	if err := m.setTangent(g); err != nil {
 		return m, err
 	}
+	m.Limits = sampled.Deviations(g.Limits, g.Controls, g.OperatingPoint)
 	m.Box, m.Mirrored = region.AroundOrigin()
 	m.Domain = verify.Box(m.Box.Lower, m.Box.Upper)
 	return m, nil
@@ -51,6 +62,7 @@ func Fitted(g *game.Game, fit *identify.Fit, entries []identify.Entry) (Model, e
 	m := Model{Fit: fit, LocalName: "the linear model fitted to the log", Local: riccati.Problem{R: g.R}}
 	lower, upper := fit.Log.Range()
 	m.Box = game.Box{Lower: lower[:g.Nx], Upper: upper[:g.Nx]}.WithOrigin()
+	m.Limits = loggedLimits(g, lower[g.Nx:], upper[g.Nx:])
 	visited := fit.Log.Points(max(samplePoints, hullValues/g.Nx))
 	for i, x := range visited {
 		visited[i] = x[:g.Nx]
@@ -76,6 +88,34 @@ func Fitted(g *game.Game, fit *identify.Fit, entries []identify.Entry) (Model, e
 		whole.Other = with(fit.Other)
 	}
 	return *whole, nil
+}
+
+// loggedLimits returns the given limits and, for the other controls, the range of
+// deviations that a log used. A range that barely surrounds the operating point
+// is joined to its mirror image, as the states' is.
+func loggedLimits(g *game.Game, lower, upper []float64) (limits []sampled.Limit) {
+	for j, name := range g.Controls {
+		limit := sampled.Limit{Low: lower[j], High: upper[j]}
+		far := max(-lower[j], upper[j])
+		if given, ok := g.Limits[name]; ok {
+			limit = sampled.Limit{Low: given.Low - g.OperatingPoint[name], High: given.High - g.OperatingPoint[name]}
+		} else if min(-lower[j], upper[j]) <= verify.Surrounding*far {
+			limit = sampled.Limit{Low: -far, High: far}
+		}
+		limits = append(limits, limit)
+	}
+	return limits
+}
+
+// SetWeight gives the model, and those that go with it, another R.
+func (m *Model) SetWeight(r mat.Symmetric) {
+	m.Local.R = r
+	for _, replica := range m.Replicas {
+		replica.SetWeight(r)
+	}
+	if m.Other != nil {
+		m.Other.SetWeight(r)
+	}
 }
 
 // Points returns enough states, spread over the box, to fit any of g's bases.

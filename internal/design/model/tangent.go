@@ -52,9 +52,39 @@ func (m *Model) setTangent(g *game.Game) error {
 			}
 		}
 	}
+	m.Kink = findKink(g, e, scale, largest)
 	err := m.setCost(g, points)
 	m.Linear = m.Linear && m.linearAt(e, slices.Concat(points, farFrom(points[:20])))
 	return err
+}
+
+// findKink describes a state along which f's slopes on the two sides of the origin
+// differ, or returns nothing. Largest has the size of each rate over the region.
+func findKink(g *game.Game, e *game.Evaluator, scale, largest []float64) string {
+	x := make([]float64, g.Nx)
+	drift := func(j int, at float64) []float64 {
+		x[j] = at
+		e.Load(x)
+		x[j] = 0
+		return slices.Clone(e.Drift)
+	}
+	centre := drift(0, 0)
+	for j, size := range scale {
+		h := 0x1p-24 * size
+		above, below := drift(j, h), drift(j, -h)
+		for i, v := range centre {
+			if left, right := (v-below[i])/h, (above[i]-v)/h; math.Abs(right-left)*size > kinkShare*largest[i] {
+				return fmt.Sprintf(
+					"the rate of %s has a kink at %s = 0, where its slope goes from %.4g to %.4g",
+					g.States[i],
+					g.States[j],
+					left,
+					right,
+				)
+			}
+		}
+	}
+	return ""
 }
 
 // farFrom returns the points at growing distances. A guarantee for a linear

@@ -14,6 +14,9 @@ const (
 	formTolerance = 1e-9
 	// curvatureTolerance is the relative error of a cost's second differences.
 	curvatureTolerance = 1e-6
+	// kinkShare is the change of slope, against the mean slope over the region, that
+	// is named as a kink. Curvature gives far less over the step used.
+	kinkShare = 1e-3
 	// unseenState is the share of the largest cost below which a state's own is
 	// rounding error.
 	unseenState = 1e-13

@@ -38,9 +38,11 @@ func (j *Judge) linearPromise(c *game.Controller) promise {
 		}
 		return loop.Norm(effort)
 	}
-	if j.Fit != nil {
-		out.set = j.Domain.Ellipsoid(p)
+	domain := j.Domain
+	if j.Plant.LinearForm {
+		domain = domain.Everywhere()
 	}
+	out.set = domain.Ellipsoid(p, gain, j.Limits)
 	return out
 }
 
@@ -79,9 +81,7 @@ func (j *Judge) guarantee(ctx context.Context, r *evidence.Result, reference ric
 		p, found = j.nonlinearPromise(ctx, c, reference)
 	}
 	if !found {
-		return evidence.Check{Name: "guarantee", Value: linalg.Bounded(math.Inf(1)), Limit: nonlinearAllowance,
-			Detail: "there is no set around the origin on which this V shows that the controller keeps its promise",
-			Advice: `set critic = "auto" in [basis], and leave [solver] at its defaults`}
+		return j.noSet(g)
 	}
 
 	check := evidence.Check{Name: "guarantee", Advice: "raise gamma, or leave [basis] and [solver] at their defaults"}
@@ -108,6 +108,22 @@ func (j *Judge) guarantee(ctx context.Context, r *evidence.Result, reference ric
 	return check
 }
 
+// noSet is the failed check of a controller that has no set.
+func (j *Judge) noSet(g *game.Game) evidence.Check {
+	c := evidence.Check{Name: "guarantee", Value: linalg.Bounded(math.Inf(1)), Limit: nonlinearAllowance}
+	c.Detail = "there is no set around the origin on which this V shows that the controller keeps its promise"
+	switch {
+	case j.Kink != "":
+		c.Detail = j.Kink + ", and a smooth V cannot follow that: " + c.Detail
+		c.Advice = "round the kink off in the model, as sqrt(x^2 + 0.01) - 0.1 does for abs(x), or design about a point to one side of it"
+	case g.Open == nil:
+		c.Advice = `set critic = "auto" in [basis], and leave [solver] at its defaults`
+	default:
+		c.Advice = "give every state a weight in Q, or raise gamma"
+	}
+	return c
+}
+
 // addSpread finds how the figure varies over the replicas. It reports false if
 // the controller fails on one of them.
 func (j *Judge) addSpread(r *evidence.Result, p *promise, figure float64) bool {
@@ -123,17 +139,25 @@ func (j *Judge) addSpread(r *evidence.Result, p *promise, figure float64) bool {
 	p.Spread = &evidence.Spread{Low: max(0, figure-doubt), High: figure + doubt}
 	if g.Nw == 0 {
 		p.Spread.Low = max(1, p.Spread.Low)
-	} else if p.Spread.High > nonlinearAllowance*g.Gamma {
-		r.Warnings = append(r.Warnings, fmt.Sprintf(
-			"within the fit's uncertainty the level could be as high as %.4g, above γ = %.6g", p.Spread.High, g.Gamma))
+	} else {
+		warnOfSpread(r, p.Spread)
 	}
 	return true
 }
 
+// warnOfSpread adds a warning if the level could be clearly above γ.
+func warnOfSpread(r *evidence.Result, s *evidence.Spread) {
+	if s.High > nonlinearAllowance*r.Gamma {
+		r.Warnings = append(r.Warnings, fmt.Sprintf(
+			"within the fit's uncertainty the level could be as high as %.4g, above γ = %.6g", s.High, r.Gamma))
+	}
+}
+
+// compareLinear returns nil if the linear controller has no set worth the name.
 func (j *Judge) compareLinear(ctx context.Context, g *game.Game, set verify.Set, reference riccati.Solution) *evidence.LinearSet {
 	p := reference.P()
 	linear := j.Loop(g.LinearController(p, reference.Gain()), p).Search(ctx, j.Domain, verify.Thorough)
-	if linear.Level == 0 {
+	if linear.Level == 0 || set.LogVolume-linear.LogVolume > float64(g.Nx)*math.Log(collapsed) {
 		return nil
 	}
 	out := &evidence.LinearSet{Level: linear.Level, Ratio: linalg.Bounded(math.Exp(set.LogVolume - linear.LogVolume))}
@@ -155,6 +179,8 @@ func (j *Judge) describeSet(r *evidence.Result, set verify.Set) {
 		promise.Energy = linalg.Bounded(set.Level / r.Gamma / r.Gamma)
 	}
 	switch {
+	case set.Saturated:
+		promise.BoundedBy = evidence.BoundLimits
 	case !set.Filled:
 		promise.BoundedBy = evidence.BoundInequality
 		warning := "the controller could not be checked out to the edge of the region; rely on it only within the guarantee's set"

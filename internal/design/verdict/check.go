@@ -29,6 +29,10 @@ type Judge struct {
 	// Tolerance, ResidualTolerance and Plain are the design's settings.
 	Tolerance, ResidualTolerance float64
 	Plain                        bool
+	// Period is the control period, or zero if none was given. Recording says which
+	// states are rates.
+	Period    float64
+	Recording game.Recording
 }
 
 func (j *Judge) newResult(g *game.Game) *evidence.Result {
@@ -87,9 +91,6 @@ func (j *Judge) Check(
 	}
 	if j.Linear && j.Fit == nil {
 		checks = append(checks, checkAccuracy(p, reference))
-	}
-	if j.Fit != nil && j.Fit.Lag > 0 {
-		checks = append(checks, j.checkDelay(r))
 	}
 	conclude(r, evidence.Rejected, checks...)
 	if r.Status != evidence.Accepted {

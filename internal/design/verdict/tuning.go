@@ -21,9 +21,13 @@ const (
 	// V may then dip below zero by its estimated error, within these bounds. The
 	// first is the error of a clean log. Beyond the second, a wrong root could pass.
 	shallowDip, deepestDip = 1e-6, 0.02
-	// delayMargin is the multiple of a log's delay at which the loop must still be
-	// stable, as the delay is only an estimate.
-	delayMargin = 1.5
+	// collapsed is how many times narrower, along each state, the linear controller's
+	// set may be and still serve for comparison. Beyond that it has failed for want
+	// of slack, and says nothing of where that controller works.
+	collapsed = 30
+	// periodMargin is the multiple of a noise-free log's step at which the loop must
+	// still be stable, not to draw a warning. It amounts to a gain margin of two.
+	periodMargin = 2
 	// levelCaution widens the stated error of the least level, which is far from
 	// linear in the fit. Too little would call a feasible problem infeasible.
 	levelCaution = 2

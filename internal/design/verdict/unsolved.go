@@ -42,6 +42,10 @@ func (j *Judge) Unsolved(ctx context.Context, g *game.Game, verdict riccati.Verd
 						Detail: fmt.Sprintf("%s; but the log leaves that level uncertain by %.2g, so it cannot decide", r.Reason, doubt)},
 				)
 			}
+			if !j.Exact() && (j.Second.Free != nil || j.Second.Feedback.Present) {
+				return j.Refuse(g, evidence.Check{Name: "supported", Value: j.Fit.Error, Limit: riccati.Accuracy, Advice: r.Advice,
+					Detail: r.Reason + "; but feedback or dynamics that the model lacks may have biased the fit, so the log cannot decide"})
+			}
 			return r
 		}
 	}

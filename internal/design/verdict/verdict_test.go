@@ -12,6 +12,7 @@ import (
 	"alphapi/internal/design/model"
 	"alphapi/internal/dev/testkit"
 	"alphapi/internal/fit/identify"
+	"alphapi/internal/fit/opinion"
 	"alphapi/internal/kernel/jackknife"
 	"alphapi/internal/kernel/riccati"
 	"alphapi/sim"
@@ -34,6 +35,7 @@ func scalarModel(g *game.Game, a, k float64) *model.Model {
 func fitted(m *model.Model, replicas ...*model.Model) *Judge {
 	j := &Judge{Model: *m}
 	j.Fit, j.Replicas = &identify.Fit{Jackknife: jackknife.New(10, 0.1), Score: identify.Score{Error: 0.1}}, replicas
+	j.Second = &opinion.Opinion{}
 	return j
 }
 
@@ -76,15 +78,8 @@ func TestUncertainLogCannotDecideInfeasibility(t *testing.T) {
 	m := scalarModel(g, -1, 1)
 	wantVerdict(t, fitted(m, scalarModel(g, -1, 1.0001)).Unsolved(t.Context(), g, riccati.LowGamma), evidence.Infeasible, "γ ≈ 0.707")
 	wantVerdict(t, fitted(m, scalarModel(g, -1, 1.01)).Unsolved(t.Context(), g, riccati.LowGamma), evidence.Rejected, "cannot decide")
+	biased := fitted(m, m)
+	biased.Second.Feedback.Present = true
+	wantVerdict(t, biased.Unsolved(t.Context(), g, riccati.LowGamma), evidence.Rejected, "feedback", "cannot decide")
 	wantVerdict(t, fitted(m).Unsolved(t.Context(), g, riccati.Unstabilisable), evidence.Rejected, "as far as the log can tell")
-}
-
-// ẋ = −px(t − d) is stable for pd < π/2.
-func TestDelayMargin(t *testing.T) {
-	g := scalarGame(1e3)
-	for delay, want := range map[float64]evidence.Status{0.6 * math.Pi / 2: evidence.Accepted, 0.7 * math.Pi / 2: evidence.Rejected} {
-		j := fitted(scalarModel(g, 0, 1))
-		j.Fit.Lag = delay
-		wantVerdict(t, verdictOn(t, j, g, 1/math.Sqrt(1-1e-6)), want)
-	}
 }

@@ -14,13 +14,10 @@ import (
 const valueAccuracy = 1e-4
 
 // CostFactor returns the least factor, from 1 up, for which the cost of a
-// stable loop from any state is within that factor of xᵀpx. If p is smaller than
-// the loop, it is for the first states, and the others start at zero.
+// stable loop from any state is within that factor of xᵀpx.
 func (l Linear) CostFactor(p mat.Matrix) float64 {
 	l, unit := l.balanced()
-	whole := mat.NewDense(len(unit), len(unit), nil)
-	n, _ := whole.Copy(p)
-	value := congruent(whole, unit)
+	value := congruent(p, unit)
 	// The cost less V is the integral of L + V̇ along the loop. Under a high
 	// gain, PB is small and must be formed before it meets the gain.
 	var drift, push, feedback, pull, excess mat.Dense
@@ -39,7 +36,14 @@ func (l Linear) CostFactor(p mat.Matrix) float64 {
 	if !integrate(l.closed(), &excess) {
 		return math.Inf(1)
 	}
-	largest, unit := 0.0, unit[:n]
+	return costFactor(value, &excess)
+}
+
+// costFactor returns the least factor, from 1 up, for which value + excess is
+// within that factor of value. It changes value.
+func costFactor(value *mat.SymDense, excess *mat.Dense) float64 {
+	n := value.SymmetricDim()
+	largest, unit := 0.0, make([]float64, n)
 	for i := range n {
 		largest = max(largest, value.At(i, i), excess.At(i, i))
 	}
@@ -49,7 +53,7 @@ func (l Linear) CostFactor(p mat.Matrix) float64 {
 	}
 	var chol mat.Cholesky
 	var ratio mat.Dense
-	if !chol.Factorize(congruent(value, unit)) || !linalg.Usable(chol.SolveTo(&ratio, congruent(&excess, unit))) {
+	if !chol.Factorize(congruent(value, unit)) || !linalg.Usable(chol.SolveTo(&ratio, congruent(excess, unit))) {
 		return math.Inf(1)
 	}
 	factor, values := 1.0, eigenvalues(&ratio)

@@ -6,11 +6,16 @@ import (
 	"slices"
 
 	"alphapi/internal/kernel/linalg"
+	"alphapi/sampled"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 )
+
+// Surrounding is the least room on one side of the origin, against that on the
+// other, for which some points are taken to surround it.
+const Surrounding = 0.02
 
 // Domain is a convex set of states with the origin inside it.
 type Domain struct {
@@ -61,7 +66,7 @@ func Hull(points [][]float64) (d Domain, surrounds bool) {
 			floats.AddScaled(reach, v, columns.RawRowView(i))
 		}
 		lows[k], highs[k] = floats.Min(reach), floats.Max(reach)
-		surrounds = surrounds && min(highs[k], -lows[k]) > 0.02*max(highs[k], -lows[k])
+		surrounds = surrounds && min(highs[k], -lows[k]) > Surrounding*max(highs[k], -lows[k])
 	}
 	for k, normal := range normals {
 		ends := []float64{highs[k], lows[k]}
@@ -95,31 +100,58 @@ func (d Domain) Reach(x []float64) float64 {
 	return 1 / nearest
 }
 
-// Ellipsoid returns the largest set xᵀpx ≤ c in the domain. Its Level is zero
-// if p is singular, so that no such set is bounded.
-func (d Domain) Ellipsoid(p mat.Matrix) Set {
+// Everywhere returns the domain that has d's scale and no bounds.
+func (d Domain) Everywhere() Domain { return Domain{scale: d.scale} }
+
+// Ellipsoid returns the largest set xᵀpx ≤ c in the domain on which gain·x is
+// within the limits, which may be nil. Its Level is zero if nothing bounds it.
+// Along a direction that p does not see, the set ends at the domain's scale.
+func (d Domain) Ellipsoid(p mat.Matrix, gain *mat.Dense, limits []sampled.Limit) Set {
 	n := len(d.scale)
 	unit := make([]float64, n)
 	for i := range unit {
-		unit[i] = 1 / math.Sqrt(p.At(i, i))
+		if p.At(i, i) > 0 {
+			unit[i] = 1 / math.Sqrt(p.At(i, i))
+		}
 	}
-	var chol mat.Cholesky
-	var inverse mat.SymDense
-	if unitary := congruent(
-		p,
-		unit,
-	); !linalg.InRange(unitary) || !chol.Factorize(unitary) || chol.Cond() > 1e12 ||
-		chol.InverseTo(&inverse) != nil {
+	var eigen mat.EigenSym
+	if unitary := congruent(p, unit); !linalg.InRange(unitary) || !eigen.Factorize(unitary, true) {
 		return Set{}
 	}
-	shape := congruent(&inverse, unit)
-	s := Set{Level: math.Inf(1), Filled: true}
+	// The set at level 1 is the image of the unit ball under axes.
+	var axes mat.Dense
+	eigen.VectorsTo(&axes)
+	values, unseen := eigen.Values(nil), make([]bool, n)
+	axes.Apply(func(i, j int, v float64) float64 {
+		if values[j] > 1e-12 {
+			return v * unit[i] / math.Sqrt(values[j])
+		}
+		unseen[i] = unseen[i] || math.Abs(v) > 1e-6
+		return 0
+	}, &axes)
+	reach := func(direction []float64) float64 {
+		var image mat.VecDense
+		image.MulVec(axes.T(), mat.NewVecDense(n, direction))
+		return image.Norm(2)
+	}
+	s, radius := Set{Filled: true}, math.Inf(1)
 	for _, face := range d.faces {
-		v := mat.NewVecDense(n, face)
-		s.Level = min(s.Level, 1/mat.Inner(v, shape, v))
+		radius = min(radius, 1/reach(face))
+	}
+	for j, limit := range limits {
+		if room := min(-limit.Low, limit.High) / reach(gain.RawRowView(j)); room < radius {
+			radius, s.Saturated = room, true
+		}
+	}
+	s.Level = radius * radius
+	if !(s.Level < math.Inf(1)) {
+		return Set{}
 	}
 	for i := range n {
-		extent := math.Sqrt(s.Level) * math.Sqrt(shape.At(i, i))
+		extent := radius * floats.Norm(axes.RawRowView(i), 2)
+		if unseen[i] {
+			extent = d.scale[i]
+		}
 		s.Lower, s.Upper = append(s.Lower, -extent), append(s.Upper, extent)
 	}
 	return s

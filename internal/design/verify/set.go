@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/optimize"
 
+	"alphapi/sampled"
 	"alphapi/sim"
 )
 
@@ -27,6 +28,8 @@ type Loop struct {
 	Gamma float64
 	// Shape is a quadratic form whose level sets are about like V's.
 	Shape mat.Matrix
+	// Limits has the range of each control, or is nil.
+	Limits []sampled.Limit
 }
 
 // Set is the part of V ≤ Level around the origin.
@@ -37,8 +40,9 @@ type Set struct {
 	Excess float64
 	// Lower and Upper are its extent along each state.
 	Lower, Upper []float64
-	// Filled is set if the domain bounds it, and not the inequality.
-	Filled bool
+	// Filled is set if the domain or a control's limit bounds it, and not the
+	// inequality. Saturated is set if it is the limit.
+	Filled, Saturated bool
 	// LogVolume compares sets that were found with the same Shape and Effort.
 	LogVolume float64
 	// Boundary holds points spread over its boundary.
@@ -71,12 +75,17 @@ func newProbe(l Loop, d Domain) *probe {
 
 // at returns V and H/L at t·ray, where H = L + ∇Vᵀ(f + gu) + |kᵀ∇V|²/(4γ²). The
 // ratio is infinite unless V is positive and rises along the ray, which makes
-// each set star-shaped.
+// each set star-shaped, and the controls are within their limits.
 func (p *probe) at(ray []float64, t float64) (v, excess float64) {
 	x, m, q := floats.ScaleTo(p.x, t, ray), p.Plant.Controls, p.Plant.Disturbances
 	v, u := p.Value(p.gradient, x), p.Control(x)
 	if !(v > 0 && floats.Dot(p.gradient, x) > 0) {
 		return v, math.Inf(1)
+	}
+	for j, limit := range p.Limits {
+		if u[j] != limit.Clamp(u[j]) {
+			return v, math.Inf(1)
+		}
 	}
 	p.Plant.F(p.f, x)
 	p.Plant.G(p.g, x)
@@ -108,9 +117,23 @@ func (p *probe) at(ray []float64, t float64) (v, excess float64) {
 // linearised loop speaks for that part.
 const nearest = 1e-5
 
-// walk returns V at the first violation on a ray, or at the domain's edge, and
-// which it was. It gives up once V passes enough.
-func (p *probe) walk(ray []float64, enough float64) (level float64, edge bool) {
+// saturates reports whether a control is beyond its limit at t·ray.
+func (p *probe) saturates(ray []float64, t float64) bool {
+	if p.Limits == nil {
+		return false
+	}
+	for j, u := range p.Control(floats.ScaleTo(p.x, t, ray)) {
+		if u != p.Limits[j].Clamp(u) {
+			return true
+		}
+	}
+	return false
+}
+
+// walk returns V at the first violation on a ray, or at the domain's edge. It
+// reports whether the inequality holds there, and whether a control is at its
+// limit. It gives up once V passes enough.
+func (p *probe) walk(ray []float64, enough float64) (level float64, edge, saturated bool) {
 	reach := p.domain.Reach(ray)
 	end := p.cross(ray, enough, reach)
 	good := 0.0
@@ -128,9 +151,10 @@ func (p *probe) walk(ray []float64, enough float64) (level float64, edge bool) {
 				t = middle
 			}
 		}
-		return level, false
+		saturated = good > 0 && p.saturates(ray, t)
+		return level, saturated, saturated
 	}
-	return level, end == reach
+	return level, end == reach, false
 }
 
 // cross returns where V first reaches level along a ray, or else limit.
@@ -186,9 +210,9 @@ func (l Loop) Search(ctx context.Context, d Domain, effort Effort) Set {
 	// Rays are compared up to twice the level so far, so that the optimiser has
 	// a slope to follow.
 	limit := func(y []float64) float64 {
-		level, edge := p.walk(p.frame.point(y), 2*s.Level)
+		level, edge, saturated := p.walk(p.frame.point(y), 2*s.Level)
 		if level < s.Level {
-			s.Level, s.Filled = level, edge
+			s.Level, s.Filled, s.Saturated = level, edge, saturated
 		}
 		return level
 	}
@@ -223,8 +247,8 @@ func (l Loop) Search(ctx context.Context, d Domain, effort Effort) Set {
 			p.extend(&s)
 			return s
 		}
-		level, _ := p.walk(worst, p.Value(nil, worst))
-		s.Level, s.Filled = min(level, 0.95*s.Level), false
+		level, _, saturated := p.walk(worst, p.Value(nil, worst))
+		s.Level, s.Filled, s.Saturated = min(level, 0.95*s.Level), saturated, saturated
 	}
 	return Set{}
 }
@@ -303,6 +327,7 @@ func (p *probe) worst(s Set, directions [][]float64) (x []float64, excess float6
 // Excess returns the largest H/L at sample points of a set, which may have been
 // found for another plant. It serves to compare plants that are alike.
 func (l Loop) Excess(d Domain, s Set) float64 {
+	l.Limits = nil
 	p, largest := newProbe(l, d), math.Inf(-1)
 	for _, edge := range s.Boundary {
 		for _, share := range []float64{0.05, 0.6, 1} {

@@ -14,6 +14,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/internal/dev/testkit"
+	"alphapi/internal/kernel/lti"
+	"alphapi/sampled"
 	"alphapi/sim"
 )
 
@@ -124,18 +126,20 @@ func TestHullFollowsThePoints(t *testing.T) {
 		t.Errorf("surrounds is %v for the diamond and %v for the triangle", surrounds, aside)
 	}
 	// The circle in the diamond has a radius of 0.2/√2.02.
-	testkit.WantClose(t, "level", []float64{d.Ellipsoid(weight(1, 1)).Level}, []float64{0.04 / 2.02}, 0.01)
+	testkit.WantClose(t, "level", []float64{d.Ellipsoid(weight(1, 1), nil, nil).Level}, []float64{0.04 / 2.02}, 0.01)
 }
 
 // The loop ẋ = −k·x(t − τ) + w is stable for kτ < π/2. Its gain from w to x is
 // 1/|jω + k·exp(−jωτ)|, and from x₀ its ∫x² is x₀²(1 + sin kτ)/(2k·cos kτ) if
 // it starts with no control on the way.
-func TestDelayed(t *testing.T) {
+func TestSampledLoopWithADelay(t *testing.T) {
 	const k = 4.0
 	one := func(v float64) *mat.Dense { return mat.NewDense(1, 1, []float64{v}) }
-	loop := Linear{A: one(0), B: one(1), K: one(1), Gain: one(-k), Q: mat.NewSymDense(1, []float64{1}), R: mat.NewSymDense(1, []float64{0.5})}
+	late := Sampled{A: one(0), B: one(1), K: one(1), C: one(1), Controller: lti.Static(one(-k)), Q: weight(1), R: weight(0.5), Period: 0.004}
+	// The hold adds half a period to the delay.
 	for share, want := range map[float64]bool{0.999: true, 1.001: false} {
-		if _, stable := loop.Delayed(share * math.Pi / 2 / k).Stable(); stable != want {
+		late.Delay = share*math.Pi/2/k - late.Period/2
+		if stable := !math.IsInf(late.Norm(), 1); stable != want {
 			t.Errorf("at %g of the margin, stable is %v", share, stable)
 		}
 	}
@@ -145,7 +149,30 @@ func TestDelayed(t *testing.T) {
 		s := complex(0, frequency)
 		peak = max(peak, math.Sqrt(weight)/cmplx.Abs(s+k*cmplx.Exp(-s*delay)))
 	}
-	late := loop.Delayed(delay)
-	testkit.WantClose(t, "norm", []float64{late.Norm(Thorough)}, []float64{peak}, 1e-4)
-	testkit.WantClose(t, "cost", []float64{late.CostFactor(one(weight / 2 / k))}, []float64{(1 + math.Sin(k*delay)) / math.Cos(k*delay)}, 1e-3)
+	late.Delay = delay - late.Period/2
+	testkit.WantClose(t, "norm", []float64{late.Norm()}, []float64{peak}, 1e-4)
+	testkit.WantClose(t, "cost", []float64{late.CostFactor(one(weight / 2 / k))}, []float64{(1 + math.Sin(k*delay)) / math.Cos(k*delay)}, 1e-2)
+}
+
+// Under u = −x/T, ẋ = u falls to zero along a line within one period, at a cost
+// of T/3 + 1/T.
+func TestSampledCostIncludesTheWayBetweenSamples(t *testing.T) {
+	s := Sampled{A: one(0), B: one(1), C: one(1), Controller: lti.Static(one(-0.5)), Q: weight(1), R: weight(1), Period: 2}
+	testkit.WantClose(t, "cost", []float64{s.CostFactor(one(1))}, []float64{2.0/3 + 0.5}, 1e-4)
+}
+
+func TestSetsKeepTheControlsWithinTheirLimits(t *testing.T) {
+	limits, box := []sampled.Limit{{Low: -5, High: 0.6}}, Box([]float64{-1}, []float64{1})
+	plant := testkit.Must(sim.Linear(one(0), one(1), nil))
+	l := Loop{Plant: plant, Shape: one(1), Limits: limits, Control: func(x []float64) []float64 { return []float64{-2 * x[0]} },
+		Cost: func(x, _ []float64) float64 { return x[0] * x[0] },
+		Value: func(gradient, x []float64) float64 {
+			copy(gradient, []float64{2 * x[0]})
+			return x[0] * x[0]
+		}}
+	for _, s := range []Set{box.Ellipsoid(one(1), one(-2), limits), l.Search(t.Context(), box, Thorough)} {
+		if !s.Saturated || s.Level > 0.09+1e-12 || s.Level < 0.088 {
+			t.Errorf("%+v", s)
+		}
+	}
 }

@@ -45,8 +45,8 @@ func paperStudy(ctx context.Context) error {
 		}
 		iterations = append(iterations, float64(r.Iterations))
 		estimates = append(estimates, 100*r.Data.Uncertainty)
-		rest := trial.Test(f, r.Controller, trial.Options{})
-		end := trial.Test(f, r.Controller, trial.Options{X0: run[len(run)-1].X})
+		rest := trial.Test(f, r, trial.Options{})
+		end := trial.Test(f, r, trial.Options{X0: run[len(run)-1].X})
 		for ratios, e := range map[*[]float64]sim.Experiment{&fromRest: rest, &fromEnd: end, &openRest: trial.Uncontrolled(rest), &openEnd: trial.Uncontrolled(end)} {
 			m, err := trial.Measure(ctx, f.Plant, r.Controller, nil, e, nil)
 			switch {

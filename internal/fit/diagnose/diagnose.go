@@ -4,11 +4,13 @@ package diagnose
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"alphapi/internal/design/evidence"
 	"alphapi/internal/design/game"
 	"alphapi/internal/fit/identify"
+	"alphapi/internal/fit/opinion"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/phrase"
 )
@@ -16,15 +18,21 @@ import (
 // inspection is a fitted log, with the range of its states.
 type inspection struct {
 	fit       *identify.Fit
+	second    *opinion.Opinion
 	recording game.Recording
 	visited   game.Box
 }
 
 // Log checks the log by its fitted model alone, so that the outcome does
 // not depend on Q, R or γ.
-func Log(g *game.Game, r game.Recording, fit *identify.Fit) (checks []evidence.Check, warnings []string) {
+func Log(
+	g *game.Game,
+	r game.Recording,
+	fit *identify.Fit,
+	second *opinion.Opinion,
+) (checks []evidence.Check, warnings []string) {
 	lower, upper := fit.Log.Range()
-	l := inspection{fit, r, game.Box{Lower: lower[:g.Nx], Upper: upper[:g.Nx]}}
+	l := inspection{fit, second, r, game.Box{Lower: lower[:g.Nx], Upper: upper[:g.Nx]}}
 	remedies := l.remedies(g)
 	complete := evidence.Check{
 		Name:   "complete",
@@ -57,10 +65,7 @@ func Log(g *game.Game, r game.Recording, fit *identify.Fit) (checks []evidence.C
 		warnings = append(warnings, doubt+", so the result relies on the operating point being right; record more steps")
 	}
 
-	predicts := evidence.Check{Name: "predicts", Value: fit.Error, Limit: predictionLimit}
-	if len(l.recording.Unlogged) > 0 {
-		predicts.Limit = disturbedPredictionLimit
-	}
+	predicts := evidence.Check{Name: "predicts", Value: fit.Error, Limit: l.limit()}
 	predicts.Passed = predicts.Value <= predicts.Limit
 	predicts.Detail = fmt.Sprintf(
 		"on held-out stretches of %.3g s, the fitted model's error is %s of the movement of %s; the limit is %s",
@@ -77,6 +82,12 @@ func Log(g *game.Game, r game.Recording, fit *identify.Fit) (checks []evidence.C
 	case len(remedies) > 0 && remedies[0].After < fit.Misfit*predicts.Limit/fit.Error:
 		predicts.Detail = remedies[0].fault + ": " + predicts.Detail
 		predicts.Advice = remedies[0].advice
+	case second.Feedback.Present:
+		predicts.Detail = "the log was taken under feedback, and no model tried predicts it: " + predicts.Detail
+		predicts.Advice = TestSignalAdvice(g.Controls[second.Feedback.Control])
+	case second.Free != nil && second.Free.Misfit < predicts.Limit:
+		hidden := l.hidden()
+		predicts.Detail, predicts.Advice = hidden.fault+": "+predicts.Detail, hidden.advice
 	default:
 		predicts.Detail = "no model tried predicts the log: " + predicts.Detail
 		predicts.Advice = "no offset, rate or nonlinear term is enough; look for an input or state that is not logged, " +
@@ -96,61 +107,22 @@ func Log(g *game.Game, r game.Recording, fit *identify.Fit) (checks []evidence.C
 		),
 		Advice: "drive every input with its own varying signal, on top of any feedback",
 	}
-	return []evidence.Check{complete, predicts, excited}, append(warnings, l.samplingWarnings(g)...)
+	if free := second.Free; free != nil && free.Shows != "" && fit.Misfit > identify.LeastMisfit && complete.Passed &&
+		len(warnings) == 0 {
+		warnings = append(warnings, "the log shows "+free.Shows+" that the model leaves out; the guarantee does not allow for it, "+
+			"but the loop is also checked on a model that has it")
+	}
+	checks = []evidence.Check{complete, predicts, excited}
+	if second.Feedback.Present {
+		checks = slices.Insert(checks, 0, Feedback(second.Feedback, g.Controls))
+	}
+	return checks, append(warnings, l.samplingWarnings(g)...)
 }
 
-// distantStates lists the states that stay much further from the operating point
-// than they move.
-func (l inspection) distantStates() (states []int) {
-	for i, lo := range l.visited.Lower {
-		if hi := l.visited.Upper[i]; max(lo, -hi) > distantRanges*(hi-lo) {
-			states = append(states, i)
-		}
+// limit returns the largest prediction error that is accepted.
+func (l inspection) limit() float64 {
+	if len(l.recording.Unlogged) > 0 {
+		return disturbedPredictionLimit
 	}
-	return states
-}
-
-// samplingWarnings lists the doubts about where and how often the log was taken.
-func (l inspection) samplingWarnings(g *game.Game) (warnings []string) {
-	for _, i := range l.distantStates() {
-		lo, hi := l.visited.Lower[i], l.visited.Upper[i]
-		warnings = append(
-			warnings,
-			fmt.Sprintf(
-				"%s stays about %.4g from its operating point and moves by only %.4g, so the model is an extrapolation there",
-				g.States[i],
-				(lo+hi)/2,
-				hi-lo,
-			),
-		)
-	}
-	if l.fit.Log.Pinned != 0 {
-		warnings = append(
-			warnings,
-			"the log is a test with a single step, which could not be held out, so the errors stated may be too low; record several steps",
-		)
-	}
-	a, _ := l.fit.LinearPart()
-	// The trapezoid's relative error on a product of two modes is (hλ)²/3.
-	rate, s := linalg.SpectrumOf(a).Radius, l.fit.Stats
-	if s.TrapezoidSteps > 0 {
-		angle := rate * s.TrapezoidDuration / float64(s.TrapezoidSteps)
-		if bias := angle * angle / 3 * s.TrapezoidDuration / s.Duration; bias > max(leastBias, biasShare*l.fit.Error) {
-			return append(
-				warnings,
-				fmt.Sprintf(
-					"the rows are too far apart for single-step integration, which may be off by %s; sample faster, "+
-						"or hold each input for several rows",
-					phrase.Percent(bias),
-				),
-			)
-		}
-	}
-	if step := l.fit.Log.Step; rate*step > coarseStep {
-		warnings = append(
-			warnings,
-			fmt.Sprintf("a step of %.3g s is coarse for a plant with a mode at %.3g rad/s; sample faster", step, rate),
-		)
-	}
-	return warnings
+	return predictionLimit
 }

@@ -30,7 +30,7 @@ func Excitation(g *game.Game, log *record.Log, logged []int) error {
 	var causes, terms []string
 	for k, signal := range logged {
 		others := slices.Concat(signals[:k], signals[k+1:], policyTerms)
-		cause := "follows from the states and the other inputs"
+		cause := "follows from the states and the other inputs, as under pure feedback"
 		tolerance := dependentInput
 		if signal < g.Nx {
 			others = slices.Concat(signals[:k], signals[k+1:log.States])

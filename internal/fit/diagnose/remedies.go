@@ -39,6 +39,9 @@ func (c remedy) String() string {
 
 // remedies lists the remedies that help, the most helpful first.
 func (l inspection) remedies(g *game.Game) []remedy {
+	if l.second.Feedback.Pure {
+		return nil
+	}
 	fit := l.fit
 	offset := remedy{
 		fit.Offset,
@@ -90,19 +93,14 @@ func (l inspection) remedies(g *game.Game) []remedy {
 	if slices.ContainsFunc(fit.RatesOf, func(i int) bool { return l.recording.Rates[g.States[i]] != "" }) {
 		state.share = largeMisfit
 	} else if state.Removed() >= grossMisfit && len(l.recording.Unlogged) == 0 {
-		state.gain = 1
+		state.gain = identify.Helpful
 	}
-	if fit.Hidden.Gain() > farBetter*fit.Rates.Gain() {
-		state.advice += "; if that is not enough, look for a drift or another state to log"
+	if hidden := l.hidden(); !state.decisive() && hidden.Gain() > identify.Helpful*state.Gain() {
+		state = hidden
 	}
-	if fit.Hidden.Gain() > rateGain && fit.Rates.Gain() < slightGain && !state.decisive() {
-		state = remedy{
-			fit.Hidden,
-			"a state is missing, and it is not the rate of a logged one, so rates will not supply it",
-			"log the missing state and add it to states; if it is a drift, let the rig settle before recording",
-			hiddenGain,
-			largeMisfit,
-		}
+	// A further state can soak up a drift, but a trend cannot stand in for a state.
+	if fit.Drift.Gain() >= identify.Decisive && fit.Drift.Removed() > likeRemoved*state.Removed() {
+		state = remedy{fit.Drift, "the log drifts", "let the rig settle before recording, or " + OutputsAdvice, rateGain, largeMisfit}
 	}
 
 	ramp := remedy{fit.Ramp, "the inputs do not hold between rows", `add between_rows = "linear" to [log]`, 0, 0}
@@ -116,14 +114,34 @@ func (l inspection) remedies(g *game.Game) []remedy {
 		{fit.Nonlinear, "the plant is nonlinear over the logged range", `set critic = "auto" in [basis]`, 0, 0},
 	}
 	// An extra state can mimic a shift in the inputs' timing.
-	if state.Gain() > ramp.Gain() {
+	// Under feedback, it can also mimic the controller's answer to a disturbance.
+	if state.Gain() > ramp.Gain() && (!l.second.Feedback.Present || state.After <= largeMisfit) {
 		remedies = append(remedies, state)
 	}
 	remedies = slices.DeleteFunc(remedies, func(c remedy) bool {
+		// A remedy that leaves the log refused, and changes little, is no remedy.
+		if c.After > l.limit() && c.Gain() < identify.Decisive {
+			return true
+		}
 		return !c.decisive() && (c.Gain() < identify.Helpful || c.Removed() < max(c.share, identify.LeastMisfit)/adviceDivisor)
 	})
 	slices.SortStableFunc(remedies, func(a, b remedy) int { return cmp.Compare(b.Removed(), a.Removed()) })
 	return remedies
+}
+
+// hidden is the remedy of a model of free order, which is zero if there is none.
+func (l inspection) hidden() remedy {
+	free := l.second.Free
+	if free == nil {
+		return remedy{}
+	}
+	r := remedy{Remedy: identify.Remedy{Before: l.fit.Misfit, After: free.Misfit}, gain: hiddenGain, share: largeMisfit}
+	r.fault = "a state is missing, and it is not the rate of a logged one"
+	if free.Shows != "" {
+		r.fault = "the log shows " + free.Shows + ", whose state is missing and is not the rate of a logged one"
+	}
+	r.advice = "log the missing state and add it to states, or " + OutputsAdvice
+	return r
 }
 
 // tomlKey quotes a name that is not ASCII, as TOML requires.

@@ -23,6 +23,9 @@ const (
 	// distantRanges is how many times its own range a state must stay from the
 	// operating point, for the model to be an extrapolation there.
 	distantRanges = 2
+	// nearOrigin is the share of its range within which a state must come to zero,
+	// for the log to speak for a design about the origin.
+	nearOrigin = 0.1
 	// An input or a state is dependent if the other signals explain it to within
 	// this share. An input is often a rounded function of the states.
 	dependentInput, dependentState = 1e-5, 1e-11
@@ -32,9 +35,9 @@ const (
 
 // The numbers that choose what is said.
 const (
-	// A rate is no remedy if it gains under slightGain where another kind of state
-	// helps, and is a doubtful one if that helps farBetter times more.
-	slightGain, farBetter = 1.5, 10
+	// likeRemoved is the share of what a further state removes that a trend must
+	// remove too, for drift to be blamed.
+	likeRemoved = 0.9
 	// adviceDivisor gives the part of the bar for a refusal that earns a warning.
 	adviceDivisor = 3
 	// mostlyNoise is the share of the prediction error at which noise is blamed.

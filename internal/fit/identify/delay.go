@@ -2,70 +2,69 @@ package identify
 
 import (
 	"context"
+
+	"alphapi/internal/kernel/lagged"
 )
 
-// Lag is a delay between the inputs as logged and their effect.
-type Lag struct {
-	Remedy
-	// Rows is the delay, and Inputs the number of inputs, from the first, that have it.
-	Rows   float64
-	Inputs int
+// delayed is a fit in which the first so many inputs act so many rows late.
+type delayed struct {
+	*candidate
+	inputs int
+	rows   float64
 }
 
-// tryDelay finds the delay that predicts best, in every input or in the controls alone.
-func (d *Diagnosis) tryDelay(ctx context.Context, base *candidate, controls int) error {
-	for _, inputs := range []int{base.inputs, controls} {
-		lag, err := searchDelay(ctx, base, inputs)
-		if lag.Gain() > d.Delay.Gain() {
-			d.Delay = lag
-		}
-		if err != nil || inputs == controls {
-			return err
-		}
+// findDelay returns the delay that predicts best, in every input or in the
+// controls alone. Its rows are zero if none helps.
+func findDelay(ctx context.Context, base *candidate, controls int) (delayed, error) {
+	all, err := searchDelay(ctx, base, base.inputs)
+	if err != nil || controls == base.inputs {
+		return all, err
 	}
-	return nil
+	some, err := searchDelay(ctx, base, controls)
+	if better(all.candidate, some.candidate) == all.candidate {
+		return all, err
+	}
+	return some, err
 }
 
-// searchDelay doubles the delay while that helps, and then halves the step.
-func searchDelay(ctx context.Context, base *candidate, inputs int) (lag Lag, err error) {
-	best := base
+// searchDelay doubles the delay as far as the residual test can see, and then
+// halves the step around the best.
+func searchDelay(ctx context.Context, base *candidate, inputs int) (best delayed, err error) {
+	best = delayed{base, inputs, 0}
 	helps := func(rows float64) bool {
 		var c *candidate
 		if later := base.log.Delayed(inputs, rows); later != nil && err == nil {
 			c, err = fit(ctx, later, base.form, base.constant, base.supports)
 		}
-		if c == nil || better(best, c) != c {
+		if c == nil || better(best.candidate, c) != c {
 			return false
 		}
-		best, lag.Rows = c, rows
+		best.candidate, best.rows = c, rows
 		return true
 	}
-	for rows := 0.5; helps(rows); rows *= 2 {
+	longest := float64(min(2*lagged.TestLags*base.unexplained().Stride, base.log.Stretch))
+	for rows := 0.5; rows <= longest || best.rows == rows/2; rows *= 2 {
+		helps(rows)
 	}
-	for step := lag.Rows / 2; step >= finestLag; step /= 2 {
-		if from := lag.Rows; !helps(from + step) {
+	for step := best.rows / 2; step >= finestLag; step /= 2 {
+		if from := best.rows; !helps(from + step) {
 			helps(from - step)
 		}
 	}
-	if best != base {
-		lag.Remedy, lag.Inputs = remedy(base, best), inputs
-	}
-	return lag, err
+	return best, err
 }
 
-// Delayed reports whether the log shows a lag beyond doubt, though that may be
-// the work of a state and not of a true delay.
-func (d *Diagnosis) Delayed() bool {
-	return d.Delay.Gain() >= Decisive && d.Delay.Gain() > Helpful*d.Ramp.Gain() && d.Delay.Removed() >= LeastMisfit
-}
-
-// delayExplains reports whether a delay accounts for the log better than a
-// further state. Noise can leave the two level, and then a lag of a row or two is
-// put down to the timing of the rig.
-func (d *Diagnosis) delayExplains() bool {
-	bar := max(d.Rates.Gain(), d.Hidden.Gain())
-	if d.Delay.Rows <= timingRows {
-		return d.Delayed() && Helpful*d.Delay.Gain() >= bar
+// explains reports whether the delay accounts for most of what base leaves
+// unexplained, and does so as well as the rivals, any of which may be nil.
+func (d delayed) explains(base *candidate, rivals ...*candidate) bool {
+	if d.rows == 0 {
+		return false
 	}
-	return d.Delayed() && d.Delay.Gain() >= Helpful*bar
+	gain := remedy(base, d.candidate).Gain()
+	for _, rival := range rivals {
+		if remedy(base, rival).Gain() > gain && rival.unexplained().Excess < d.unexplained().Excess+lagged.Detectable {
+			return false
+		}
+	}
+	return gain >= Decisive || d.unexplained().Excess < base.unexplained().Excess/2
 }

@@ -19,6 +19,7 @@ import (
 	"alphapi/internal/fit/record"
 	"alphapi/internal/fit/reduce"
 	"alphapi/internal/kernel/jackknife"
+	"alphapi/internal/kernel/lagged"
 )
 
 // The errors of Identify.
@@ -57,15 +58,16 @@ type Fit struct {
 	Other      *Model
 	// Jackknife turns a quantity's changes over the Replicates into its error.
 	Jackknife jackknife.Scale
-	// Log has a column for every state, and the origin of the model.
+	// Log has a column for every state, and the origin of the model. If the inputs
+	// act late, it has them moved by its Delay, which the model leaves out.
 	Log    *record.Log
 	Window reduce.Window
 	Stats  reduce.Stats
 	// Unknowns counts the weights that were fitted.
 	Unknowns int
-	// Lag is the time by which the inputs act late, or zero. The model leaves it
-	// out. If it is a true delay, the inputs in Log have been moved by it.
-	Lag float64
+	// Unexplained tests whether the model's errors depend on the inputs.
+	Unexplained lagged.Link
+	tested      *candidate
 
 	Score
 	// NoiseShare is the share of noise in what the log shows of state Noisiest
@@ -88,49 +90,35 @@ func Identify(ctx context.Context, l *record.Log, o Options) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	if score := c.score(); score.significant() && score.Misfit > negligibleMisfit {
-		if pinned := *l; l.Pinned == 0 {
+	if score := c.score(); score.significant() && score.Misfit > negligibleMisfit && l.Pinned == 0 {
+		if pinned := *l; l.StepFolds() != 0 {
 			pinned.Pinned = l.StepFolds()
-			if pinned.Pinned != 0 {
-				return Identify(ctx, &pinned, o)
-			}
+			return Identify(ctx, &pinned, o)
 		}
-		wider, err := f.tryRates(ctx, raw, c)
-		err = errors.Join(err, f.tryRamp(ctx, c))
-		if err == nil && l.Delay == 0 {
-			err = f.tryDelay(ctx, c, o.Controls)
-		}
-		if err != nil {
-			return nil, err
-		}
-		if f.delayExplains() {
-			if later := l.Delayed(f.Delay.Inputs, f.Delay.Rows); later != nil {
-				return Identify(ctx, later, o)
-			}
-		}
-		// A model that lacks a state is a poor judge of an offset.
-		if !o.FindRest && f.Rates.Gain() > Decisive {
-			f.Offset, f.Rest = Remedy{}, nil
-			f.dropConstant(wider, nil)
-			if f.Rest != nil {
-				f.Rest = slices.Delete(f.Rest, len(s), len(wider.structure))
-			}
-		}
-	}
-	f.Lag = l.Delay
-	if f.Delayed() {
-		f.Lag = f.Delay.Rows * l.Step
 	}
 	polished := false
-	if score := c.score(); raw == l && score.Error > negligibleMisfit &&
-		score.Misfit <= max(score.Floor, polishShare*score.NoiseLevel) {
+	if raw == l && c.missesOnlyNoise(o.Disturbed) {
 		if p := c.polish(ctx); p != nil {
 			c, polished = p, true
 		}
 	}
+	f.Unexplained, f.tested = c.unexplained(), c
+	if f.Unexplained.Found() {
+		later, err := f.seekCause(ctx, l, raw, c, o)
+		if err != nil {
+			return nil, err
+		}
+		if later != nil {
+			// A fresh search on a short log can end worse than it began.
+			delayed, err := Identify(ctx, later, o)
+			if err != nil || delayed.Error < min(clearLoss*c.score().Error, poorPrediction) {
+				return delayed, err
+			}
+		}
+	}
 	f.Score, f.Stretches = c.score(), c.stretches(c.horizon())
 	f.NoiseShare, f.Noisiest = c.noiseShare(c.all, f.Noise, l.Step)
-	if f.Error > exact && (!polished || f.significant()) {
+	if f.Error > exact && (!polished || f.Unexplained.Found()) {
 		shorter := c.form
 		shorter.window.Steps = max(1, c.window.Steps/2)
 		shorter.window.Seconds = c.window.Seconds / 2
@@ -153,6 +141,36 @@ func Identify(ctx context.Context, l *record.Log, o Options) (*Fit, error) {
 	f.Stats = c.table.Stats
 	f.Jackknife, f.Unknowns = c.jackknife, len(c.freeWeights())
 	return f, nil
+}
+
+// seekCause tries the remedies for a model that misses part of the response. If a
+// delay is the cause, it returns the log with that delay. Raw is l's sample.
+func (f *Fit) seekCause(ctx context.Context, l, raw *record.Log, c *candidate, o Options) (*record.Log, error) {
+	ramped, err := f.tryRamp(ctx, c)
+	var wider *candidate
+	if score := c.score(); err == nil && score.significant() && score.Misfit > negligibleMisfit {
+		wider, err = f.tryRates(ctx, raw, c)
+		err = errors.Join(err, f.tryDrift(ctx, c))
+	}
+	var delay delayed
+	if err == nil && l.Delay == 0 {
+		delay, err = findDelay(ctx, c, o.Controls)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if delay.explains(c, wider, ramped) {
+		return l.Delayed(delay.inputs, delay.rows), nil
+	}
+	// A model that lacks a state is a poor judge of an offset.
+	if !o.FindRest && f.Rates.Gain() > Decisive {
+		f.Offset, f.Rest = Remedy{}, nil
+		f.dropConstant(wider, nil)
+		if f.Rest != nil {
+			f.Rest = slices.Delete(f.Rest, len(c.structure), len(wider.structure))
+		}
+	}
+	return nil, nil
 }
 
 // choose settles the window, the terms and the origin.

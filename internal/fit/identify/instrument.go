@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -39,35 +40,46 @@ func (m *Model) replay(l *record.Log) *record.Log {
 // between the two windows.
 const lag = reduce.Cells + 1
 
+// tabulateInstrumented joins each window's row to the guide's for the same window,
+// and to an earlier window's if those are wanted. The two scans run side by side.
 func (r *regression) tabulateInstrumented(ctx context.Context, l *record.Log, t *reduce.Terms) (err error) {
-	var guided, joined []float64
 	count := len(r.columns)
-	_, err = reduce.Scan(
-		ctx,
-		r.guide.replay(l),
-		t,
-		r.window,
-		func(row []float64, _, _ int) { guided = append(guided, row[:count]...) },
-	)
+	var guided, logged, joined []float64
+	var folds []uint
+	var guideErr error
+	var scans sync.WaitGroup
+	scans.Go(func() {
+		_, guideErr = reduce.Scan(ctx, r.guide.replay(l), t, r.window, func(row []float64, _, _ int) {
+			guided = append(guided, row[:count]...)
+		})
+	})
+	stats, err := reduce.Scan(ctx, l, t, r.window, func(row []float64, first, last int) {
+		logged = append(logged, row...)
+		folds = append(folds, reduce.FoldsOf(l, first, last))
+	})
+	scans.Wait()
+	err = cmp.Or(guideErr, err)
 	if err != nil {
 		return err
 	}
-	var states, kept, windows int
+	var states, kept int
 	if r.lagged {
 		states, kept = l.States, r.width
 	}
-	earlier := linalg.NewColumns(r.width, lag)
-	r.instruments, r.table = count+states, reduce.NewTable(count+states+r.width+kept)
-	r.table.Stats, err = reduce.Scan(ctx, l, t, r.window, func(row []float64, first, last int) {
-		before := earlier[windows%lag]
-		joined = append(
-			append(append(append(joined[:0], guided[windows*count:][:count]...), before[:states]...), row...),
-			before[:kept]...)
-		r.table.Add(joined, reduce.FoldsOf(l, first, last))
-		copy(before, row)
-		windows++
-	})
-	return err
+	r.instruments = count + states
+	r.table = reduce.NewTable(count + states + r.width + kept)
+	r.table.Stats = stats
+	before := make([]float64, r.width)
+	for k, touched := range folds {
+		if k >= lag {
+			before = logged[(k-lag)*r.width:]
+		}
+		joined = append(joined[:0], guided[k*count:][:count]...)
+		joined = append(joined, before[:states]...)
+		joined = append(joined, logged[k*r.width:][:r.width]...)
+		r.table.Add(append(joined, before[:kept]...), touched)
+	}
+	return nil
 }
 
 // instrumented refits a linear model with its own response as instruments,

@@ -12,6 +12,14 @@ import (
 	"alphapi/internal/kernel/linalg"
 )
 
+// missesOnlyNoise reports whether there is an error, and it is white or at least has
+// nothing to do with the inputs. Disturbed says that it may yet drive them.
+func (c *candidate) missesOnlyNoise(disturbed bool) bool {
+	s := c.score()
+	white := s.Misfit <= max(s.Floor, polishShare*s.NoiseLevel)
+	return s.Error > negligibleMisfit && (white || (!disturbed && !c.unexplained().Found()))
+}
+
 // polish minimises the simulation error, which is the most accurate fit when
 // sensor noise is all that the model misses. It returns nil if that is too much
 // work, or does not help.
@@ -141,7 +149,7 @@ func (c *candidate) sensitivities(m *Model, free []weightAt) *reduce.Table {
 	row := make([]float64, width+1)
 	p := predictor{l, c.logged, slices.Repeat([]*simulator{m.simulator(l)}, record.Folds)}
 	// Each initial state costs information, so the runs are as long as they can be.
-	p.each(p.folds[0].horizon(l.Stretch), func(piece record.Segment, states []float64) {
+	p.each(l.Pieces(p.folds[0].horizon(l.Stretch)), func(piece record.Segment, states []float64) {
 		if piece.Len()*len(p.logged) <= 2*width {
 			return
 		}

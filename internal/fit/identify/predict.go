@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"alphapi/internal/fit/record"
 	"alphapi/internal/kernel/linalg"
@@ -50,9 +51,40 @@ type predictor struct {
 	folds  []*simulator
 }
 
+// moving cuts the log into pieces of at most so many rows, and leaves out those in
+// which the inputs are steady and the states all but still.
+func (p predictor) moving(horizon int) []record.Segment {
+	l, pieces := p.log, p.log.Pieces(horizon)
+	steady := func(piece record.Segment) bool {
+		for i := 1; i < piece.Len(); i++ {
+			if !slices.Equal(piece.Signals(i)[l.States:], piece.Signals(0)[l.States:]) {
+				return false
+			}
+		}
+		return true
+	}
+	if !slices.ContainsFunc(pieces, steady) {
+		return pieces
+	}
+	movement := map[int]float64{}
+	var largest float64
+	for _, piece := range pieces {
+		values := make([]float64, piece.Len())
+		for _, k := range p.logged {
+			for i := range values {
+				values[i] = piece.Signals(i)[k] / l.Deviation[k]
+			}
+			movement[piece.First] += stat.PopVariance(values, nil) * float64(len(values))
+		}
+		largest = max(largest, movement[piece.First])
+	}
+	return slices.DeleteFunc(pieces, func(piece record.Segment) bool {
+		return movement[piece.First] < stillShare*largest && steady(piece)
+	})
+}
+
 // each calls visit with every piece and its prediction, a row of states per row.
-func (p predictor) each(horizon int, visit func(piece record.Segment, states []float64)) {
-	pieces := p.log.Pieces(horizon)
+func (p predictor) each(pieces []record.Segment, visit func(piece record.Segment, states []float64)) {
 	longest := slices.MaxFunc(pieces, func(a, b record.Segment) int { return a.Len() - b.Len() }).Len()
 	buffers := [2][]float64{make([]float64, longest*p.log.States), make([]float64, longest*p.log.States)}
 	for _, piece := range pieces {
@@ -154,7 +186,7 @@ func (p predictor) score(horizon int) Score {
 	jumps := make([]float64, n)
 	movement := make([]float64, n)
 	var rows, pieces, duration float64
-	p.each(horizon, func(piece record.Segment, states []float64) {
+	p.each(p.moving(horizon), func(piece record.Segment, states []float64) {
 		length := float64(piece.Len())
 		rows = rows + length
 		pieces = pieces + 1
@@ -196,7 +228,7 @@ func (p predictor) score(horizon int) Score {
 // stretches returns the predictions of the first rows, for a plot.
 func (p predictor) stretches(horizon int) (out []Stretch) {
 	const most, points, series = 10, 60, 8
-	p.each(horizon, func(piece record.Segment, states []float64) {
+	p.each(p.moving(horizon), func(piece record.Segment, states []float64) {
 		if len(out) == most {
 			return
 		}

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/basis"
@@ -56,9 +55,6 @@ type form struct {
 	window reduce.Window
 	// budget bounds the number of terms. Zero gives a linear model.
 	budget int
-	// leads lets the inputs act directly on a state that has a rate, which
-	// turns that rate into a general hidden state.
-	leads bool
 	// guide, if not nil, is a model whose response to the logged inputs serves
 	// as instruments.
 	guide *Model
@@ -71,7 +67,7 @@ type regression struct {
 	form
 	inputs int
 	terms  []Term
-	// columns has the table's column for each term, then for each lead.
+	// columns has the table's column for each term.
 	columns []int
 	// targets has the column of ẋᵢ, or −1 if another state is that rate.
 	targets []int
@@ -94,9 +90,6 @@ func newRegression(ctx context.Context, l *record.Log, f form) (*regression, err
 		} else {
 			r.columns = append(r.columns, t.Column(t.Monomial(term.Monomial), term.Input, 0))
 		}
-	}
-	for j := 0; j < r.inputs && f.leads; j++ {
-		r.columns = append(r.columns, t.Column(t.Monomial(), j, 1))
 	}
 	for i := range l.States {
 		r.targets = append(r.targets, -1)
@@ -121,10 +114,10 @@ func (r *regression) independent(rows reduce.Rows) float64 {
 	return float64(rows.Count)
 }
 
-// linear lists the terms of degree one, the constant if wanted, and the leads.
+// linear lists the terms of degree one, and the constant if wanted.
 func (r *regression) linear(constant bool) (support []int) {
 	for k := range r.columns {
-		if k >= len(r.terms) || r.terms[k].degree() == 1 || (constant && r.terms[k].degree() == 0) {
+		if r.terms[k].degree() == 1 || (constant && r.terms[k].degree() == 0) {
 			support = append(support, k)
 		}
 	}
@@ -171,20 +164,7 @@ func (r *regression) solve(selection reduce.Rows, supports [][]int) *Model {
 			}
 		}
 	}
-	if r.leads {
-		r.absorbLeads(weights)
-	}
 	return r.model(weights, supports)
-}
-
-// absorbLeads rewrites v̇ = … + β·u̇ in terms of the state v − βu.
-func (r *regression) absorbLeads(weights *mat.Dense) {
-	n := len(r.targets)
-	for v, of := range r.structure {
-		for i := 0; i < n && of != Logged; i++ {
-			floats.AddScaled(weights.RawRowView(i)[n:n+r.inputs], weights.At(i, v), weights.RawRowView(v)[len(r.terms):])
-		}
-	}
 }
 
 // model keeps the linear terms, and the others that some state uses.
@@ -224,4 +204,16 @@ func (r *regression) noiseShare(rows reduce.Rows, noise []float64, step float64)
 		}
 	}
 	return largest, worst
+}
+
+// rateIsState reports whether state i's derivative is, all but noise, a multiple
+// of another state.
+func (r *regression) rateIsState(rows reduce.Rows, i int) bool {
+	columns := rows.Columns[r.instruments:]
+	for j := range r.targets {
+		if j != i && r.pick(columns, []int{j, len(r.targets) + r.inputs}).Explain(columns[r.targets[i]], sameRate) {
+			return true
+		}
+	}
+	return false
 }

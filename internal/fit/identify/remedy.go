@@ -40,17 +40,16 @@ type Diagnosis struct {
 	// Offset lets the plant rest away from the origin, at Rest if that is not nil.
 	Offset Remedy
 	Rest   []float64
-	// Rates adds the rates of the states in RatesOf. Hidden adds states that
-	// the inputs may bypass, which no problem file can describe.
-	Rates, Hidden Remedy
-	RatesOf       []int
+	// Rates adds the rates of the states in RatesOf.
+	Rates   Remedy
+	RatesOf []int
+	// Drift adds a slow trend to each equation.
+	Drift Remedy
 	// Nonlinear adds polynomial terms.
 	Nonlinear Remedy
 	// Ramp takes the inputs as linear between rows if they were taken as held,
 	// and the other way round.
 	Ramp Remedy
-	// Delay lets the inputs act late.
-	Delay Lag
 }
 
 // tryRates adds the rate of each state that has none, and of all at once.
@@ -58,7 +57,7 @@ type Diagnosis struct {
 func (d *Diagnosis) tryRates(ctx context.Context, raw *record.Log, base *candidate) (best *candidate, _ error) {
 	var open []int
 	for i := range base.structure {
-		if _, order := base.base(i); order < 2 && !slices.Contains(base.structure, i) {
+		if _, order := base.base(i); order < 2 && !slices.Contains(base.structure, i) && !base.rateIsState(base.all, i) {
 			open = append(open, i)
 		}
 	}
@@ -72,36 +71,39 @@ func (d *Diagnosis) tryRates(ctx context.Context, raw *record.Log, base *candida
 		choices = append(choices, open)
 	}
 	for _, of := range choices {
-		for _, leads := range []bool{false, true} {
-			s := slices.Concat(base.structure, of)
-			c, err := search(ctx, s.complete(raw), form{structure: s, leads: leads})
-			if err != nil {
-				return nil, err
-			}
-			// A mode that dies within a row is a matter of timing, not a state.
-			if c == nil || c.folds[0].spectrum.Radius*raw.Step > max(1, 2*base.folds[0].spectrum.Radius*raw.Step) {
-				continue
-			}
-			// More states must earn their place.
-			r, bar := remedy(base, c), 1.0
-			if len(of) > 1 {
-				bar = severalRatesGain
-			}
-			if leads && r.Gain() > d.Hidden.Gain() {
-				d.Hidden = r
-			} else if !leads && r.Gain() > bar*d.Rates.Gain() {
-				d.Rates, d.RatesOf, best = r, of, c
-			}
+		s := slices.Concat(base.structure, of)
+		c, err := search(ctx, s.complete(raw), form{structure: s})
+		if err != nil {
+			return nil, err
+		}
+		// A mode that dies within a row is a matter of timing, not a state.
+		if c == nil || c.folds[0].spectrum.Radius*raw.Step > max(1, 2*base.folds[0].spectrum.Radius*raw.Step) {
+			continue
+		}
+		// More states must earn their place.
+		r, bar := remedy(base, c), 1.0
+		if len(of) > 1 {
+			bar = severalRatesGain
+		}
+		if r.Gain() > bar*d.Rates.Gain() {
+			d.Rates, d.RatesOf, best = r, of, c
 		}
 	}
 	return best, nil
 }
 
-// tryRamp reads the inputs the other way between rows.
-func (d *Diagnosis) tryRamp(ctx context.Context, base *candidate) error {
+// tryRamp reads the inputs the other way between rows, and returns that fit or nil.
+func (d *Diagnosis) tryRamp(ctx context.Context, base *candidate) (*candidate, error) {
 	other := *base.log
 	other.Ramp = !other.Ramp
 	c, err := fit(ctx, &other, base.form, base.constant, base.supports)
 	d.Ramp = remedy(base, c)
+	return c, err
+}
+
+// tryDrift gives the model a trend as further inputs.
+func (d *Diagnosis) tryDrift(ctx context.Context, base *candidate) error {
+	c, err := fit(ctx, base.log.WithTrend(trendDegree), form{structure: base.structure, window: base.window}, true, nil)
+	d.Drift = remedy(base, c)
 	return err
 }

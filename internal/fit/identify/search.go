@@ -9,6 +9,7 @@ import (
 	"alphapi/internal/fit/record"
 	"alphapi/internal/fit/reduce"
 	"alphapi/internal/kernel/jackknife"
+	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/kernel/linalg"
 )
 
@@ -27,6 +28,8 @@ type candidate struct {
 	jackknife jackknife.Scale
 	// scores remembers the score at each horizon.
 	scores map[int]Score
+	// link remembers the outcome of the residual test.
+	link *lagged.Link
 }
 
 // fit returns nil if the windows are too few or the weights are not finite.
@@ -72,6 +75,7 @@ func (c candidate) refit(constant bool, supports [][]int) *candidate {
 // setModels reports false if some weights are not finite.
 func (c *candidate) setModels(model *Model, replicates []*Model) bool {
 	c.model, c.replicates, c.folds, c.scores = model, replicates, nil, map[int]Score{}
+	c.link = nil
 	for _, m := range replicates {
 		if !(linalg.Largest(m.Weights)+linalg.Largest(model.Weights) < 1e150) {
 			return false

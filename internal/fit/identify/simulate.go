@@ -3,14 +3,16 @@ package identify
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/internal/fit/record"
 	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/lti"
 )
 
 // simulator runs a model under a log's inputs, by the classical Runge–Kutta
-// method in steps that end on the rows.
+// method in steps that end on the rows, or exactly if it is linear and they are even.
 type simulator struct {
 	*Model
 	log      *record.Log
@@ -19,6 +21,9 @@ type simulator struct {
 
 	row, next, z, values []float64
 	stages               [4][]float64
+	// usual is nil, or gives a linear model's change over the log's mean step from
+	// the signals at its start and a one.
+	usual *mat.Dense
 }
 
 func (m *Model) simulator(l *record.Log) *simulator {
@@ -45,13 +50,11 @@ func (s *simulator) run(out []float64, piece record.Segment, x0 []float64) {
 		copy(x, out[(i-1)*n:])
 		s.row, s.next = s.next, s.row
 		s.log.Load(s.next, piece, i)
-		h, parts := piece.Time(i)-piece.Time(i-1), 1.0
-		if angle := h * s.spectrum.Radius; angle > 0.25 {
-			parts = min(16, math.Ceil(4*angle))
-		}
-		copy(s.z[n:], s.row[n:])
-		for part := 0.0; part < parts; part++ {
-			s.step(x, h/parts, part/parts, 1/parts)
+		h := piece.Time(i) - piece.Time(i-1)
+		if math.Abs(h-s.log.Step) < sameStep*h && s.Linear() && !s.log.Ramp {
+			s.advanceUsual(x)
+		} else {
+			s.advance(x, h)
 		}
 		for k, v := range x {
 			if limit := 1e6*s.log.Deviation[k] + math.Abs(s.next[k]); !(math.Abs(v) <= limit) {
@@ -59,6 +62,43 @@ func (s *simulator) run(out []float64, piece record.Segment, x0 []float64) {
 			}
 		}
 	}
+}
+
+// sameStep is the relative difference in time steps that is only rounding.
+const sameStep = 1e-9
+
+// advance moves x on by h, under the inputs of the current row.
+func (s *simulator) advance(x []float64, h float64) {
+	parts := 1.0
+	if angle := h * s.spectrum.Radius; angle > 0.25 {
+		parts = min(16, math.Ceil(4*angle))
+	}
+	copy(s.z[len(x):], s.row[len(x):])
+	for part := 0.0; part < parts; part++ {
+		s.step(x, h/parts, part/parts, 1/parts)
+	}
+}
+
+// advanceUsual is advance for a linear model over the mean step, as one product.
+func (s *simulator) advanceUsual(x []float64) {
+	if s.usual == nil {
+		s.usual = s.usualChange()
+	}
+	copy(s.values, s.row)
+	copy(s.values, x)
+	s.values[len(s.row)] = 1
+	for i := range x {
+		x[i] += floats.Dot(s.usual.RawRowView(i), s.values)
+	}
+}
+
+// usualChange returns the matrix of a linear model's change over the mean step.
+func (s *simulator) usualChange() *mat.Dense {
+	n := s.states()
+	// The change is the integral of exp(At) over the step, times the rate at its start.
+	unit := s.log.Deviation[:n]
+	_, integral := lti.Advance(lti.Rescaled(s.a, unit, unit), lti.Identity(n), s.log.Step)
+	return lti.Product(lti.Rescaled(integral, lti.Reciprocals(unit), lti.Reciprocals(unit)), s.Weights)
 }
 
 // step advances x by h, over the given share of the way between two rows.

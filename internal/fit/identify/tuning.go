@@ -17,11 +17,20 @@ const (
 	nonlinearGain = 4.0
 	// severalRatesGain is how much better several rates must do than the best one.
 	severalRatesGain = 1.5
+	// trendDegree is that of the polynomial which stands for a drift. A cubic follows
+	// a rig that warms up, and is too stiff to stand in for a mode.
+	trendDegree = 3
 	// finestLag is the part of a row to which a delay is found.
 	finestLag = 0.125
-	// timingRows is the longest lag that is put down to the timing of the rig when
-	// a further state would do as well.
-	timingRows = 2
+	// poorPrediction is the prediction error above which a delay is not believed.
+	// Under feedback, a long one lets a model pass the closed loop off as the plant.
+	poorPrediction = 0.5
+	// roundingMisfit is the prediction error below which the residual is not tested.
+	// It is then the error of the arithmetic, which always depends on the inputs.
+	roundingMisfit = 1e-4
+	// sameRate is how closely a state must follow another's derivative to be that
+	// rate. It allows for the noise in a derivative.
+	sameRate = 0.3
 )
 
 // The numbers that choose a model.
@@ -49,6 +58,10 @@ const (
 
 // The numbers that score a prediction.
 const (
+	// stillShare is the share of the liveliest stretch's squared movement below which
+	// one with steady inputs is left out. It may hold only noise: an error of
+	// 50%, the most that is accepted, is a quarter of the squared movement.
+	stillShare = 0.25
 	// shortestHorizon is the fewest rows that a prediction aims to span.
 	shortestHorizon = 10
 	// horizonMemories is its length against the log's memory. Over less, a model
@@ -71,7 +84,7 @@ const (
 	polishWork = 2e8
 	// polishAngle is the most radians per row at which its derivatives are accurate.
 	polishAngle = 0.5
-	// clearLoss is the rise in the prediction error at which it is given up.
+	// clearLoss is the rise in the prediction error at which it, or a delay, is given up.
 	clearLoss = 1.1
 	// noiseRange bounds how much more one state's rows may count than another's.
 	noiseRange = 30

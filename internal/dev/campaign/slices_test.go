@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"alphapi/internal/dev/testkit"
+	"alphapi/sampled"
 	"alphapi/solver"
 )
 
@@ -77,4 +78,20 @@ func TestSimulationBreaksAnInflatedGuarantee(t *testing.T) {
 	if s, err := Simulate(f.Plant, r, 12, 15); err == nil && s.Holds() {
 		t.Errorf("%+v", s)
 	}
+}
+
+func TestQuickMisleadingCampaign(t *testing.T) {
+	t.Parallel()
+	for trait, tally := range testkit.Must(RunMisleading(t.Context(), 0, 48)) {
+		if len(tally.Unstable) > 0 || (trait.Sound() && tally.Accepted < tally.Logs) {
+			t.Errorf("%s: %+v", trait, tally)
+		}
+	}
+}
+
+// x⁺ = x + u, a period late, under u = −kx has the poles z² − z + k = 0.
+func TestRadiusOfADelayedLoop(t *testing.T) {
+	one := mat.NewDense(1, 1, []float64{1})
+	c := &sampled.Controller{Matrices: sampled.Matrices{C: [][]float64{{}}, D: [][]float64{{-1.21}}}}
+	testkit.WantClose(t, "radius", []float64{Held{A: one, B: one, C: one, Late: 1}.Radius(c)}, []float64{1.1}, 1e-12)
 }

@@ -16,7 +16,7 @@ import (
 var studies = []struct {
 	name string
 	run  func(context.Context) error
-}{{"campaign", campaignStudy}, {"alpha", alphaStudy}, {"noise", noiseStudy}, {"exact", exactStudy},
+}{{"campaign", campaignStudy}, {"alpha", alphaStudy}, {"noise", noiseStudy}, {"misleading", misleadingStudy}, {"exact", exactStudy},
 	{"conditioning", conditioningStudy}, {"nonlinear", nonlinearStudy}, {"paper", paperStudy}}
 
 func main() {

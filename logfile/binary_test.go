@@ -84,7 +84,7 @@ func TestBinaryLimits(t *testing.T) {
 		testkit.WantError(t, err, want[0])
 
 		start := vectorFile(2)[:128]
-		_, _, err = open(io.MultiReader(strings.NewReader(start), io.LimitReader(zeros{}, int64(MaxBinarySize-len(start)+excess))), Layout{})
+		_, _, err = open(t.Context(), io.MultiReader(strings.NewReader(start), io.LimitReader(zeros{}, int64(MaxBinarySize-len(start)+excess))), Layout{})
 		testkit.WantError(t, err, want[1])
 
 		var archive strings.Builder

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"time"
 
+	"alphapi/internal/format/xlsx"
+
 	"golang.org/x/text/width"
 )
 
@@ -17,7 +19,7 @@ func parseUnit(text string) (time.Duration, bool) {
 	text = strings.ToLower(strings.ReplaceAll(strings.Trim(trim(text), "()[] "), "\xb5s", "us"))
 	for unit, names := range map[time.Duration]string{
 		time.Nanosecond: "ns nsec nanosecond", time.Microsecond: "us µs μs usec microsecond", time.Millisecond: "ms msec milli millisecond",
-		time.Second: "s sec second", time.Minute: "min minute", time.Hour: "h hr hour", 24 * time.Hour: "d day",
+		time.Second: "s sec second", time.Minute: "min minute", time.Hour: "h hr hour", day: "d day",
 	} {
 		if slices.ContainsFunc(
 			strings.Fields(names),
@@ -39,6 +41,11 @@ type clock struct {
 	// unit is zero if the file gives none, and unknownUnit is one not understood.
 	unit        time.Duration
 	unknownUnit string
+	// stated is set if the unit is an option's, and note says how it was chosen.
+	stated bool
+	note   string
+	// fromFirst is set if numeric times count from the first.
+	fromFirst bool
 
 	rows int
 	// origin is subtracted from numeric times, of which first is the first.
@@ -64,7 +71,7 @@ func (c *clock) noteUnit(text string) {
 	}
 }
 
-func (c *clock) seconds(cell string) (float64, error) {
+func (c *clock) seconds(cell string, stored xlsx.Cell) (float64, error) {
 	c.rows++
 	if c.rows == 1 && strings.Contains(width.Fold.String(cell), ":") {
 		if err := c.startTimestamps(cell); err != nil {
@@ -74,19 +81,23 @@ func (c *clock) seconds(cell string) (float64, error) {
 	if c.readings != nil {
 		return c.elapsed(cell)
 	}
-	v, text, err := c.numbers.parse(cell)
+	v, text, err := c.numbers.read(cell, stored.Kind)
 	if err != nil {
 		return 0, err
+	}
+	if c.rows == 1 {
+		if err := c.start(v, stored); err != nil {
+			return 0, err
+		}
 	}
 	if c.unit == 0 && c.rows <= 2 {
 		if err := c.checkSeconds(v); err != nil {
 			return 0, err
 		}
 	}
-	if c.rows == 1 && v >= 1e5 && v < 1<<62 {
-		c.origin = int64(v)
-	}
-	if c.origin != 0 {
+	if c.fromFirst {
+		v -= c.first
+	} else if c.origin != 0 {
 		v = c.sinceOrigin(text, v)
 	}
 	if c.unit > time.Second {
@@ -98,18 +109,51 @@ func (c *clock) seconds(cell string) (float64, error) {
 	return v, nil
 }
 
+// A spreadsheet's day numbers from 1968 to 2105 are taken to be dates.
+const firstDate, lastDate = 25000, 75000
+
+const day = 24 * time.Hour
+
+var unitNames = map[time.Duration]string{
+	time.Nanosecond: "nanoseconds", time.Microsecond: "microseconds", time.Millisecond: "milliseconds",
+	time.Second: "seconds", time.Minute: "minutes", time.Hour: "hours", day: "days",
+}
+
+// start settles the unit and the origin from the first time, which is a number.
+func (c *clock) start(v float64, stored xlsx.Cell) error {
+	clocked := stored.Kind == xlsx.Number && stored.Format != xlsx.Plain
+	dated := clocked && stored.Format == xlsx.Date && v > firstDate && v < lastDate
+	switch {
+	case dated || (clocked && (c.unit == 0 || c.unit == day)):
+		c.unit, c.fromFirst = day, true
+		c.note = "the time cells have a date or time format, so their numbers were read as days, counted from the first row"
+	case clocked && !c.stated:
+		return fmt.Errorf(`the heading gives the time in %s, but the cells have a time format, whose numbers are days; `+
+			`set time_unit in the problem file's [log], to "d" if the format is right`, unitNames[c.unit])
+	case clocked:
+		c.note = fmt.Sprintf(
+			"the time cells have a time format, but their numbers were read as %s, as time_unit says",
+			unitNames[c.unit],
+		)
+	case !c.stated && c.unit != 0 && c.unit != time.Second:
+		c.note = fmt.Sprintf("time was read in %s, as its label says", unitNames[c.unit])
+	}
+	c.first, c.fromFirst = v, c.fromFirst || (c.unit == day && v > firstDate)
+	if v >= 1e5 && v < 1<<63 {
+		c.origin = int64(v)
+	}
+	return nil
+}
+
 // checkSeconds returns an error if the first two times, which have no known
 // unit, look as if they were not seconds.
 func (c *clock) checkSeconds(v float64) error {
-	if c.rows == 1 {
-		c.first = v
-	}
 	switch {
 	case c.unknownUnit != "":
 		return fmt.Errorf("unknown time unit %.40q; %s", c.unknownUnit, unitAdvice)
 	case c.first >= 1e11:
 		return fmt.Errorf("%.0f is too large for a date in seconds, and may be in milliseconds or finer; %s", c.first, unitAdvice)
-	case ((c.first > 25000 && c.first < 75000) || (c.first > 719529 && c.first < 770000)) && v > c.first && v-c.first < 2e-5:
+	case ((c.first > firstDate && c.first < lastDate) || (c.first > 719529 && c.first < 770000)) && v > c.first && v-c.first < 2e-5:
 		return errors.New(
 			`these times look like a spreadsheet's or MATLAB's day numbers; set time_unit in the problem file's [log] to "d", or to "s" if they are seconds`,
 		)

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 	"unicode"
-	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 )
@@ -22,6 +21,7 @@ var timeHeadings = []string{
 	"elapsed time",
 	"__time",
 	"%time",
+	"tout",
 }
 
 // header is one reading of a record as the header of a log.
@@ -32,8 +32,8 @@ type header struct {
 	columns  []int
 	found    int
 	timeUnit string
-	// inDays is set if the time column is a spreadsheet's dates or times of day.
-	inDays bool
+	// notes state the guesses behind the choice of columns.
+	notes []string
 	// ambiguity is set if a name could stand for more than one column.
 	ambiguity error
 }
@@ -72,11 +72,17 @@ type matcher struct {
 	// exact and folded map a heading, as it is and in lower case, to the names
 	// that want it.
 	exact, folded map[string][]int
+	// placed counts the names that have a position.
+	placed int
 }
 
 func newMatcher(l Layout) matcher {
-	m := matcher{l, l.logged(), map[string][]int{}, map[string][]int{}}
+	m := matcher{l, l.logged(), map[string][]int{}, map[string][]int{}, 0}
 	for k, name := range m.names {
+		if l.Positions[name] > 0 {
+			m.placed++
+			continue
+		}
 		wanted := norm.NFKC.String(l.heading(name))
 		m.exact[wanted] = append(m.exact[wanted], k)
 		aliases := []string{strings.ToLower(wanted)}
@@ -91,11 +97,13 @@ func newMatcher(l Layout) matcher {
 }
 
 // match finds the columns. An exact heading is preferred to one with a unit,
-// and that to one in another letter case or, for time, under another name.
+// and that to one in another letter case or, for time, under another name. Beside
+// Simulink's tout, a capital T is something else, such as a temperature.
 func (m matcher) match(cells []string) header {
 	h := header{cells: cells, columns: slices.Repeat([]int{-1}, len(m.names))}
 	type claim struct{ name, column int }
-	var claims [3][]claim
+	var claims [4][]claim
+	simulink := slices.Contains(cells, "tout")
 	tidy := func(c int) string { return norm.NFKC.String(trim(cells[c])) }
 	for c, cell := range cells {
 		if cell == "" || len(cell) > 1<<10 {
@@ -112,12 +120,21 @@ func (m matcher) match(cells []string) header {
 		if bare != whole {
 			loose = slices.Concat(loose, m.folded[strings.ToLower(whole)])
 		}
-		for rule, names := range [][]int{m.exact[whole], m.exact[bare], loose} {
+		rules := [][]int{m.exact[whole], m.exact[bare], loose, nil}
+		if bare == "T" && simulink {
+			rules[2], rules[3] = nil, loose
+		}
+		for rule, names := range rules {
 			for _, k := range names {
 				if len(claims[rule]) < 1<<12 && (len(claims[rule]) == 0 || claims[rule][len(claims[rule])-1] != claim{k, c}) {
 					claims[rule] = append(claims[rule], claim{k, c})
 				}
 			}
+		}
+	}
+	for k, name := range m.names {
+		if position := m.Positions[name]; position > 0 && position <= len(cells) {
+			h.columns[k] = position - 1
 		}
 	}
 	for _, rule := range claims {
@@ -147,43 +164,39 @@ func (m matcher) match(cells []string) header {
 			h.found++
 		}
 	}
-	if m.SampleTime == 0 && h.columns[0] >= 0 {
+	if h.found > 0 {
+		h.found = len(slices.DeleteFunc(slices.Clone(h.columns), func(c int) bool { return c < 0 }))
+	}
+	if m.SampleTime == 0 && len(h.columns) > 0 && h.columns[0] >= 0 {
 		_, h.timeUnit = splitUnit(tidy(h.columns[0]))
 	}
 	return h
 }
 
-const renameAdvice = "rename the columns, or give the headings in the problem file's [log.columns]"
-
-// missing explains why h, the best reading found, is not a whole header.
-func (h header) missing(m matcher) error {
-	var absent []string
-	advice := renameAdvice
-	for k, name := range m.names {
-		if h.found > 0 && h.columns[k] >= 0 {
-			continue
-		}
-		absent = append(absent, m.heading(name))
-		switch {
-		case name == "t" && k == 0:
-			advice += "; if there is no time column, set sample_time in [log]"
-		case slices.Contains(m.States, name) && !strings.Contains(advice, "rates"):
-			advice += fmt.Sprintf("; if %s is the derivative of a logged state, say so with rates in [log]", name)
-		case slices.Contains(m.Disturbances, name) && !strings.Contains(advice, "unlogged"):
-			advice += fmt.Sprintf("; if %s was not measured, say how it enters with unlogged in [log]", name)
-		}
-	}
-	if h.found == 0 {
-		return fmt.Errorf(
-			"no header: none of the first %d lines, within %d MiB, names the columns %s",
-			MaxPreamble+1,
-			MaxLineLength>>20,
-			strings.Join(absent, ", "),
-		)
-	}
-	present := strings.Join(h.cells, ", ")
-	if !utf8.ValidString(present) {
-		advice = "the file is not UTF-8, so set encoding in the problem file's [log], or " + advice
-	}
-	return fmt.Errorf("missing column %s: the header has %.300q; %s", strings.Join(absent, ", "), present, advice)
+// isTime reports whether a heading is a usual one for time.
+func isTime(heading string) bool {
+	name, _ := splitUnit(trim(heading))
+	return name != "T" && slices.Contains(timeHeadings, strings.ToLower(name))
 }
+
+// guesses describes the columns of a whole header that are not plainly the ones
+// asked for: those in another letter case, and one time among several.
+func (h header) guesses(m matcher) (notes []string) {
+	for k, name := range m.names {
+		cell := trim(h.cells[h.columns[k]])
+		bare, _ := splitUnit(cell)
+		wanted, rivals := m.heading(name), 0
+		for c, other := range h.cells {
+			other, _ = splitUnit(trim(other))
+			if wanted == "t" && !slices.Contains(h.columns, c) && (isTime(other) || other == "T") {
+				rivals++
+			}
+		}
+		if m.Positions[name] == 0 && (rivals > 0 || (bare != wanted && strings.EqualFold(bare, wanted))) {
+			notes = append(notes, fmt.Sprintf("%s was read from %.40q; if that is wrong, give its heading in [log.columns]", name, cell))
+		}
+	}
+	return notes
+}
+
+const renameAdvice = "rename the columns, or give the headings in the problem file's [log.columns]"

@@ -10,6 +10,7 @@ package logfile
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 
 	"golang.org/x/text/encoding"
@@ -23,8 +24,9 @@ import (
 const (
 	MaxLineLength = 1 << 20 // bytes
 	MaxPreamble   = 1000    // lines above the header
+	MaxPosition   = 1 << 14 // of a column
 	// MaxBinarySize is the limit in bytes on a workbook or a MAT-file, and
-	// MaxUnpackedSize that on a workbook's contents.
+	// MaxUnpackedSize that on a workbook's contents, or on the variables read.
 	MaxBinarySize   = 256 << 20
 	MaxUnpackedSize = 512 << 20
 	// MaxTableValues is the limit on the values that are read from a MAT-file, or
@@ -41,11 +43,16 @@ type Layout struct {
 // Options settles what a file leaves open. The zero value detects everything
 // that can be detected.
 type Options struct {
-	// Columns maps a signal's name, or "t", to its heading where they differ.
+	// Columns maps a signal's name, or "t", to its heading where they differ. For a
+	// MAT-file that may be a path, such as "data(:,2)" or "run.Y(2).Data".
 	Columns map[string]string
-	// TimeUnit is the unit of a numeric time column, such as "ms" or "min".
+	// Positions maps a name to its column instead, counted from 1: in text or a sheet,
+	// which then need no header, or in a MAT-file's only matrix.
+	Positions map[string]int
+	// TimeUnit is the unit of a numeric time column, such as "ms" or "min". It
+	// overrides a heading's unit and a sheet's time format.
 	TimeUnit string
-	// Decimal is the decimal mark, "." or ",".
+	// Decimal is the decimal mark of numbers that are written as text, "." or ",".
 	Decimal string
 	// DateOrder is "dmy" or "mdy", for dates such as 01/02/2024.
 	DateOrder string
@@ -74,6 +81,17 @@ func (o Options) Validate() error {
 	}
 	if o.SampleTime != 0 && !(o.SampleTime >= 1e-12 && o.SampleTime <= 1e12) {
 		return fmt.Errorf("the sample time must be from 1e-12 to 1e12 seconds, not %g", o.SampleTime)
+	}
+	seen := map[int]string{}
+	for _, name := range slices.Sorted(maps.Keys(o.Positions)) {
+		switch position := o.Positions[name]; {
+		case position < 1 || position > MaxPosition:
+			return fmt.Errorf("the position of %s must be from 1 to %d, not %d", name, MaxPosition, position)
+		case seen[position] != "":
+			return fmt.Errorf("%s and %s both have the position %d", seen[position], name, position)
+		default:
+			seen[position] = name
+		}
 	}
 	if o.Encoding != "" && codePage(o.Encoding) == nil {
 		return fmt.Errorf(`unknown encoding %.40q; use a name such as "windows-1252" or "shift_jis"`, o.Encoding)

@@ -9,6 +9,15 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
+const (
+	// lostSteps is the step, in usual ones, beyond which samples have been lost. It
+	// lets a single one be late or missing.
+	lostSteps = 2.5
+	// A signal is clocked if it has clockedSteps steps, of which clockedShare are near
+	// the usual one. One that is logged on a change has more long steps than that.
+	clockedSteps, clockedShare = 10, 0.9
+)
+
 // series holds the samples of one signal.
 type series struct {
 	times, values []float64
@@ -16,6 +25,8 @@ type series struct {
 	// spacing is the median step, and at indexes the last sample used.
 	spacing float64
 	at      int
+	// clocked is set if the samples come at a steady rate, and not only on a change.
+	clocked bool
 }
 
 // seek moves to the last sample at or before t, and reports whether there is one.
@@ -31,20 +42,30 @@ func (s *series) interpolate(t float64) (float64, bool) {
 	if !s.seek(t) || s.times[s.at] == t {
 		return s.values[s.at], s.times[s.at] == t
 	}
-	if s.at+1 == len(s.times) || s.times[s.at+1]-s.times[s.at] > 2.5*s.spacing {
+	if s.at+1 == len(s.times) || s.times[s.at+1]-s.times[s.at] > lostSteps*s.spacing {
 		return 0, false
 	}
 	share := (t - s.times[s.at]) / (s.times[s.at+1] - s.times[s.at])
 	return s.values[s.at] + share*(s.values[s.at+1]-s.values[s.at]), true
 }
 
-// mean returns the mean of the held signal from t to end.
+// mean returns the mean of the held signal from t to end. It reports false before the
+// first sample, and where a clocked signal's samples have been lost.
 func (s *series) mean(t, end float64) (float64, bool) {
-	started, mean := s.seek(t), s.values[s.at]
-	for k := s.at + 1; k < len(s.times) && s.times[k] < end; k++ {
-		mean += (s.values[k] - s.values[k-1]) * (end - s.times[k]) / (end - t)
+	known, mean := s.seek(t), s.values[s.at]
+	for k := s.at; k < len(s.times) && (k == s.at || s.times[k] < end); k++ {
+		next := end
+		if k+1 < len(s.times) {
+			next = s.times[k+1]
+		}
+		if s.clocked && next-s.times[k] > lostSteps*s.spacing && min(next, end) > s.times[k]+s.spacing*(1+1e-6) {
+			known = false
+		}
+		if k > s.at {
+			mean += (s.values[k] - s.values[k-1]) * (end - s.times[k]) / (end - t)
+		}
 	}
-	return mean, started
+	return mean, known
 }
 
 // merger puts the signals of a sparse log on the times of its slowest state.
@@ -82,6 +103,7 @@ func (m *merger) start() {
 		if steps := floats.SubTo(make([]float64, len(s.times)-1), s.times[1:], s.times[:len(s.times)-1]); len(steps) > 0 {
 			slices.Sort(steps)
 			s.spacing = steps[len(steps)/2]
+			s.clocked = len(steps) >= clockedSteps && steps[int(clockedShare*float64(len(steps)-1))] < 1.5*s.spacing
 		}
 		if k < m.states && s.spacing > 1.2*m.series[m.reference].spacing {
 			m.reference = k

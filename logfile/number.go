@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"alphapi/internal/format/xlsx"
+
 	"golang.org/x/text/width"
 )
 
@@ -32,6 +34,28 @@ type numbers struct {
 	doubtful string
 	// pointIsPlain is set if a point cannot be a thousands separator here.
 	pointIsPlain bool
+}
+
+// newNumbers returns the reader of a table's text. Decimal is empty, or the mark.
+func newNumbers(t table, decimal string) numbers {
+	text, delimited := t.(*textTable)
+	n := numbers{pointIsPlain: !delimited || text.delimiter != ';', stated: decimal != ""}
+	if n.stated {
+		n.mark = decimal[0]
+	}
+	return n
+}
+
+// read is parse for a cell of any kind of file. One that is stored as a number has
+// no decimal mark to be in doubt about.
+func (n *numbers) read(cell string, kind xlsx.Kind) (float64, string, error) {
+	switch kind {
+	case xlsx.Number:
+		return (&numbers{mark: '.', stated: true, pointIsPlain: true}).parse(cell)
+	case xlsx.Unsaved:
+		return 0, "", errUnsaved
+	}
+	return n.parse(cell)
 }
 
 // parse returns a cell's value, which is finite, and its text in Go's syntax

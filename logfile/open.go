@@ -3,10 +3,12 @@ package logfile
 import (
 	"bufio"
 	"bytes"
+	"context"
 	"fmt"
 	"io"
 
 	"alphapi/internal/format/matfile"
+	"alphapi/internal/format/xlsx"
 )
 
 // table is a source of rows of cells, below its header.
@@ -16,6 +18,8 @@ type table interface {
 	next() (cells []string, line int, repeated bool, err error)
 	// place is the word for what the numbers count.
 	place() string
+	// stored returns how a cell of the last row is stored.
+	stored(column int) xlsx.Cell
 }
 
 const exportAdvice = "export it as CSV, as an xlsx workbook or as a level 5 MAT-file"
@@ -33,31 +37,60 @@ var binaryForms = []struct{ magic, name, advice string }{
 	{"SQLite format 3\x00", "an SQLite database", "export the table or topics to CSV"},
 }
 
-// open recognises a file by its content, and reads up to its first row.
-func open(source io.Reader, l Layout) (table, header, error) {
+// file is a log whose kind is known.
+type file struct {
+	// One of these is set.
+	text   io.Reader
+	book   *xlsx.Workbook
+	arrays *matfile.File
+}
+
+// recognise tells a file's kind by its content. It checks the size of a binary file
+// before it reads any more.
+func recognise(ctx context.Context, source io.Reader) (f file, err error) {
+	whole := section(source)
 	buffered := bufio.NewReaderSize(source, 128)
 	// A read error comes back again from the first Read.
 	start, _ := buffered.Peek(128)
 	for _, form := range binaryForms {
 		if bytes.HasPrefix(start, []byte(form.magic)) {
-			return nil, header{}, fmt.Errorf("this is a binary file, %s; %s", form.name, form.advice)
+			return f, fmt.Errorf("this is a binary file, %s; %s", form.name, form.advice)
 		}
 	}
 	isWorkbook := bytes.HasPrefix(start, []byte("PK\x03\x04"))
 	if !isWorkbook && !matfile.Is(start) {
-		return openText(buffered, l)
+		return file{text: buffered}, nil
 	}
-	data, err := io.ReadAll(io.LimitReader(buffered, MaxBinarySize+1))
+	if whole == nil {
+		whole, err = hold(ctx, buffered)
+		if err != nil {
+			return f, err
+		}
+	}
 	switch {
+	case whole.Size() > MaxBinarySize:
+		err = fmt.Errorf("the file is larger than the limit of %d MiB; export it as CSV, which has none", MaxBinarySize>>20)
+	case isWorkbook:
+		f.book, err = xlsx.Open(ctx, whole, whole.Size(), MaxUnpackedSize)
+	default:
+		f.arrays, err = matfile.Open(ctx, whole, whole.Size(), MaxUnpackedSize)
+	}
+	if err == xlsx.ErrTooLarge {
+		err = fmt.Errorf("%w of %d MiB; save it as CSV, which has none", err, MaxUnpackedSize>>20)
+	}
+	return f, err
+}
+
+// open reads a file up to its first row.
+func open(ctx context.Context, source io.Reader, l Layout) (table, header, error) {
+	switch f, err := recognise(ctx, source); {
 	case err != nil:
 		return nil, header{}, err
-	case len(data) > MaxBinarySize:
-		return nil, header{}, fmt.Errorf(
-			"the file is larger than the limit of %d MiB; export it as CSV, which has none",
-			MaxBinarySize>>20,
-		)
-	case isWorkbook:
-		return openWorkbook(data, l)
+	case f.book != nil:
+		return openWorkbook(f.book, newMatcher(l))
+	case f.arrays != nil:
+		return openVectors(f.arrays, newMatcher(l))
+	default:
+		return openText(f.text, newMatcher(l))
 	}
-	return openVectors(data, l)
 }

@@ -1,6 +1,7 @@
 package logfile
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -35,7 +36,11 @@ func Scan(ctx context.Context, name string, source io.Reader, l Layout, visit fu
 // first row, and numbers that start at 1e5 or more from its whole part.
 //
 // A log that has each signal on its own rows is merged on the times of its
-// slowest state. The notes say, for the user, where that or the like was done.
+// slowest state. The notes say, for the user, where that or the like was done, and
+// state each guess that could change the result.
+//
+// If source is also an io.ReaderAt and an io.Seeker, as a file is, a workbook or a
+// MAT-file is read in place. Otherwise it is first read into memory.
 //
 // Read stops at the first error from the file, visit or ctx. Errors give name
 // and the line. Parsing runs ahead of visit on another goroutine, so after an
@@ -58,7 +63,7 @@ func Read(
 	go func() {
 		var rows *rowSource
 		var place string
-		r, err := newReader(name, source, l)
+		r, err := newReader(ctx, name, source, l)
 		if err == nil {
 			place = r.table.place()
 			rows, err = newRowSource(r)
@@ -93,7 +98,7 @@ func Read(
 				return b.source.notes(), nil
 			}
 			if b.err != nil {
-				return nil, b.err
+				return nil, cmp.Or(ctx.Err(), b.err)
 			}
 			free <- b
 		}

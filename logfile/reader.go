@@ -1,6 +1,7 @@
 package logfile
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -19,6 +20,7 @@ const maxUnitRows = 3
 
 // reader parses the rows of one log. A blank signal is NaN.
 type reader struct {
+	ctx    context.Context
 	name   string
 	layout Layout
 	names  []string
@@ -28,14 +30,15 @@ type reader struct {
 	width   int
 	numbers numbers
 	clock   clock
-	// line is that of the last row read, and rows counts the rows of data.
-	line, rows int
+	// line is that of the last row read, and rows counts the rows of data among
+	// those read.
+	line, rows, read int
 	// unitRows is the number of rows of labels that may still come.
 	unitRows int
 }
 
-func newReader(name string, source io.Reader, l Layout) (*reader, error) {
-	r := &reader{name: name, layout: l, names: l.logged(), unitRows: maxUnitRows}
+func newReader(ctx context.Context, name string, source io.Reader, l Layout) (*reader, error) {
+	r := &reader{ctx: ctx, name: name, layout: l, names: l.logged(), unitRows: maxUnitRows}
 	if err := l.Validate(); err != nil {
 		return nil, r.errorAt(0, err)
 	}
@@ -43,20 +46,13 @@ func newReader(name string, source io.Reader, l Layout) (*reader, error) {
 		return nil, r.errorAt(0, errors.New("the layout names no columns"))
 	}
 	var err error
-	r.table, r.header, err = open(source, l)
+	r.table, r.header, err = open(ctx, source, l)
 	if err != nil {
 		return nil, r.errorAt(r.header.line, err)
 	}
 	r.width, r.line = filled(r.header.cells), r.header.line
-	if text, ok := r.table.(*textTable); !ok {
-		r.numbers.mark, r.numbers.stated, r.numbers.pointIsPlain = '.', true, true
-	} else if r.numbers.pointIsPlain = text.delimiter != ';'; l.Decimal != "" {
-		r.numbers.mark, r.numbers.stated = l.Decimal[0], true
-	}
-	r.clock = clock{numbers: &r.numbers, dateOrder: l.DateOrder}
-	if r.header.inDays {
-		r.clock.noteUnit("d")
-	}
+	r.numbers = newNumbers(r.table, l.Decimal)
+	r.clock = clock{numbers: &r.numbers, dateOrder: l.DateOrder, stated: l.TimeUnit != ""}
 	r.clock.noteUnit(l.TimeUnit)
 	r.clock.noteUnit(r.header.timeUnit)
 	return r, nil
@@ -87,6 +83,10 @@ func (r *reader) next(row []float64) error {
 			return r.finish()
 		}
 		r.line = line
+		r.read++
+		if r.read%batchRows == 0 && r.ctx.Err() != nil {
+			return r.ctx.Err()
+		}
 		if err != nil {
 			return r.errorAt(line, err)
 		}
@@ -127,8 +127,8 @@ func (r *reader) parse(row []float64, cells []string) (err error) {
 	}
 	for k, c := range r.header.columns {
 		if k == 0 && timed {
-			row[k], err = r.clock.seconds(cells[c])
-		} else if row[k], _, err = r.numbers.parse(cells[c]); err == errBlank {
+			row[k], err = r.clock.seconds(cells[c], r.table.stored(c))
+		} else if row[k], _, err = r.parseCell(cells[c], c); err == errBlank {
 			row[k], err = math.NaN(), nil
 		}
 		if err != nil {
@@ -136,6 +136,13 @@ func (r *reader) parse(row []float64, cells []string) (err error) {
 		}
 	}
 	return nil
+}
+
+func (r *reader) parseCell(cell string, column int) (float64, string, error) {
+	if _, text := r.table.(*textTable); text {
+		return r.numbers.parse(cell)
+	}
+	return r.numbers.read(cell, r.table.stored(column).Kind)
 }
 
 // cellError names the column of logged name k.
@@ -146,6 +153,11 @@ func (r *reader) cellError(k int, err error) error {
 // damaged matches what a spreadsheet puts in place of a value, such as #N/A.
 var damaged = regexp.MustCompile(`^#[#\p{Lu}/0!?¡¿.]*$`)
 
+// isError reports whether a cell is a spreadsheet's error, such as #REF!, in any language.
+func isError(cell string) bool {
+	return damaged.MatchString(cell) && (strings.ContainsAny(cell, "!?/") || cell == "#NV")
+}
+
 func (r *reader) isRemark(cells []string) bool {
 	first := trim(cells[0])
 	if !strings.HasPrefix(first, "#") {
@@ -153,9 +165,13 @@ func (r *reader) isRemark(cells []string) bool {
 	}
 	// A first column that is not read may well hold labels such as #12.
 	label := !slices.Contains(r.header.columns, 0) && startsWithNumber(first[1:])
-	row := len(cells) >= r.width && (label || (damaged.MatchString(first) && slices.ContainsFunc(cells, startsWithNumber)))
+	row := len(cells) >= r.width &&
+		(label || isError(first) || (damaged.MatchString(first) && slices.ContainsFunc(cells[1:], isValue)))
 	return !row
 }
+
+// isValue reports whether a cell holds a number, or stands in place of one.
+func isValue(cell string) bool { return startsWithNumber(cell) || damaged.MatchString(trim(cell)) }
 
 // takeUnits reports whether a row above the data holds units or other labels,
 // and notes the unit of time. A row with any number in it is data, however
@@ -174,7 +190,7 @@ func (r *reader) takeUnits(cells []string) bool {
 	_, known := parseUnit(unit)
 	hasNumber := slices.ContainsFunc(r.header.columns, func(c int) bool {
 		_, err := strconv.ParseFloat(strings.Replace(cell(c), ",", ".", 1), 64)
-		return err == nil
+		return err == nil || isError(cell(c)) || cell(c) == unsaved
 	})
 	if !known && (hasNumber || strings.ContainsFunc(unit, unicode.IsDigit)) {
 		return false

@@ -6,7 +6,6 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -114,11 +113,13 @@ func (s *rowSource) next(values []float64) (line int, err error) {
 
 // notes says what was done to the log beyond reading it row for row.
 func (s *rowSource) notes() (notes []string) {
+	for _, note := range append(slices.Clone(s.header.notes), s.clock.note) {
+		if note != "" {
+			notes = append(notes, s.name+": "+note)
+		}
+	}
 	if step := s.layout.SampleTime; step > 0 {
-		if _, named := s.layout.Columns["t"]; named || slices.ContainsFunc(s.header.cells, func(cell string) bool {
-			name, _ := splitUnit(trim(cell))
-			return name == "t" || slices.Contains(timeHeadings[1:], strings.ToLower(name))
-		}) {
+		if _, named := s.layout.Columns["t"]; named || s.layout.Positions["t"] > 0 || slices.ContainsFunc(s.header.cells, isTime) {
 			notes = append(
 				notes,
 				fmt.Sprintf("%s: the rows were taken to be %g s apart, as sample_time says, and the time column was not read", s.name, step),

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"alphapi/internal/format/textio"
+	"alphapi/internal/format/xlsx"
 )
 
 const delimiters = ",;\t| "
@@ -44,11 +45,13 @@ type textTable struct {
 	header header
 	// headerLines is the number of lines that the header spans.
 	headerLines int
+	// finder has the labels of a table that was found by its numbers.
+	finder *finder
 }
 
-func openText(source io.Reader, l Layout) (*textTable, header, error) {
-	t := &textTable{records: records{source: textio.NewReader(source, codePage(l.Encoding))}}
-	err := t.findHeader(newMatcher(l))
+func openText(source io.Reader, m matcher) (*textTable, header, error) {
+	t := &textTable{records: records{source: textio.NewReader(source, codePage(m.Encoding))}}
+	err := t.findHeader(m)
 	if t.page != nil && err == nil {
 		rest := io.MultiReader(strings.NewReader(t.text), t.source)
 		t.source, t.text, t.err = transform.NewReader(rest, t.page.NewDecoder()), "", nil
@@ -61,6 +64,9 @@ func openText(source io.Reader, l Layout) (*textTable, header, error) {
 // heading. With an error, the header's line is the place to report, or zero.
 func (t *textTable) findHeader(m matcher) error {
 	empty, binary, budget := true, false, guessBudget
+	t.finder = newFinder(m)
+	bare, positional := &finder{}, m.placed == len(m.names)
+	var above []textLine
 	for size := 0; t.line <= MaxPreamble && size <= MaxLineLength; {
 		line, next, err := t.lineAt(0)
 		binary = binary || (t.line < 20 && strings.ContainsFunc(cmp.Or(line, t.text), isBinary))
@@ -74,12 +80,24 @@ func (t *textTable) findHeader(m matcher) error {
 			return err
 		}
 		size, empty = size+next, empty && trim(line) == ""
+		if positional && t.startsData(t.finder, m, line, above) {
+			cells, _ := split(nil, strings.TrimLeft(line, "\ufeff"), t.delimiter)
+			t.header, t.headerLines = t.finder.header(m, cells), 1
+			return nil
+		}
+		if delimiter := t.delimiter; bare.width == 0 && len(line) < 1<<14 && t.startsData(bare, m, line, above) {
+			t.delimiter = delimiter
+		}
+		if trim(line) != "" {
+			above = append(above[max(0, len(above)-maxUnitRows):], textLine{line, t.line + 1})
+		}
 		pages := []string{""}
 		if !utf8.ValidString(line) && len(line) <= min(budget, 1<<14) {
 			pages, budget = append(pages, guessedPages...), budget-len(line)
 		}
 		for _, page := range pages {
-			if t.tryHeader(m, line, page) {
+			if !positional && t.tryHeader(m, line, page) {
+				t.header.notes = t.header.guesses(m)
 				return t.header.ambiguity
 			}
 		}
@@ -92,7 +110,41 @@ func (t *textTable) findHeader(m matcher) error {
 	case empty:
 		return errors.New("the file is empty")
 	}
-	return t.header.missing(m)
+	var err error
+	t.header.line, err = t.header.missing(m, bare)
+	return err
+}
+
+// textLine is a line with its number.
+type textLine struct {
+	text   string
+	number int
+}
+
+// startsData reports whether a line is the first of data, and if so sets the delimiter
+// and tells the finder. The comma and the space come last, as a number may hold them.
+func (t *textTable) startsData(f *finder, m matcher, line string, above []textLine) bool {
+	line = strings.TrimLeft(line, "\ufeff")
+	if !strings.ContainsAny(line, "0123456789") || strings.IndexAny(trim(line), "#%") == 0 {
+		return false
+	}
+	for _, strict := range []bool{true, false} {
+		for _, delimiter := range []byte(";\t|, \n") {
+			present := strings.IndexByte(trim(line), delimiter) >= 0 || delimiter == '\n'
+			if !present || (delimiter == ',' && m.Decimal == ",") || (delimiter == ' ' && !strict && f.wanted == nil) {
+				continue
+			}
+			if cells, _ := split(nil, line, delimiter); f.isData(cells, strict) {
+				for _, earlier := range above {
+					f.pass(headings(earlier.text, delimiter), earlier.number)
+				}
+				f.start(cells, t.line+1)
+				t.delimiter = delimiter
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func isBinary(r rune) bool { return r < '\t' }
@@ -167,6 +219,8 @@ func headings(text string, delimiter byte) []string {
 	}
 	return joined
 }
+
+func (t *textTable) stored(int) xlsx.Cell { return xlsx.Cell{} }
 
 func (t *textTable) place() string { return "line" }
 

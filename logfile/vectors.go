@@ -1,79 +1,193 @@
 package logfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"strconv"
-	"strings"
+	"slices"
 
 	"alphapi/internal/format/matfile"
+	"alphapi/internal/format/xlsx"
+	"alphapi/internal/kernel/phrase"
 )
 
-// vectorTable is a table whose columns are the vectors of a MAT-file.
+// vectorTable is a table whose columns are vectors in a MAT-file.
 type vectorTable struct {
-	columns [][]float64
+	columns [][]uint64
+	types   []matfile.Type
 	cells   []string
 	row     int
 }
 
-func openVectors(data []byte, l Layout) (table, header, error) {
-	variables, err := matfile.Parse(data)
+func openVectors(f *matfile.File, m matcher) (table, header, error) {
+	vectors, notes, err := chooseVectors(f, m)
 	if err != nil {
 		return nil, header{}, err
 	}
-	m := newMatcher(l)
-	var vectors []matfile.Variable
-	var names, others []string
-	for _, v := range variables {
-		if v.Length > 0 {
-			vectors, names = append(vectors, v), append(names, v.Name)
-		} else if v.Name != "" {
-			others = append(others, v.Name+" is "+v.Kind)
+	first, h := vectors[0], header{notes: notes}
+	t := &vectorTable{columns: make([][]uint64, len(vectors)), types: make([]matfile.Type, len(vectors))}
+	for k, v := range vectors {
+		if v.Length != first.Length {
+			return nil, h, fmt.Errorf("%s has %d elements, but %s has %d", v.Path, v.Length, first.Path, first.Length)
 		}
+		h.cells, h.columns = append(h.cells, v.Path), append(h.columns, k)
 	}
-	h := m.match(names)
-	if h.found < len(m.names) {
-		h.found = max(h.found, 1)
-		err := errors.New(strings.Replace(h.missing(m).Error(), "the header has", "the file's vectors are", 1))
-		if others != nil {
-			err = fmt.Errorf("%w; only real numeric vectors are read, and %.300q", err, strings.Join(others, ", "))
-		}
-		return nil, h, err
-	}
-	if h.ambiguity != nil {
-		return nil, h, h.ambiguity
-	}
-	t, first := &vectorTable{}, vectors[h.columns[0]]
-	if first.Length > MaxTableValues/len(h.columns) {
+	if first.Length > MaxTableValues/len(vectors) {
 		return nil, h, errLargeTable
 	}
-	h.cells = nil
-	for k, c := range h.columns {
-		v := vectors[c]
-		if v.Length != first.Length {
-			return nil, h, fmt.Errorf("%s has %d elements, but %s has %d", v.Name, v.Length, first.Name, first.Length)
-		}
-		values, err := v.Values()
-		if err != nil {
-			return nil, h, fmt.Errorf("%s: %w", v.Name, err)
-		}
-		t.columns = append(t.columns, values)
-		h.cells = append(h.cells, v.Name)
-		h.columns[k] = k
+	if m.SampleTime == 0 {
+		_, h.timeUnit = splitUnit(vectorName(first.Array))
 	}
-	return t, h, nil
+	return t, h, f.Read(vectors, func(k int, n matfile.Number) {
+		if t.columns[k] == nil {
+			t.columns[k], t.types[k] = make([]uint64, 0, first.Length), n.Type
+		}
+		t.columns[k] = append(t.columns[k], n.Bits)
+	})
+}
+
+// vectorName returns what an array is called: its label, if a recorder gave it one.
+func vectorName(a *matfile.Array) string { return cmp.Or(a.Label, a.Name) }
+
+// chooseVectors finds each name's vector: by its position, by its path, or else by
+// the names of the variables and fields. The notes say where that was not plain.
+func chooseVectors(f *matfile.File, m matcher) (vectors []matfile.Vector, notes []string, err error) {
+	vectors = make([]matfile.Vector, len(m.names))
+	var found []string
+	for k, name := range m.names {
+		if position := m.Positions[name]; position > 0 {
+			vectors[k], err = lineAt(f, position)
+			found = append(found, name+" from "+vectors[k].Path)
+		} else if path, given := m.Columns[name]; given {
+			vectors[k], err = f.Find(path)
+		}
+		if err != nil {
+			return nil, nil, fmt.Errorf("%s: %w", name, err)
+		}
+	}
+	// A variable is preferred to a field of the same name.
+	var h header
+	for _, nested := range []bool{false, true} {
+		var arrays []*matfile.Array
+		var names []string
+		for _, a := range f.Arrays {
+			if a.Width() == 1 && (nested || a.Path == a.Name) {
+				arrays, names = append(arrays, a), append(names, vectorName(a))
+			}
+		}
+		open := m.without(func(k int) bool { return vectors[k].Array != nil })
+		h = open.match(names)
+		if h.ambiguity != nil {
+			return nil, nil, ambiguousField(open, arrays)
+		}
+		for at, c := range h.columns {
+			if c < 0 {
+				continue
+			}
+			name := open.names[at]
+			vectors[slices.Index(m.names, name)] = arrays[c].Line(0)
+			if arrays[c].Path != m.heading(name) {
+				found = append(found, name+" from "+arrays[c].Path)
+			}
+		}
+	}
+	if found != nil {
+		notes = []string{"it read " + phrase.List(found, 8) + "; if that is wrong, give the paths in [log.columns]"}
+	}
+	return vectors, notes, missingVectors(f, m, vectors)
+}
+
+// without returns the matcher of the names that are left.
+func (m matcher) without(taken func(k int) bool) matcher {
+	var names []string
+	for k, name := range m.names {
+		if !taken(k) {
+			names = append(names, name)
+		}
+	}
+	// The sample time only says that the first name is not time.
+	return newMatcher(Layout{States: names, Options: Options{Columns: m.Columns, SampleTime: 1}})
+}
+
+// ambiguousField names the arrays that one of the names could stand for.
+func ambiguousField(m matcher, arrays []*matfile.Array) error {
+	for k, name := range m.names {
+		one := m.without(func(other int) bool { return other != k })
+		var paths []string
+		for _, a := range arrays {
+			if one.match([]string{vectorName(a)}).found > 0 {
+				paths = append(paths, a.Path)
+			}
+		}
+		if len(paths) > 1 {
+			return fmt.Errorf(
+				"%s is ambiguous: it could be %s; give its path in the problem file's [log.columns]",
+				name,
+				phrase.List(paths, 6),
+			)
+		}
+	}
+	return errors.New("two signals could be the same vector; give their paths in the problem file's [log.columns]")
+}
+
+// lineAt returns the line at a position in the file's only matrix.
+func lineAt(f *matfile.File, position int) (matfile.Vector, error) {
+	matrices := slices.DeleteFunc(slices.Clone(f.Arrays), func(a *matfile.Array) bool { return a.Width() < 2 })
+	if len(matrices) != 1 {
+		return matfile.Vector{}, fmt.Errorf(
+			"a position needs a file with one matrix, but it has %s; give a path instead",
+			describeArrays(f),
+		)
+	}
+	if a := matrices[0]; position > a.Width() {
+		return matfile.Vector{}, fmt.Errorf("there is no position %d in %s, which is %s", position, a.Path, a.Size())
+	}
+	return matrices[0].Line(position - 1), nil
+}
+
+// describeArrays lists what a file holds, with the arrays that can be read first.
+func describeArrays(f *matfile.File) string {
+	var read, others []string
+	for _, a := range f.Arrays {
+		if a.Dims != nil {
+			read = append(read, fmt.Sprintf("%.100s (%s)", a.Path, a.Size()))
+		} else {
+			others = append(others, fmt.Sprintf("%.100s (%s)", a.Path, a.Kind))
+		}
+	}
+	return cmp.Or(phrase.List(append(read, others...), 12), "no variables")
+}
+
+// missingVectors returns an error that says what the file has, unless all were found.
+func missingVectors(f *matfile.File, m matcher, vectors []matfile.Vector) error {
+	var h header
+	for k, v := range vectors {
+		h.columns = append(h.columns, -1)
+		if v.Array != nil {
+			h.columns[k], h.found = k, h.found+1
+		} else if _, err := f.Find(m.heading(m.names[k])); err != nil {
+			return fmt.Errorf("%w; %s", err, chooseAdvice)
+		}
+	}
+	if h.found == len(vectors) {
+		return nil
+	}
+	names, advice := h.absent(m)
+	return fmt.Errorf("missing column %s: the file has %s; %s", names, describeArrays(f), advice)
 }
 
 func (t *vectorTable) place() string { return "element" }
+
+func (t *vectorTable) stored(int) xlsx.Cell { return xlsx.Cell{Kind: xlsx.Number} }
 
 func (t *vectorTable) next() ([]string, int, bool, error) {
 	if t.row == len(t.columns[0]) {
 		return nil, t.row, false, io.EOF
 	}
 	t.cells = t.cells[:0]
-	for _, column := range t.columns {
-		t.cells = append(t.cells, strconv.FormatFloat(column[t.row], 'g', -1, 64))
+	for k, column := range t.columns {
+		t.cells = append(t.cells, matfile.Number{Bits: column[t.row], Type: t.types[k]}.String())
 	}
 	t.row++
 	return t.cells, t.row, false, nil

@@ -1,137 +1,172 @@
 package logfile
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
-	"strings"
-	"unicode"
 
-	"github.com/xuri/excelize/v2"
+	"alphapi/internal/format/xlsx"
 )
 
 // sheetTable is one sheet of an xlsx workbook.
 type sheetTable struct {
 	name   string
-	rows   *excelize.Rows
+	sheet  *xlsx.Sheet
 	header header
-	row    int
+	// finder has the labels of a table that was found by its numbers, and bare the
+	// first such table, whatever its columns.
+	finder, bare *finder
+
+	row   int
+	typed []xlsx.Cell
+	cells []string
+	// again is set if the last row is to be returned once more.
+	again bool
 }
 
-// guard turns a panic in the workbook's parser into an error.
-func guard(err *error) {
-	if cause := recover(); cause != nil {
-		*err = fmt.Errorf("the workbook is damaged: %v", cause)
+// sheetNames lists the sheets that may hold the log.
+func sheetNames(book *xlsx.Workbook, chosen string) ([]string, error) {
+	switch {
+	case chosen == "":
+		return book.Sheets, nil
+	case !slices.Contains(book.Sheets, chosen):
+		return nil, fmt.Errorf("there is no sheet %.40q; the sheets are %.300s", chosen, fmt.Sprintf("%q", book.Sheets))
 	}
+	return []string{chosen}, nil
 }
 
-// openWorkbook reads the one sheet that has every wanted heading.
-func openWorkbook(data []byte, l Layout) (_ table, _ header, err error) {
-	defer guard(&err)
-	// With both limits equal, nothing is unpacked to a temporary file.
-	book, err := excelize.OpenReader(
-		bytes.NewReader(data),
-		excelize.Options{UnzipSizeLimit: MaxUnpackedSize, UnzipXMLSizeLimit: MaxUnpackedSize},
-	)
-	if err != nil && strings.Contains(err.Error(), "unzip size exceeds") {
-		return nil, header{}, fmt.Errorf(
-			"the workbook unpacks to more than the limit of %d MiB; save it as CSV, which has none",
-			MaxUnpackedSize>>20,
-		)
+// openWorkbook reads the one sheet that has every wanted column.
+func openWorkbook(book *xlsx.Workbook, m matcher) (table, header, error) {
+	names, err := sheetNames(book, m.Sheet)
+	if err != nil {
+		return nil, header{}, err
 	}
-	if err != nil || book.SheetCount == 0 {
-		return nil, header{}, errors.New("this is a binary archive, but not a valid xlsx workbook; unpack it or save it as CSV")
-	}
-	m, sheets := newMatcher(l), book.GetSheetList()
-	if l.Sheet != "" {
-		if !slices.Contains(sheets, l.Sheet) {
-			return nil, header{}, fmt.Errorf("there is no sheet %.40q; the sheets are %.300q", l.Sheet, sheets)
-		}
-		sheets = []string{l.Sheet}
-	}
-	best := &sheetTable{}
-	for _, name := range sheets {
-		t := &sheetTable{name: name}
-		t.rows, err = book.Rows(name)
-		if err != nil {
-			continue // a chart sheet has no rows
-		}
-		for t.row <= MaxPreamble && t.header.found < len(m.names) {
-			cells, err := t.read()
-			if err == io.EOF {
-				break
-			}
-			if err != nil {
-				return nil, header{}, err
-			}
-			if h := m.match(cells); h.found > t.header.found {
-				t.header, t.header.line = h, t.row
-			}
-		}
-		if t.header.found == len(m.names) && best.header.found == len(m.names) {
-			return nil, header{}, fmt.Errorf(
-				"sheets %.40q and %.40q both have the columns; choose one with sheet in the problem file's [log]",
-				best.name,
-				name,
-			)
-		}
-		if t.header.found > best.header.found {
+	var best *sheetTable
+	for _, name := range names {
+		t, err := openSheet(book, name, m)
+		switch {
+		case err != nil:
+			return nil, header{}, err
+		case best == nil || t.header.found > best.header.found || (best.header.found == 0 && best.bare.width == 0):
 			best = t
+		case t.header.found == len(m.names):
+			return nil, header{}, fmt.Errorf("sheets %.40q and %.40q both have the columns; "+
+				"choose one with sheet in the problem file's [log]", best.name, name)
 		}
 	}
 	if best.header.found < len(m.names) {
-		return best, best.header, best.header.missing(m)
-	}
-	if l.SampleTime == 0 {
-		best.header.inDays = best.showsClock(book)
+		best.header.line, err = best.header.missing(m, best.bare)
+		return best, best.header, err
 	}
 	return best, best.header, best.header.ambiguity
 }
 
-// showsClock reports whether the time column is formatted as a date or a time
-// of day, in which case its numbers are days.
-func (t *sheetTable) showsClock(book *excelize.File) bool {
-	rows, err := book.Rows(t.name)
-	column := t.header.columns[0]
-	for row := 1; err == nil && row <= t.row+maxUnitRows+2 && rows.Next(); row++ {
-		var cells []string
-		cells, err = rows.Columns()
-		if row > t.row && column < len(cells) &&
-			strings.ContainsFunc(
-				cells[column],
-				unicode.IsDigit,
-			) && (strings.Contains(cells[column], ":") || strings.Count(cells[column], "-")+strings.Count(cells[column], "/") == 2 && !strings.ContainsAny(cells[column], "eE")) {
-			return true
+// openSheet reads a sheet up to its header, or through its first rows if it has none.
+func openSheet(book *xlsx.Workbook, name string, m matcher) (t *sheetTable, err error) {
+	t = &sheetTable{name: name, finder: newFinder(m), bare: &finder{}}
+	t.sheet, err = book.Sheet(name)
+	var above []string
+	for err == nil && t.row <= MaxPreamble {
+		err = t.read()
+		if err != nil {
+			break
+		}
+		if t.bare.width == 0 {
+			t.offer(t.bare)
+		}
+		if m.placed == len(m.names) {
+			t.again = t.offer(t.finder)
+			if t.again {
+				t.header = t.finder.header(m, t.cells)
+				break
+			}
+			continue
+		}
+		// A heading that is merged over two rows is stored in the upper one.
+		for _, cells := range [][]string{slices.Clone(t.cells), overlaid(t.cells, above)} {
+			if h := m.match(cells); h.found > t.header.found {
+				t.header, t.header.line = h, t.row
+			}
+		}
+		above = overlaid(t.cells, above)
+		if t.header.found == len(m.names) {
+			t.header.notes = t.header.guesses(m)
+			break
 		}
 	}
+	if err == io.EOF {
+		err = nil
+	}
+	return t, err
+}
+
+// overlaid returns a row with its blank cells taken from the one above.
+func overlaid(cells, above []string) []string {
+	row := append(slices.Clone(cells), make([]string, max(0, len(above)-len(cells)))...)
+	for c, cell := range above {
+		row[c] = cmp.Or(row[c], cell)
+	}
+	return row
+}
+
+// offer shows the last row to a finder, and reports whether it starts the data.
+func (t *sheetTable) offer(f *finder) bool {
+	if f.isData(t.cells, false) {
+		f.start(t.cells, t.row)
+		return true
+	}
+	row := t.cells
+	if last := len(f.above) - 1; last >= 0 && filled(row) > 1 && trim(row[0]) == "" {
+		row = overlaid(row, f.above[last])
+	}
+	f.pass(row, t.row)
 	return false
 }
 
-func (t *sheetTable) read() (cells []string, err error) {
-	defer guard(&err)
-	if !t.rows.Next() {
-		return nil, cmp.Or(t.rows.Error(), io.EOF)
+// unsaved stands for a formula that has no value.
+const unsaved = "=…"
+
+var errUnsaved = errors.New(
+	"the cell is a formula with no saved value; open the workbook in a spreadsheet program and save it again",
+)
+
+func (t *sheetTable) read() (err error) {
+	if t.again {
+		t.again = false
+		return nil
 	}
-	t.row++
-	return t.rows.Columns(excelize.Options{RawCellValue: true})
+	t.typed, t.row, err = t.sheet.Next()
+	t.cells = t.cells[:0]
+	for _, c := range t.typed {
+		if c.Kind == xlsx.Unsaved {
+			c.Value = unsaved
+		}
+		t.cells = append(t.cells, c.Value)
+	}
+	return err
 }
 
 func (t *sheetTable) place() string { return fmt.Sprintf("sheet %.40q, row", t.name) }
 
+func (t *sheetTable) stored(column int) xlsx.Cell {
+	if column >= len(t.typed) {
+		return xlsx.Cell{}
+	}
+	return t.typed[column]
+}
+
 func (t *sheetTable) next() (cells []string, line int, repeated bool, err error) {
 	for {
-		cells, err = t.read()
-		if err != nil {
+		if err := t.read(); err != nil {
 			return nil, t.row, repeated, err
 		}
 		// A sheet leaves out empty cells at the end, and may have notes beside the table.
 		width := len(t.header.cells)
-		cells = append(cells, make([]string, max(0, width-len(cells)))...)[:width]
-		if !slices.Equal(cells, t.header.cells) {
-			return cells, t.row, repeated, nil
+		t.cells = append(t.cells, make([]string, max(0, width-len(t.cells)))...)[:width]
+		if !slices.Equal(t.cells, t.header.cells) {
+			return t.cells, t.row, repeated, nil
 		}
 		repeated = true
 	}

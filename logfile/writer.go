@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"encoding/csv"
 	"io"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -19,6 +21,8 @@ type Writer struct {
 	// unit is that of the time column in seconds, or zero if there is none.
 	unit  float64
 	comma bool
+	// places has the column of each value, if some have a position.
+	places []int
 }
 
 // NewWriter returns a Writer of plain CSV that has buffered the header. Time is
@@ -30,7 +34,7 @@ func NewWriter(w io.Writer, l Layout) *Writer {
 }
 
 // NewWriter returns a Writer, with the header buffered, of a log that reads back
-// under l: with its headings, time unit, decimal mark and code page. With a
+// under l: with its headings, positions, time unit, decimal mark and code page. With a
 // SampleTime there is no time column, and the rows must be that far apart.
 func (l Layout) NewWriter(w io.Writer) *Writer {
 	if page := codePage(l.Encoding); page != nil {
@@ -53,8 +57,41 @@ func (l Layout) NewWriter(w io.Writer) *Writer {
 			out.cells[k] = "'" + out.cells[k]
 		}
 	}
-	_ = out.csv.Write(out.cells) // an error comes back from the next Write or Flush
+	out.places = l.places()
+	_ = out.csv.Write(out.placed()) // an error comes back from the next Write or Flush
 	return out
+}
+
+// places returns the column of each logged name: its position, or the first that is
+// free. It returns nil if there are no positions.
+func (l Layout) places() (places []int) {
+	taken, free := slices.Collect(maps.Values(l.Positions)), 0
+	for _, name := range l.logged() {
+		position := l.Positions[name]
+		for position == 0 {
+			free++
+			if !slices.Contains(taken, free) {
+				position = free
+			}
+		}
+		places = append(places, position-1)
+	}
+	if len(taken) == 0 {
+		return nil
+	}
+	return places
+}
+
+// placed returns the cells in their columns.
+func (w *Writer) placed() []string {
+	if w.places == nil {
+		return w.cells
+	}
+	row := make([]string, slices.Max(w.places)+1)
+	for k, c := range w.places {
+		row[c] = w.cells[k]
+	}
+	return row
 }
 
 // isFormula reports whether a spreadsheet would run a cell.
@@ -74,7 +111,7 @@ func (w *Writer) Write(s sim.Sample) error {
 	for k := 0; k < len(w.cells) && w.comma; k++ {
 		w.cells[k] = swapMarks(w.cells[k])
 	}
-	return w.csv.Write(w.cells)
+	return w.csv.Write(w.placed())
 }
 
 // Flush writes what is buffered.

@@ -91,8 +91,8 @@ func (d *decoder) signals(f *File) {
 		return names
 	}
 	f.Problem.States = read(d.need(f.root.get("states")), 1, solver.MaxLinearStates)
-	f.Problem.Controls = read(d.need(f.root.get("controls")), 1, solver.MaxInputs)
-	f.Problem.Disturbances = read(f.root.get("disturbances"), 0, solver.MaxInputs)
+	f.Problem.Controls = read(d.need(f.root.get("controls")), 1, solver.MaxLinearInputs)
+	f.Problem.Disturbances = read(f.root.get("disturbances"), 0, solver.MaxLinearInputs)
 
 	// Parameters are set all at once, so that none depends on their order.
 	values := map[string]float64{}

@@ -41,7 +41,7 @@ var format3Keys = []string{"loop", "limits", "outputs"}
 func (f *File) Version() int {
 	given := func(key string) bool { return f.root.find(key).given() }
 	switch p := f.Problem; {
-	case slices.ContainsFunc(format3Keys, given):
+	case slices.ContainsFunc(format3Keys, given) || f.Log.Positions != nil || max(len(p.Controls), len(p.Disturbances)) > solver.MaxInputs:
 		return 3
 	case p.AutoBasis || len(p.States) > solver.MaxStates || slices.ContainsFunc(format2Keys, given):
 		return 2

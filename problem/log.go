@@ -40,7 +40,18 @@ func (d *decoder) log(f *File) {
 	columns := d.table(table.get("columns"), slices.Concat([]string{"t"}, p.States, p.Controls, p.Disturbances)...)
 	o.Columns = map[string]string{}
 	for _, name := range columns.names() {
-		o.Columns[name] = d.text(columns.get(name))
+		v := columns.get(name)
+		if v.kind != isNumber {
+			o.Columns[name] = d.text(v)
+			continue
+		}
+		if o.Positions == nil {
+			o.Positions = map[string]int{}
+		}
+		o.Positions[name] = d.count(v)
+		if err := o.Validate(); err != nil {
+			d.fail(v, "%v", err)
+		}
 	}
 }
 

@@ -91,6 +91,8 @@ const (
 	MaxLinearStates = game.MaxLinearStates
 	// MaxInputs is for controls, and again for disturbances.
 	MaxInputs = game.MaxInputs
+	// MaxLinearInputs takes its place where MaxLinearStates applies.
+	MaxLinearInputs = game.MaxLinearInputs
 	// MaxIntegrals is the limit on the quantities kept for each interval of a log.
 	MaxIntegrals = iterate.MaxIntegrals
 )

@@ -55,8 +55,8 @@ func NewDataset(p Problem, settings *Settings) (*Dataset, error) {
 	if err != nil {
 		return nil, err
 	}
-	if g.Nx > MaxStates {
-		return nil, tooManyStates(g)
+	if err := tooLarge(g); err != nil {
+		return nil, err
 	}
 	if s.Plain {
 		s.Method = OffPolicy

@@ -235,3 +235,16 @@ func TestLargestLinearModel(t *testing.T) {
 		t.Errorf("residual %g", residual)
 	}
 }
+
+// With A = 0 and B = Q = R = I, P is I.
+func TestLargestNumberOfControls(t *testing.T) {
+	const n = solver.MaxLinearInputs
+	one := diagonal(slices.Repeat([]float64{1}, n)...)
+	g := campaign.Game{A: mat.NewDense(n, n, nil), B: mat.DenseCopyOf(one), K: mat.NewDense(n, 1, nil), Q: one, R: one, Gamma: 1}
+	r := testkit.Must(g.Design(t.Context(), 0, solver.Settings{Start: solver.StartRiccati}))
+	if off := campaign.Distance(campaign.Matrix(n, accepted(t, r).Critic), one); off > 1e-12 {
+		t.Errorf("off by %g", off)
+	}
+	_, err := solver.NewDataset(g.Problem(), nil)
+	testkit.WantError(t, err, "the limit is 32, or 128")
+}

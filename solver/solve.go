@@ -53,24 +53,30 @@ func Solve(ctx context.Context, p Problem, plant *sim.Plant, region Region, sett
 	if err != nil {
 		return nil, err
 	}
-	if g.Nx > MaxStates && (!plantModel.Linear || !g.SpansLinear() || s.Method != ModelBased) {
-		return nil, tooManyStates(g)
+	if err := tooLarge(g); err != nil && (!plantModel.Linear || !g.SpansLinear() || s.Method != ModelBased) {
+		return nil, err
 	}
 	d := newDesign(plantModel, s, Evidence{Method: s.Method, Region: region, OperatingPoint: g.SteadyValues()})
 	d.route = d.fromModel
 	return d.run(ctx, g)
 }
 
-func tooManyStates(g *game.Game) error {
-	return &FieldError{
-		Field: "States",
-		Cause: fmt.Sprintf(
-			"has %d names; the limit is %d, or %d for a linear model with a quadratic cost that is solved by the default method",
-			g.Nx,
-			MaxStates,
-			MaxLinearStates,
-		),
+// tooLarge returns an error if only a linear model may be of the problem's size.
+func tooLarge(g *game.Game) error {
+	for _, list := range []struct {
+		field                 string
+		count, limit, largest int
+	}{
+		{"States", g.Nx, MaxStates, MaxLinearStates},
+		{"Controls", g.Nu, MaxInputs, MaxLinearInputs},
+		{"Disturbances", g.Nw, MaxInputs, MaxLinearInputs},
+	} {
+		if list.count > list.limit {
+			return &FieldError{Field: list.field, Cause: fmt.Sprintf("has %d names; the limit is %d, or %d for a linear model "+
+				"with a quadratic cost that is solved by the default method", list.count, list.limit, list.largest)}
+		}
 	}
+	return nil
 }
 
 // Cube returns the region in which each of n states is within ±radius.

@@ -2,9 +2,13 @@ package main
 
 import (
 	"bufio"
+	"bytes"
+	"encoding/binary"
 	"encoding/csv"
 	"fmt"
 	"io"
+	"math"
+	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -17,6 +21,7 @@ import (
 
 	"alphapi/internal/app/trial"
 	"alphapi/internal/dev/testkit"
+	"alphapi/logfile"
 	"alphapi/problem"
 	"alphapi/sim"
 )
@@ -153,4 +158,76 @@ func parseBare(b *testing.B, path string) {
 			b.Fatal(err)
 		}
 	}
+}
+
+// BenchmarkLargeFile times learn on binary files at and beyond the limits, with the
+// process's address space capped at 2,000,000 KiB.
+func BenchmarkLargeFile(b *testing.B) {
+	binary, job := build(b), filepath.Join(b.TempDir(), "lag.toml")
+	testkit.Must(0, os.WriteFile(job, []byte("states = ['x']\ncontrols = ['u']\ncost = { Q = 1, R = 1 }"), 0o600))
+	for _, file := range []struct {
+		name   string
+		status int
+		write  func(w *os.File)
+	}{
+		{"workbook of a million rows", 0, func(w *os.File) { writeWorkbook(w, 1_000_000) }},
+		{"MAT-file of 20 million values", 0, func(w *os.File) { writeMAT(w, logfile.MaxTableValues/3) }},
+		{"workbook over the limit", 2, func(w *os.File) {
+			writeWorkbook(w, 10)
+			testkit.Must(0, w.Truncate(logfile.MaxBinarySize+1))
+		}},
+	} {
+		b.Run(file.name, func(b *testing.B) {
+			log := testkit.Must(os.Create(filepath.Join(b.TempDir(), "log")))
+			defer log.Close()
+			file.write(log)
+			var peak int64
+			for b.Loop() {
+				command := exec.Command("sh", "-c", `ulimit -v 2000000 && exec "$@"`, "sh", binary, "learn", job, log.Name())
+				if output, _ := command.CombinedOutput(); command.ProcessState.ExitCode() != file.status || bytes.Contains(output, []byte("out of memory")) {
+					b.Fatalf("%.2000s", output)
+				}
+				peak = max(peak, int64(command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss))
+			}
+			b.ReportMetric(float64(peak)*1024/1e6, "peak-MB")
+		})
+	}
+}
+
+// lagColumn writes one of t, x and u for a lag under random steps.
+func lagColumn(column, rows int, write func(v float64)) {
+	rng, x, u := rand.New(rand.NewPCG(1, 1)), 0.0, 0.0
+	for i := range rows {
+		if i%20 == 0 {
+			u = rng.NormFloat64()
+		}
+		write([]float64{0.01 * float64(i), x, u}[column])
+		x += (1 - math.Exp(-0.01)) * (u - x)
+	}
+}
+
+func writeWorkbook(w io.Writer, rows int) {
+	var columns [3][]float64
+	for k := range columns {
+		lagColumn(k, rows, func(v float64) { columns[k] = append(columns[k], v) })
+	}
+	testkit.Workbook(w, "0.00", func(sheet io.Writer) {
+		fmt.Fprint(sheet, testkit.Row("t", "x", "u"))
+		for i := range rows {
+			fmt.Fprint(sheet, testkit.Row(fmt.Sprint(columns[0][i]), fmt.Sprint(columns[1][i]), fmt.Sprint(columns[2][i])))
+		}
+	})
+}
+
+// writeMAT streams its vectors, as a child's peak memory starts from its parent's.
+func writeMAT(file io.Writer, rows int) {
+	w, size := bufio.NewWriter(file), uint32(8*rows)
+	fmt.Fprintf(w, "%-124s\x00\x01IM", "MATLAB 5.0 MAT-file")
+	for k, name := range "txu" {
+		testkit.Must(0, binary.Write(w, binary.LittleEndian, []uint32{14, 48 + size, 6, 8, 6, 0, 5, 8, uint32(rows), 1, 1<<16 | 1, uint32(name), 9, size}))
+		lagColumn(k, rows, func(v float64) {
+			testkit.Must(w.Write(binary.LittleEndian.AppendUint64(w.AvailableBuffer(), math.Float64bits(v))))
+		})
+	}
+	testkit.Must(0, w.Flush())
 }

@@ -13,7 +13,9 @@ import (
 
 func build(tb testing.TB) string {
 	binary := filepath.Join(tb.TempDir(), "alphapi")
-	if output, err := exec.Command("go", "build", "-o", binary, ".").CombinedOutput(); err != nil {
+	command := exec.Command("go", "build", "-o", binary, ".")
+	command.Env = append(os.Environ(), "CGO_ENABLED=0") // as it is packaged
+	if output, err := command.CombinedOutput(); err != nil {
 		tb.Fatalf("%v: %s", err, output)
 	}
 	return binary

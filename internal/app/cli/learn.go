@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"slices"
 	"strings"
 
@@ -45,15 +43,11 @@ func (a *app) learn(ctx context.Context, f *problem.File, logs []string) (*solve
 	}
 	var notes, names []string
 	for _, path := range logs {
-		name := path
-		if path == "-" {
-			name = "standard input"
-		}
-		more, err := a.addLog(ctx, data, path, name, f.Log)
+		more, err := a.addLog(ctx, data, path, f.Log)
 		if err != nil {
 			return nil, err
 		}
-		notes, names = append(notes, more...), append(names, name)
+		notes, names = append(notes, more...), append(names, logName(path))
 	}
 	r, err := data.Learn(ctx)
 	if err != nil {
@@ -64,19 +58,13 @@ func (a *app) learn(ctx context.Context, f *problem.File, logs []string) (*solve
 }
 
 // addLog adds one run, and returns the notes on how it was read.
-func (a *app) addLog(ctx context.Context, data *solver.Dataset, path, name string, layout logfile.Layout) ([]string, error) {
-	source := &meteredFile{Reader: a.stdin, console: a.console, path: name}
-	if path != "-" {
-		file, err := os.Open(path)
-		if err != nil {
-			return nil, textio.FileError(path, err)
-		}
-		defer file.Close()
-		if info, err := file.Stat(); err == nil {
-			source.size = info.Size()
-		}
-		source.Reader = file
+func (a *app) addLog(ctx context.Context, data *solver.Dataset, path string, layout logfile.Layout) ([]string, error) {
+	source, err := a.openLog(path)
+	if err != nil {
+		return nil, err
 	}
+	defer source.Close()
+	name := source.path
 	notes, err := logfile.Read(ctx, name, source, layout, data.Add)
 	if err != nil {
 		return nil, err
@@ -90,24 +78,4 @@ func (a *app) addLog(ctx context.Context, data *solver.Dataset, path, name strin
 			Msgf("%s: gaps in time: %d, the first from t = %.9g to %.9g s; nothing is integrated across a gap", name, run.Gaps, run.GapStart, run.GapEnd)
 	}
 	return notes, nil
-}
-
-// meteredFile shows how much of a file has been read.
-type meteredFile struct {
-	io.Reader
-	console    *console
-	path       string
-	read, size int64
-}
-
-func (m *meteredFile) Read(p []byte) (int, error) {
-	n, err := m.Reader.Read(p)
-	m.read += int64(n)
-	m.console.progress(func() string {
-		if m.size < max(m.read, 1) {
-			return fmt.Sprintf("%d MB read from %s", m.read/1e6, m.path)
-		}
-		return fmt.Sprintf("%3d%% read from %s", 100*m.read/m.size, m.path)
-	})
-	return n, err
 }

@@ -20,6 +20,8 @@ const (
 	// plant and a quadratic cost, with the default bases and method.
 	MaxLinearStates = 128
 	MaxInputs       = 32 // for controls, and again for disturbances
+	// MaxLinearInputs takes the place of MaxInputs where MaxLinearStates applies.
+	MaxLinearInputs = 128
 )
 
 // Problem states what to design.

@@ -30,7 +30,7 @@ func (p Problem) validateNames() error {
 		field       string
 		names       []string
 		least, most int
-	}{{"States", p.States, 1, MaxLinearStates}, {"Controls", p.Controls, 1, MaxInputs}, {"Disturbances", p.Disturbances, 0, MaxInputs}} {
+	}{{"States", p.States, 1, MaxLinearStates}, {"Controls", p.Controls, 1, MaxLinearInputs}, {"Disturbances", p.Disturbances, 0, MaxLinearInputs}} {
 		if len(list.names) < list.least || len(list.names) > list.most {
 			return &FieldError{list.field, fmt.Sprintf("has %d names; the limits are %d to %d", len(list.names), list.least, list.most)}
 		}

@@ -23,7 +23,11 @@ func (m *Model) setTangent(g *game.Game) error {
 	m.Local.Inputs = mat.DenseCopyOf(e.Inputs)
 	atOrigin := slices.Clone(e.Drift)
 
-	points := slices.Concat([][]float64{origin}, m.Box.Points(samplePoints), m.Box.Boundary())
+	points := slices.Concat([][]float64{origin}, m.Box.Points(samplePoints))
+	// A linear plant has nothing to hide in its corners, which are many.
+	if !m.Plant.LinearForm || g.Q == nil {
+		points = append(points, m.Box.Boundary()...)
+	}
 	largest := make([]float64, g.Nx)
 	for _, x := range points {
 		e.Load(x)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+	"sync"
 
 	"alphapi/internal/kernel/linalg"
 
@@ -136,10 +137,16 @@ func (l Linear) Norm(effort Effort) float64 {
 	}
 	slices.Sort(grid)
 	gains, peak := make([]float64, len(grid)), r.at(0)
-	for k, frequency := range grid {
-		gains[k] = r.at(frequency)
-		peak = max(peak, gains[k])
+	var odd sync.WaitGroup
+	evaluate := func(first int) {
+		for k := first; k < len(grid); k += 2 {
+			gains[k] = r.at(grid[k])
+		}
 	}
+	odd.Go(func() { evaluate(1) })
+	evaluate(0)
+	odd.Wait()
+	peak = max(peak, slices.Max(gains))
 	for k := 1; k+1 < len(grid) && n <= 12 && effort == Thorough; k++ {
 		if gains[k] >= max(gains[k-1], gains[k+1], peak/2) && gains[k] > (1+1e-7)*min(gains[k-1], gains[k+1]) {
 			peak = max(peak, r.climb(grid[k-1], grid[k], grid[k+1]))

@@ -1,22 +1,24 @@
-// Package matfile reads real numeric vectors from level 5 MAT-files, which is
-// what MATLAB saves with -v6 or -v7, Octave with -v7 and SciPy with savemat.
+// Package matfile reads real numeric arrays from level 5 MAT-files, which is what
+// MATLAB saves with -v6 or -v7, Octave with -v7 and SciPy with savemat.
 //
-// It reads either byte order, compressed or not. It lists other variables, such
-// as matrices, structures and complex or sparse arrays, but does not read them.
+// It reads either byte order, compressed or not, and finds the arrays inside
+// structures and cell arrays. It holds none of their data in memory.
 package matfile
 
 import (
+	"bufio"
 	"bytes"
 	"cmp"
 	"compress/zlib"
+	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
-	"math"
 )
 
-// MaxVariables is the limit on the variables in a file.
+// MaxVariables is the limit on the variables in a file, and again on the arrays
+// that are listed inside them.
 const MaxVariables = 10_000
 
 const headerSize = 128
@@ -33,164 +35,145 @@ func Is(start []byte) bool {
 		(string(start[126:128]) == "IM" || string(start[126:128]) == "MI")
 }
 
-// Variable is one variable of a file.
-type Variable struct {
-	Name string
-	// Length is the number of elements in a real numeric vector. For anything
-	// else it is zero, and Kind says what the variable is.
-	Length int
-	Kind   string
+// Array is a variable, or a part of one that has no parts itself.
+type Array struct {
+	// Path is as MATLAB writes it, such as "run.Y(2).Data", and Name is its last field.
+	Path, Name string
+	// Label is the text that a recorder saved beside the array as its name, if any.
+	Label string
+	// Dims is the size of a real numeric array. For anything else it is nil, and Kind
+	// says what the array is.
+	Dims []int
+	Kind string
 
-	order      binary.ByteOrder
-	data       []byte
-	compressed bool
+	variable *variable
+	// offset is that of the data's tag, in the variable once it is unpacked.
+	offset int64
 }
 
-// Parse lists a file's variables, which share its memory.
-func Parse(file []byte) ([]Variable, error) {
-	if !Is(file) {
-		return nil, errors.New("not a MAT-file")
+// variable is a part of the file that is packed as one.
+type variable struct {
+	start, size int64
+	compressed  bool
+	// unpacked is its size according to its tag.
+	unpacked int64
+}
+
+// File is an open MAT-file.
+type File struct {
+	Arrays []*Array
+
+	ctx    context.Context
+	source io.ReaderAt
+	order  binary.ByteOrder
+	// limit bounds the bytes unpacked, and left is what the listing may still use.
+	limit, left int64
+	nested      int
+}
+
+// Open lists a file's arrays. Limit is the most bytes that are unpacked to do so,
+// and again in each Read. Reading stops once ctx ends.
+func Open(ctx context.Context, source io.ReaderAt, size, limit int64) (*File, error) {
+	var head [headerSize]byte
+	if _, err := source.ReadAt(head[:], 0); !Is(head[:]) {
+		return nil, cmp.Or(err, errors.New("not a MAT-file"))
 	}
-	var order binary.ByteOrder = binary.LittleEndian
-	if file[126] == 'M' {
-		order = binary.BigEndian
+	f := &File{ctx: ctx, source: source, order: binary.LittleEndian, limit: limit, left: limit}
+	if head[126] == 'M' {
+		f.order = binary.BigEndian
 	}
-	if order.Uint16(file[124:]) != 0x0100 {
+	if f.order.Uint16(head[124:]) != 0x0100 {
 		return nil, errors.New("this is a version 7.3 MAT-file, which is HDF5; save it again with save(..., '-v7')")
 	}
-	var variables []Variable
-	for at := headerSize; at < len(file); {
-		if len(variables) == MaxVariables {
+	for at, count := int64(headerSize), 0; at < size; count++ {
+		if count == MaxVariables {
 			return nil, fmt.Errorf("the file has more variables than the limit of %d", MaxVariables)
 		}
-		if len(file)-at < 8 || uint64(order.Uint32(file[at+4:])) > uint64(len(file)-at-8) {
+		var tag [8]byte
+		n, _ := source.ReadAt(tag[:], at) // a short read is the error that matters
+		v := &variable{start: at, size: 8 + int64(f.order.Uint32(tag[4:])), compressed: f.order.Uint32(tag[:]) == typeCompressed}
+		if n < len(tag) || v.size > size-at {
 			return nil, fmt.Errorf("byte %d: the MAT-file is cut short", at)
 		}
-		kind, size := order.Uint32(file[at:]), int(order.Uint32(file[at+4:]))
-		v := Variable{order: order, data: file[at : at+8+size], compressed: kind == typeCompressed}
-		if _, err := v.open(); err != nil {
-			return nil, fmt.Errorf("byte %d: the MAT-file is damaged: %w", at, err)
+		if err := f.list(v); err != nil {
+			return nil, cmp.Or(ctx.Err(), fmt.Errorf("byte %d: the MAT-file is damaged: %w", at, err))
 		}
-		variables, at = append(variables, v), at+8+size
+		at += v.size
 		if !v.compressed {
-			at += -size & 7
+			at += -v.size & 7
 		}
 	}
-	return variables, nil
+	return f, nil
 }
 
-// element reads one data element of at most limit bytes.
-func (v *Variable) element(r io.Reader, limit int) (kind uint32, data []byte, err error) {
-	var tag [8]byte
-	if _, err := io.ReadFull(r, tag[:]); err != nil {
-		return 0, nil, io.ErrUnexpectedEOF
-	}
-	kind = v.order.Uint32(tag[:])
-	if size := kind >> 16; size > 0 {
-		// A small element holds its size and data in the tag.
-		return kind & 0xffff, tag[4 : 4+min(size, 4)], nil
-	}
-	size := int64(v.order.Uint32(tag[4:]))
-	if size > int64(limit) {
-		return 0, nil, errors.New("an element is longer than its array")
-	}
-	// Memory grows only as data arrives, whatever the tag claims.
-	data, err = io.ReadAll(io.LimitReader(r, size+(-size&7)))
-	if err != nil || int64(len(data)) < size {
-		return 0, nil, cmp.Or(err, io.ErrUnexpectedEOF)
-	}
-	return kind, data[:size], nil
+// stream reads a variable from its start.
+type stream struct {
+	*File
+	variable *variable
+	reader   io.Reader
+	// at counts the bytes read.
+	at int64
 }
 
-// open reads the variable's description, and returns the rest of its data.
-func (v *Variable) open() (r io.Reader, err error) {
-	r = bytes.NewReader(v.data)
-	if v.compressed {
-		r, err = zlib.NewReader(bytes.NewReader(v.data[8:]))
-		if err != nil {
-			return nil, err
+func (f *File) open(v *variable) (*stream, error) {
+	s := &stream{File: f, variable: v, reader: bufio.NewReader(io.NewSectionReader(f.source, v.start, v.size))}
+	if !v.compressed {
+		return s, nil
+	}
+	var err error
+	s.reader, err = zlib.NewReader(io.NewSectionReader(f.source, v.start+8, v.size-8))
+	return s, err
+}
+
+func (s *stream) read(p []byte) error {
+	n, err := io.ReadFull(s.reader, p)
+	s.at += int64(n)
+	if err == io.EOF {
+		return io.ErrUnexpectedEOF
+	}
+	return cmp.Or(err, s.ctx.Err())
+}
+
+// skipTo moves on to an offset.
+func (s *stream) skipTo(offset int64) error {
+	if offset < s.at {
+		return errors.New("an element is longer than its array")
+	}
+	buffer := make([]byte, min(offset-s.at, 1<<16))
+	for s.at < offset {
+		if err := s.read(buffer[:min(offset-s.at, 1<<16)]); err != nil {
+			return err
 		}
 	}
-	var tag [8]byte
-	if _, err := io.ReadFull(r, tag[:]); err != nil || v.order.Uint32(tag[:]) != typeMatrix {
-		return nil, errors.New("an element is not an array")
-	}
-	v.Kind = "empty"
-	if v.order.Uint32(tag[4:]) == 0 {
-		return r, nil
-	}
-	// The flags, the dimensions and the name come first.
-	var parts [3][]byte
-	for k := range parts {
-		_, parts[k], err = v.element(r, 1024)
-		if err != nil {
-			return nil, err
-		}
-	}
-	if len(parts[0]) < 4 {
-		return nil, errors.New("an array has no flags")
-	}
-	const complexFlag, firstNumeric, lastNumeric, opaque = 0x800, 6, 15, 17
-	flags, count, longest := v.order.Uint32(parts[0]), 1.0, 0.0
-	for at := 0; at+4 <= len(parts[1]); at += 4 {
-		size := float64(v.order.Uint32(parts[1][at:]))
-		count, longest = count*size, max(longest, size)
-	}
-	switch v.Name = string(parts[2]); {
-	case flags&0xff == opaque:
-		v.Name, v.Kind = string(parts[1]), "an object, such as a table"
-	case flags&0xff < firstNumeric || flags&0xff > lastNumeric:
-		v.Kind = "a structure, cell array, text or sparse array"
-	case flags&complexFlag != 0:
-		v.Kind = "complex"
-	case count == 1:
-		v.Kind = "a single number"
-	case count > longest || count > math.MaxInt32/8:
-		v.Kind = "a matrix"
-	case count > 1:
-		v.Kind, v.Length = "a vector", int(count)
-	}
-	return r, nil
+	return nil
 }
 
-// Values returns the elements of a vector.
-func (v Variable) Values() ([]float64, error) {
-	r, err := v.open()
-	if err != nil {
-		return nil, err
+// tag reads the start of an element, and returns where it ends. A small element
+// has its data in the second half of its tag.
+func (s *stream) tag() (kind uint32, size, end int64, err error) {
+	var word [4]byte
+	err = s.read(word[:])
+	kind = s.order.Uint32(word[:])
+	if kind>>16 > 0 || err != nil {
+		return kind & 0xffff, int64(min(kind>>16, 4)), s.at + 4, err
 	}
-	kind, data, err := v.element(r, 8*v.Length)
-	if err == nil && v.compressed {
-		// The checksum is tested only at the end of the stream.
-		_, err = io.Copy(io.Discard, io.LimitReader(r, 64))
+	err = s.read(word[:])
+	size = int64(s.order.Uint32(word[:]))
+	return kind, size, s.at + (size+7)&^7, err
+}
+
+// element reads one element of at most limit bytes.
+func (s *stream) element(limit int64) (kind uint32, data []byte, err error) {
+	kind, size, end, err := s.tag()
+	if err == nil && size > limit {
+		err = errors.New("an element is longer than its array")
 	}
 	if err != nil {
-		return nil, fmt.Errorf("the MAT-file is damaged: %w", err)
+		return 0, nil, err
 	}
-	// The stored type may be narrower than the variable's class.
-	decode, known := map[uint32]func(binary.ByteOrder, []byte) []float64{
-		1: widen[int8], 2: widen[uint8], 3: widen[int16], 4: widen[uint16], 5: widen[int32], 6: widen[uint32],
-		7: widen[float32], 9: widen[float64], 12: widen[int64], 13: widen[uint64],
-	}[kind]
-	if !known {
-		return nil, fmt.Errorf("the MAT-file is damaged: %d is not a type of number", kind)
+	data = make([]byte, size)
+	if err := s.read(data); err != nil {
+		return 0, nil, err
 	}
-	values := decode(v.order, data)
-	if len(values) != v.Length {
-		return nil, fmt.Errorf("the MAT-file is damaged: there are %d values for %d elements", len(values), v.Length)
-	}
-	return values, nil
-}
-
-func widen[T int8 | uint8 | int16 | uint16 | int32 | uint32 | int64 | uint64 | float32 | float64](
-	order binary.ByteOrder,
-	data []byte,
-) []float64 {
-	stored := make([]T, len(data)/binary.Size(T(0)))
-	_, _ = binary.Decode(data, order, stored) // data is long enough by construction
-	values := make([]float64, len(stored))
-	for i, v := range stored {
-		values[i] = float64(v)
-	}
-	return values
+	return kind, data, s.skipTo(end)
 }

@@ -131,6 +131,8 @@ func TestRefusalsLeadWithTheCause(t *testing.T) {
 	}
 	_, err := read("1,2\n3,4\n", Options{Positions: map[string]int{"t": 1, "x": 2, "u": 3}})
 	testkit.WantError(t, err, "2 columns", "3 (u)")
+	_, err = read("n/a,2,3\n3,4,5\n", Options{Positions: map[string]int{"t": 1, "x": 2, "u": 3}})
+	testkit.WantError(t, err, "line 1", "not a number")
 }
 
 func TestLostInputIsAGap(t *testing.T) {

@@ -5,8 +5,6 @@ import (
 	"io"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 const (
@@ -16,12 +14,14 @@ const (
 	// A signal is clocked if it has clockedSteps steps, of which clockedShare are near
 	// the usual one. One that is logged on a change has more long steps than that.
 	clockedSteps, clockedShare = 10, 0.9
+	// spacingSamples bounds the steps from which the usual one is taken.
+	spacingSamples = 100_000
 )
 
 // series holds the samples of one signal.
 type series struct {
-	times, values []float64
-	lines         []int32
+	times, values list[float64]
+	lines         list[int32]
 	// spacing is the median step, and at indexes the last sample used.
 	spacing float64
 	at      int
@@ -31,38 +31,38 @@ type series struct {
 
 // seek moves to the last sample at or before t, and reports whether there is one.
 func (s *series) seek(t float64) bool {
-	for s.at+1 < len(s.times) && s.times[s.at+1] <= t {
+	for s.at+1 < s.times.length && s.times.get(s.at+1) <= t {
 		s.at++
 	}
-	return s.times[s.at] <= t
+	return s.times.get(s.at) <= t
 }
 
 // interpolate reports false outside the samples, and across lost ones.
 func (s *series) interpolate(t float64) (float64, bool) {
-	if !s.seek(t) || s.times[s.at] == t {
-		return s.values[s.at], s.times[s.at] == t
+	if !s.seek(t) || s.times.get(s.at) == t {
+		return s.values.get(s.at), s.times.get(s.at) == t
 	}
-	if s.at+1 == len(s.times) || s.times[s.at+1]-s.times[s.at] > lostSteps*s.spacing {
+	if s.at+1 == s.times.length || s.times.get(s.at+1)-s.times.get(s.at) > lostSteps*s.spacing {
 		return 0, false
 	}
-	share := (t - s.times[s.at]) / (s.times[s.at+1] - s.times[s.at])
-	return s.values[s.at] + share*(s.values[s.at+1]-s.values[s.at]), true
+	share := (t - s.times.get(s.at)) / (s.times.get(s.at+1) - s.times.get(s.at))
+	return s.values.get(s.at) + share*(s.values.get(s.at+1)-s.values.get(s.at)), true
 }
 
 // mean returns the mean of the held signal from t to end. It reports false before the
 // first sample, and where a clocked signal's samples have been lost.
 func (s *series) mean(t, end float64) (float64, bool) {
-	known, mean := s.seek(t), s.values[s.at]
-	for k := s.at; k < len(s.times) && (k == s.at || s.times[k] < end); k++ {
+	known, mean := s.seek(t), s.values.get(s.at)
+	for k := s.at; k < s.times.length && (k == s.at || s.times.get(k) < end); k++ {
 		next := end
-		if k+1 < len(s.times) {
-			next = s.times[k+1]
+		if k+1 < s.times.length {
+			next = s.times.get(k + 1)
 		}
-		if s.clocked && next-s.times[k] > lostSteps*s.spacing && min(next, end) > s.times[k]+s.spacing*(1+1e-6) {
+		if s.clocked && next-s.times.get(k) > lostSteps*s.spacing && min(next, end) > s.times.get(k)+s.spacing*(1+1e-6) {
 			known = false
 		}
 		if k > s.at {
-			mean += (s.values[k] - s.values[k-1]) * (end - s.times[k]) / (end - t)
+			mean += (s.values.get(k) - s.values.get(k-1)) * (end - s.times.get(k)) / (end - t)
 		}
 	}
 	return mean, known
@@ -80,17 +80,19 @@ type merger struct {
 func (m *merger) add(values []float64, line int) error {
 	for k, v := range values[1:] {
 		s := &m.series[k]
-		last := len(s.times) - 1
+		last := s.times.length - 1
 		switch {
 		case math.IsNaN(v):
-		case last >= 0 && values[0] < s.times[last]:
-			return fmt.Errorf("time runs backwards, from %.12g to %.12g; give each run separately", s.times[last], values[0])
-		case last >= 0 && values[0] == s.times[last]:
-			s.values[last] = v
+		case last >= 0 && values[0] < s.times.get(last):
+			return fmt.Errorf("time runs backwards, from %.12g to %.12g; give each run separately", s.times.get(last), values[0])
+		case last >= 0 && values[0] == s.times.get(last):
+			s.values.set(last, v)
 		case m.values == MaxTableValues:
 			return errLargeTable
 		default:
-			s.times, s.values, s.lines = append(s.times, values[0]), append(s.values, v), append(s.lines, int32(line))
+			s.times.add(values[0])
+			s.values.add(v)
+			s.lines.add(int32(line))
 			m.values++
 		}
 	}
@@ -100,7 +102,11 @@ func (m *merger) add(values []float64, line int) error {
 func (m *merger) start() {
 	for k := range m.series {
 		s := &m.series[k]
-		if steps := floats.SubTo(make([]float64, len(s.times)-1), s.times[1:], s.times[:len(s.times)-1]); len(steps) > 0 {
+		var steps []float64
+		for i := 1; i < s.times.length; i += 1 + s.times.length/spacingSamples {
+			steps = append(steps, s.times.get(i)-s.times.get(i-1))
+		}
+		if steps != nil {
 			slices.Sort(steps)
 			s.spacing = steps[len(steps)/2]
 			s.clocked = len(steps) >= clockedSteps && steps[int(clockedShare*float64(len(steps)-1))] < 1.5*s.spacing
@@ -114,19 +120,19 @@ func (m *merger) start() {
 // next leaves out a time at which some signal is not known, which makes a gap.
 func (m *merger) next(values []float64) (line int, err error) {
 	reference := m.series[m.reference]
-	for ; m.at < len(reference.times); m.at++ {
-		t, known := reference.times[m.at], true
+	for ; m.at < reference.times.length; m.at++ {
+		t, known := reference.times.get(m.at), true
 		values[0] = t
 		for k := 0; k < len(m.series) && known; k++ {
 			if k < m.states || m.linear {
 				values[1+k], known = m.series[k].interpolate(t)
 			} else {
-				values[1+k], known = m.series[k].mean(t, reference.times[min(m.at+1, len(reference.times)-1)])
+				values[1+k], known = m.series[k].mean(t, reference.times.get(min(m.at+1, reference.times.length-1)))
 			}
 		}
 		if known {
 			m.at, m.rows = m.at+1, m.rows+1
-			return int(reference.lines[m.at-1]), nil
+			return int(reference.lines.get(m.at - 1)), nil
 		}
 	}
 	return 0, io.EOF

@@ -62,8 +62,11 @@ func (f *finder) isData(cells []string, strict bool) bool {
 	switch {
 	case numbers == 0 || (f.wanted != nil && slices.Max(f.wanted) >= len(cells)):
 		return false
-	case strict || f.wanted != nil:
+	case strict:
 		return others == 0
+	case f.wanted != nil:
+		// A row with one bad cell is damaged data, and not a label.
+		return numbers > others
 	}
 	return numbers > others || isNumber(cells[0]) || isTimestamp(cells[0])
 }

@@ -67,7 +67,7 @@ func newRowSource(r *reader) (*rowSource, error) {
 		}
 	}
 	for k, series := range m.series {
-		if len(series.times) == 0 || (k < m.states && len(series.times) == 1) {
+		if series.times.length == 0 || (k < m.states && series.times.length == 1) {
 			return nil, r.errorAt(0, s.blankError(k+1, errors.New("the value is missing from all the rows, or all but one")))
 		}
 	}

@@ -91,6 +91,15 @@ func (r *Response) At(angle float64) Matrix {
 	return out
 }
 
+// Sweep returns the system's values at the angles.
+func (s System) Sweep(angles []float64) []Matrix {
+	response, values := NewResponse(s), make([]Matrix, len(angles))
+	for k, angle := range angles {
+		values[k] = response.At(angle)
+	}
+	return values
+}
+
 // subtract takes factor·x from y.
 func subtract(y []complex128, factor complex128, x []complex128) {
 	for k, v := range x {
@@ -157,4 +166,14 @@ func (s System) Norm() float64 {
 		values[k] = gain(angle)
 	}
 	return max(gain(0), Peak(grid, values, gain))
+}
+
+// Balancing returns the units of the states in which a's rows and columns are alike in size.
+func Balancing(a *mat.Dense) []float64 {
+	n, _ := a.Dims()
+	unit := slices.Repeat([]float64{1}, n)
+	if linalg.InRange(a) {
+		lapackgonum.Implementation{}.Dgebal(lapack.Scale, n, mat.DenseCopyOf(a).RawMatrix().Data, n, unit)
+	}
+	return unit
 }

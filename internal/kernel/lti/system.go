@@ -45,6 +45,14 @@ func Identity(n int) *mat.Dense {
 	return m
 }
 
+// Span lists the numbers from first to before end.
+func Span(first, end int) (numbers []int) {
+	for k := first; k < end; k++ {
+		numbers = append(numbers, k)
+	}
+	return numbers
+}
+
 // Selection returns the matrix that picks the given elements of a vector of n.
 func Selection(elements []int, n int) *mat.Dense {
 	m := mat.NewDense(len(elements), n, nil)
@@ -179,20 +187,6 @@ func (s System) Poles() []complex128 {
 		return []complex128{cmplx.Inf()}
 	}
 	return eigen.Values(nil)
-}
-
-// Roots returns the poles of the recursion y = weights·(y₋₁, y₋₂, …).
-func Roots(weights []float64) []complex128 {
-	n := len(weights)
-	if n == 0 {
-		return nil
-	}
-	companion := mat.NewDense(n, n, nil)
-	companion.SetRow(0, weights)
-	for i := 1; i < n; i++ {
-		companion.Set(i, i-1, 1)
-	}
-	return System{A: companion}.Poles()
 }
 
 // Growth returns the logarithm of the largest pole's magnitude, which is negative

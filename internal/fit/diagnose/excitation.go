@@ -77,3 +77,25 @@ func checkInputs(g *game.Game, log *record.Log, logged []int) error {
 		) + " come together with those of other inputs, and are too few to tell their effects apart",
 	}
 }
+
+// Varied returns an *ExcitationError unless every signal of a log moves, and each input
+// moves apart from the others. Names labels the signals.
+func Varied(log *record.Log, names []string) error {
+	var flat, tied []string
+	lower, upper := log.Range()
+	for k, name := range names {
+		if !(upper[k]-lower[k] > 1/record.MaxValue && log.Deviation[k] > 0) {
+			flat = append(flat, name)
+		}
+	}
+	if flat != nil {
+		return &game.ExcitationError{Terms: flat, Cause: "there is no change in " + phrase.List(flat, 6)}
+	}
+	for _, j := range identify.Confounded(log, true) {
+		tied = append(tied, names[log.States+j])
+	}
+	if tied != nil {
+		return &game.ExcitationError{Terms: tied, Cause: phrase.List(tied, 6) + " move only together"}
+	}
+	return nil
+}

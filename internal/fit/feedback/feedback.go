@@ -7,7 +7,7 @@ import (
 	"math/cmplx"
 
 	"alphapi/internal/kernel/lagged"
-	"alphapi/internal/kernel/lti"
+	"alphapi/internal/kernel/poly"
 )
 
 const (
@@ -62,8 +62,8 @@ func Find(d lagged.Data, measured int) Finding {
 
 // shortestLaw finds the control law with the fewest lags that predicts control k
 // nearly as well as the longest, as spare lags would add modes of their own. It
-// returns the weights on that control's own past.
-func shortestLaw(sums *lagged.Sums, k, measured, lags int) (own []float64) {
+// returns that law's denominator.
+func shortestLaw(sums *lagged.Sums, k, measured, lags int) (own poly.Poly) {
 	terms := lagged.Terms(0, measured, 0, 0)
 	for lag := 1; lag <= lags; lag++ {
 		terms = append(append(terms, lagged.Term{Signal: k, Lag: lag}), lagged.Terms(0, measured, lag, lag)...)
@@ -73,18 +73,19 @@ func shortestLaw(sums *lagged.Sums, k, measured, lags int) (own []float64) {
 		count += 1 + measured
 	}
 	weights, _ := r.Weights(count, 0)
+	own = poly.Poly{1}
 	for at := measured; at < count; at += 1 + measured {
-		own = append(own, weights[at])
+		own = append(own, -weights[at])
 	}
 	return own
 }
 
-// generates reports whether a law with these weights on its own past has the modes
+// generates reports whether a law with this denominator has the modes
 // of a smooth signal, such as a sum of sines or a chirp. Such a setpoint is a test
 // signal, although its own past predicts it.
-func generates(own []float64) bool {
+func generates(own poly.Poly) bool {
 	var sums int
-	for _, pole := range lti.Roots(own) {
+	for _, pole := range own.RootsNearOne() {
 		if imag(pole) != 0 && cmplx.Abs(pole) > ringing {
 			return true
 		}

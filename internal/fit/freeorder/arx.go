@@ -6,6 +6,7 @@ package freeorder
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -14,6 +15,7 @@ import (
 	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/lti"
+	"alphapi/internal/kernel/poly"
 )
 
 const (
@@ -61,6 +63,18 @@ func FitARX(d lagged.Data, outputs int) *ARX {
 		m.Noise = append(m.Noise, math.Sqrt(covariance.At(i, i)))
 	}
 	return m
+}
+
+// errors returns the first output's errors over a run. They are zero until the model
+// has its whole past.
+func (m *ARX) errors(run linalg.Columns) []float64 {
+	e := slices.Clone(run[0])
+	floats.AddConst(-m.Constants[0], e)
+	for k, weight := range m.Weights[0] {
+		poly.Poly{weight}.Apply(e, -1, run[k%m.Signals], 1+k/m.Signals)
+	}
+	clear(e[:min(m.Lags, len(e))])
+	return e
 }
 
 // System returns the response to the first so many inputs.

@@ -6,9 +6,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"alphapi/internal/fit/record"
 	"alphapi/internal/fit/reduce"
 	"alphapi/internal/kernel/lagged"
+	"alphapi/internal/kernel/lti"
 )
 
 // rateCorrection is the share of an error in a rate that is taken out in each row.
@@ -26,7 +26,7 @@ func (c *candidate) innovations(gains []float64) lagged.Data {
 		m = m.amplified(gains)
 	}
 	s, corrections := m.simulator(l), c.corrections()
-	d := l.Series(append(slices.Clone(c.logged), record.Span(n, l.Width-1)...))
+	d := l.Series(append(slices.Clone(c.logged), lti.Span(n, l.Width-1)...))
 	x, states := make([]float64, l.Width-1), make([]float64, 2*n)
 	for r, segment := range l.Segments {
 		l.Load(x, segment, 0)

@@ -22,17 +22,17 @@ type Coverage struct {
 // NewCoverage measures a model's innovations, which are the first so many signals
 // of errors, against each control's part in them. Step is the time between rows.
 func NewCoverage(errors lagged.Data, effects []lagged.Data, outputs int, step float64) *Coverage {
-	b, rows := newBands(errors), float64(errors.Rows(0))
+	b, rows := lagged.NewBands(errors), float64(errors.Rows(0))
 	c := &Coverage{
-		edges: floats.ScaleTo(make([]float64, len(b.edges)), 1/step, b.edges),
-		above: linalg.NewColumns(len(b.edges), len(effects)),
+		edges: floats.ScaleTo(make([]float64, len(b.Edges)), 1/step, b.Edges),
+		above: linalg.NewColumns(len(b.Edges), len(effects)),
 	}
 	for i := range outputs {
-		noise := b.energy(errors, i)
+		noise := b.Energy(errors, i)
 		for j, effect := range effects {
 			var sum float64
-			for k, energy := range slices.Backward(b.energy(effect, i)) {
-				sum += linalg.Ratio(energy, noise[k]) * rows * (b.edges[k+1] - b.edges[k]) / math.Pi
+			for k, energy := range slices.Backward(b.Energy(effect, i)) {
+				sum += linalg.Ratio(energy, noise[k]) * rows * (b.Edges[k+1] - b.Edges[k]) / math.Pi
 				c.above[j][k] += sum
 			}
 		}

@@ -36,20 +36,20 @@ type comparison struct {
 func compare(arx *freeorder.ARX, fitted lti.System, d lagged.Data) *comparison {
 	_, controls, _ := fitted.Dims()
 	c := &comparison{arx: arx, fitted: lti.NewResponse(fitted), controls: controls}
-	b := newBands(d)
+	b := lagged.NewBands(d)
 	var energy [][]float64
 	for j := range controls {
-		energy = append(energy, b.energy(d, arx.Outputs+j))
+		energy = append(energy, b.Energy(d, arx.Outputs+j))
 	}
-	for k := range b.count() {
-		a, free := arx.Polynomials(b.centre(k), controls)
-		simple := a.Mul(c.fitted.At(b.centre(k)))
+	for k := range b.Count() {
+		a, free := arx.Polynomials(b.Centre(k), controls)
+		simple := a.Mul(c.fitted.At(b.Centre(k)))
 		for at := range free.Data {
 			weight := complex(math.Sqrt(energy[at%controls][k]), 0)
 			free.Data[at] *= weight
 			simple.Data[at] *= weight
 		}
-		c.angles, c.free, c.simple = append(c.angles, b.centre(k)), append(c.free, free.Data), append(c.simple, simple.Data)
+		c.angles, c.free, c.simple = append(c.angles, b.Centre(k)), append(c.free, free.Data), append(c.simple, simple.Data)
 	}
 	return c
 }

@@ -64,7 +64,7 @@ func Form(l *record.Log, fit *identify.Fit, logged []int, controls int) *Opinion
 	var search sync.WaitGroup
 	defer search.Wait()
 	search.Go(func() {
-		o.Feedback = feedback.Find(held.Series(record.Span(0, l.States+controls)), l.States)
+		o.Feedback = feedback.Find(held.Series(lti.Span(0, l.States+controls)), l.States)
 		// A high gain on sensor noise can drown a test signal that is there. To the
 		// controller's inverse that would not be noise, and it would miss more.
 		if fit.NoiseLevel >= quietLevel && fit.Misfit <= fit.Floor && !fit.Unexplained.Found() {
@@ -82,6 +82,7 @@ func Form(l *record.Log, fit *identify.Fit, logged []int, controls int) *Opinion
 
 // fitFree returns nil if the log is too short.
 func fitFree(l *record.Log, fit *identify.Fit, logged []int, controls int) *Free {
+	l = l.Even()
 	stride := fit.Unexplained.Stride
 	// The lags are kept for what follows a long delay, and for an error in it.
 	skipped := max(0, int(fit.Log.Delay/l.Step)-stride*lagged.TestLags/2)
@@ -89,7 +90,7 @@ func fitFree(l *record.Log, fit *identify.Fit, logged []int, controls int) *Free
 		l = later
 	}
 	// Each mean of the states is centred on the start of a block of inputs.
-	d := l.Series(record.Span(0, l.Width-1)).Averaged(stride, l.States, stride/2)
+	d := l.Series(lti.Span(0, l.Width-1)).Averaged(stride, l.States, stride/2)
 	arx := freeorder.FitARX(d, l.States)
 	if arx == nil {
 		return nil

@@ -236,11 +236,3 @@ func (l *Log) Series(signals []int) (d lagged.Data) {
 	}
 	return d
 }
-
-// Span lists the numbers from first to before end.
-func Span(first, end int) (numbers []int) {
-	for k := first; k < end; k++ {
-		numbers = append(numbers, k)
-	}
-	return numbers
-}

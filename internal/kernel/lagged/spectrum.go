@@ -1,4 +1,4 @@
-package opinion
+package lagged
 
 import (
 	"math"
@@ -7,8 +7,6 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/dsp/window"
 	"gonum.org/v1/gonum/floats"
-
-	"alphapi/internal/kernel/lagged"
 )
 
 const (
@@ -21,36 +19,39 @@ const (
 	taper = 0.1
 )
 
-// bands divides the frequencies, in radians per row, and measures signals over them.
-type bands struct {
-	// edges rise from 0 to π.
-	edges      []float64
+// Bands divides the frequencies, in radians per row, and measures signals over them.
+type Bands struct {
+	// Edges rise from 0 to π.
+	Edges      []float64
 	transforms map[int]*fourier.FFT
 }
 
-func newBands(d lagged.Data) *bands {
+// NewBands returns the bands that suit the runs.
+func NewBands(d Data) *Bands {
 	longest := 2
 	for _, run := range d {
 		longest = max(longest, len(run[0]))
 	}
-	b := &bands{edges: []float64{0}, transforms: map[int]*fourier.FFT{}}
+	b := &Bands{Edges: []float64{0}, transforms: map[int]*fourier.FFT{}}
 	least := 2 * math.Pi * fewestCycles / float64(longest)
 	for edge := least; edge < math.Pi-least; edge = max(edge*bandRatio, edge+least) {
-		b.edges = append(b.edges, edge)
+		b.Edges = append(b.Edges, edge)
 	}
-	b.edges = append(b.edges, math.Pi)
+	b.Edges = append(b.Edges, math.Pi)
 	return b
 }
 
-func (b *bands) count() int { return len(b.edges) - 1 }
+// Count returns the number of bands.
+func (b *Bands) Count() int { return len(b.Edges) - 1 }
 
-func (b *bands) centre(k int) float64 { return (b.edges[k] + b.edges[k+1]) / 2 }
+// Centre returns the middle of band k.
+func (b *Bands) Centre(k int) float64 { return (b.Edges[k] + b.Edges[k+1]) / 2 }
 
-// energy returns the part of signal k's sum of squares that is in each band. It
+// Energy returns the part of signal k's sum of squares that is in each band. It
 // goes by the signal's changes, so that a step counts wherever it is, and the
 // difference between a run's ends does not.
-func (b *bands) energy(d lagged.Data, k int) []float64 {
-	energy := make([]float64, b.count())
+func (b *Bands) Energy(d Data, k int) []float64 {
+	energy := make([]float64, b.Count())
 	for _, run := range d {
 		n := len(run[k]) - 1
 		if n < 2 {
@@ -69,7 +70,7 @@ func (b *bands) energy(d lagged.Data, k int) []float64 {
 		band := 0
 		for bin, v := range b.transforms[size].Coefficients(nil, changes)[1:] {
 			angle := 2 * math.Pi * float64(bin+1) / float64(size)
-			for band+1 < b.count() && angle > b.edges[band+1] {
+			for band+1 < b.Count() && angle > b.Edges[band+1] {
 				band++
 			}
 			sine := math.Sin(angle / 2)

@@ -21,6 +21,7 @@ type Expr struct {
 	op       byte
 	value    float64
 	index    int
+	name     string
 	function func(float64) float64
 	a, b     *Expr
 }

@@ -164,7 +164,7 @@ func (s compiler) call(at ast.Node, name string, arguments []ast.Node) (*Expr, e
 	if err != nil {
 		return nil, err
 	}
-	return &Expr{op: opCall, function: f, a: a}, nil
+	return &Expr{op: opCall, name: name, function: f, a: a}, nil
 }
 
 func errorAt(node ast.Node, cause string) error {

@@ -1,0 +1,100 @@
+package process
+
+import (
+	"slices"
+
+	"alphapi/internal/kernel/lti"
+	"alphapi/internal/kernel/truncate"
+)
+
+// Family is the sampled models that a controller must suit. They are in units in which
+// the signals count alike.
+type Family struct {
+	// Period and DeadTime are in seconds. That dead time is the shortest of any path.
+	Period, DeadTime float64
+	Nominal          lti.Ported
+	// Plausible are the other models on which the peaks must be met. On the Remote ones,
+	// and on the Extreme ones that no design looks at, the loop need only be stable.
+	Plausible, Remote, Extreme []lti.Ported
+	// Inputs and Outputs are the sizes of those units in the rig's.
+	Inputs, Outputs []float64
+	// NoiseIn and NoiseOut weigh the columns and the rows of KS, for its limit.
+	NoiseIn, NoiseOut []float64
+	// Unexplained, if it is not nil, has the size of an unknown error in each output's model:
+	// the error has up to that size when each input has the size in Spread. The peaks must
+	// be met with it.
+	Unexplained, Spread []float64
+	// MostGain returns the largest |T| that the log supports for a control, at a
+	// frequency in rad/s. It is nil if there is no such bound.
+	MostGain func(control int, frequency float64) float64
+	// Slow is the rate per period below which a mode is not told from an integrator. Of
+	// modes that do not decay faster, those that matter less than the share Shared are
+	// taken for copies of another.
+	Slow, Shared float64
+}
+
+// WeighNoise returns a value of KS with the family's weights.
+func (f *Family) WeighNoise(ks lti.Matrix) lti.Matrix {
+	ks.Data = slices.Clone(ks.Data)
+	for k := range ks.Data {
+		ks.Data[k] *= complex(f.NoiseOut[k/ks.Columns]*f.NoiseIn[k%ks.Columns], 0)
+	}
+	return ks
+}
+
+// Exposure returns the gain around the loop through the unknown error, for a value of KS.
+// That error may raise a peak by up to 1/(1 − Exposure).
+func (f *Family) Exposure(ks lti.Matrix) float64 {
+	if f.Unexplained == nil {
+		return 0
+	}
+	ks.Data = slices.Clone(ks.Data)
+	for k := range ks.Data {
+		ks.Data[k] *= complex(f.Unexplained[k%ks.Columns]/f.Spread[k/ks.Columns], 0)
+	}
+	return ks.Norm()
+}
+
+// Raised returns the most that a peak may become under an exposure. It keeps rising with
+// the exposure where the loop may be unstable.
+func Raised(peak, exposure float64) float64 {
+	return peak * max(1, exposure) / max(1-exposure, 1e-3)
+}
+
+// shares reports whether a model may have copies of a mode that does not decay.
+func (f *Family) shares(model lti.Ported) bool {
+	var count int
+	for _, pole := range model.Core.Poles() {
+		if lti.Growth([]complex128{pole}) > -f.Slow {
+			count++
+		}
+	}
+	return count > 1 && len(f.Inputs)*len(f.Outputs) > 1
+}
+
+// Merged returns the nominal model, given in the bilinear plane, without such copies.
+func (f *Family) Merged(s lti.System) lti.System {
+	if !f.shares(f.Nominal) {
+		return s
+	}
+	return truncate.MergeUnstable(s, -f.Slow/2, f.Shared)
+}
+
+// Exact returns a model with states for its delays, and without such copies.
+func (f *Family) Exact(model lti.Ported) lti.System {
+	s := model.Exact()
+	if !f.shares(model) {
+		return s
+	}
+	s = truncate.MergeUnstable(s.ToBilinear(), -f.Slow/2, f.Shared).FromBilinear()
+	s.D.Zero()
+	return s
+}
+
+// Sweep returns the values of a model at the angles.
+func (f *Family) Sweep(model lti.Ported, angles []float64) []lti.Matrix {
+	if f.shares(model) {
+		return f.Exact(model).Sweep(angles)
+	}
+	return model.Sweep(angles)
+}

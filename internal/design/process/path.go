@@ -1,0 +1,181 @@
+package process
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/mat"
+
+	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/lti"
+	"alphapi/internal/kernel/poly"
+)
+
+// Path describes how one control moves one output, as an engineer reads it. Times are
+// in seconds, and frequencies in rad/s.
+type Path struct {
+	Output  string `json:"output"`
+	Control string `json:"control"`
+	// Gain is the output's final change for a unit step. With integrators it is the
+	// final rate of change, or the rate of that.
+	Gain        float64 `json:"gain"`
+	Integrators int     `json:"integrators,omitempty"`
+	// TimeConstants has one for each real pole, and Leads one for each real zero, the
+	// slowest first. A negative one is an unstable pole, or an inverse response.
+	TimeConstants []float64 `json:"time_constants,omitempty"`
+	Leads         []float64 `json:"leads,omitempty"`
+	// Resonances are the complex poles.
+	Resonances []Resonance `json:"resonances,omitempty"`
+	DeadTime   float64     `json:"dead_time"`
+}
+
+// Resonance is a pair of complex poles.
+type Resonance struct {
+	Frequency float64 `json:"frequency"`
+	Damping   float64 `json:"damping"`
+}
+
+const (
+	// cancelling is how near, against their speed, a pole and a zero must be for both to
+	// be left out of a description.
+	cancelling = 0.05
+	// A sampled pole or zero that is faster than these, in radians per period, is
+	// counted with the dead time. The hold itself gives zeros from 3 up.
+	fastestPole, fastestZero = 2.5, 0.7
+)
+
+// describe fills in a path from its poles and zeros in continuous time, and from the
+// factor before their products. A pole slower than the given rate is an integrator.
+func describe(factor float64, poles, zeros []complex128, slowest float64) (p Path) {
+	gain := complex(factor, 0)
+	for _, zero := range zeros {
+		gain *= -zero
+	}
+	for _, pole := range poles {
+		if cmplx.Abs(pole) <= slowest {
+			p.Integrators++
+			continue
+		}
+		gain /= -pole
+		near := slices.IndexFunc(zeros, func(zero complex128) bool { return cmplx.Abs(zero-pole) < cancelling*cmplx.Abs(pole) })
+		switch {
+		case near >= 0:
+			zeros = slices.Delete(slices.Clone(zeros), near, near+1)
+		case math.Abs(imag(pole)) < 0.1*math.Abs(real(pole)):
+			// Rounding or noise splits a repeated pole into such a pair.
+			p.TimeConstants = append(p.TimeConstants, -1/real(pole))
+		case imag(pole) > 0:
+			p.Resonances = append(p.Resonances, Resonance{cmplx.Abs(pole), -real(pole) / cmplx.Abs(pole)})
+		}
+	}
+	for _, zero := range zeros {
+		if imag(zero) == 0 && zero != 0 {
+			p.Leads = append(p.Leads, -1/real(zero))
+		}
+	}
+	for _, times := range [][]float64{p.TimeConstants, p.Leads} {
+		slices.SortFunc(times, func(a, b float64) int { return cmp.Compare(math.Abs(b), math.Abs(a)) })
+	}
+	p.Gain = linalg.Bounded(real(gain))
+	return p
+}
+
+// Paths describes a valid plant, row by row.
+func (p *Plant) Paths() (paths []Path) {
+	transfers := slices.Concat(p.Transfer...)
+	if p.Transfer == nil {
+		transfers = p.transfers()
+	}
+	for _, t := range transfers {
+		var path Path
+		if numerator, denominator := poly.Poly(t.Numerator).Trimmed(), poly.Poly(t.Denominator).Trimmed(); !t.absent() {
+			poles := denominator.Roots()
+			path = describe(numerator[0]/denominator[0], poles, numerator.Roots(), 1e-7*cmplx.Abs(cmplxs.MaxAbs(append(poles, 0))))
+			path.DeadTime = t.Delay + p.Delay
+		}
+		paths = append(paths, path)
+	}
+	return paths
+}
+
+// transfers returns the transfer functions of the matrices. Closing one path's loop
+// changes the characteristic polynomial by that path's numerator.
+func (p *Plant) transfers() (transfers []Transfer) {
+	characteristic := func(a *mat.Dense) poly.Poly { return poly.FromRoots(lti.System{A: a}.Poles()) }
+	denominator := characteristic(p.A)
+	outputs, _ := p.C.Dims()
+	_, controls := p.B.Dims()
+	for k := range outputs * controls {
+		b, c := p.B.ColView(k%controls), p.C.RowView(k/controls)
+		gain := cmp.Or(mat.Norm(p.A, 1), 1) / max(mat.Norm(b, 2)*mat.Norm(c, 2), 1e-100)
+		var closed mat.Dense
+		closed.RankOne(p.A, -gain, b, c)
+		with := characteristic(&closed)
+		numerator := with.Plus(-1, denominator)
+		for i, v := range numerator {
+			if numerator[i] /= gain; math.Abs(v) < 1e-9*math.Abs(with[i]) {
+				numerator[i] = 0
+			}
+		}
+		transfers = append(transfers, Transfer{Numerator: numerator, Denominator: denominator})
+	}
+	return transfers
+}
+
+// SampledPath describes y = (b/a)·u, where u is held over each step and acts one step
+// late and so many more. The log behind it lasted for a duration.
+func SampledPath(a, b poly.Poly, delay int, step, duration float64) Path {
+	// Each factor is taken for a continuous one with the same gain at rest and the same
+	// mean delay. The hold accounts for half a step.
+	late, factor := float64(delay+len(b)-len(b.Trimmed()))+0.5, complex(b.Trimmed()[0], 0)
+	convert := func(roots []complex128, fastest, sign float64) (slow []complex128) {
+		for _, root := range roots {
+			s, atRest := cmplx.Log(root), 1-root
+			if cmplx.Abs(s) < fastest {
+				slow, late = append(slow, s/complex(step, 0)), late-sign/2
+				if atRest /= -s / complex(step, 0); s == 0 {
+					atRest = complex(step, 0)
+				}
+			} else {
+				late += sign * real(root/atRest)
+			}
+			factor *= cmplx.Pow(atRest, complex(-sign, 0))
+		}
+		return slow
+	}
+	poles, zeros := convert(a.RootsNearOne(), fastestPole, 1), convert(b.RootsNearOne(), fastestZero, -1)
+	p := describe(real(factor), poles, zeros, 1/duration)
+	p.DeadTime = linalg.Bounded(max(0, late) * step)
+	return p
+}
+
+// String writes the path without its names.
+func (p Path) String() string {
+	if p.Gain == 0 && p.TimeConstants == nil && p.Resonances == nil {
+		return "no effect"
+	}
+	parts := []string{fmt.Sprintf("gain %.3g%s", p.Gain, strings.Repeat(" per second", p.Integrators))}
+	if p.Integrators > 0 {
+		parts = append(parts, "integrating")
+	}
+	times := func(values []float64, positive, negative string) {
+		for _, v := range values {
+			parts = append(parts, fmt.Sprintf("%s %.3g s", map[bool]string{true: positive, false: negative}[v > 0], math.Abs(v)))
+		}
+	}
+	times(p.TimeConstants, "time constant", "unstable with time constant")
+	for _, r := range p.Resonances {
+		kind := "resonance"
+		if r.Damping > math.Sqrt2/2 {
+			kind = "two lags"
+		}
+		parts = append(parts, fmt.Sprintf("%s at %.3g rad/s with damping %.2g", kind, r.Frequency, r.Damping))
+	}
+	times(p.Leads, "lead", "inverse response")
+	return strings.Join(append(parts, fmt.Sprintf("dead time %.3g s", p.DeadTime)), ", ")
+}

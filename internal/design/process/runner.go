@@ -1,0 +1,50 @@
+package process
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/lti"
+)
+
+// Runner runs a sampled plant from rest, one period at a time. Its delays must be whole.
+type Runner struct {
+	plant          lti.Ported
+	x, next, ports []float64
+	// past holds the latest inputs, and at counts them.
+	past [][]float64
+	at   int
+}
+
+// NewRunner returns a Runner for at most so many periods.
+func NewRunner(p lti.Ported, periods int) *Runner {
+	n, ports, _ := p.Core.Dims()
+	r := &Runner{plant: p, x: make([]float64, n), next: make([]float64, n), ports: make([]float64, ports)}
+	r.past = linalg.NewColumns(p.Inputs, 1+int(min(p.LongestDelay(), float64(periods))))
+	return r
+}
+
+// Outputs returns the outputs at the start of the current period.
+func (r *Runner) Outputs() []float64 {
+	_, _, p := r.plant.Core.Dims()
+	y := make([]float64, p)
+	for i := range y {
+		y[i] = floats.Dot(r.plant.Core.C.RawRowView(i), r.x)
+	}
+	return y
+}
+
+// Advance holds the inputs over the current period, and moves to the next.
+func (r *Runner) Advance(u []float64) {
+	copy(r.past[r.at%len(r.past)], u)
+	for k, port := range r.plant.Ports {
+		if r.ports[k] = 0; port.Delay <= float64(r.at) {
+			r.ports[k] = r.past[(r.at-int(port.Delay))%len(r.past)][port.Input]
+		}
+	}
+	for i := range r.next {
+		r.next[i] = floats.Dot(r.plant.Core.A.RawRowView(i), r.x) + floats.Dot(r.plant.Core.B.RawRowView(i), r.ports)
+	}
+	r.x, r.next = r.next, r.x
+	r.at++
+}

@@ -1,7 +1,11 @@
 package iterate
 
 import (
+	"context"
+	"fmt"
+
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"alphapi/internal/design/evidence"
 	"alphapi/internal/design/game"
@@ -54,4 +58,27 @@ func (s *LyapunovStepper) advance(alpha float64) (evidence.Iteration, bool) {
 
 func (s *LyapunovStepper) weights() game.Weights {
 	return s.g.LinearWeights(s.point.P(), s.point.Gain())
+}
+
+// SolveRiccati runs α-policy iteration on an equation with no disturbances, from a
+// stabilising start. P is nil if the trajectory has a Failure.
+func SolveRiccati(ctx context.Context, p riccati.Problem, start *mat.Dense, s Settings) (*mat.Dense, Trajectory, error) {
+	problem := game.Problem{Q: p.Q, R: p.R}
+	for i := range p.Q.SymmetricDim() {
+		problem.States = append(problem.States, fmt.Sprint("x", i))
+	}
+	for j := range p.R.SymmetricDim() {
+		problem.Controls = append(problem.Controls, fmt.Sprint("u", j))
+	}
+	g, err := game.New(problem)
+	equation := riccati.New(p)
+	if err != nil || equation == nil || start == nil {
+		return nil, Trajectory{Failure: "the iteration did not converge: it has no start"}, nil
+	}
+	steps := NewLyapunovStepper(g, equation.At(start))
+	t, err := Run(ctx, g, steps, s)
+	if err != nil || t.Failure != "" {
+		return nil, t, err
+	}
+	return steps.point.P(), t, nil
 }

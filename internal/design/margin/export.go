@@ -7,34 +7,27 @@ import (
 	"alphapi/sampled"
 )
 
-// Export returns a system's matrices, without the states that no output or other
-// state depends on.
+// Export returns a system's matrices, without the states that nothing depends on.
 func Export(s lti.System) sampled.Matrices {
-	n, inputs, outputs := s.Dims()
-	var states []int
-	for i := range n {
-		if mat.Norm(s.C.ColView(i), 1)+mat.Norm(s.A.ColView(i), 1) > 0 {
-			states = append(states, i)
+	s = s.Pruned()
+	m := sampled.Matrices{A: Rows(s.A), B: Rows(s.B), C: Rows(s.C), D: Rows(s.D)}
+	if mat.Norm(s.C, 1) == 0 {
+		m.A, m.B = [][]float64{}, [][]float64{}
+		for j := range m.C {
+			m.C[j] = []float64{}
 		}
 	}
-	upTo := func(count int) (all []int) {
-		for i := range count {
-			all = append(all, i)
-		}
-		return all
+	return m
+}
+
+// Rows returns a matrix as a list of its rows.
+func Rows(m mat.Matrix) [][]float64 {
+	height, _ := m.Dims()
+	rows := make([][]float64, height)
+	for i := range rows {
+		rows[i] = mat.Row(nil, i, m)
 	}
-	pick := func(m *mat.Dense, rows, columns []int) [][]float64 {
-		out := make([][]float64, len(rows))
-		for r, i := range rows {
-			out[r] = make([]float64, len(columns))
-			for c, j := range columns {
-				out[r][c] = m.At(i, j)
-			}
-		}
-		return out
-	}
-	return sampled.Matrices{A: pick(s.A, states, states), B: pick(s.B, states, upTo(inputs)),
-		C: pick(s.C, upTo(outputs), states), D: pick(s.D, upTo(outputs), upTo(inputs))}
+	return rows
 }
 
 // Import returns the system of valid matrices.

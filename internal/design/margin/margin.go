@@ -37,6 +37,22 @@ func (l Loop) Growth() float64 {
 	return lti.Growth(lti.Feedback(l.Plant, l.Controller).Poles()) / l.Period
 }
 
+// Tracking returns the loop from setpoints, which are taken from what the controller
+// reads, to the plant's outputs and then the controller's.
+func (l Loop) Tracking() lti.System {
+	n, m, p := l.Plant.Dims()
+	closed, k := lti.Feedback(l.Plant, l.Controller), l.Controller
+	states, _, _ := closed.Dims()
+	s := lti.Zero(states, p, p+m)
+	s.A, s.C = closed.A, closed.C
+	lti.Place(s.B, 0, 0, lti.Product(l.Plant.B, k.D))
+	lti.Place(s.B, n, 0, k.B)
+	lti.Place(s.D, p, 0, k.D)
+	s.B.Scale(-1, s.B)
+	s.D.Scale(-1, s.D)
+	return s
+}
+
 // Sweep holds a loop's responses over a grid of frequencies.
 type Sweep struct {
 	Loop
@@ -88,6 +104,12 @@ func (s *Sweep) Sensitivity() (float64, []float64) {
 // Complementary returns the peak of T, and its gains over the grid.
 func (s *Sweep) Complementary() (float64, []float64) {
 	return s.peak(func(p point) float64 { return s.sensitivity(p).Complement().Norm() })
+}
+
+// Highest returns the peak of a function of S and KS.
+func (s *Sweep) Highest(f func(s, ks lti.Matrix) float64) float64 {
+	peak, _ := s.peak(func(p point) float64 { return f(s.sensitivity(p), p.s.Mul(p.k)) })
+	return peak
 }
 
 // NoiseGain returns the peak of KS in the rig's units.

@@ -2,6 +2,7 @@ package sampling
 
 import (
 	"fmt"
+	"math"
 
 	"alphapi/internal/design/evidence"
 	"alphapi/internal/design/margin"
@@ -36,4 +37,9 @@ func Covered(sweep *margin.Sweep, coverage *opinion.Coverage, controls []string)
 		}
 	}
 	return c
+}
+
+// MostGain returns the largest |T| that passes Covered for control j at a frequency.
+func MostGain(coverage *opinion.Coverage, j int, frequency float64) float64 {
+	return max(harmlessGain, math.Sqrt(coverage.Information(j, frequency)/lagged.Detectable))
 }

@@ -1,0 +1,44 @@
+package shape
+
+// The numbers that bound a design.
+const (
+	// reserve is the share of each limit that the search aims for. The rest is for peaks
+	// between its frequencies, and for lowering the order.
+	reserve = 0.99
+	// RemotePeak is the limit on the peaks for a model on which the loop need only be
+	// stable. It keeps the search from stepping across instability.
+	RemotePeak = 5
+	// lateGain is the most loop gain at frequencies where the dead time and the hold lag by
+	// over half a turn. Below 1, no error in the dead time can upset the loop there.
+	lateGain = 0.9
+	// costOfOrder is the factor on the load error that a lower order may cost.
+	costOfOrder = 1.02
+	// worthwhile is the share of the load error that easing a limit must save, for that
+	// limit to be called what holds the loop back. EasedNoise is how far the noise gain is eased.
+	worthwhile, easedNoise = 0.15, 4
+)
+
+// The numbers of the model that is designed on.
+const (
+	// delayOrder is the most states for one delay, and delayStates the most for all.
+	// Order 4 is right to a degree for a lag of up to 4 radians.
+	delayOrder, delayStates = 4, 24
+	// mostStates is the order to which a larger model is cut. The work goes as its cube.
+	mostStates = 40
+	// trustedLag is the phase lag of a delay, in radians, beyond which the loop must
+	// suit any phase. No delay is known well enough to rely on it there.
+	trustedLag = 30
+	// lagStep is the most that this lag changes between two frequencies of the search.
+	lagStep = 0.35
+)
+
+// The numbers of the search.
+const (
+	// penalty weighs the logarithm of an excess over a limit against that of the load
+	// error. A lower one would buy error with excess; a higher one slows the search.
+	penalty = 10
+	// trialsPerWeight is the length of a run of the simplex, and restarts their number.
+	trialsPerWeight, restarts = 30, 2
+	// unusable is the objective of a controller that does not stabilise the model.
+	unusable = 1e6
+)

@@ -1,0 +1,181 @@
+package loopshape
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"strings"
+
+	"alphapi/internal/design/assess"
+	"alphapi/internal/design/shape"
+	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/phrase"
+)
+
+// betterLog is the advice for a log that leaves too much unknown.
+const betterLog = "record a longer log, with larger and faster steps in the controls"
+
+// refuse gives the reason why no controller passed. Found is the best of the search, and
+// last the attempt on it.
+func (d *designer) refuse(ctx context.Context, found shape.Candidate, last attempt) {
+	r := &d.result
+	checks := last.Checks
+	if checks == nil {
+		checks = []Check{d.shortfall(found)}
+	}
+	failed := &checks[len(checks)-1]
+	if math.IsInf(found.Error, 1) {
+		failed.Advice = d.whyUnstable(ctx)
+		r.add(checks...)
+		return
+	}
+	d.stage("trying looser limits")
+	var advice []string
+	r.LeastPeak = d.leastPeak(ctx, found)
+	if r.LeastPeak > 0 {
+		advice = append(advice, fmt.Sprintf("set loop.peak = %g, the least that was found to pass", r.LeastPeak))
+	}
+	r.LeastNoiseGain = d.leastNoiseGain(ctx, found)
+	if r.LeastNoiseGain > 0 {
+		advice = append(advice, fmt.Sprintf("set loop.noise_gain = %g, the least that was found to pass", r.LeastNoiseGain))
+	}
+	if advice == nil {
+		advice = d.bothLimits(ctx, found)
+	}
+	if d.family.Plausible != nil && (advice == nil || d.nominalPasses(ctx, found)) {
+		advice = append(advice, betterLog)
+	}
+	if advice == nil {
+		advice = []string{"shorten loop.period or the dead time; no looser limit that was tried passes"}
+	}
+	failed.Advice = strings.Join(advice, "; or ")
+	r.add(checks...)
+}
+
+// refuseNoise is for a limit on the noise gain below the floor that integral action needs.
+func (d *designer) refuseNoise(ctx context.Context, floor float64) {
+	r, w := &d.result, d.wanted
+	c := Check{
+		Name:   "noise",
+		Value:  linalg.Bounded(floor),
+		Limit:  w.Noise,
+		Advice: "set loop.integral = false, or raise loop.noise_gain",
+	}
+	c.Detail = fmt.Sprintf("with no steady error, %s is at least %.4g, because the plant's steady gain is low; the limit is %.4g",
+		w.NoiseInWords, floor, w.Noise)
+	d.stage("trying looser limits")
+	for _, factor := range []float64{1.2, 3, 10} {
+		w.Noise = factor * floor
+		if a := d.attempt(ctx, d.task.Search(ctx, limitsOf(w)), w); a.Passed() {
+			r.LeastNoiseGain = phrase.RoundUp(room * a.Loop.NoiseGain)
+			c.Advice = fmt.Sprintf(
+				"set loop.noise_gain = %g, the least that was found to pass; or set loop.integral = false",
+				r.LeastNoiseGain,
+			)
+			break
+		}
+	}
+	r.add(c)
+}
+
+// shortfall is the check that the best of a search fails by most.
+func (d *designer) shortfall(c shape.Candidate) Check {
+	w := d.wanted
+	switch excess := c.Excess(limitsOf(w)); {
+	case math.IsInf(excess, 1):
+		return Check{Name: "sampled", Detail: "no controller was found that keeps the loop stable"}
+	case c.Unexcited == excess:
+		return Check{Name: "covered", Value: linalg.Bounded(excess), Limit: 1,
+			Detail: "the loop needs gain at frequencies where the log never excited the plant above the noise"}
+	case c.Other == excess:
+		return Check{Name: "robust", Value: linalg.Bounded(excess), Limit: 1,
+			Detail: "no controller was found that is safely stable on all the models"}
+	}
+	check := Check{Name: "peak", Value: linalg.Bounded(c.Peak), Limit: w.Peak}
+	check.Detail = fmt.Sprintf("no controller was found that keeps the peaks of S and T within %.4g", w.Peak)
+	if !math.IsInf(w.Noise, 1) {
+		check.Detail += fmt.Sprintf(" while %s is within %.4g", w.NoiseInWords, w.Noise)
+	}
+	return check
+}
+
+// whyUnstable returns the advice for a plant that no weight stabilised.
+func (d *designer) whyUnstable(ctx context.Context) string {
+	if d.wanted.Integral {
+		task := shape.NewTask(d.family, false)
+		if !math.IsInf(task.Search(ctx, limitsOf(d.wanted)).Error, 1) {
+			return "set loop.integral = false, which gives a stable loop: the controls cannot hold every output at a new value"
+		}
+	}
+	return "check that the controls move, and the outputs show, every mode that does not decay, " +
+		"and that the dead time and the period are short against any mode that grows"
+}
+
+// passes reports whether a design from a candidate passes other limits.
+func (d *designer) passes(ctx context.Context, c shape.Candidate, w assess.Wanted) bool {
+	return d.attempt(ctx, d.task.Resume(ctx, c.Weight, limitsOf(w)), w).Passed()
+}
+
+// room is the factor between the least figure that a search found and the limit that is
+// advised. It leaves another search some room.
+const room = 1.04
+
+func peakOf(s shape.Score) float64  { return s.Peak }
+func noiseOf(s shape.Score) float64 { return s.Noise }
+
+// leastPeak returns a higher peak that passes, or zero.
+func (d *designer) leastPeak(ctx context.Context, from shape.Candidate) float64 {
+	w := d.wanted
+	w.Peak = math.Inf(1)
+	c := d.task.Least(ctx, from.Weight, limitsOf(w), peakOf)
+	if !c.Within(limitsOf(w)) {
+		return 0
+	}
+	w.Peak = math.Ceil(100*room*max(c.Peak, d.wanted.Peak)) / 100
+	if w.Peak > mostPeak || !d.passes(ctx, c, w) {
+		return 0
+	}
+	return w.Peak
+}
+
+// leastNoiseGain returns a higher limit on the noise gain that passes, or zero.
+func (d *designer) leastNoiseGain(ctx context.Context, from shape.Candidate) float64 {
+	if math.IsInf(d.wanted.Noise, 1) {
+		return 0
+	}
+	w := d.wanted
+	w.Noise = math.Inf(1)
+	c := d.task.Least(ctx, from.Weight, limitsOf(w), noiseOf)
+	if !c.Within(limitsOf(w)) {
+		return 0
+	}
+	w.Noise = room * max(c.Noise, d.wanted.Noise)
+	a := d.attempt(ctx, d.task.Resume(ctx, c.Weight, limitsOf(w)), w)
+	if !a.Passed() {
+		return 0
+	}
+	return phrase.RoundUp(room * a.Loop.NoiseGain)
+}
+
+// bothLimits returns the advice to raise the peak and the noise gain together, or nil.
+func (d *designer) bothLimits(ctx context.Context, from shape.Candidate) []string {
+	w := d.wanted
+	w.Peak, w.Noise = math.Ceil(100*room*max(from.Peak, w.Peak))/100, room*max(from.Noise, w.Noise)
+	if w.Peak > mostPeak {
+		return nil
+	}
+	a := d.attempt(ctx, d.task.Resume(ctx, from.Weight, limitsOf(w)), w)
+	if !a.Passed() {
+		return nil
+	}
+	return []string{
+		fmt.Sprintf("set loop.peak = %g and loop.noise_gain = %g, which pass together", w.Peak, phrase.RoundUp(room*a.Loop.NoiseGain)),
+	}
+}
+
+// nominalPasses reports whether the limits could be met if the fitted model were exact.
+func (d *designer) nominalPasses(ctx context.Context, from shape.Candidate) bool {
+	limits := limitsOf(d.wanted)
+	limits.Nominal = true
+	return d.task.Resume(ctx, from.Weight, limits).Within(limits)
+}

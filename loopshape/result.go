@@ -1,0 +1,165 @@
+package loopshape
+
+import (
+	"alphapi/internal/design/evidence"
+	"alphapi/internal/design/process"
+	"alphapi/internal/design/shape"
+	"alphapi/internal/design/transient"
+	"alphapi/internal/fit/freeorder"
+	"alphapi/sampled"
+)
+
+// The parts of a result that are defined elsewhere.
+type (
+	// Status is the verdict on a design.
+	Status = evidence.Status
+	// Check is one test of a result.
+	Check = evidence.Check
+	// DataSummary describes the logs behind a result.
+	DataSummary = evidence.DataSummary
+	// Path describes how one control moves one output: its gain, lags and dead time.
+	Path = process.Path
+	// Resonance is a pair of complex poles in a Path.
+	Resonance = process.Resonance
+	// Prediction compares a logged output with the model's free runs.
+	Prediction = freeorder.Prediction
+	// Stretch is one of those runs.
+	Stretch = freeorder.Stretch
+	// Steps holds a loop's responses to steps in its loads and setpoints.
+	Steps = transient.Steps
+	// Response is one of those.
+	Response = transient.Response
+	// Obstacle is what limits a loop's speed.
+	Obstacle = shape.Obstacle
+)
+
+// The verdicts.
+const (
+	Accepted     = evidence.Accepted     // every check passed
+	NotConverged = evidence.NotConverged // α-policy iteration did not settle
+	Rejected     = evidence.Rejected     // the log, or every controller that was found, failed a check
+)
+
+// What may limit a loop's speed.
+const (
+	Delay       = shape.Delay       // the dead time, the period or an inverse response
+	Noise       = shape.Noise       // the limit on the noise gain
+	Uncertainty = shape.Uncertainty // what the log leaves unknown
+)
+
+// Result is the outcome of a design. All its numbers are finite.
+type Result struct {
+	Status Status
+	// Reason and Advice say why the result was not accepted, and what to try.
+	Reason, Advice string
+	// Controller and Loop are nil unless Status is Accepted. The controller reads each
+	// output less its setpoint.
+	Controller *sampled.Controller
+	Loop       *sampled.Loop
+	// OperatingPoint has every signal's steady value. It is nil for a model with none, and
+	// for logs that were refused before a fit.
+	OperatingPoint map[string]float64
+	// Gamma is the level that the full-order controller meets on the weighted plant, and
+	// Iterations counts the steps of α-policy iteration behind it.
+	Gamma      float64
+	Iterations int
+
+	Checks []Check
+	// Notes say how the logs were read, where that was not row for row.
+	Warnings, Notes []string
+	// Data is set by Learn.
+	Data *DataSummary
+	Details
+}
+
+// Details is what only this kind of design has.
+type Details struct {
+	// Model is nil if the logs were refused before a fit.
+	Model *Model `json:"model,omitempty"`
+	// Design is nil unless the result was accepted.
+	Design *Design `json:"design,omitempty"`
+	// PI is the best PI controller within the same limits. It is set for an accepted single
+	// loop with integral action, if there is one.
+	PI *PI `json:"pi,omitempty"`
+	// LeastPeak is a peak that was tried and passes, if the one asked for cannot be met.
+	// LeastNoiseGain is the like for the noise gain.
+	LeastPeak      float64 `json:"least_peak,omitempty"`
+	LeastNoiseGain float64 `json:"least_noise_gain,omitempty"`
+}
+
+// Model is the plant that was designed for, in deviations and in the rig's units.
+type Model struct {
+	// Paths has an element for each control, for each output in turn.
+	Paths []Path `json:"paths"`
+	// In steps of Period seconds, x becomes Ax + Bv, and the outputs are Cx. Each element
+	// of v is a control, as it was some steps before; Inputs says which.
+	Period float64     `json:"period"`
+	A      [][]float64 `json:"A"`
+	B      [][]float64 `json:"B"`
+	C      [][]float64 `json:"C"`
+	Inputs []Input     `json:"inputs"`
+	// Scales has the amount of each output and control that counts as one unit.
+	Scales map[string]float64 `json:"scales"`
+	// Curves has a frequency response for each of Paths, at each Frequency in rad/s.
+	Frequency []float64 `json:"frequency"`
+	Curves    []Curve   `json:"curves"`
+	// Fits has an element for each output, if there was a log.
+	Fits []Fit `json:"fits,omitempty"`
+}
+
+// Input is one column of a Model's B.
+type Input struct {
+	Control string `json:"control"`
+	Delay   int    `json:"delay_steps"`
+}
+
+// Curve is a frequency response, with its phase in degrees.
+type Curve struct {
+	Gain  []float64 `json:"gain"`
+	Phase []float64 `json:"phase"`
+	// Doubt is the radius of a confidence disc of about 95%, as a share of the gain. It is
+	// nil if there was no log.
+	Doubt []float64 `json:"doubt,omitempty"`
+}
+
+// Fit describes the model of one logged output.
+type Fit struct {
+	// Order counts its poles, and Noise is the standard deviation of its sensor's noise.
+	Order int     `json:"order"`
+	Noise float64 `json:"noise"`
+	Prediction
+}
+
+// Design describes an accepted controller.
+type Design struct {
+	// Weights has the weight W along each direction of the controls, the strongest first.
+	Weights []Weight `json:"weights"`
+	// FullOrder counts the controller's states before they were reduced.
+	FullOrder int `json:"full_order"`
+	// LimitedBy is the limit whose easing saved the most load error, when that was tried.
+	LimitedBy Obstacle `json:"limited_by"`
+	Steps
+}
+
+// Weight is Gain·(1 + Integral/s)·N/D under Tustin's rule, in scaled units, where
+// N = 1 + 2·LeadDamping·s/Lead + (s/Lead)², and D is the like with Lag. The corners are in rad/s.
+type Weight struct {
+	Gain        float64 `json:"gain"`
+	Integral    float64 `json:"integral"`
+	Lead        float64 `json:"lead"`
+	LeadDamping float64 `json:"lead_damping"`
+	Lag         float64 `json:"lag"`
+	LagDamping  float64 `json:"lag_damping"`
+}
+
+// PI is u = u₀ + Gain·(e + ∫e/IntegralTime), where e is the setpoint less the output and
+// the integral is by the trapezoid rule.
+type PI struct {
+	Gain         float64 `json:"gain"`
+	IntegralTime float64 `json:"integral_time"`
+	// AsGood is set if its load error is within a tenth of the H∞ controller's, and
+	// Delivered if it is the lower, so that the PI is the result's Controller.
+	AsGood    bool `json:"as_good"`
+	Delivered bool `json:"delivered"`
+	Steps
+}

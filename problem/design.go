@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"alphapi/basis"
+	"alphapi/loopshape"
 	"alphapi/solver"
 )
 
@@ -19,26 +20,20 @@ func decode(name string, root *value) (*File, error) {
 	if format := root.get("format"); d.count(format) > Format {
 		d.fail(format, "version %g is newer than this release reads, which is %d; upgrade alphapi", d.number(format), Format)
 	}
-	d.table(
-		root,
-		"format",
-		"title",
-		"states",
-		"controls",
-		"disturbances",
-		"operating_point",
-		"parameters",
-		"cost",
-		"basis",
-		"solver",
-		"initial",
-		"plant",
-		"region",
-		"simulation", "loop", "limits",
-		"log",
-	)
+	d.table(root, "format", "title", "states", "outputs", "controls", "disturbances", "operating_point", "parameters",
+		"cost", "basis", "solver", "initial", "plant", "region", "simulation", "loop", "limits", "log")
+	steps := []func(*File){
+		d.signals, d.operatingPoint, d.withoutOutputs, d.cost, d.bases, d.settings, d.initial,
+		d.plant, d.region, d.simulation, d.log, d.recording, d.loop,
+	}
+	if root.get("outputs").given() {
+		steps = []func(*File){
+			d.withoutStates, d.signals, d.operatingPoint, d.settings, d.simulation, d.log, d.recording, d.loop,
+			d.shaping, d.process,
+		}
+	}
 	// Each step may rely on those before it having succeeded.
-	for _, step := range []func(*File){d.signals, d.operatingPoint, d.cost, d.bases, d.settings, d.initial, d.plant, d.region, d.simulation, d.log, d.recording, d.loop} {
+	for _, step := range steps {
 		if d.err == nil {
 			step(f)
 		}
@@ -46,19 +41,27 @@ func decode(name string, root *value) (*File, error) {
 	if d.err != nil {
 		return nil, fmt.Errorf("%s: %w", name, d.err)
 	}
-	var err error
-	f.Problem, err = f.Problem.WithDefaults()
-	if err == nil {
-		// Simulation and the search for the least level need no gamma.
-		p := f.Problem
-		p.Gamma = cmp.Or(p.Gamma, 1)
-		err = f.Settings.Validate(p)
-	}
-	if err != nil {
+	if err := f.complete(); err != nil {
 		return nil, f.Locate(err)
 	}
 	f.pin()
 	return f, nil
+}
+
+// complete fills in the defaults, and has the design's own package validate the file.
+func (f *File) complete() error {
+	if s := f.Shaping; s != nil {
+		return s.Settings.Validate(s.Problem)
+	}
+	var err error
+	f.Problem, err = f.Problem.WithDefaults()
+	if err != nil {
+		return err
+	}
+	// Simulation and the search for the least level need no gamma.
+	p := f.Problem
+	p.Gamma = cmp.Or(p.Gamma, 1)
+	return f.Settings.Validate(p)
 }
 
 // signals reads the title, the names of the signals and the parameters.
@@ -90,7 +93,14 @@ func (d *decoder) signals(f *File) {
 		}
 		return names
 	}
-	f.Problem.States = read(d.need(f.root.get("states")), 1, solver.MaxLinearStates)
+	switch outputs, states := f.root.get("outputs"), f.root.get("states"); {
+	case outputs.given():
+		f.Problem.States = read(outputs, 1, loopshape.MaxSignals)
+	case states.given():
+		f.Problem.States = read(states, 1, solver.MaxLinearStates)
+	default:
+		d.fail(states, "is missing; name the plant's states, or write outputs for the signals that are measured and held")
+	}
 	f.Problem.Controls = read(d.need(f.root.get("controls")), 1, solver.MaxLinearInputs)
 	f.Problem.Disturbances = read(f.root.get("disturbances"), 0, solver.MaxLinearInputs)
 

@@ -10,6 +10,10 @@ import (
 // pin writes the format and the bases into the document, so that a saved
 // result means the same whatever a later release's defaults are.
 func (f *File) pin() {
+	f.root.table["format"] = &value{kind: isNumber, number: float64(f.Version())}
+	if f.Shaping != nil {
+		return
+	}
 	bases := &value{kind: isTable, key: "basis", line: f.root.get("basis").line, table: map[string]*value{}}
 	for name, b := range map[string]basis.Basis{"critic": f.Problem.Critic, "actor": f.Problem.Actor, "disturbance": f.Problem.Disturbance} {
 		given := f.root.get("basis").get(name)
@@ -26,7 +30,7 @@ func (f *File) pin() {
 		}
 		bases.table[name] = terms
 	}
-	f.root.table["basis"], f.root.table["format"] = bases, &value{kind: isNumber, number: float64(f.Version())}
+	f.root.table["basis"] = bases
 }
 
 // format2Keys are the keys that format 1 does not have.

@@ -4,7 +4,8 @@ import "alphapi/sampled"
 
 // loop reads how the controller will be run.
 func (d *decoder) loop(f *File) {
-	f.Settings.Period = d.positive(d.table(f.root.get("loop"), "period").get("period"))
+	table := d.table(f.root.get("loop"), "period", "peak", "noise_gain", "integral")
+	f.Settings.Period = d.positive(table.get("period"))
 	f.Problem.Limits = d.limits(f.root.get("limits"), f.Problem.Controls)
 }
 

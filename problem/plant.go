@@ -28,6 +28,9 @@ type Simulation struct {
 	// their length.
 	Disturbance  sim.Signal
 	TestDuration float64
+	// Load and Setpoint are the steps in a closed-loop run of a problem with outputs: one
+	// for each control, and one for each output. Each is nil if it was not given.
+	Load, Setpoint []float64
 }
 
 func (d *decoder) plant(f *File) {
@@ -118,6 +121,8 @@ func (d *decoder) simulation(f *File) {
 		"noise",
 		"test_disturbance",
 		"test_duration",
+		"load",
+		"setpoint",
 	)
 	s := &f.Simulation
 	s.Duration = d.positive(table.get("duration"))
@@ -136,6 +141,13 @@ func (d *decoder) simulation(f *File) {
 		s.Noise = d.sizes(noise, p.States, 0)
 	}
 
+	if load := table.get("load"); load.given() {
+		s.Load = d.amounts(load, p.Controls, 0)
+	}
+	if setpoint := table.get("setpoint"); setpoint.given() {
+		s.Setpoint = d.amounts(setpoint, p.States, 0)
+	}
+
 	var test []*expr.Expr
 	for _, element := range d.list(table.get("test_disturbance"), p.Disturbances) {
 		test = append(test, d.expression(element, []string{"t"}))
@@ -145,20 +157,30 @@ func (d *decoder) simulation(f *File) {
 	}
 }
 
-// sizes reads one number for all the names, or a table with some of them.
-func (d *decoder) sizes(given *value, names []string, otherwise float64) []float64 {
-	sizes := slices.Repeat([]float64{otherwise}, len(names))
+// amounts reads one number for all the names, or a table with some of them.
+func (d *decoder) amounts(given *value, names []string, otherwise float64) []float64 {
+	amounts := slices.Repeat([]float64{otherwise}, len(names))
 	for j, name := range names {
 		v := given
 		if given.kind == isTable {
 			v = d.table(given, names...).get(name)
 		}
 		if v.given() {
-			sizes[j] = d.number(v)
-			if sizes[j] < 0 {
-				d.fail(v, "must not be negative")
-			}
+			amounts[j] = d.number(v)
 		}
+	}
+	return amounts
+}
+
+// sizes is amounts for numbers that must not be negative.
+func (d *decoder) sizes(given *value, names []string, otherwise float64) []float64 {
+	sizes := d.amounts(given, names, otherwise)
+	negative := slices.IndexFunc(sizes, func(size float64) bool { return size < 0 })
+	if negative >= 0 && given.kind == isTable {
+		given = given.get(names[negative])
+	}
+	if negative >= 0 {
+		d.fail(given, "must not be negative")
 	}
 	return sizes
 }

@@ -28,6 +28,11 @@ type File struct {
 	Name  string
 	Title string
 
+	// Shaping is set if the file has outputs in place of states. Problem then has only
+	// the signals, with the outputs as its States, and their operating point and limits.
+	// Settings and Plant are not for use.
+	Shaping *Shaping
+
 	// Problem has its default bases filled in, unless they are automatic. Its
 	// Gamma is zero if the file gives none.
 	Problem  solver.Problem
@@ -86,6 +91,7 @@ var keys = map[string]string{
 	"Method": "solver.method", "Plain": "solver.plain", "Window": "solver.window",
 	"BetweenRows": "log.between_rows", "Rates": "log.rates", "Unlogged": "log.unlogged",
 	"Period": "loop.period", "Limits": "limits",
+	"Outputs": "outputs", "Peak": "loop.peak", "NoiseGain": "loop.noise_gain",
 	"TestDisturbance": "simulation.test_disturbance",
 }
 
@@ -101,7 +107,10 @@ func (f *File) Locate(err error) error {
 
 // NeedPlant returns an error if the file has no model.
 func (f *File) NeedPlant() error {
-	if f.Plant == nil {
+	if f.Shaping != nil && f.Shaping.Plant == nil {
+		return fmt.Errorf("%s: there is no [plant]; give transfer, or the matrices A, B and C", f.Name)
+	}
+	if f.Shaping == nil && f.Plant == nil {
 		return fmt.Errorf("%s: there is no [plant]; give the matrices A, B and K, or dynamics with one expression per state", f.Name)
 	}
 	return nil

@@ -33,6 +33,8 @@ type section struct {
 	Figures       []figure
 }
 
+type builder func() (section, error)
+
 // Write writes the page for r, whatever its verdict. The responses of an
 // accepted result use model's plant or, if model is nil, that of r's problem or
 // else the one fitted to its logs.
@@ -44,7 +46,26 @@ func Write(ctx context.Context, w io.Writer, r *result.File, model *problem.File
 		return err
 	}
 	p := page{File: r, Accepted: r.Status == solver.Accepted, Caveat: result.Caveat}
-	var builders []func() (section, error)
+	var builders []builder
+	if r.Shaping != nil {
+		p.Caveat, builders = result.ShapingCaveat, outputSections(r, model)
+	} else {
+		builders = p.stateSections(ctx, model)
+	}
+	for _, build := range builders {
+		s, err := build()
+		err = errors.Join(err, ctx.Err())
+		if err != nil {
+			return err
+		}
+		p.Sections = append(p.Sections, s)
+	}
+	return pageTemplate.Execute(w, p)
+}
+
+// stateSections sets the formulas of a state-feedback design, and lists its sections.
+func (p *page) stateSections(ctx context.Context, model *problem.File) (builders []builder) {
+	r := p.File
 	if r.Model != nil {
 		builders = append(builders, func() (section, error) { return prediction(r) })
 	}
@@ -67,13 +88,5 @@ func Write(ctx context.Context, w io.Writer, r *result.File, model *problem.File
 	if p.Accepted {
 		builders = append(builders, func() (section, error) { return responses(ctx, r, model) })
 	}
-	for _, build := range builders {
-		s, err := build()
-		err = errors.Join(err, ctx.Err())
-		if err != nil {
-			return err
-		}
-		p.Sections = append(p.Sections, s)
-	}
-	return pageTemplate.Execute(w, p)
+	return builders
 }

@@ -14,6 +14,8 @@ var bounds = map[solver.Bound]string{
 	solver.BoundMirrored:   "the states given do not surround the operating point, so their mirror image was included",
 }
 
+var fittedEvidence = Fact{"Evidence", "this is evidence about the model fitted to the log, not a test of the rig itself"}
+
 // guaranteeFacts describes the guarantee, if there is one.
 func (f *File) guaranteeFacts() []Fact {
 	g := f.Guarantee
@@ -65,7 +67,7 @@ func (f *File) guaranteeFacts() []Fact {
 				},
 			)
 		}
-		facts = append(facts, Fact{"Evidence", "this is evidence about the model fitted to the log, not a test of the rig itself"})
+		facts = append(facts, fittedEvidence)
 	}
 	return facts
 }

@@ -35,9 +35,14 @@ func Parse(name string, data []byte) (*File, error) {
 		return nil, err
 	}
 	p := f.Problem.Problem
-	err = cmp.Or(d.validate(p), d.validateLoop(f.Problem.Log.States, p.States, p.Controls))
-	if err == nil && d.Status != solver.Infeasible {
-		f.Controller, err = d.controller(f.Problem.Problem)
+	err = cmp.Or(d.validateVerdict(), d.validateLoop(f.Problem.Log.States, p.States, p.Controls))
+	if f.Problem.Shaping != nil {
+		f.Shaping, err = d.Shaping, cmp.Or(err, d.validateShaping(f.Problem.Shaping.Problem))
+	} else {
+		err = cmp.Or(err, d.validate(p))
+	}
+	if err == nil && d.Status != solver.Infeasible && f.Shaping == nil {
+		f.Controller, err = d.controller(p)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
@@ -65,15 +70,20 @@ func parseDocument(data []byte) (*document, error) {
 	return &d, err
 }
 
-// validate checks the parts of the evidence that readers rely on.
-func (d *document) validate(p solver.Problem) error {
+func (d *document) validateVerdict() error {
 	failed := slices.ContainsFunc(d.Checks, func(c solver.Check) bool { return !c.Passed })
-	switch n := len(p.States); {
+	switch {
 	case !slices.Contains([]solver.Status{solver.Accepted, solver.Infeasible, solver.NotConverged, solver.Rejected}, d.Status):
 		return fmt.Errorf("status: unknown verdict %.40q", d.Status)
 	case d.Status == solver.Accepted && (failed || len(d.Checks) == 0):
 		return errors.New("status: the result is marked accepted, but its checks did not pass")
-	case len(d.Region.Lower) != n || len(d.Region.Upper) != n:
+	}
+	return nil
+}
+
+// validate checks the parts of a state-feedback design's evidence that readers rely on.
+func (d *document) validate(p solver.Problem) error {
+	if n := len(p.States); len(d.Region.Lower) != n || len(d.Region.Upper) != n {
 		return fmt.Errorf("region: needs a range for each of the %d states", n)
 	}
 	for i, lower := range d.Region.Lower {

@@ -61,16 +61,25 @@ func marginFacts(l *sampled.Loop) []Fact {
 func (f *File) Listing() []string {
 	c, e := f.Sampled, f.Estimator
 	switch {
+	case c != nil && f.Shaping != nil:
+		lines := listing(c.Period, c.Measured, "the setpoint", "the controls are u₀ + Cz + De", c.Matrices)
+		return append(lines, f.windupListing()...)
 	case c != nil:
-		return listing(c.Period, c.Measured, "the controls are u₀ + Cz + De", c.Matrices)
+		return listing(c.Period, c.Measured, "the operating point", "the controls are u₀ + Cz + De", c.Matrices)
 	case e != nil:
-		return listing(e.Period, e.Measured, "the law takes the deviations of the states from Cz + De", e.Matrices)
+		return listing(
+			e.Period,
+			e.Measured,
+			"the operating point",
+			"the law takes the deviations of the states from Cz + De",
+			e.Matrices,
+		)
 	}
 	return nil
 }
 
-func listing(period float64, measured []string, output string, m sampled.Matrices) []string {
-	update := fmt.Sprintf("every %.6g s, with e = (%s) less the operating point, %s", period, strings.Join(measured, ", "), output)
+func listing(period float64, measured []string, origin, output string, m sampled.Matrices) []string {
+	update := fmt.Sprintf("every %.6g s, with e = (%s) less %s, %s", period, strings.Join(measured, ", "), origin, output)
 	if len(m.A) == 0 {
 		return []string{strings.Replace(update, "Cz + ", "", 1), matrix("D", m.D)}
 	}
@@ -90,10 +99,8 @@ func matrix(name string, rows [][]float64) string {
 // validateLoop checks the parts of the sampled loop that readers rely on.
 func (d *document) validateLoop(measured, states, controls []string) error {
 	if l := d.Loop; l != nil {
-		if err := sampled.ValidatePeriod(
-			l.Period,
-		); err != nil || l.Delay < 0 || len(l.S) != len(l.Frequency) ||
-			len(l.T) != len(l.Frequency) {
+		whole := len(l.S) == len(l.Frequency) && len(l.T) == len(l.Frequency)
+		if !whole || l.Delay < 0 || sampled.ValidatePeriod(l.Period) != nil {
 			return errors.New("loop: needs a period, a delay from 0 up, and S and T at each frequency")
 		}
 	}

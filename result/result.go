@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 
+	"alphapi/loopshape"
 	"alphapi/problem"
 	"alphapi/solver"
 )
@@ -24,6 +25,9 @@ const MaxSize = 256 << 20
 type File struct {
 	solver.Result
 	Problem *problem.File
+	// Shaping is set if the problem has outputs. Controller and Guarantee are then nil, and
+	// an accepted result's controller is Sampled.
+	Shaping *loopshape.Details
 }
 
 // terms maps the terms of a basis to their weights.
@@ -38,7 +42,8 @@ type document struct {
 	// Basis lists the terms in order, if the design chose them.
 	Basis *bases `json:"basis,omitempty"`
 	solver.Evidence
-	Problem json.RawMessage `json:"problem"`
+	Shaping *loopshape.Details `json:"output_feedback,omitempty"`
+	Problem json.RawMessage    `json:"problem"`
 }
 
 type bases struct {
@@ -58,10 +63,14 @@ func (f *File) Check() error {
 // CheckModel returns an error unless model has a plant with the same signals
 // as the result, in the same order.
 func (f *File) CheckModel(model *problem.File) error {
-	signals := func(p solver.Problem) string {
+	signals := func(file *problem.File) string {
+		p := file.Problem
+		if file.Shaping != nil {
+			return fmt.Sprintf("outputs %v and controls %v", p.States, p.Controls)
+		}
 		return fmt.Sprintf("states %v, controls %v and disturbances %v", p.States, p.Controls, p.Disturbances)
 	}
-	if got, want := signals(model.Problem), signals(f.Problem.Problem); got != want {
+	if got, want := signals(model), signals(f.Problem); got != want {
 		return fmt.Errorf("%s: has %s, but the result has %s", model.Name, got, want)
 	}
 	return model.NeedPlant()
@@ -73,7 +82,7 @@ func (f *File) WriteJSON(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	d := document{f.Problem.Version(), terms{}, map[string]terms{}, map[string]terms{}, nil, f.Evidence, source}
+	d := document{f.Problem.Version(), terms{}, map[string]terms{}, map[string]terms{}, nil, f.Evidence, f.Shaping, source}
 	if f.OperatingPoint != nil {
 		d.Format = max(d.Format, 2)
 	}

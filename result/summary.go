@@ -15,11 +15,18 @@ import (
 // Caveat says what the checks are worth.
 const Caveat = "The checks are numerical evidence over this region, not proof."
 
+// ShapingCaveat is the Caveat for a problem with outputs.
+const ShapingCaveat = "The checks are numerical evidence about linear models, not proof."
+
 // Fact is one labelled line about a result.
 type Fact struct{ Label, Text string }
 
-// Facts describes the level, method, data, region and guarantee in words.
+// Facts describes the level, method, data, region and guarantee in words. For a problem
+// with outputs, it describes the model and the loop.
 func (f *File) Facts() []Fact {
+	if f.Shaping != nil {
+		return f.outputFacts()
+	}
 	level := fmt.Sprintf("γ = %.6g", f.Gamma)
 	switch s := f.Search; {
 	case len(f.Problem.Problem.Disturbances) == 0:
@@ -57,6 +64,11 @@ func (f *File) Facts() []Fact {
 			Fact{"Data", fmt.Sprintf("rows %d, runs %d, gaps %d; %s for %d unknowns", d.Rows, d.Runs, d.Gaps, windows, d.Unknowns)},
 		)
 	}
+	return slices.Concat(facts, f.settingFacts(), []Fact{{"Region", f.ranges(f.Region)}}, f.guaranteeFacts())
+}
+
+// settingFacts gives the notes on the logs, and the operating point.
+func (f *File) settingFacts() (facts []Fact) {
 	for _, note := range f.Notes {
 		facts = append(facts, Fact{"Note", note})
 	}
@@ -67,7 +79,7 @@ func (f *File) Facts() []Fact {
 		}
 		facts = append(facts, Fact{"Operating point", strings.Join(values, ", ")})
 	}
-	return slices.Concat(facts, []Fact{{"Region", f.ranges(f.Region)}}, f.guaranteeFacts())
+	return facts
 }
 
 // ranges describes a box in the rig's own units.
@@ -114,7 +126,11 @@ func (f *File) WriteSummary(w io.Writer) error {
 		for _, c := range f.Checks {
 			line(map[bool]string{true: "  pass", false: "  FAIL"}[c.Passed], c.Name, c.Detail)
 		}
-		line(Caveat)
+		if f.Shaping != nil {
+			line(ShapingCaveat)
+		} else {
+			line(Caveat)
+		}
 	}
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	if _, err := io.WriteString(table, text.String()); err != nil {

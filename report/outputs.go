@@ -1,0 +1,159 @@
+package report
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"alphapi/loopshape"
+	"alphapi/problem"
+	"alphapi/result"
+)
+
+// plottedPaths is the most paths whose frequency responses are drawn.
+const plottedPaths = 16
+
+// outputSections lists the sections of a design for outputs.
+func outputSections(r *result.File, model *problem.File) (builders []builder) {
+	p, m := r.Problem.Shaping.Problem, r.Shaping.Model
+	if m != nil && m.Fits != nil {
+		builders = append(builders, func() (section, error) { return freeRuns(p, m.Fits) })
+	}
+	if m != nil {
+		builders = append(builders, func() (section, error) { return frequencyResponse(p, m) })
+	}
+	if r.Loop != nil {
+		builders = append(builders, func() (section, error) { return sensitivity(r.Loop) })
+	}
+	if r.Check() == nil {
+		builders = append(builders, func() (section, error) { return steps(r, model) })
+	}
+	return builders
+}
+
+// freeRuns plots each logged output against the model's prediction.
+func freeRuns(p loopshape.Problem, fits []loopshape.Fit) (section, error) {
+	s := section{Heading: "The log and the fitted model", Text: "Each stretch is predicted from the logged inputs, " +
+		"with a fitted start and offset. Noise, drift and disturbances stay in the difference."}
+	for i, fit := range fits {
+		c, labels := newChart("time (s)", p.Outputs[i]), []string{"logged", "predicted"}
+		var start float64
+		for _, stretch := range fit.Stretches[:min(len(fit.Stretches), plottedStretches)] {
+			times := stretch.Time[:min(len(stretch.Time), stretchPoints)]
+			if len(times) == 0 {
+				continue
+			}
+			for k, series := range [][]float64{stretch.Logged, stretch.Predicted} {
+				c.piece(labels[k], k, len(times), func(i int) (x, y float64) { return start + times[i] - times[0], series[i] })
+			}
+			start += (times[len(times)-1] - times[0]) * (1 + 1/float64(len(times)))
+			labels = []string{"", ""}
+		}
+		caption := fmt.Sprintf("%s, as logged and as predicted. The error is %.3g%% of its movement.", p.Outputs[i], 100*fit.Error)
+		if err := c.addTo(&s, caption); err != nil {
+			return s, err
+		}
+	}
+	return s, nil
+}
+
+// The ranges of a frequency response that are drawn: decades of gain, and degrees of phase.
+const gainRange, phaseRange = 5, 450
+
+// frequencyResponse plots each path's gain and phase, between the bounds that the log leaves.
+func frequencyResponse(p loopshape.Problem, m *loopshape.Model) (s section, err error) {
+	s.Heading = "Frequency response"
+	if m.Fits != nil {
+		s.Text = "The grey lines bound the fit's uncertainty, at about 95%. Where they part, the log says little. "
+	}
+	if len(m.Curves) > plottedPaths {
+		s.Text += fmt.Sprintf("Only the first %d paths are drawn.", plottedPaths)
+	}
+	for k, curve := range m.Curves[:min(len(m.Curves), plottedPaths)] {
+		if len(curve.Gain) == 0 {
+			continue
+		}
+		gain, phase := logChart("frequency (rad/s)", "gain"), logChart("frequency (rad/s)", "phase (degrees)")
+		phase.Y.Tick.Marker = compactTicks{}
+		floor := decades(slices.Max(curve.Gain)) - gainRange
+		shown := 1 + slices.IndexFunc(curve.Phase, func(v float64) bool { return math.Abs(v-curve.Phase[0]) > phaseRange })
+		if shown == 0 {
+			shown = len(curve.Phase)
+		}
+		draw := func(name string, colour int, side float64) {
+			doubt := func(i int) float64 {
+				if side == 0 {
+					return 0
+				}
+				return side * curve.Doubt[i]
+			}
+			gain.piece(name, colour, len(curve.Gain), func(i int) (x, y float64) {
+				return decades(m.Frequency[i]), max(floor, decades(curve.Gain[i]*(1+doubt(i))))
+			})
+			phase.piece(name, colour, shown, func(i int) (x, y float64) {
+				return decades(m.Frequency[i]), curve.Phase[i] + math.Asin(max(-1, min(doubt(i), 1)))*180/math.Pi
+			})
+		}
+		if curve.Doubt != nil {
+			draw("uncertainty", maxLines-1, 1)
+			draw("", maxLines-1, -1)
+		}
+		draw("model", 0, 0)
+		gain.Y.Min, gain.Y.Max = math.Floor(gain.Y.Min), math.Ceil(gain.Y.Max)
+		names := "from " + p.Controls[k%len(p.Controls)] + " to " + p.Outputs[k/len(p.Controls)] + "."
+		err = errors.Join(err, gain.addTo(&s, "The gain "+names), phase.addTo(&s, "The phase "+names))
+	}
+	return s, err
+}
+
+// steps plots the loop's responses to its loads and setpoints, beside the best PI's.
+func steps(r *result.File, model *problem.File) (section, error) {
+	s := section{Heading: "Load and setpoint steps"}
+	p, own, pi := r.Problem.Shaping.Problem, &r.Shaping.Design.Steps, r.Shaping.PI
+	s.Text = "These are deviations on the model that was designed for, with no limits on the controls."
+	if model != r.Problem {
+		var err error
+		own, err = loopshape.Try(r.Sampled, model.Shaping.Plant)
+		if err != nil {
+			return s, model.Locate(err)
+		}
+		if own == nil {
+			s.Text = "The closed loop is UNSTABLE on the model that was given."
+			return s, nil
+		}
+		s.Text = fmt.Sprintf("These are deviations on the model that was given, with no limits on the controls. "+
+			"The load error there is %.4g.", own.LoadError)
+	}
+	var other loopshape.Steps
+	if pi != nil && !pi.Delivered && model == r.Problem {
+		other = pi.Steps
+	}
+	var err error
+	for j, run := range own.Loads {
+		err = errors.Join(err, stepCharts(&s, p, "a load of 1 at "+p.Controls[j], run, other.Loads))
+	}
+	for i, run := range own.Setpoints {
+		err = errors.Join(err, stepCharts(&s, p, "the setpoint of "+p.Outputs[i]+" rises by 1", run, other.Setpoints))
+	}
+	return s, err
+}
+
+// stepCharts draws the outputs, and then the controls, after one step. Pi is the PI's
+// response to it, or nil.
+func stepCharts(s *section, p loopshape.Problem, step string, run loopshape.Response, pi []loopshape.Response) error {
+	draw := func(kind string, names []string, first int) error {
+		c := newChart("time (s)", "")
+		line := func(name string, r loopshape.Response, k int) {
+			c.line(name, len(r.Time), func(i int) (x, y float64) { return r.Time[i], r.Signals[k][i] })
+		}
+		for k, name := range names {
+			line(name, run, first+k)
+		}
+		for _, r := range pi {
+			line("with the best PI", r, first)
+		}
+		return c.addTo(s, "The "+kind+" after "+step+".")
+	}
+	return errors.Join(draw("outputs", p.Outputs, 0), draw("controls", p.Controls, len(p.Outputs)))
+}

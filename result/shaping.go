@@ -1,0 +1,72 @@
+package result
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"alphapi/loopshape"
+	"alphapi/problem"
+	"alphapi/solver"
+)
+
+// LoopShaping is the Method of a result whose problem has outputs.
+const LoopShaping solver.Method = "loop-shaping"
+
+// FromShaping returns the File for a design of package loopshape.
+func FromShaping(r *loopshape.Result, p *problem.File) *File {
+	return &File{Problem: p, Shaping: &r.Details, Result: solver.Result{Evidence: solver.Evidence{
+		Status: r.Status, Reason: r.Reason, Advice: r.Advice,
+		Method: LoopShaping, Gamma: r.Gamma, Iterations: r.Iterations, History: []solver.Iteration{},
+		Loop: r.Loop, Sampled: r.Controller, OperatingPoint: r.OperatingPoint,
+		Checks: r.Checks, Warnings: r.Warnings, Notes: r.Notes, Data: r.Data,
+		Region: solver.Region{Lower: []float64{}, Upper: []float64{}},
+	}}}
+}
+
+// validateShaping checks the parts of an output-feedback design that readers rely on.
+func (d *document) validateShaping(p loopshape.Problem) error {
+	s := d.Shaping
+	switch {
+	case s == nil:
+		return errors.New("output_feedback: is missing, although the problem has outputs")
+	case d.Status == solver.Accepted && (d.Sampled == nil || s.Design == nil || s.Model == nil):
+		return errors.New("status: the result is marked accepted, but its controller, design or model is missing")
+	case d.Guarantee != nil || d.Model != nil || d.Estimator != nil:
+		return errors.New("a result with outputs has no guarantee, model or estimator at its top level")
+	case s.Model != nil && !wholeModel(s.Model, p):
+		return errors.New("output_feedback.model: needs a path and a curve for each output and control, and whole series")
+	case s.Design != nil && !wholeSteps(s.Design.Steps, p):
+		return fmt.Errorf("output_feedback.design: %w", errSteps)
+	case s.PI != nil && (s.Design == nil || !wholeSteps(s.PI.Steps, p)):
+		return fmt.Errorf("output_feedback.pi: %w", errSteps)
+	}
+	return nil
+}
+
+var errSteps = errors.New("a step's response needs each output and control at each time")
+
+func wholeModel(m *loopshape.Model, p loopshape.Problem) bool {
+	paths, count := len(p.Outputs)*len(p.Controls), len(m.Frequency)
+	whole := len(m.Paths) == paths && len(m.Curves) == paths && (m.Fits == nil || len(m.Fits) == len(p.Outputs))
+	for _, c := range m.Curves {
+		whole = whole && len(c.Gain) == count && len(c.Phase) == count && (c.Doubt == nil || len(c.Doubt) == count)
+	}
+	for _, fit := range m.Fits {
+		for _, s := range fit.Stretches {
+			whole = whole && len(s.Logged) == len(s.Time) && len(s.Predicted) == len(s.Time)
+		}
+	}
+	return whole
+}
+
+func wholeSteps(s loopshape.Steps, p loopshape.Problem) bool {
+	whole := len(s.Loads) <= len(p.Controls) && len(s.Setpoints) <= len(p.Outputs)
+	for _, r := range slices.Concat(s.Loads, s.Setpoints) {
+		whole = whole && len(r.Signals) == len(p.Outputs)+len(p.Controls)
+		for _, series := range r.Signals {
+			whole = whole && len(series) == len(r.Time)
+		}
+	}
+	return whole
+}

@@ -80,8 +80,8 @@ func (a *app) rootCommand(version string) *cobra.Command {
 	var quiet, verbose bool
 	root := &cobra.Command{
 		Use:   "alphapi",
-		Short: "Design H∞ state-feedback controllers offline, from logs or a model",
-		Long: `Design H∞ state-feedback controllers offline, from logs or a model.
+		Short: "Design H∞ controllers offline, from logs or a model",
+		Long: `Design H∞ controllers offline, from logs or a model.
 
 The exit status is 0 for an accepted solution, 1 when there is no valid
 solution and 2 for bad input. To see a first design, run "alphapi init".`,

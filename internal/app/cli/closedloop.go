@@ -57,6 +57,9 @@ func (a *app) simulateResult(ctx context.Context, f *problem.File, flags simulat
 	if err := r.Check(); err != nil {
 		return noSolution{fmt.Errorf("%s: %w", flags.result, err)}
 	}
+	if f.Shaping != nil {
+		return a.simulateLoop(ctx, f, r, flags)
+	}
 	plan := trial.Test
 	if flags.explore {
 		plan = trial.Excitation
@@ -117,13 +120,19 @@ func (a *app) simulateResult(ctx context.Context, f *problem.File, flags simulat
 	if outside := m.Outside(r.Region, f.Problem.States); outside != nil && r.Guarantee == nil {
 		a.log.Warn().Msgf("%s left the region over which the controller was checked", strings.Join(outside, ", "))
 	}
-	switch a.console.clear(); {
+	return a.tell(flags, t)
+}
+
+// tell prints a closed-loop run's measurement where it does not mix with the log.
+func (a *app) tell(flags simulateFlags, measurement fmt.Stringer) error {
+	a.console.clear()
+	switch {
 	case flags.json:
-		return json.NewEncoder(a.stdout).Encode(t)
-	case logToFile:
-		_, err = fmt.Fprintln(a.stdout, t)
+		return json.NewEncoder(a.stdout).Encode(measurement)
+	case isFile(flags.output):
+		_, err := fmt.Fprintln(a.stdout, measurement)
 		return err
 	}
-	a.log.Info().Msg(t.String())
+	a.log.Info().Msg(measurement.String())
 	return nil
 }

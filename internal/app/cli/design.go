@@ -1,10 +1,12 @@
 package cli
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
+	"alphapi/loopshape"
 	"alphapi/problem"
 	"alphapi/result"
 	"alphapi/solver"
@@ -24,13 +26,22 @@ func (d *designFlags) register(cmd *cobra.Command) {
 
 // design loads the problem in args[0], runs one of the solvers on it and
 // presents the result.
-func (a *app) design(flags designFlags, args []string, run func(*problem.File) (*solver.Result, error)) error {
+func (a *app) design(flags designFlags, args []string, run func(*problem.File) (*result.File, error)) error {
 	if err := protectInputs(flags.output, args...); err != nil {
 		return err
 	}
 	f, err := problem.Load(args[0])
 	if err != nil {
 		return err
+	}
+	if f.Shaping != nil {
+		if flags.minGamma {
+			return fmt.Errorf("%s: --min-gamma is for a problem with states; with outputs, the design finds its own level", f.Name)
+		}
+		f.Shaping.Settings.Progress = func(stage string) {
+			a.log.Debug().Msg(stage)
+			a.console.progress(func() string { return stage })
+		}
 	}
 	f.Settings.MinGamma = flags.minGamma
 	f.Settings.Progress = func(gamma float64, it solver.Iteration) {
@@ -51,7 +62,7 @@ func (a *app) design(flags designFlags, args []string, run func(*problem.File) (
 	if err != nil {
 		return f.Locate(err)
 	}
-	return a.present(flags, &result.File{Result: *r, Problem: f})
+	return a.present(flags, r)
 }
 
 func (a *app) present(flags designFlags, r *result.File) error {
@@ -94,16 +105,35 @@ func (a *app) solveCommand() *cobra.Command {
 			if m := solver.Method(method); m != solver.ModelBased && m != solver.OnPolicy {
 				return usageError(cmd, fmt.Errorf("--method must be %s or %s, not %q", solver.ModelBased, solver.OnPolicy, method))
 			}
-			return a.design(flags, args, func(f *problem.File) (*solver.Result, error) {
-				if err := f.NeedPlant(); err != nil {
-					return nil, err
-				}
-				f.Settings.Method = solver.Method(method)
-				return solver.Solve(cmd.Context(), f.Problem, f.Plant, f.Region, &f.Settings)
+			return a.design(flags, args, func(f *problem.File) (*result.File, error) {
+				return solve(cmd.Context(), f, solver.Method(method))
 			})
 		},
 	}
 	flags.register(cmd)
 	cmd.Flags().StringVar(&method, "method", string(solver.ModelBased), "model-based or on-policy")
 	return cmd
+}
+
+func solve(ctx context.Context, f *problem.File, method solver.Method) (*result.File, error) {
+	if err := f.NeedPlant(); err != nil {
+		return nil, err
+	}
+	s := f.Shaping
+	if s == nil {
+		f.Settings.Method = method
+		r, err := solver.Solve(ctx, f.Problem, f.Plant, f.Region, &f.Settings)
+		if err != nil {
+			return nil, err
+		}
+		return &result.File{Result: *r, Problem: f}, nil
+	}
+	if method != solver.ModelBased {
+		return nil, fmt.Errorf("%s: --method %s is for a problem with states", f.Name, method)
+	}
+	r, err := loopshape.Solve(ctx, s.Problem, s.Plant, &s.Settings)
+	if err != nil {
+		return nil, err
+	}
+	return result.FromShaping(r, f), nil
 }

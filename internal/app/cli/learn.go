@@ -11,7 +11,10 @@ import (
 
 	"alphapi/internal/format/textio"
 	"alphapi/logfile"
+	"alphapi/loopshape"
 	"alphapi/problem"
+	"alphapi/result"
+	"alphapi/sim"
 	"alphapi/solver"
 )
 
@@ -20,21 +23,64 @@ func (a *app) learnCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "learn PROBLEM.toml LOG.csv...",
 		Short: "Design a controller from recorded logs",
-		Long: "Design a controller by α-policy iteration on the logs, " +
-			"or on a model fitted to them.\nEach log is a separate run: delimited text, an xlsx workbook or a MAT-file, " +
-			"or - for\nstandard input. The problem's [plant], if it has one, is not used.",
+		Long: `Design a controller from the logs: state feedback for a problem with states, or
+one that holds a setpoint for a problem with outputs.
+
+Each log is a separate run: delimited text, an xlsx workbook or a MAT-file, or - for
+standard input. The problem's [plant], if it has one, is not used.`,
 		Example: "  alphapi learn spring.toml spring.csv -o result.json",
 		Args:    withUsage(cobra.MinimumNArgs(2)),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return a.design(flags, args, func(f *problem.File) (*solver.Result, error) { return a.learn(cmd.Context(), f, args[1:]) })
+			return a.design(flags, args, func(f *problem.File) (*result.File, error) { return a.learn(cmd.Context(), f, args[1:]) })
 		},
 	}
 	flags.register(cmd)
 	return cmd
 }
 
-func (a *app) learn(ctx context.Context, f *problem.File, logs []string) (*solver.Result, error) {
+// dataset collects the runs for either kind of design.
+type dataset interface {
+	Add(sim.Sample) error
+	EndRun() (solver.RunSummary, error)
+	design(context.Context, *problem.File) (*result.File, error)
+}
+
+func newDataset(f *problem.File) (dataset, error) {
+	if s := f.Shaping; s != nil {
+		data, err := loopshape.NewDataset(s.Problem, &s.Settings)
+		return outputData{data}, err
+	}
 	data, err := solver.NewDataset(f.Problem, &f.Settings)
+	return stateData{data}, err
+}
+
+type stateData struct{ *solver.Dataset }
+
+func (d stateData) design(ctx context.Context, f *problem.File) (*result.File, error) {
+	r, err := d.Learn(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return &result.File{Result: *r, Problem: f}, nil
+}
+
+type outputData struct{ *loopshape.Dataset }
+
+func (d outputData) EndRun() (solver.RunSummary, error) {
+	run, err := d.Dataset.EndRun()
+	return solver.RunSummary(run), err
+}
+
+func (d outputData) design(ctx context.Context, f *problem.File) (*result.File, error) {
+	r, err := d.Learn(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return result.FromShaping(r, f), nil
+}
+
+func (a *app) learn(ctx context.Context, f *problem.File, logs []string) (*result.File, error) {
+	data, err := newDataset(f)
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +95,7 @@ func (a *app) learn(ctx context.Context, f *problem.File, logs []string) (*solve
 		}
 		notes, names = append(notes, more...), append(names, logName(path))
 	}
-	r, err := data.Learn(ctx)
+	r, err := data.design(ctx, f)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", strings.Join(names, ", "), err)
 	}
@@ -58,7 +104,7 @@ func (a *app) learn(ctx context.Context, f *problem.File, logs []string) (*solve
 }
 
 // addLog adds one run, and returns the notes on how it was read.
-func (a *app) addLog(ctx context.Context, data *solver.Dataset, path string, layout logfile.Layout) ([]string, error) {
+func (a *app) addLog(ctx context.Context, data dataset, path string, layout logfile.Layout) ([]string, error) {
 	source, err := a.openLog(path)
 	if err != nil {
 		return nil, err

@@ -53,7 +53,8 @@ func (a *app) simulateCommand() *cobra.Command {
 log follows [log] and the operating point, so that learn reads it back.
 
 With --result, run that controller against the test disturbance instead, and
-measure the attenuation ratio ∫(Q + uᵀRu) / ∫wᵀw, which should be below γ².`,
+measure the attenuation ratio ∫(Q + uᵀRu) / ∫wᵀw, which should be below γ².
+For a problem with outputs, step the load or the setpoint, and measure the error.`,
 		Example: "  alphapi simulate spring.toml --seed 7 -o log.csv\n  alphapi simulate spring.toml --result result.json -o response.csv",
 		Args:    withUsage(cobra.ExactArgs(1)),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -106,6 +107,9 @@ func (a *app) simulate(ctx context.Context, path string, flags simulateFlags) er
 	if err := f.NeedPlant(); err != nil {
 		return err
 	}
+	if f.Shaping != nil && flags.X0 != nil {
+		return fmt.Errorf("--x0 is for a problem with states, but %s has outputs", path)
+	}
 	if n := len(f.Problem.States); flags.X0 != nil && len(flags.X0) != n {
 		return fmt.Errorf("--x0 has %d values, but %s has %d states", len(flags.X0), path, n)
 	}
@@ -119,6 +123,9 @@ func (a *app) simulate(ctx context.Context, path string, flags simulateFlags) er
 }
 
 func (a *app) writeExcitation(ctx context.Context, w io.Writer, f *problem.File, flags simulateFlags) error {
+	if f.Shaping != nil {
+		return a.writeSteps(ctx, w, f, flags)
+	}
 	e := trial.Excitation(f, nil, flags.Options)
 	err := a.writeLog(
 		w,

@@ -71,8 +71,7 @@ func loadRigs(ctx context.Context, folder string) (rigs []rig, err error) {
 		base := filepath.Join(folder, name)
 		r.File, err = problem.Load(base + ".toml")
 		if err != nil {
-			fmt.Fprintln(os.Stderr, err)
-			continue
+			return nil, err
 		}
 		logs, _ := filepath.Glob(base + ".[cmd][sa][vt]") // the pattern is well formed
 		r.run, err = logfile.Load(ctx, append(logs, base+".csv")[0], r.Log)
@@ -94,7 +93,7 @@ func rigsStudy(ctx context.Context, folder string) error {
 	}
 	header("Rig", "Rows", "Prediction error", "Stated error", "Cost over the best", "R as given", "R/100", "R/10,000")
 	for _, rig := range rigs {
-		if rig.Problem.States == nil {
+		if rig.Shaping != nil {
 			continue
 		}
 		for _, factor := range []float64{1, 1e-2, 1e-4} {
@@ -119,7 +118,7 @@ func rigsStudy(ctx context.Context, folder string) error {
 		}
 		fmt.Println()
 	}
-	return nil
+	return outputRigs(ctx, rigs)
 }
 
 func (rig rig) cost(r *solver.Result) string {

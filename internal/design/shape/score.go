@@ -56,7 +56,7 @@ func (t *Task) score(controller lti.System, l Limits) Score {
 			// By the small-gain theorem, the loop is then as stable as on the coarse model.
 			s.Other = max(s.Other, t.approximate[at].Minus(g).Mul(ks).Norm())
 		}
-		if t.angles[at]*(t.family.DeadTime/t.family.Period+0.5) > math.Pi {
+		if t.stable && t.angles[at]*(t.family.DeadTime/t.family.Period+0.5) > math.Pi {
 			s.Other = max(s.Other, g.Mul(gain).Norm()/lateGain)
 		}
 		if !t.integral {

@@ -122,9 +122,6 @@ func (t *Task) scan(ctx context.Context, s search, shapes [][]float64) (starts [
 				next = 2 * angle
 				if w, ok := t.newWeight(at); ok {
 					w.x = x
-					if len(w.gains) > 1 {
-						w.x = append(slices.Clone(x), 0, 0)
-					}
 					rows[k] = append(rows[k], s.try(w, s.limits))
 				}
 			}
@@ -141,15 +138,28 @@ func (t *Task) scan(ctx context.Context, s search, shapes [][]float64) (starts [
 	return starts
 }
 
-// shapes are the x from which a search sets out: a PI, one with little integral action,
-// one with a lead, and nearly an integrator.
-var shapes = [][]float64{{0, -1, 1, 0, 0, 0}, {0, -3, 1, 0, 0, 0}, {0, -1, 1, 1, 0, 0}, {0, 1.5, 1, 0, 0, 0}}
+// shapes returns the x from which a search sets out: a PI, one with little integral action,
+// one with a lead, and nearly an integrator. With several directions, the PI is also tried
+// with the weakest much slower, and much faster.
+func (t *Task) shapes() [][]float64 {
+	shapes := [][]float64{{0, -1, 1, 0, 0, 0}, {0, -3, 1, 0, 0, 0}, {0, -1, 1, 1, 0, 0}, {0, 1.5, 1, 0, 0, 0}}
+	if g := t.nominal[0]; min(g.Rows, g.Columns) == 1 {
+		return shapes
+	}
+	for k, x := range shapes {
+		shapes[k] = append(x, 0, 0, 0)
+	}
+	for _, shift := range []float64{-4, -2, 2} {
+		shapes = append(shapes, []float64{0, -1, 1, 0, 0, 0, 0, 0, shift})
+	}
+	return shapes
+}
 
 // Search returns the weight with the least load error within the limits or, if it finds
 // none, the one that exceeds them least. Its Error is infinite if none is stable.
 func (t *Task) Search(ctx context.Context, l Limits) Candidate {
 	s := search{t.try, l}
-	starts := t.scan(ctx, s, shapes)
+	starts := t.scan(ctx, s, t.shapes())
 	if starts == nil {
 		return Candidate{Score: Score{Error: math.Inf(1)}}
 	}

@@ -148,7 +148,7 @@ func (t *Task) grid(poles []complex128) []float64 {
 		angles = append(angles, lag/delay)
 	}
 	slices.Sort(angles)
-	return angles
+	return slices.Compact(angles)
 }
 
 // notches returns the complex zeros of a square plant. A high gain draws the loop's

@@ -9,7 +9,8 @@ const (
 	// stable. It keeps the search from stepping across instability.
 	RemotePeak = 5
 	// lateGain is the most loop gain at frequencies where the dead time and the hold lag by
-	// over half a turn. Below 1, no error in the dead time can upset the loop there.
+	// over half a turn. Below 1, no error in the dead time can upset the loop there. A
+	// plant that grows is exempt, as it may need more.
 	lateGain = 0.9
 	// costOfOrder is the factor on the load error that a lower order may cost.
 	costOfOrder = 1.02

@@ -2,6 +2,7 @@ package shape
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -19,7 +20,8 @@ import (
 //	x[1], x[2]  a and b, over the crossover
 //	x[3]        c over b
 //	x[4], x[5]  N's ζ, and D's
-//	x[6], x[7]  how k and a change from the strongest direction to the weakest
+//	x[6], x[7]  how that gain and a change from the strongest direction to the weakest
+//	x[8]        how the crossover does
 type Weight struct {
 	// crossover is in the bilinear plane. The directions are columns, and gains has the
 	// plant's gain along each at the crossover, the largest first.
@@ -72,24 +74,43 @@ const leastDamping = 0.15
 
 // Factors returns a weight's numbers, the strongest direction first.
 func (t *Task) Factors(w Weight) (factors []Factor) {
-	x, slowest := append(w.x[:len(w.x):len(w.x)], 0, 0), 2*t.angles[0]
-	corner := func(logarithm, most float64) float64 { return max(slowest, min(w.crossover*math.Exp(logarithm), most)) }
+	x, slowest := slices.Concat(w.x, []float64{0, 0, 0}), 2*t.angles[0]
 	damping := func(logarithm float64) float64 { return max(leastDamping, min(math.Exp(logarithm), 1/leastDamping)) }
 	for i, gain := range w.gains {
 		weakness := float64(i) / float64(max(1, len(w.gains)-1))
+		crossover := w.crossover
+		if shift := weakness * x[8]; shift != 0 {
+			crossover = max(slowest, min(crossover*math.Exp(shift), 100))
+			gain *= t.gainAlong(w.directions.ColView(i), crossover) / t.gainAlong(w.directions.ColView(i), w.crossover)
+		}
+		corner := func(logarithm, most float64) float64 { return max(slowest, min(crossover*math.Exp(logarithm), most)) }
 		f := Factor{B: corner(x[2], 100), C: corner(x[2]+x[3], fastestCorner), LeadDamping: damping(x[4]), LagDamping: damping(x[5])}
 		if t.integral {
 			f.A = corner(x[1]+weakness*x[7], 100)
 		}
 		quadratic := func(corner, damping float64) float64 {
-			ratio := w.crossover / corner
+			ratio := crossover / corner
 			return math.Hypot(1-ratio*ratio, 2*damping*ratio)
 		}
-		shape := math.Hypot(1, f.A/w.crossover) * quadratic(f.B, f.LeadDamping) / quadratic(f.C, f.LagDamping)
+		shape := math.Hypot(1, f.A/crossover) * quadratic(f.B, f.LeadDamping) / quadratic(f.C, f.LagDamping)
 		f.K = math.Exp(x[0]+weakness*x[6]) / gain / shape
 		factors = append(factors, f)
 	}
 	return factors
+}
+
+// gainAlong returns the plant's gain for a direction of the controls, at a frequency in the
+// bilinear plane. It is interpolated on the grid.
+func (t *Task) gainAlong(direction mat.Vector, frequency float64) float64 {
+	column := lti.NewMatrix(direction.Len(), 1)
+	for j := range column.Data {
+		column.Data[j] = complex(direction.AtVec(j), 0)
+	}
+	angle := 2 * math.Atan(frequency)
+	above, _ := slices.BinarySearch(t.angles, angle)
+	above = max(1, min(above, len(t.angles)-1))
+	share := min(1, (angle-t.angles[above-1])/(t.angles[above]-t.angles[above-1]))
+	return (1-share)*t.nominal[above-1].Mul(column).Frobenius() + share*t.nominal[above].Mul(column).Frobenius()
 }
 
 // system returns the factor in state-space form. Its integrator is exact.

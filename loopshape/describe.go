@@ -70,6 +70,9 @@ func (m *Model) addDoubt(plant lti.Ported, draws []lti.Ported) {
 			}
 		}
 	}
+	for k, c := range m.Curves {
+		m.Paths[k].Unclear = slices.Min(c.Doubt) > unclearDoubt
+	}
 }
 
 // setOperatingPoint takes the problem's, or else the given steady value of each signal.

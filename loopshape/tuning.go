@@ -44,6 +44,9 @@ const (
 	windupFloor = 0.03
 	// asGood is the factor on the load error within which a PI is as good.
 	asGood = 1.1
+	// unclearDoubt is the least doubt, over all frequencies, at which a path is described as
+	// having no clear effect. Its gain is then within five standard errors of zero.
+	unclearDoubt = 0.4
 	// poorPrediction is the error of free runs that draws a warning. The model then misses a
 	// quarter of the variance.
 	poorPrediction = 0.5

@@ -29,12 +29,15 @@ type Path struct {
 	// slowest first. A negative one is an unstable pole, or an inverse response.
 	TimeConstants []float64 `json:"time_constants,omitempty"`
 	Leads         []float64 `json:"leads,omitempty"`
-	// Resonances are the complex poles.
-	Resonances []Resonance `json:"resonances,omitempty"`
-	DeadTime   float64     `json:"dead_time"`
+	// Resonances are the complex poles, and Antiresonances the complex zeros.
+	Resonances     []Resonance `json:"resonances,omitempty"`
+	Antiresonances []Resonance `json:"antiresonances,omitempty"`
+	DeadTime       float64     `json:"dead_time"`
+	// Unclear is set if the log does not tell this path from none.
+	Unclear bool `json:"unclear,omitempty"`
 }
 
-// Resonance is a pair of complex poles.
+// Resonance is a pair of complex poles or zeros.
 type Resonance struct {
 	Frequency float64 `json:"frequency"`
 	Damping   float64 `json:"damping"`
@@ -53,11 +56,17 @@ const (
 // factor before their products. A pole slower than the given rate is an integrator.
 func describe(factor float64, poles, zeros []complex128, slowest float64) (p Path) {
 	gain := complex(factor, 0)
+	// A zero that is as slow cancels an integrator.
+	slow := func(root complex128) bool { return cmplx.Abs(root) <= slowest }
+	for slices.ContainsFunc(poles, slow) && slices.ContainsFunc(zeros, slow) {
+		pole, zero := slices.IndexFunc(poles, slow), slices.IndexFunc(zeros, slow)
+		poles, zeros = slices.Concat(poles[:pole], poles[pole+1:]), slices.Concat(zeros[:zero], zeros[zero+1:])
+	}
 	for _, zero := range zeros {
 		gain *= -zero
 	}
 	for _, pole := range poles {
-		if cmplx.Abs(pole) <= slowest {
+		if slow(pole) {
 			p.Integrators++
 			continue
 		}
@@ -76,6 +85,8 @@ func describe(factor float64, poles, zeros []complex128, slowest float64) (p Pat
 	for _, zero := range zeros {
 		if imag(zero) == 0 && zero != 0 {
 			p.Leads = append(p.Leads, -1/real(zero))
+		} else if imag(zero) > 0 {
+			p.Antiresonances = append(p.Antiresonances, Resonance{cmplx.Abs(zero), -real(zero) / cmplx.Abs(zero)})
 		}
 	}
 	for _, times := range [][]float64{p.TimeConstants, p.Leads} {
@@ -159,6 +170,9 @@ func (p Path) String() string {
 	if p.Gain == 0 && p.TimeConstants == nil && p.Resonances == nil {
 		return "no effect"
 	}
+	if p.Unclear {
+		return "no effect that the log shows clearly"
+	}
 	parts := []string{fmt.Sprintf("gain %.3g%s", p.Gain, strings.Repeat(" per second", p.Integrators))}
 	if p.Integrators > 0 {
 		parts = append(parts, "integrating")
@@ -175,6 +189,9 @@ func (p Path) String() string {
 			kind = "two lags"
 		}
 		parts = append(parts, fmt.Sprintf("%s at %.3g rad/s with damping %.2g", kind, r.Frequency, r.Damping))
+	}
+	for _, r := range p.Antiresonances {
+		parts = append(parts, fmt.Sprintf("antiresonance at %.3g rad/s with damping %.2g", r.Frequency, r.Damping))
 	}
 	times(p.Leads, "lead", "inverse response")
 	return strings.Join(append(parts, fmt.Sprintf("dead time %.3g s", p.DeadTime)), ", ")

@@ -33,6 +33,15 @@ func leastError(l Limits, weight float64) objective {
 type search struct {
 	try    func(Weight, Limits) Candidate
 	limits Limits
+	// trials is the length of a run of the simplex, for each number that it moves.
+	trials int
+}
+
+// newSearch returns a search of the weights. It is shorter for a large model.
+func (t *Task) newSearch(l Limits) search {
+	states, controls, _ := t.coarse.Dims()
+	effort := math.Pow(float64(cheapStates)/float64(states+3*controls), 2)
+	return search{t.try, l, int(trialsPerWeight * max(leastEffort, min(effort, 1)))}
 }
 
 // better returns the better of two candidates: one within the limits, or else the one
@@ -67,7 +76,7 @@ func (s search) descend(ctx context.Context, from Candidate, f objective, size f
 		},
 		Status: func() (optimize.Status, error) { return optimize.NotTerminated, ctx.Err() },
 	}
-	settings := &optimize.Settings{FuncEvaluations: trialsPerWeight * len(from.x),
+	settings := &optimize.Settings{FuncEvaluations: s.trials * len(from.x),
 		Converger: &optimize.FunctionConverge{Absolute: 1e-3, Iterations: 6 * len(from.x)}}
 	// The only error is the context's, which the caller looks at.
 	_, _ = optimize.Minimize(problem, from.x, settings, &optimize.NelderMead{SimplexSize: size})
@@ -158,7 +167,7 @@ func (t *Task) shapes() [][]float64 {
 // Search returns the weight with the least load error within the limits or, if it finds
 // none, the one that exceeds them least. Its Error is infinite if none is stable.
 func (t *Task) Search(ctx context.Context, l Limits) Candidate {
-	s := search{t.try, l}
+	s := t.newSearch(l)
 	starts := t.scan(ctx, s, t.shapes())
 	if starts == nil {
 		return Candidate{Score: Score{Error: math.Inf(1)}}
@@ -168,13 +177,13 @@ func (t *Task) Search(ctx context.Context, l Limits) Candidate {
 
 // Resume is Search from a weight that was found for other limits.
 func (t *Task) Resume(ctx context.Context, w Weight, l Limits) Candidate {
-	return search{t.try, l}.refine(ctx, []Candidate{t.try(w, l)})
+	return t.newSearch(l).refine(ctx, []Candidate{t.try(w, l)})
 }
 
 // Least returns the weight, near the given one, with the least figure, of those that keep
 // within the limits. The figure's own limit should be infinite.
 func (t *Task) Least(ctx context.Context, w Weight, l Limits, figure func(Score) float64) Candidate {
-	s, c := search{t.try, l}, t.try(w, l)
+	s, c := t.newSearch(l), t.try(w, l)
 	// The load error counts a little, or the integral action would vanish.
 	f := func(score Score) float64 {
 		return min(unusable, 100*math.Log(figure(score))+leastError(l, 1000)(score))
@@ -208,7 +217,7 @@ func (t *Task) Obstacle(ctx context.Context, c Candidate, l Limits) Obstacle {
 			continue
 		}
 		work.Go(func() {
-			best, _ := search{t.try, eased}.descend(ctx, t.try(c.Weight, eased), leastError(eased, penalty), 0.5)
+			best, _ := t.newSearch(eased).descend(ctx, t.try(c.Weight, eased), leastError(eased, penalty), 0.5)
 			errors[k] = best.Error
 		})
 	}

@@ -53,7 +53,8 @@ func (t *Task) BestPI(ctx context.Context, l Limits) (best PI, ok bool) {
 			a := max(2*t.angles[0], min(w.crossover*math.Exp(w.x[1]), 100))
 			return PI{K: sign * math.Exp(w.x[0]) / w.gains[0] / math.Hypot(1, a/w.crossover), A: a}
 		}
-		s := search{func(w Weight, l Limits) Candidate { return Candidate{w, t.score(of(w).System(), l)} }, l}
+		try := func(w Weight, l Limits) Candidate { return Candidate{w, t.score(of(w).System(), l)} }
+		s := search{try, l, trialsPerWeight}
 		starts := t.scan(ctx, s, [][]float64{{0, -1}, {0, -3}, {0, 1.5}})
 		if starts == nil {
 			continue

@@ -62,15 +62,18 @@ func NewTask(f *process.Family, integral bool) *Task {
 			delayed++
 		}
 	}
-	order := max(1, min(delayOrder, delayStates/max(1, delayed)))
+	poles, order := f.Nominal.Core.Poles(), delayOrder
+	t.stable = lti.Growth(poles) < f.Slow
+	if lti.Growth(poles)*f.Nominal.LongestDelay() > hardGrowth {
+		order = hardDelayOrder
+	}
+	order = max(1, min(order, delayStates/max(1, delayed)))
 	t.coarse = cut(f.Merged(core.Expand(func(periods float64) lti.System { return thiran(periods, order) })), f.Slow)
 	t.held = t.coarse.FromBilinear()
 	if !t.held.Finite() {
 		return nil
 	}
 	t.held.D.Zero()
-	poles := f.Nominal.Core.Poles()
-	t.stable = lti.Growth(poles) < f.Slow
 	t.angles = t.grid(poles)
 	t.approximate, t.nominal = t.held.Sweep(t.angles), f.Sweep(f.Nominal, t.angles)
 	for _, model := range f.Plausible {

@@ -24,6 +24,9 @@ const (
 	// delayOrder is the most states for one delay, and delayStates the most for all.
 	// Order 4 is right to a degree for a lag of up to 4 radians.
 	delayOrder, delayStates = 4, 24
+	// A mode whose logarithm grows by over hardGrowth in the dead time needs loop gain at
+	// greater lags, and so hardDelayOrder.
+	hardGrowth, hardDelayOrder = 0.5, 12
 	// mostStates is the order to which a larger model is cut. The work goes as its cube.
 	mostStates = 40
 	// trustedLag is the phase lag of a delay, in radians, beyond which the loop must
@@ -40,6 +43,9 @@ const (
 	penalty = 10
 	// trialsPerWeight is the length of a run of the simplex, and restarts their number.
 	trialsPerWeight, restarts = 30, 2
+	// Beyond cheapStates in the weighted plant, those runs are cut, to as little as the share
+	// leastEffort. That costs some load error, and saves minutes.
+	cheapStates, leastEffort = 28, 0.33
 	// unusable is the objective of a controller that does not stabilise the model.
 	unusable = 1e6
 )

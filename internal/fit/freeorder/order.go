@@ -141,7 +141,7 @@ func (o output) settleDelays(ctx context.Context, best fitted) fitted {
 				break
 			}
 			next := o.bestOf(ctx, starts)
-			if !(next.score < best.score-settledGain) {
+			if !(next.score+next.strain(j) < best.score+best.strain(j)-settledGain) {
 				break
 			}
 			best, directions = next, []int{next.Delay[j] - best.Delay[j]}

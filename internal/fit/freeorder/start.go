@@ -150,9 +150,11 @@ func (s *sketch) fit(order int, inputs, delays []int, rounds int) (best Transfer
 // j best, and that model's loss.
 func (s *sketch) delay(order, j, longest int) (best int, least float64) {
 	least = math.Inf(1)
+	lowest := least
 	try := func(delay int) {
-		if _, loss := s.fit(order, []int{j}, []int{delay}, sketchRounds/2); loss < least {
-			best, least = delay, loss
+		t, loss := s.fit(order, []int{j}, []int{delay}, sketchRounds/2)
+		if charged := loss + t.strain(0); charged < lowest {
+			best, least, lowest = delay, loss, charged
 		}
 	}
 	for delay := 0; delay <= longest; delay += 1 + delay/8 {

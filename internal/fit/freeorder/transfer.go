@@ -1,6 +1,7 @@
 package freeorder
 
 import (
+	"math"
 	"math/cmplx"
 	"slices"
 
@@ -25,6 +26,13 @@ func (t Transfer) Order() int { return len(t.A) - 1 }
 
 // weights counts the numbers that are fitted.
 func (t Transfer) weights() int { return t.Order() + len(t.B)*len(t.B[0]) + len(t.C) + len(t.D) - 2 }
+
+// strain is the charge, in twice the log likelihood, of a prior that knows nothing of the
+// size of input j's weights. It breaks ties between delays: a wrong one can fit as well, but
+// only by large weights that cancel.
+func (t Transfer) strain(j int) float64 {
+	return 2 * float64(len(t.B[j])) * math.Log(linalg.Norm(t.B[j])+1e-100)
+}
 
 // moved returns t after a step. Each polynomial's part of the step weighs the powers
 // of a difference, whose columns stay apart when the rows are close together.

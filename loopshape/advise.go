@@ -66,7 +66,8 @@ func (d *designer) refuseNoise(ctx context.Context, floor float64) {
 	d.stage("trying looser limits")
 	for _, factor := range []float64{1.2, 3, 10} {
 		w.Noise = factor * floor
-		if a := d.attempt(ctx, d.task.Search(ctx, limitsOf(w)), w); a.Passed() {
+		a := d.redesign(ctx, w)
+		if a.Passed() {
 			r.LeastNoiseGain = phrase.RoundUp(room * a.Loop.NoiseGain)
 			c.Advice = fmt.Sprintf(
 				"set loop.noise_gain = %g, the least that was found to pass; or set loop.integral = false",
@@ -111,9 +112,9 @@ func (d *designer) whyUnstable(ctx context.Context) string {
 		"and that the dead time and the period are short against any mode that grows"
 }
 
-// passes reports whether a design from a candidate passes other limits.
-func (d *designer) passes(ctx context.Context, c shape.Candidate, w assess.Wanted) bool {
-	return d.attempt(ctx, d.task.Resume(ctx, c.Weight, limitsOf(w)), w).Passed()
+// redesign returns the design for other limits.
+func (d *designer) redesign(ctx context.Context, w assess.Wanted) attempt {
+	return d.attempt(ctx, d.task.Search(ctx, limitsOf(w)), w)
 }
 
 // room is the factor between the least figure that a search found and the limit that is
@@ -123,19 +124,22 @@ const room = 1.04
 func peakOf(s shape.Score) float64  { return s.Peak }
 func noiseOf(s shape.Score) float64 { return s.Noise }
 
-// leastPeak returns a higher peak that passes, or zero.
+// leastPeak returns a higher peak that passes, or zero. It is tried as its user would try
+// it, by a search from the start.
 func (d *designer) leastPeak(ctx context.Context, from shape.Candidate) float64 {
 	w := d.wanted
 	w.Peak = math.Inf(1)
-	c := d.task.Least(ctx, from.Weight, limitsOf(w), peakOf)
-	if !c.Within(limitsOf(w)) {
+	least := d.task.Least(ctx, from.Weight, limitsOf(w), peakOf)
+	if least.Unexcited > 1 || least.Noise > w.Noise {
 		return 0
 	}
-	w.Peak = math.Ceil(100*room*max(c.Peak, d.wanted.Peak)) / 100
-	if w.Peak > mostPeak || !d.passes(ctx, c, w) {
-		return 0
+	for _, factor := range []float64{room, 1.15, 1.5} {
+		w.Peak = math.Ceil(100*factor*max(least.Peak, d.wanted.Peak)) / 100
+		if w.Peak <= mostPeak && d.redesign(ctx, w).Passed() {
+			return w.Peak
+		}
 	}
-	return w.Peak
+	return 0
 }
 
 // leastNoiseGain returns a higher limit on the noise gain that passes, or zero.

@@ -26,7 +26,7 @@ const (
 	delayOrder, delayStates = 4, 24
 	// A mode whose logarithm grows by over hardGrowth in the dead time needs loop gain at
 	// greater lags, and so hardDelayOrder.
-	hardGrowth, hardDelayOrder = 0.5, 12
+	hardGrowth, hardDelayOrder = 0.25, 12
 	// mostStates is the order to which a larger model is cut. The work goes as its cube.
 	mostStates = 40
 	// trustedLag is the phase lag of a delay, in radians, beyond which the loop must

@@ -185,6 +185,8 @@ func TestFaultsNameTheirPlaceAndCause(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	f.Add(full)
+	f.Add(twoLoops + "plant.transfer = [['exp(-s)/(s+1)^2', 0], [3, '1/s']]\nloop.peak = 2")
+	f.Add(oneLoop + "plant = { A = [[0, 1], [0, -2]], B = [0, 1], C = [3, 4], delay = 0.3 }")
 	f.Add(base + "[plant]\nA = [[0, 1], [-2, -1]]\nB = [0, 1]\nK = [[1], [0]]\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		file, err := parse(text)

@@ -17,9 +17,11 @@ import (
 
 // saved returns the path of a problem and of its result in a format. These files
 // stand for what users have saved, and are never regenerated.
-func saved(format int) (problem, result string) {
-	return fmt.Sprintf("../testdata/formats/problem-%d.toml", format), fmt.Sprintf("../testdata/formats/result-%d.json", format)
+func saved(format string) (problem, result string) {
+	return "../testdata/formats/problem-" + format + ".toml", "../testdata/formats/result-" + format + ".json"
 }
+
+var formats = []string{"1", "2", "3", "3-outputs"}
 
 func ExampleLoad() {
 	r, err := result.Load("../testdata/formats/result-1.json")
@@ -35,7 +37,7 @@ func ExampleLoad() {
 }
 
 func TestEveryFormatOpensWhole(t *testing.T) {
-	for format := 1; format <= result.Format; format++ {
+	for _, format := range formats {
 		savedProblem, savedResult := saved(format)
 		r := testkit.Must(result.Load(savedResult))
 		var written strings.Builder
@@ -82,13 +84,13 @@ func formulasAt(r *result.File, x ...float64) (values []float64) {
 }
 
 func TestFormulasAreExpressions(t *testing.T) {
-	_, path := saved(1)
+	_, path := saved("1")
 	testkit.WantClose(t, "V, u and w", formulasAt(testkit.Must(result.Load(path)), 0.5, -0.4), []float64{0.285, 0.2, -0.1}, 1e-6)
 }
 
 // The operating point is position = 0.25 and force = 5.
 func TestFormulasAreInTheRigsUnits(t *testing.T) {
-	_, path := saved(2)
+	_, path := saved("2")
 	r, deviation := testkit.Must(result.Load(path)), []float64{0.05, -0.2}
 	c := r.Controller
 	testkit.WantClose(t, "at rest", formulasAt(r, 0.25, 0), []float64{0, 5, 0}, 0)
@@ -99,7 +101,7 @@ func TestFormulasAreInTheRigsUnits(t *testing.T) {
 // wantFaults makes each replacement in a saved result, and expects its error.
 func wantFaults(t *testing.T, format int, faults [][3]string) {
 	t.Helper()
-	_, path := saved(format)
+	_, path := saved(fmt.Sprint(format))
 	for _, fault := range faults {
 		_, err := result.Parse("r.json", []byte(strings.Replace(testkit.ReadFile(path), fault[0], fault[1], 1)))
 		testkit.WantError(t, err, "r.json: ", fault[2])
@@ -133,7 +135,7 @@ func TestDamagedResults(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	for format := 1; format <= result.Format; format++ {
+	for _, format := range formats {
 		_, path := saved(format)
 		f.Add(strings.Join(strings.Fields(testkit.ReadFile(path)), " "))
 	}
@@ -145,4 +147,15 @@ func FuzzParse(f *testing.F) {
 			t.Error("a result that loads cannot be written")
 		}
 	})
+}
+
+func TestDamagedOutputResults(t *testing.T) {
+	_, path := saved("3-outputs")
+	for key, want := range map[string]string{
+		"output_feedback": "output_feedback: is missing", "sampled_controller": "controller, design or model is missing",
+		"curves": "a curve for each", "predicted": "whole series", "signals": "each output and control at each time",
+	} {
+		_, err := result.Parse("r.json", []byte(strings.Replace(testkit.ReadFile(path), `"`+key+`"`, `"other"`, 1)))
+		testkit.WantError(t, err, "r.json: ", want)
+	}
 }

@@ -68,6 +68,26 @@ func BenchmarkLearn(b *testing.B) {
 	}
 }
 
+// BenchmarkOutputs times the whole command on one loop, from the heater example's log.
+func BenchmarkOutputs(b *testing.B) {
+	binary, job := build(b), "../../examples/heater.toml"
+	for _, rows := range []int{10_000, 100_000} {
+		b.Run(fmt.Sprint("rows=", rows), func(b *testing.B) {
+			log := filepath.Join(b.TempDir(), "log.csv")
+			testkit.Must(exec.Command(binary, "simulate", job, "--duration", fmt.Sprint(2*rows), "-o", log).Output())
+			var peak int64
+			for b.Loop() {
+				command := exec.Command(binary, "learn", job, log, "--json")
+				if output, err := command.CombinedOutput(); err != nil {
+					b.Fatalf("%v: %.2000s", err, output)
+				}
+				peak = max(peak, int64(command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss))
+			}
+			b.ReportMetric(float64(peak)*1024/1e6, "peak-MB")
+		})
+	}
+}
+
 // BenchmarkSolve times the whole command on linear models.
 func BenchmarkSolve(b *testing.B) {
 	binary := build(b)

@@ -156,6 +156,10 @@ func TestEveryExampleRunsFromInitToReport(t *testing.T) {
 			for _, line := range strings.Split(next, "  alphapi ")[1:] {
 				run(t, statusOK, line)
 			}
+			if name == "heater" {
+				testkit.WantText(t, testkit.ReadFile("report.html"), "as logged and as predicted", "uncertainty", "Load and setpoint steps")
+				return
+			}
 			run(t, statusOK, "solve "+name+".toml --method on-policy -o solved.json")
 			learned, solved := testkit.Must(result.Load("result.json")), testkit.Must(result.Load("solved.json"))
 			x := make([]float64, len(learned.Region.Upper))

@@ -39,8 +39,8 @@ func TestProblemLimits(t *testing.T) {
 		text  func(n int) string
 	}{
 		"states":   {128, func(n int) string { return "controls = ['u']\nstates = " + list(n, "'x#'") + cost }},
-		"controls": {32, func(n int) string { return "states = ['x']\ncontrols = " + list(n, "'u#'") + cost }},
-		"disturbances": {32, func(n int) string {
+		"controls": {128, func(n int) string { return "states = ['x']\ncontrols = " + list(n, "'u#'") + cost }},
+		"disturbances": {128, func(n int) string {
 			return "states = ['x']\ncontrols = ['u']\ndisturbances = " + list(n, "'w#'") + cost
 		}},
 		"terms": {1000, func(n int) string {

@@ -91,3 +91,25 @@ func TestAnyNameAndAnyLength(t *testing.T) {
 		t.Errorf("a stray operator gave %v", err)
 	}
 }
+
+func TestRationalAgreesWithTheExpression(t *testing.T) {
+	parse := func(text string) *expr.Expr {
+		return testkit.Must(expr.Parse(text, expr.Scope{Variables: []string{"s"}}))
+	}
+	value := func(p []float64, s float64) (sum float64) {
+		for _, c := range p {
+			sum = sum*s + c
+		}
+		return sum
+	}
+	for _, text := range []string{"2", "exp(-0.5*s)*2/(3*s+1)", "1/(s+1)^3 - 2/s", "(1-s)*(s+2)^-2/exp(s/4)", "exp(1-s)^2/(s+1)", "-exp(-s)/s + exp(-s)"} {
+		r := testkit.Must(parse(text).Rational())
+		got := value(r.Numerator, 0.7) / value(r.Denominator, 0.7) * math.Exp(-0.7*r.Delay)
+		testkit.WantClose(t, text, []float64{got}, []float64{parse(text).Eval([]float64{0.7})}, 1e-12)
+	}
+	for _, text := range []string{"sin(s)", "s^0.5", "exp(-s^2)", "2^s", "1 + exp(-s)", "(s+1)^1000"} {
+		if _, err := parse(text).Rational(); err == nil {
+			t.Errorf("%s was taken for a transfer function", text)
+		}
+	}
+}

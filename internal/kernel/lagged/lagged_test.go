@@ -42,3 +42,18 @@ func TestLinksAreFoundAndNotInvented(t *testing.T) {
 		t.Errorf("a slow link gives %+v", link)
 	}
 }
+
+func TestUnsteady(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for _, late := range []float64{1, 2} {
+		for range 50 {
+			e := make([]float64, 1000)
+			for i := range e {
+				e[i] = rng.NormFloat64() * []float64{1, late}[i/800]
+			}
+			if got := Unsteady(Data{{e}}, 0); got != (late > 1) {
+				t.Fatalf("noise that ends %g times as large: %v", late, got)
+			}
+		}
+	}
+}

@@ -4,7 +4,8 @@
 // Q(x) + uᵀRu − γ²wᵀw, it seeks the stabilising solution V ≥ 0 of the
 // Hamilton–Jacobi–Isaacs equation, with the control u and the worst
 // disturbance w that go with it. [Learn] and [Dataset] work from recorded
-// logs, and [Solve] works from a model.
+// logs, and [Solve] works from a model. To hold a setpoint from outputs alone, use
+// package loopshape.
 //
 // An error means that the input was unusable or the context ended. Otherwise
 // the [Result] has a [Status]. Only an [Accepted] result has passed every
@@ -23,10 +24,11 @@
 //  1. design/game validates the problem, and design/evidence has the types of
 //     a result.
 //  2. fit/record keeps the rows, cuts them at gaps and divides them into folds
-//     (dataset.go).
+//     (dataset.go). fit/mend sets aside spikes and unwraps angles.
 //  3. fit/reduce integrates them over windows, and fit/identify fits a model to
 //     those integrals (learn.go).
 //  4. fit/diagnose judges the log by how that model predicts it, whatever the cost.
+//     fit/opinion looks for feedback, and for what that model leaves out.
 //  5. design/model linearises the plant, and kernel/riccati solves that linear
 //     part or shows that nothing can (design.go).
 //  6. design/iterate, which has the paper's Algorithms 1 to 3, runs on the log
@@ -34,6 +36,8 @@
 //     design/grow leads it over the widening sets of a nonlinear model.
 //  7. design/verdict checks the weights, and has design/verify find what the
 //     controller does to the model.
+//  8. design/sampling checks the loop as it will run. If it fails, advise.go tries
+//     a higher R and a shorter period.
 //
 // [Solve] enters at step 5. Each package keeps the numbers that decide a verdict
 // in its tuning.go.

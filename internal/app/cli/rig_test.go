@@ -32,9 +32,19 @@ func TestSimulatedLogsReadBack(t *testing.T) {
 	}
 }
 
-// This follows docs/tutorial.md, whose quoted output must be what the commands print.
 func TestTutorial(t *testing.T) {
-	page := testkit.ReadFile("../../../docs/tutorial.md")
+	follow(t, "tutorial.md")
+	testkit.WantText(t, testkit.ReadFile("report.html"), "Verdict: accepted", "use the model fitted to the log", "as logged and as predicted", "Checked set")
+}
+
+func TestHeaterTutorial(t *testing.T) {
+	follow(t, "tutorial-heater.md")
+	testkit.WantText(t, testkit.ReadFile("report.html"), "Verdict: accepted", "with the best PI")
+}
+
+// follow runs a page of the manual, whose quoted output must be what the commands print.
+func follow(t *testing.T, name string) {
+	page := testkit.ReadFile("../../../docs/" + name)
 	t.Chdir(t.TempDir())
 	var printed string
 	for _, block := range regexp.MustCompile("(?s)```(\\w+)\n(.*?)```").FindAllStringSubmatch(page, -1) {
@@ -53,7 +63,6 @@ func TestTutorial(t *testing.T) {
 			}
 		}
 	}
-	testkit.WantText(t, testkit.ReadFile("report.html"), "Verdict: accepted", "use the model fitted to the log", "as logged and as predicted", "Checked set")
 }
 
 func TestStandardInput(t *testing.T) {

@@ -128,8 +128,11 @@ func (r *reader) parse(row []float64, cells []string) (err error) {
 	for k, c := range r.header.columns {
 		if k == 0 && timed {
 			row[k], err = r.clock.seconds(cells[c], r.table.stored(c))
-		} else if row[k], _, err = r.parseCell(cells[c], c); err == errBlank {
-			row[k], err = math.NaN(), nil
+		} else {
+			row[k], _, err = r.parseCell(cells[c], c)
+			if err == errBlank {
+				row[k], err = math.NaN(), nil
+			}
 		}
 		if err != nil {
 			return r.cellError(k, err)

@@ -129,7 +129,8 @@ func (p *Plant) transfers() (transfers []Transfer) {
 		with := characteristic(&closed)
 		numerator := with.Plus(-1, denominator)
 		for i, v := range numerator {
-			if numerator[i] /= gain; math.Abs(v) < 1e-9*math.Abs(with[i]) {
+			numerator[i] /= gain
+			if math.Abs(v) < 1e-9*math.Abs(with[i]) {
 				numerator[i] = 0
 			}
 		}
@@ -149,7 +150,8 @@ func SampledPath(a, b poly.Poly, delay int, step, duration float64) Path {
 			s, atRest := cmplx.Log(root), 1-root
 			if cmplx.Abs(s) < fastest {
 				slow, late = append(slow, s/complex(step, 0)), late-sign/2
-				if atRest /= -s / complex(step, 0); s == 0 {
+				atRest /= -s / complex(step, 0)
+				if s == 0 {
 					atRest = complex(step, 0)
 				}
 			} else {

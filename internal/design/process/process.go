@@ -76,7 +76,8 @@ func (p *Plant) Validate(outputs, controls int) error {
 		n, columns := p.A.Dims()
 		rows, m := p.B.Dims()
 		height, width := p.C.Dims()
-		if states = n; columns != n || rows != n || width != n || m != controls || height != outputs {
+		states = n
+		if columns != n || rows != n || width != n || m != controls || height != outputs {
 			return fmt.Errorf("the matrices A, B and C must be n×n, n×%d and %d×n", controls, outputs)
 		}
 		if !linalg.InRange(p.A) || !linalg.InRange(p.B) || !linalg.InRange(p.C) {

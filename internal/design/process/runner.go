@@ -38,7 +38,8 @@ func (r *Runner) Outputs() []float64 {
 func (r *Runner) Advance(u []float64) {
 	copy(r.past[r.at%len(r.past)], u)
 	for k, port := range r.plant.Ports {
-		if r.ports[k] = 0; port.Delay <= float64(r.at) {
+		r.ports[k] = 0
+		if port.Delay <= float64(r.at) {
 			r.ports[k] = r.past[(r.at-int(port.Delay))%len(r.past)][port.Input]
 		}
 	}

@@ -68,7 +68,8 @@ func (s *sketch) delays(longest int) [][]int {
 		own, least := 0, math.Inf(1)
 		for k := range delays {
 			delay, loss := s.delay(k+1, j, longest)
-			if loss += 2 * weightCharge * float64(2*k); loss < least {
+			loss += 2 * weightCharge * float64(2*k)
+			if loss < least {
 				own, least = delay, loss
 			}
 			if len(s.shift) > 1 {

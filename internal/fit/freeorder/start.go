@@ -139,7 +139,8 @@ func (s *sketch) fit(order int, inputs, delays []int, rounds int) (best Transfer
 		if !(loss < math.Inf(1)) {
 			break
 		}
-		if denominator = t.A; loss < least {
+		denominator = t.A
+		if loss < least {
 			best, least = t, loss
 		}
 	}

@@ -130,7 +130,8 @@ func (p Poly) Divide(x []float64) {
 			v -= weight * x[i-1-k]
 		}
 		// Numbers too small to matter would slow the arithmetic a hundredfold.
-		if x[i] = v; math.Abs(v) < 1e-200 {
+		x[i] = v
+		if math.Abs(v) < 1e-200 {
 			x[i] = 0
 		}
 	}

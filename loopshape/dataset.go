@@ -111,10 +111,9 @@ func (d *Dataset) Learn(ctx context.Context) (*Result, error) {
 	}
 	r := Result{Status: Rejected, Data: new(d.totals), Notes: slices.Concat(d.notes, notes)}
 	r.Data.Rows, r.Data.Step = d.store.Rows, log.Step
-	if found := findFeedback(log, len(p.Controls)); found.Present || found.Pure {
-		if !r.add(diagnose.Feedback(found, p.Controls)) {
-			return &r, nil
-		}
+	found := findFeedback(log, len(p.Controls))
+	if (found.Present || found.Pure) && !r.add(diagnose.Feedback(found, p.Controls)) {
+		return &r, nil
 	}
 	fit, err := freeorder.Fit(ctx, log, func(output, order int) {
 		s.Progress(fmt.Sprintf("fitting %s with order %d", p.Outputs[output], order))

@@ -20,6 +20,7 @@
 //
 //  1. fit/record, fit/mend and fit/feedback keep, mend and screen the rows (dataset.go).
 //  2. fit/freeorder fits a model, and the others that the log leaves plausible (fitted.go).
+//     The log must show each control's effect (evidence.go).
 //     [Solve] has design/process sample the given one (solve.go).
 //  3. design/shape searches the weights, and design/coprime gives each one's controller
 //     (design.go).

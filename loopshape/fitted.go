@@ -71,7 +71,7 @@ func fromFit(p Problem, s Settings, fit *freeorder.Model, r Result) (*designer, 
 		copy(f.Plausible, models(fit.Draws(jackknife.Confidence)...))
 		d.distrust(missed, spread, depends)
 	}
-	return d, d.result.add(responds(coverage, p.Controls))
+	return d, d.result.add(responds(coverage, p.Controls)) && d.result.add(causes(fit, errors, effects, p.Controls))
 }
 
 // distrust is for a model whose errors are not steady noise, so that its error bars may be
@@ -96,20 +96,6 @@ func quotients(a, b []float64) (out []float64) {
 		out = append(out, v/b[k])
 	}
 	return out
-}
-
-// responds tests that the log shows an effect of every control.
-func responds(coverage *opinion.Coverage, controls []string) Check {
-	c := Check{Name: "excited", Passed: true, Value: linalg.Bounded(math.Inf(1)), Limit: lagged.Detectable}
-	c.Detail = "the log shows the effect of every control above the noise"
-	for j, name := range controls {
-		c.Value = min(c.Value, linalg.Bounded(coverage.Information(j, 0)))
-		if c.Passed && !(c.Value > c.Limit) {
-			c.Passed, c.Detail = false, fmt.Sprintf("the log shows no clear effect of %s above the noise", name)
-			c.Advice = fmt.Sprintf("check that %s is the right column, and record for longer with larger steps in it", name)
-		}
-	}
-	return c
 }
 
 // describeFit puts the model into the result, and warns if it predicts poorly.

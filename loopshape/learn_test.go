@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"alphapi/internal/dev/campaign"
 	"alphapi/internal/dev/processes"
 	"alphapi/internal/dev/testkit"
 	"alphapi/loopshape"
@@ -129,5 +130,35 @@ func TestLogsThatShowNoPlant(t *testing.T) {
 	_, err := loopshape.Learn(t.Context(), lag.Problem(), [][]sim.Sample{unrelated[:25]}, nil)
 	if _, constant := errors.AsType[*loopshape.ExcitationError](err); !constant && !errors.Is(err, loopshape.ErrTooLittleData) {
 		t.Errorf("25 rows: %v", err)
+	}
+}
+
+// These rigs were logged under feedback from a velocity that is not among the outputs, with no
+// test signal or a weak one. A model fits well, and has the wrong sign.
+func TestFeedbackThroughAnotherSensor(t *testing.T) {
+	for _, seed := range []uint64{30, 38, 62, 70, 278, 454} {
+		run := campaign.NewRig(seed, campaign.PureFeedback).Run
+		for k := range run {
+			run[k].X = run[k].X[:1]
+		}
+		wantRefusal(t, learn(t, lag, nil, run).Result, "cause", "moves the outputs or follows them", "test signal")
+	}
+}
+
+// A lag with no dead time is just what such feedback would look like, but these inputs rule it out.
+func TestTestSignalsOtherThanHeldSteps(t *testing.T) {
+	p, rng := single("1/(5*s+1)", 0.2), rand.New(rand.NewPCG(1, 1))
+	for name, input := range map[string]func(k float64) float64{
+		"chirp":       func(k float64) float64 { return math.Sin(1e-4 * k * k) },
+		"white noise": func(float64) float64 { return rng.NormFloat64() },
+		"noisy steps": func(k float64) float64 { return math.Sin(7*math.Floor(k/50)) + 0.02*rng.NormFloat64() },
+	} {
+		var run []sim.Sample
+		new(p.Truth()).Run(1500, func(k int, y []float64) []float64 {
+			u := []float64{input(float64(k))}
+			run = append(run, sim.Sample{T: 0.2 * float64(k), X: []float64{y[0] + 0.01*rng.NormFloat64()}, U: u})
+			return u
+		})
+		t.Run(name, func(t *testing.T) { wantSound(t, learn(t, p, nil, run), 1.7) })
 	}
 }

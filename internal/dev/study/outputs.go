@@ -6,12 +6,12 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"alphapi/internal/dev/campaign"
 	"alphapi/internal/dev/processes"
 	"alphapi/loopshape"
-	"alphapi/sampled"
 	"alphapi/sim"
 )
 
@@ -46,7 +46,10 @@ func outputsStudy(ctx context.Context) error {
 		fmt.Println()
 	}
 	fmt.Printf("| Geometric mean | %.2f | | %.2f | |\n", stat.GeometricMean(ratios[0], nil), stat.GeometricMean(ratios[1], nil))
-	return harderLogs(ctx)
+	if err := harderLogs(ctx); err != nil {
+		return err
+	}
+	return misleadingOutputs(ctx)
 }
 
 // harderLogs learns each process from worse logs.
@@ -80,17 +83,50 @@ func harderLogs(ctx context.Context) error {
 	return nil
 }
 
+// misleadingOutputs designs for the first logged signal of the misleading study's rigs.
+func misleadingOutputs(ctx context.Context) error {
+	const each = 38
+	header("Trait", "Accepted", "Unstable", "True peak")
+	for k, trait := range campaign.Traits {
+		var peaks []float64
+		var unstable int
+		for seed := k; seed < each*len(campaign.Traits); seed += len(campaign.Traits) {
+			rig := campaign.NewRig(uint64(seed), trait)
+			r, err := learnFirst(ctx, rig.Problem.States, rig.Problem.Controls, rig.Run)
+			if ctx.Err() != nil {
+				return err
+			}
+			if err != nil || r.Status != loopshape.Accepted {
+				continue
+			}
+			held := rig.Truth
+			held.C = mat.NewDense(1, held.C.RawMatrix().Cols, held.C.RawRowView(0))
+			peak, _ := (&processes.Truth{Size: 1, Paths: []campaign.Held{held}}).Peaks(r.Controller.Matrices)
+			peaks = append(peaks, peak)
+			if held.Radius(r.Controller) >= 1 {
+				unstable++
+			}
+		}
+		fmt.Printf("| %s | %d of %d | %d | %s |\n", trait, len(peaks), each, unstable, spread("%.2f", peaks))
+	}
+	return nil
+}
+
+// learnFirst designs for the first of a run's measured signals, with the default settings.
+func learnFirst(ctx context.Context, measured, controls []string, run []sim.Sample) (*loopshape.Result, error) {
+	run = slices.Clone(run)
+	for k := range run {
+		run[k].X, run[k].W = run[k].X[:1], nil
+	}
+	return loopshape.Learn(ctx, loopshape.Problem{Outputs: measured[:1], Controls: controls}, [][]sim.Sample{run}, nil)
+}
+
 // outputRigs designs for the first measured signal of each rig, and judges the loop on
 // its reference model.
 func outputRigs(ctx context.Context, rigs []rig) error {
 	header("Rig, with `outputs`", "Verdict", "Peak", "Load error over the best PI's")
 	for _, rig := range rigs {
-		p := loopshape.Problem{Outputs: rig.Log.States[:1], Controls: rig.Log.Controls}
-		run := slices.Clone(rig.run)
-		for k := range run {
-			run[k].X = run[k].X[:1]
-		}
-		r, err := loopshape.Learn(ctx, p, [][]sim.Sample{run}, nil)
+		r, err := learnFirst(ctx, rig.Log.States, rig.Log.Controls, rig.run)
 		if err != nil {
 			return err
 		}
@@ -98,7 +134,7 @@ func outputRigs(ctx context.Context, rigs []rig) error {
 			fmt.Printf("| %s | %s | – | – |\n", rig.name, processes.Outcome{Result: r}.Verdict())
 			continue
 		}
-		held := rig.held(&sampled.Controller{Measured: p.Outputs, Period: r.Controller.Period})
+		held := rig.held(r.Controller)
 		truth := processes.Truth{Period: r.Controller.Period, Size: 1, Paths: []campaign.Held{held}}
 		o := truth.Judge(r)
 		ratio := o.LoadError / truth.Best(false, loopshape.DefaultPeak, o.NoiseGain)

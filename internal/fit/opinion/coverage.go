@@ -1,7 +1,6 @@
 package opinion
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -22,17 +21,16 @@ type Coverage struct {
 // NewCoverage measures a model's innovations, which are the first so many signals
 // of errors, against each control's part in them. Step is the time between rows.
 func NewCoverage(errors lagged.Data, effects []lagged.Data, outputs int, step float64) *Coverage {
-	b, rows := lagged.NewBands(errors), float64(errors.Rows(0))
+	b := lagged.NewBands(errors)
 	c := &Coverage{
 		edges: floats.ScaleTo(make([]float64, len(b.Edges)), 1/step, b.Edges),
 		above: linalg.NewColumns(len(b.Edges), len(effects)),
 	}
 	for i := range outputs {
-		noise := b.Energy(errors, i)
 		for j, effect := range effects {
 			var sum float64
-			for k, energy := range slices.Backward(b.Energy(effect, i)) {
-				sum += linalg.Ratio(energy, noise[k]) * rows * (b.Edges[k+1] - b.Edges[k]) / math.Pi
+			for k, information := range slices.Backward(b.Information(errors, effect, i)) {
+				sum += information
 				c.above[j][k] += sum
 			}
 		}

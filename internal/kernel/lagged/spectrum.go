@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/bits"
 
+	"alphapi/internal/kernel/linalg"
+
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/dsp/window"
 	"gonum.org/v1/gonum/floats"
@@ -78,4 +80,14 @@ func (b *Bands) Energy(d Data, k int) []float64 {
 		}
 	}
 	return energy
+}
+
+// Information returns, for each band, the Fisher information about a relative change in an
+// input's effect on signal k's prediction, whose errors are given too.
+func (b *Bands) Information(errors, effect Data, k int) []float64 {
+	information, noise, rows := b.Energy(effect, k), b.Energy(errors, k), float64(errors.Rows(0))
+	for band, energy := range information {
+		information[band] = linalg.Ratio(energy, noise[band]) * rows * (b.Edges[band+1] - b.Edges[band]) / math.Pi
+	}
+	return information
 }

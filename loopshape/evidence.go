@@ -1,0 +1,56 @@
+package loopshape
+
+import (
+	"fmt"
+	"math"
+
+	"alphapi/internal/fit/diagnose"
+	"alphapi/internal/fit/feedback"
+	"alphapi/internal/fit/freeorder"
+	"alphapi/internal/fit/opinion"
+	"alphapi/internal/kernel/lagged"
+	"alphapi/internal/kernel/linalg"
+)
+
+// responds tests that the log shows an effect of every control.
+func responds(coverage *opinion.Coverage, controls []string) Check {
+	c := Check{Name: "excited", Passed: true, Value: linalg.Bounded(math.Inf(1)), Limit: lagged.Detectable}
+	c.Detail = "the log shows the effect of every control above the noise"
+	for j, name := range controls {
+		c.Value = min(c.Value, linalg.Bounded(coverage.Information(j, 0)))
+		if c.Passed && !(c.Value > c.Limit) {
+			c.Passed, c.Detail = false, fmt.Sprintf("the log shows no clear effect of %s above the noise", name)
+			c.Advice = fmt.Sprintf("check that %s is the right column, and record for longer with larger steps in it", name)
+		}
+	}
+	return c
+}
+
+// causes tests that each control moves some output, and does not merely follow it.
+func causes(fit *freeorder.Model, errors lagged.Data, effects []lagged.Data, controls []string) Check {
+	c := Check{Name: "cause", Passed: true, Value: linalg.Bounded(math.Inf(1)), Limit: 1}
+	c.Detail = "the log shows that the controls move the outputs, and do not merely follow them"
+	bands := lagged.NewBands(errors)
+	angles := make([]float64, bands.Count())
+	for k := range angles {
+		angles[k] = bands.Centre(k)
+	}
+	values := fit.Plant(fit.Outputs, len(controls)).Sweep(angles)
+	for j, name := range controls {
+		var evidence float64
+		for i := 0; i < len(fit.Outputs) && evidence <= c.Limit; i++ {
+			path := feedback.Path{Rows: fit.Pair(i, j), Angles: angles, Information: bands.Information(errors, effects[j], i)}
+			for _, g := range values {
+				path.Response = append(path.Response, g.At(i, j))
+			}
+			evidence = max(evidence, path.Cause())
+		}
+		c.Value = min(c.Value, linalg.Bounded(evidence))
+		if c.Passed && !(c.Value > c.Limit) {
+			c.Passed, c.Advice = false, diagnose.TestSignalAdvice(name)
+			c.Detail = fmt.Sprintf("the log does not show whether %s moves the outputs or follows them: it has no steps with a clear "+
+				"response, and the model could be the inverse of a controller that read another sensor", name)
+		}
+	}
+	return c
+}

@@ -25,8 +25,8 @@ type Model struct {
 	// Step is the time between its rows, each of which is the mean of Stride of the log's.
 	Step   float64
 	Stride int
-	// Outputs has a model for each. Rival has a higher order where that is nearly as
-	// good, or is nil. Replicates are fitted without one fold each.
+	// Outputs has a model for each. Rival has a higher order where that predicts
+	// a little better, or is nil. Replicates are fitted without one fold each.
 	Outputs, Rival []Transfer
 	Replicates     [][]Transfer
 	// Mean and Deviation are the origin and the unit of each signal in those models.

@@ -14,7 +14,7 @@ import (
 
 // choose fits one output with rising orders, until two in a row are not clearly better on
 // held-out rows. It returns the best, and the best of the higher orders if that is
-// nearly as good. It reports false if the runs are too short.
+// better, though not clearly. It reports false if the runs are too short.
 func (o *output) choose(ctx context.Context, progress func(order int)) (best, rival fitted, ok bool) {
 	s, inputs := newSketch(o.runs), lti.Span(0, len(o.runs[0])-1)
 	if s == nil {
@@ -36,8 +36,17 @@ func (o *output) choose(ctx context.Context, progress func(order int)) (best, ri
 		for poles := range noisePoles + 1 {
 			starts = append(starts, func() Transfer { return o.withNoise(start, poles, s.innovations) })
 		}
+		// A few sines fit many delays, so a low order is also tried with none.
+		if order <= promptOrders && slices.Max(start.Delay) > 0 {
+			none := make([]int, len(inputs))
+			for j, shift := range s.shift {
+				none[j] = -shift
+			}
+			prompt, _ := s.fit(order, inputs, none, sketchRounds)
+			starts = append(starts, func() Transfer { return o.withNoise(prompt, 0, s.innovations) })
+		}
 		f := o.bestOf(ctx, starts)
-		if f.score < best.score+rivalScore {
+		if f.score < best.score+nearScore {
 			f = o.settleDelays(ctx, f)
 		}
 		all, worse = append(all, f), worse+1
@@ -50,7 +59,7 @@ func (o *output) choose(ctx context.Context, progress func(order int)) (best, ri
 	}
 	best = o.demote(ctx, best)
 	for _, f := range all {
-		if f.Order() > best.Order() && f.score < min(rival.score, best.score+rivalScore) {
+		if f.Order() > best.Order() && f.score < min(rival.score, best.score) {
 			rival = f
 		}
 	}

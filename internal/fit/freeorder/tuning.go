@@ -11,8 +11,10 @@ const (
 	// of themselves, at which one spare weight in six would be kept; with this, about
 	// one in forty is.
 	weightCharge = 3
-	// rivalScore is the difference in score within which another order is plausible too.
-	rivalScore = 15
+	// nearScore is the shortfall in score that a better delay may still make up.
+	nearScore = 15
+	// promptOrders is the highest order that is always tried with no delay.
+	promptOrders = 2
 	// rowsPerWeight is the fewest rows for each of the plant's weights.
 	rowsPerWeight = 15
 	// slowestZero is the least rate of a zero, in radians over the whole log. A slower

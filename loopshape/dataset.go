@@ -124,7 +124,7 @@ func (d *Dataset) Learn(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	designer, ok := fromFit(p, s, fit, r)
+	designer, ok := fromFit(p, s, fit, found, r)
 	if !ok {
 		return &designer.result, nil
 	}

@@ -7,6 +7,7 @@ import (
 
 	"alphapi/internal/design/process"
 	"alphapi/internal/design/sampling"
+	"alphapi/internal/fit/feedback"
 	"alphapi/internal/fit/freeorder"
 	"alphapi/internal/fit/opinion"
 	"alphapi/internal/kernel/jackknife"
@@ -18,7 +19,7 @@ import (
 
 // fromFit prepares a design on a fitted model, whose result starts as given. It reports
 // false if the fit fails a check.
-func fromFit(p Problem, s Settings, fit *freeorder.Model, r Result) (*designer, bool) {
+func fromFit(p Problem, s Settings, fit *freeorder.Model, found feedback.Finding, r Result) (*designer, bool) {
 	outputs, controls := len(p.Outputs), len(p.Controls)
 	spread := fit.Deviation[outputs : outputs+controls]
 	f := &process.Family{Period: s.Period, Inputs: unitsOf(p.R, spread), Outputs: unitsOf(p.Q, fit.Deviation[:outputs])}
@@ -55,6 +56,11 @@ func fromFit(p Problem, s Settings, fit *freeorder.Model, r Result) (*designer, 
 	}
 
 	errors, effects := fit.Innovations(controls)
+	if found.Present {
+		for _, effect := range effects {
+			feedback.Exogenous(effect, errors, outputs)
+		}
+	}
 	coverage := opinion.NewCoverage(errors, effects, outputs, fit.Step)
 	d.wanted.Coverage = coverage
 	f.MostGain = func(j int, frequency float64) float64 { return sampling.MostGain(coverage, j, frequency) }
@@ -71,7 +77,7 @@ func fromFit(p Problem, s Settings, fit *freeorder.Model, r Result) (*designer, 
 		copy(f.Plausible, models(fit.Draws(jackknife.Confidence)...))
 		d.distrust(missed, spread, depends)
 	}
-	return d, d.result.add(responds(coverage, p.Controls)) && d.result.add(causes(fit, errors, effects, p.Controls))
+	return d, d.result.add(responds(fit, coverage, p.Controls)) && d.result.add(causes(fit, errors, effects, p.Controls, found))
 }
 
 // distrust is for a model whose errors are not steady noise, so that its error bars may be

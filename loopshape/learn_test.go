@@ -147,18 +147,36 @@ func TestFeedbackThroughAnotherSensor(t *testing.T) {
 
 // A lag with no dead time is just what such feedback would look like, but these inputs rule it out.
 func TestTestSignalsOtherThanHeldSteps(t *testing.T) {
-	p, rng := single("1/(5*s+1)", 0.2), rand.New(rand.NewPCG(1, 1))
-	for name, input := range map[string]func(k float64) float64{
-		"chirp":       func(k float64) float64 { return math.Sin(1e-4 * k * k) },
-		"white noise": func(float64) float64 { return rng.NormFloat64() },
-		"noisy steps": func(k float64) float64 { return math.Sin(7*math.Floor(k/50)) + 0.02*rng.NormFloat64() },
+	p := single("1/(5*s+1)", 0.2)
+	var rng *rand.Rand
+	for name, input := range map[string]func(k, y float64) float64{
+		"chirp":               func(k, _ float64) float64 { return math.Sin(1e-4 * k * k) },
+		"white noise":         func(_, _ float64) float64 { return rng.NormFloat64() },
+		"sines as a setpoint": func(k, y float64) float64 { return 2 * (math.Sin(0.03*k) + math.Sin(0.2*k) + math.Sin(0.5*k) - y) },
+		"noisy steps":         func(k, _ float64) float64 { return math.Sin(7*math.Floor(k/50)) + 0.02*rng.NormFloat64() },
 	} {
 		var run []sim.Sample
+		rng = rand.New(rand.NewPCG(1, 1))
 		new(p.Truth()).Run(1500, func(k int, y []float64) []float64 {
-			u := []float64{input(float64(k))}
-			run = append(run, sim.Sample{T: 0.2 * float64(k), X: []float64{y[0] + 0.01*rng.NormFloat64()}, U: u})
+			read := y[0] + 0.01*rng.NormFloat64()
+			u := []float64{input(float64(k), read)}
+			run = append(run, sim.Sample{T: 0.2 * float64(k), X: []float64{read}, U: u})
 			return u
 		})
 		t.Run(name, func(t *testing.T) { wantSound(t, learn(t, p, nil, run), 1.7) })
+	}
+}
+
+func TestOneSineIsNoTest(t *testing.T) {
+	for _, gain := range []float64{0, 1} {
+		var run []sim.Sample
+		rng := rand.New(rand.NewPCG(1, 1))
+		new(lag.Truth()).Run(2500, func(k int, y []float64) []float64 {
+			read := y[0] + 0.01*rng.NormFloat64()
+			u := []float64{math.Sin(0.02*float64(k)) - gain*read}
+			run = append(run, sim.Sample{T: 0.2 * float64(k), X: []float64{read}, U: u})
+			return u
+		})
+		wantRefusal(t, learn(t, lag, nil, run[500:]).Result, "excited", "random steps in u1")
 	}
 }

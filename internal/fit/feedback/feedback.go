@@ -5,6 +5,7 @@ package feedback
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/kernel/poly"
@@ -38,6 +39,10 @@ type Finding struct {
 
 // Limit is the Ratio below which a control may be Pure.
 func (Finding) Limit() float64 { return pureRatio }
+
+// Traced reports whether control j follows wholly from the measured signals and a generated
+// setpoint. No other sensor can then be in its loop.
+func (f Finding) Traced(j int) bool { return f.Control == j && f.Ratio < pureRatio && !f.Pure }
 
 // Find examines a log whose first signals are measured, and the rest controls.
 func Find(d lagged.Data, measured int) Finding {
@@ -94,4 +99,28 @@ func generates(own poly.Poly) bool {
 		}
 	}
 	return sums > 1
+}
+
+// Exogenous takes out of each signal of effect what the past of a model's errors explains,
+// which are the first so many signals of errors. That part is the old controller's answer to
+// noise, and says nothing of the plant.
+func Exogenous(effect, errors lagged.Data, outputs int) {
+	lags := errors.Afford(min(lagged.TestLags, mostRegressors/outputs), outputs)
+	if lags == 0 {
+		return
+	}
+	var d lagged.Data
+	for r, run := range errors {
+		d = append(d, slices.Concat(run[:outputs], effect[r]))
+	}
+	terms := lagged.Terms(0, outputs, 1, lags)
+	regression := lagged.NewSums(d, lags).Regress(terms, lagged.Terms(outputs, 2*outputs, 0, 0))
+	for i := range outputs {
+		weights, _ := regression.Weights(len(terms), i)
+		for r, run := range errors {
+			for k, term := range terms {
+				poly.Poly{weights[k]}.Apply(effect[r][i], -1, run[term.Signal], term.Lag)
+			}
+		}
+	}
 }

@@ -152,7 +152,7 @@ func TestTestSignalsOtherThanHeldSteps(t *testing.T) {
 	for name, input := range map[string]func(k, y float64) float64{
 		"chirp":               func(k, _ float64) float64 { return math.Sin(1e-4 * k * k) },
 		"white noise":         func(_, _ float64) float64 { return rng.NormFloat64() },
-		"sines as a setpoint": func(k, y float64) float64 { return 2 * (math.Sin(0.03*k) + math.Sin(0.2*k) + math.Sin(0.5*k) - y) },
+		"sines as a setpoint": func(k, y float64) float64 { return 2 * (math.Sin(0.01*k) + math.Sin(0.04*k) + math.Sin(0.11*k) - y) },
 		"noisy steps":         func(k, _ float64) float64 { return math.Sin(7*math.Floor(k/50)) + 0.02*rng.NormFloat64() },
 	} {
 		var run []sim.Sample

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -104,5 +105,29 @@ func TestAHigherOrderMustWinAcrossTheFolds(t *testing.T) {
 	even, lucky := fitted{score: 5, shares: []float64{3, 3, 3, 3}}, fitted{score: 5, shares: []float64{5, 5, 5, -3}}
 	if !even.beats(low) || lucky.beats(low) {
 		t.Errorf("a gain in every fold wins: %v; a gain in one: %v", even.beats(low), lucky.beats(low))
+	}
+}
+
+func TestABarelyDrivenModeMovesToTheNoise(t *testing.T) {
+	lag, drift := poly.Poly{1, -0.5}, poly.Poly{1, -0.99}
+	model := Transfer{A: lag.Times(drift), B: []poly.Poly{poly.Poly{2, 1}.Times(poly.Poly{1, -0.991})}, C: poly.Poly{1}, D: poly.Poly{1}}
+	simpler, ok := model.without(0.99)
+	if !ok {
+		t.Fatal("the pole at 0.99 is kept, beside a zero at 0.991")
+	}
+	testkit.WantClose(t, "A, B and D", slices.Concat(simpler.A, simpler.B[0], simpler.D), slices.Concat(lag, []float64{2, 1}, drift), 1e-9)
+	if _, ok := model.without(0.5); ok {
+		t.Error("the pole at 0.5 is moved, though no zero cancels it")
+	}
+}
+
+func TestADriftWithAHumAddsNoModesToThePlant(t *testing.T) {
+	var walk float64
+	m := fit(t, 0, 2, func(row int, rng *rand.Rand) float64 {
+		walk += 0.003 * rng.NormFloat64()
+		return walk + 0.06*math.Sin(0.3*float64(row))
+	})
+	if order := m.Outputs[0].Order(); order != 1 {
+		t.Errorf("order %d", order)
 	}
 }

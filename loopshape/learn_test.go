@@ -136,7 +136,7 @@ func TestLogsThatShowNoPlant(t *testing.T) {
 // These rigs were logged under feedback from a velocity that is not among the outputs, with no
 // test signal or a weak one. A model fits well, and has the wrong sign.
 func TestFeedbackThroughAnotherSensor(t *testing.T) {
-	for _, seed := range []uint64{30, 38, 62, 70, 278, 454} {
+	for _, seed := range []uint64{30, 38, 62, 70, 278, 454, 1278, 5966, 18966} {
 		run := campaign.NewRig(seed, campaign.PureFeedback).Run
 		for k := range run {
 			run[k].X = run[k].X[:1]
@@ -148,35 +148,51 @@ func TestFeedbackThroughAnotherSensor(t *testing.T) {
 // A lag with no dead time is just what such feedback would look like, but these inputs rule it out.
 func TestTestSignalsOtherThanHeldSteps(t *testing.T) {
 	p := single("1/(5*s+1)", 0.2)
-	var rng *rand.Rand
-	for name, input := range map[string]func(k, y float64) float64{
-		"chirp":               func(k, _ float64) float64 { return math.Sin(1e-4 * k * k) },
-		"white noise":         func(_, _ float64) float64 { return rng.NormFloat64() },
-		"sines as a setpoint": func(k, y float64) float64 { return 2 * (math.Sin(0.01*k) + math.Sin(0.04*k) + math.Sin(0.11*k) - y) },
-		"noisy steps":         func(k, _ float64) float64 { return math.Sin(7*math.Floor(k/50)) + 0.02*rng.NormFloat64() },
+	rng := rand.New(rand.NewPCG(1, 2))
+	for _, c := range []struct {
+		name  string
+		input func(k, y float64) float64
+	}{
+		{"chirp", func(k, _ float64) float64 { return math.Sin(1e-4 * k * k) }},
+		{"white noise", func(_, _ float64) float64 { return rng.NormFloat64() }},
+		{"sines as a setpoint", func(k, y float64) float64 { return 2 * (math.Sin(0.01*k) + math.Sin(0.04*k) + math.Sin(0.11*k) - y) }},
+		{"noisy steps", func(k, _ float64) float64 { return math.Sin(7*math.Floor(k/50)) + 0.02*rng.NormFloat64() }},
 	} {
-		var run []sim.Sample
-		rng = rand.New(rand.NewPCG(1, 1))
-		new(p.Truth()).Run(1500, func(k int, y []float64) []float64 {
-			read := y[0] + 0.01*rng.NormFloat64()
-			u := []float64{input(float64(k), read)}
-			run = append(run, sim.Sample{T: 0.2 * float64(k), X: []float64{read}, U: u})
-			return u
-		})
-		t.Run(name, func(t *testing.T) { wantSound(t, learn(t, p, nil, run), 1.7) })
+		t.Run(c.name, func(t *testing.T) { wantSound(t, learn(t, p, nil, drive(p, 1500, 0.01, c.input)), 1.7) })
 	}
+}
+
+// drive logs a process whose input is a function of the row and the noisy reading.
+func drive(p processes.Process, rows int, noise float64, input func(k, y float64) float64) (run []sim.Sample) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	new(p.Truth()).Run(rows, func(k int, y []float64) []float64 {
+		read := y[0] + noise*rng.NormFloat64()
+		u := []float64{input(float64(k), read)}
+		run = append(run, sim.Sample{T: p.Period * float64(k), X: []float64{read}, U: u})
+		return u
+	})
+	return run
+}
+
+func TestServoDrivenByNoise(t *testing.T) {
+	p, rng := single("0.2/(s*(s+1))", 0.2), rand.New(rand.NewPCG(1, 2))
+	run := drive(p, 1500, 0.01, func(_, _ float64) float64 { return rng.NormFloat64() })
+	wantSound(t, learn(t, p, nil, run), 1.7)
+}
+
+// The signal switches at most rows, and the log is too short to show the plant's small lag.
+func TestFastBinarySignal(t *testing.T) {
+	p, rng, level := single("1/(0.4*s+1)", 0.2), rand.New(rand.NewPCG(1, 2)), 1.0
+	run := drive(p, 200, 0.1, func(_, _ float64) float64 {
+		level *= math.Copysign(1, rng.Float64()-0.6)
+		return level
+	})
+	wantSound(t, learn(t, p, nil, run), 1.7)
 }
 
 func TestOneSineIsNoTest(t *testing.T) {
 	for _, gain := range []float64{0, 1} {
-		var run []sim.Sample
-		rng := rand.New(rand.NewPCG(1, 1))
-		new(lag.Truth()).Run(2500, func(k int, y []float64) []float64 {
-			read := y[0] + 0.01*rng.NormFloat64()
-			u := []float64{math.Sin(0.02*float64(k)) - gain*read}
-			run = append(run, sim.Sample{T: 0.2 * float64(k), X: []float64{read}, U: u})
-			return u
-		})
+		run := drive(lag, 2500, 0.01, func(k, y float64) float64 { return math.Sin(0.02*k) - gain*y })
 		wantRefusal(t, learn(t, lag, nil, run[500:]).Result, "excited", "random steps in u1")
 	}
 }

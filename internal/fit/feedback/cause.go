@@ -16,6 +16,9 @@ const (
 	// beyondTypical is how many times its median a change must be, to be a jump. For Gaussian
 	// noise that is over five standard deviations, which chance does not give.
 	beyondTypical = 8
+	// fewLevels is the most that a multilevel test signal has. Feedback that is rounded as
+	// coarsely carries a test signal of its own.
+	fewLevels = 5
 	// generated is the share of a control's changes that its own past may leave unexplained,
 	// for it to be a sum of sines or the like. A disturbance leaves several times as much.
 	generated = 0.05
@@ -25,6 +28,11 @@ const (
 	// blendedLag takes its place if there are jumps. Ones that are too weak to show a response
 	// still blend the plant into the fit, which gives it some lag, but not this much.
 	blendedLag = 20 * lagged.Detectable
+	// phaseAllowance is a degree. A model of low order errs by that much, however exact the log.
+	phaseAllowance = math.Pi / 180
+	// highestAngle is half the Nyquist frequency. Above it a model's form sets its phase, which
+	// must reach a whole number of half turns.
+	highestAngle = math.Pi / 2
 )
 
 // Path is what a log and its model say of one control's effect on one output.
@@ -52,13 +60,23 @@ func (p Path) Cause() float64 {
 	}
 	slices.Sort(sizes)
 	least, energy := beyondTypical*stat.Quantile(0.5, stat.Empirical, sizes, nil), floats.Dot(sizes, sizes)
-	if least == 0 || p.surprise() < generated*generated*energy/float64(len(sizes)) {
+	if least == 0 || p.levels() <= fewLevels || p.surprise() < generated*generated*energy/float64(len(sizes)) {
 		return math.Inf(1)
 	}
 	if sizes[len(sizes)-1] <= least {
 		return p.lag() / clearLag
 	}
 	return max(lagged.Depends(p.jumps(least), 1).Excess/lagged.Detectable, p.lag()/blendedLag)
+}
+
+// levels returns how many values the control takes.
+func (p Path) levels() int {
+	var values []float64
+	for _, run := range p.Rows {
+		values = append(values, run[1]...)
+	}
+	slices.Sort(values)
+	return len(slices.Compact(values))
 }
 
 // surprise returns the variance of the control that its own past does not predict.
@@ -83,20 +101,23 @@ func (p Path) jumps(least float64) (d lagged.Data) {
 	return d
 }
 
-// lag returns the evidence that the response lags by more than the inverse of a PID
-// controller can, which is a quarter of a turn.
-func (p Path) lag() (evidence float64) {
-	// Such an inverse lags at high frequencies, which settles its sign.
-	top, above := len(p.Angles), 0.0
-	for top > 0 && above < lagged.Detectable {
-		top--
-		above += p.Information[top]
-	}
-	sign := -math.Copysign(1, imag(p.Response[top]))
-	for k, g := range p.Response {
+// lag returns the evidence that the response is not the inverse of a PID controller, of
+// either sign. Such an inverse never lags by more than a quarter of a turn, and does not lead
+// where its gain falls.
+func (p Path) lag() float64 {
+	return min(p.lagWithSign(1), p.lagWithSign(-1))
+}
+
+func (p Path) lagWithSign(sign float64) (evidence float64) {
+	for k := 0; k+1 < len(p.Angles) && p.Angles[k] < highestAngle; k++ {
+		g, size := p.Response[k], cmplx.Abs(p.Response[k])
+		fall := math.Log(size/cmplx.Abs(p.Response[k+1])) / math.Log(p.Angles[k+1]/p.Angles[k])
 		// A hold adds half a row of lag. Half of that is left for errors in the model's form.
-		beyond := max(0, -linalg.Ratio(sign*real(g), cmplx.Abs(g))-p.Angles[k]/4)
-		evidence += p.Information[k] * beyond * beyond
+		behind := -sign*real(g)/size - p.Angles[k]/4
+		ahead := min(sign*imag(g)/size, fall)
+		if beyond := max(behind, ahead) - phaseAllowance; beyond > 0 {
+			evidence += p.Information[k] * beyond * beyond
+		}
 	}
 	return evidence
 }

@@ -196,3 +196,14 @@ func TestOneSineIsNoTest(t *testing.T) {
 		wantRefusal(t, learn(t, lag, nil, run[500:]).Result, "excited", "random steps in u1")
 	}
 }
+
+// A long log is averaged in blocks, which must not shift the output against the control.
+func TestMoreRowsKeepTheDeadTime(t *testing.T) {
+	heater := single("0.7*exp(-10*s)/((140*s+1)*(20*s+1))", 2)
+	run := heater.Record(processes.Recording{Seed: 1, Rows: 30_000, Noise: 0.01})
+	for k := range run {
+		// A slow swing gives the log the long memory for which it is averaged.
+		run[k].X[0] += 0.3 * math.Sin(float64(k)/300)
+	}
+	testkit.WantClose(t, "dead time", []float64{learn(t, heater, nil, run).Model.Paths[0].DeadTime}, []float64{10}, 0.04)
+}

@@ -77,6 +77,8 @@ func Fit(ctx context.Context, l *record.Log, progress func(output, order int)) (
 // it is slow against its rows, and then by keeping the stretches that move most.
 func (m *Model) prepare(l *record.Log) {
 	m.Stride = max(1, min((l.Rows+mostRows-1)/mostRows, l.Memory/fewestPerMemory))
+	// Only a block of odd length can be centred on a row. Any other would add to the dead time.
+	m.Stride -= 1 - m.Stride%2
 	m.Step = l.Step * float64(m.Stride)
 	for _, run := range l.Sample(mostRows*m.Stride).Series(lti.Span(0, l.Width-1)).Averaged(m.Stride, l.States, m.Stride/2) {
 		for k, column := range run {

@@ -7,7 +7,6 @@ package matfile
 
 import (
 	"bufio"
-	"bytes"
 	"cmp"
 	"compress/zlib"
 	"context"
@@ -15,6 +14,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 )
 
 // MaxVariables is the limit on the variables in a file, and again on the arrays
@@ -31,8 +31,11 @@ const (
 
 // Is reports whether a file that starts with these bytes has a MAT-file's header.
 func Is(start []byte) bool {
-	return len(start) >= headerSize && (bytes.Contains(start[:32], []byte("MAT-file")) || start[124]*start[125] == 0) &&
-		(string(start[126:128]) == "IM" || string(start[126:128]) == "MI")
+	if len(start) < headerSize {
+		return false
+	}
+	// The version is 0x0100 or 0x0200, in the byte order that the two letters give.
+	return slices.Contains([]string{"\x00\x01IM", "\x00\x02IM", "\x01\x00MI", "\x02\x00MI"}, string(start[124:headerSize]))
 }
 
 // Array is a variable, or a part of one that has no parts itself.

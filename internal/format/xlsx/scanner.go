@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 
 	"alphapi/internal/format/textio"
 )
@@ -156,7 +155,7 @@ func (s *scanner) richText() (text string, err error) {
 			text += run
 		}
 		if !found || err != nil {
-			return strings.ReplaceAll(text, "_x000D_", ""), err
+			return unescape(text), err
 		}
 	}
 }

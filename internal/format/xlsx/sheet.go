@@ -27,6 +27,8 @@ type Cell struct {
 	Value  string
 	Kind   Kind
 	Format Format
+	// Label is the text that the format shows beside the number, such as a unit.
+	Label string
 }
 
 // Sheet reads the rows of one worksheet.
@@ -109,7 +111,7 @@ func (s *Sheet) readCell() (err error) {
 		return fmt.Errorf("cell %.20q is out of order", in.attribute("r"))
 	}
 	if style, _ := strconv.Atoi(cmp.Or(in.attribute("s"), "0")); style >= 0 && style < len(s.book.styles) {
-		c.Format = s.book.styles[style]
+		c = s.book.styles[style]
 	}
 	formula := false
 	for depth, found := len(in.open), true; found && err == nil; {

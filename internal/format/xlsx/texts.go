@@ -1,6 +1,11 @@
 package xlsx
 
-import "slices"
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
 
 const (
 	// blockTexts is the number of texts in one block.
@@ -50,4 +55,17 @@ func (t *texts) at(index int) (string, bool) {
 		start = b.ends[i-1]
 	}
 	return b.data[start:b.ends[i]], true
+}
+
+var escape = regexp.MustCompile(`_x[[:xdigit:]]{4}_`)
+
+// unescape turns each _xHHHH_ into its character, and drops carriage returns.
+func unescape(text string) string {
+	if !strings.Contains(text, "_x") {
+		return text
+	}
+	return escape.ReplaceAllStringFunc(text, func(code string) string {
+		character, _ := strconv.ParseUint(code[2:6], 16, 16) // the pattern allows only such digits
+		return strings.TrimSuffix(string(rune(character)), "\r")
+	})
 }

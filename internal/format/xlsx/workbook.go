@@ -12,9 +12,6 @@ import (
 	"fmt"
 	"io"
 	"path"
-	"regexp"
-	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -33,25 +30,17 @@ var (
 
 // Workbook is an open file.
 type Workbook struct {
-	// Sheets names the worksheets, in order.
+	// Sheets names the worksheets, in order, and Hidden those that are not shown.
 	Sheets []string
+	Hidden map[string]bool
 
-	ctx    context.Context
-	parts  map[string]*zip.File
-	paths  map[string]string
-	texts  texts
-	styles []Format
+	ctx   context.Context
+	parts map[string]*zip.File
+	paths map[string]string
+	texts texts
+	// styles has an empty cell of each style.
+	styles []Cell
 }
-
-// Format says what a cell's number format makes of its number.
-type Format int
-
-// The formats. Both a time and a date are numbers of days.
-const (
-	Plain Format = iota
-	Time
-	Date
-)
 
 func damaged(part string, cause error) error {
 	if errors.Is(cause, context.Canceled) || errors.Is(cause, context.DeadlineExceeded) {
@@ -86,7 +75,7 @@ func Open(ctx context.Context, file io.ReaderAt, size int64, limit uint64) (*Wor
 		)
 	}
 	source.lifted = true
-	w := &Workbook{ctx: ctx, parts: map[string]*zip.File{}, paths: map[string]string{}}
+	w := &Workbook{Hidden: map[string]bool{}, ctx: ctx, parts: map[string]*zip.File{}, paths: map[string]string{}}
 	for _, part := range archive.File {
 		if part.UncompressedSize64 > limit {
 			return nil, ErrTooLarge
@@ -153,8 +142,9 @@ func (w *Workbook) readContents(main string) error {
 	if err := w.each(main, func(s *scanner) error {
 		// A chart sheet has no rows.
 		if target := targets[s.attribute("id")]; s.name == "sheet" && target != "" && len(w.Sheets) < maxEntries {
-			w.Sheets = append(w.Sheets, s.attribute("name"))
-			w.paths[s.attribute("name")] = target
+			name := unescape(s.attribute("name"))
+			w.Sheets, w.paths[name] = append(w.Sheets, name), target
+			w.Hidden[name] = strings.HasSuffix(s.attribute("state"), "idden")
 		}
 		return nil
 	}); err != nil {
@@ -172,48 +162,4 @@ func (w *Workbook) readContents(main string) error {
 		w.texts.add(text)
 		return err
 	}))
-}
-
-func (w *Workbook) readStyles(part string) error {
-	codes := map[int]Format{}
-	return w.each(part, func(s *scanner) error {
-		id, _ := strconv.Atoi(s.attribute("numFmtId")) // zero is the general format
-		switch {
-		case len(codes)+len(w.styles) > maxEntries:
-		case s.name == "numFmt" && s.parent() == "numFmts":
-			codes[id] = formatOf(s.attribute("formatCode"))
-		case s.name == "xf" && s.parent() == "cellXfs":
-			format, custom := codes[id]
-			if !custom {
-				format = builtIn(id)
-			}
-			w.styles = append(w.styles, format)
-		}
-		return nil
-	})
-}
-
-// literal matches the parts of a format code that show no part of the number: quoted
-// and escaped text, padding, and brackets other than those of an elapsed time.
-var literal = regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^\]]*[^\]hms][^\]]*\]|general|am/pm`)
-
-func formatOf(code string) Format {
-	switch shown := literal.ReplaceAllString(strings.ToLower(code), ""); {
-	case strings.ContainsAny(shown, "yd"):
-		return Date
-	case strings.ContainsAny(shown, "hms"):
-		return Time
-	}
-	return Plain
-}
-
-// builtIn returns the format that the standard gives an identifier.
-func builtIn(id int) Format {
-	switch {
-	case slices.Contains([]int{18, 19, 20, 21, 32, 33, 34, 35, 45, 46, 47}, id):
-		return Time
-	case (id >= 14 && id <= 22) || (id >= 27 && id <= 36) || (id >= 50 && id <= 58):
-		return Date
-	}
-	return Plain
 }

@@ -32,7 +32,7 @@ func Count(n int, noun string) string {
 	if n == 1 {
 		return "1 " + noun
 	}
-	return fmt.Sprintf("%d %ss", n, noun)
+	return thousands(n) + " " + noun + "s"
 }
 
 // RoundDown returns the largest number up to v that is 1, 2 or 5 times a power of ten.
@@ -57,4 +57,33 @@ func RoundUp(v float64) float64 {
 	exponent := int(math.Floor(math.Log10(v))) - 1
 	round, _ := strconv.ParseFloat(fmt.Sprintf("%.0fe%d", math.Ceil(v/math.Pow10(exponent)), exponent), 64)
 	return round
+}
+
+// Duration writes a time in the unit that a person would use, to three digits.
+func Duration(seconds float64) string {
+	for _, unit := range []struct {
+		from, size float64
+		name       string
+	}{{172800, 86400, "days"}, {7200, 3600, "h"}, {180, 60, "min"}, {0.1, 1, "s"}, {1e-4, 1e-3, "ms"}, {1e-7, 1e-6, "µs"}} {
+		if seconds >= unit.from {
+			return Short(seconds/unit.size) + " " + unit.name
+		}
+	}
+	return Short(seconds) + " s"
+}
+
+// Short writes a number to three digits, with no exponent unless it is extreme.
+func Short(v float64) string {
+	if size := math.Abs(v); size >= 999.5 && size < 1e7 {
+		return strconv.FormatFloat(v, 'f', 0, 64)
+	}
+	return strconv.FormatFloat(v, 'g', 3, 64)
+}
+
+// thousands writes a count with a comma between each three digits.
+func thousands(n int) string {
+	if n < 1000 {
+		return strconv.Itoa(n)
+	}
+	return fmt.Sprintf("%s,%03d", thousands(n/1000), n%1000)
 }

@@ -50,6 +50,8 @@ fuzz:
 	go test ./basis -run '^$$' -fuzz . -fuzztime $(FUZZTIME)
 	go test ./internal/format/expr -run '^$$' -fuzz . -fuzztime $(FUZZTIME)
 	go test ./internal/format/matfile -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
+	go test ./internal/format/clock -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
+	go test ./internal/format/keyed -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
 	go test ./logfile -run '^$$' -fuzz FuzzScan -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
 	go test ./logfile -run '^$$' -fuzz FuzzInspect -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
 	go test ./problem -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s

@@ -97,3 +97,18 @@ func TestBinaryLimits(t *testing.T) {
 		testkit.WantError(t, err, want[2])
 	}
 }
+
+func TestThaiFormatsAreDays(t *testing.T) {
+	book := excelize.NewFile()
+	style := testkit.Must(book.NewStyle(&excelize.Style{NumFmt: 21}))
+	book.Styles.CellXfs.Xf[style].NumFmtID = new(76)
+	testkit.Must(0, errors.Join(book.SetSheetRow("Sheet1", "A1", &[]string{"t", "x", "u"}), book.SetSheetRow("Sheet1", "A2", &[]float64{0.5, 1, 2}),
+		book.SetSheetRow("Sheet1", "A3", &[]float64{0.75, 1, 2}), book.SetCellStyle("Sheet1", "A2", "A3", style)))
+	testkit.WantClose(t, "rows", testkit.Must(read(testkit.Must(book.WriteToBuffer()).String(), Options{})), []float64{0, 1, 2, 21600, 1, 2}, 0)
+}
+
+func TestAHiddenCopyLoses(t *testing.T) {
+	book := testkit.Must(excelize.OpenReader(strings.NewReader(workbook(t, 0, [2]float64{0, 0.25}, "Copy", "Run"))))
+	testkit.Must(0, errors.Join(book.SetCellInt("Copy", "C3", 9), book.SetSheetVisible("Copy", false)))
+	testkit.WantClose(t, "rows", testkit.Must(read(testkit.Must(book.WriteToBuffer()).String(), Options{})), cleanValues, 0)
+}

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unicode"
 
+	"alphapi/internal/format/clock"
+
 	"golang.org/x/text/unicode/norm"
 )
 
@@ -36,6 +38,12 @@ type header struct {
 	notes []string
 	// ambiguity is set if a name could stand for more than one column.
 	ambiguity error
+	// long is set for a log in long form, and times for one with a column of times for each signal.
+	long  *longForm
+	times []int
+	// held is set for named readings, which may be stored on change, and unnamed if the
+	// headings are made up.
+	held, unnamed bool
 }
 
 // trim removes spaces, byte-order marks and the DOS end-of-file mark.
@@ -57,7 +65,7 @@ func splitUnit(heading string) (name, unit string) {
 	if at := strings.LastIndexAny(heading, "/_ "); at > 0 && len(heading) < 32 {
 		name = strings.TrimRight(heading[:at], "/_ ")
 		if slices.Contains(timeHeadings, strings.ToLower(name)) {
-			if _, known := parseUnit(heading[at+1:]); known {
+			if _, known := clock.ParseUnit(heading[at+1:]); known {
 				return name, heading[at+1:]
 			}
 		}
@@ -96,14 +104,15 @@ func newMatcher(l Layout) matcher {
 	return m
 }
 
-// match finds the columns. An exact heading is preferred to one with a unit,
+// matchWide finds the columns of a table that has one for each name. An exact heading is preferred to one with a unit,
 // and that to one in another letter case or, for time, under another name. Beside
-// Simulink's tout, a capital T is something else, such as a temperature.
-func (m matcher) match(cells []string) header {
+// a clock such as Simulink's tout, a capital T is something else, such as a temperature.
+func (m matcher) matchWide(cells []string) header {
 	h := header{cells: cells, columns: slices.Repeat([]int{-1}, len(m.names))}
 	type claim struct{ name, column int }
-	var claims [4][]claim
-	simulink := slices.Contains(cells, "tout")
+	var claims [6][]claim
+	timed := slices.Contains(cells, "T") &&
+		slices.ContainsFunc(cells, func(cell string) bool { return isTime(cell) && !strings.EqualFold(trim(cell), "time") })
 	tidy := func(c int) string { return norm.NFKC.String(trim(cells[c])) }
 	for c, cell := range cells {
 		if cell == "" || len(cell) > 1<<10 {
@@ -120,9 +129,15 @@ func (m matcher) match(cells []string) header {
 		if bare != whole {
 			loose = slices.Concat(loose, m.folded[strings.ToLower(whole)])
 		}
-		rules := [][]int{m.exact[whole], m.exact[bare], loose, nil}
-		if bare == "T" && simulink {
-			rules[2], rules[3] = nil, loose
+		rules := [][]int{m.exact[whole], m.exact[bare], loose, nil, nil, nil}
+		switch wanted := m.folded["timestamp"]; {
+		case bare == "T" && timed:
+			rules[2], rules[4] = nil, loose
+		case len(wanted) == 0 || len(m.exact["t"]) == 0:
+		case isTime(whole):
+			rules[3] = wanted
+		case clock.NamesDate(whole):
+			rules[5] = wanted
 		}
 		for rule, names := range rules {
 			for _, k := range names {
@@ -167,22 +182,22 @@ func (m matcher) match(cells []string) header {
 	if h.found > 0 {
 		h.found = len(slices.DeleteFunc(slices.Clone(h.columns), func(c int) bool { return c < 0 }))
 	}
-	if m.SampleTime == 0 && len(h.columns) > 0 && h.columns[0] >= 0 {
-		_, h.timeUnit = splitUnit(tidy(h.columns[0]))
-	}
 	return h
 }
 
-// isTime reports whether a heading is a usual one for time.
+// isTime reports whether a heading is one for time.
 func isTime(heading string) bool {
 	name, _ := splitUnit(trim(heading))
-	return name != "T" && slices.Contains(timeHeadings, strings.ToLower(name))
+	return name != "T" && (slices.Contains(timeHeadings, strings.ToLower(name)) || clock.Names(name))
 }
 
 // guesses describes the columns of a whole header that are not plainly the ones
 // asked for: those in another letter case, and one time among several.
 func (h header) guesses(m matcher) (notes []string) {
 	for k, name := range m.names {
+		if h.long != nil {
+			break
+		}
 		cell := trim(h.cells[h.columns[k]])
 		bare, _ := splitUnit(cell)
 		wanted, rivals := m.heading(name), 0
@@ -200,3 +215,15 @@ func (h header) guesses(m matcher) (notes []string) {
 }
 
 const renameAdvice = "rename the columns, or give the headings in the problem file's [log.columns]"
+
+// without returns the matcher of the names that are left.
+func (m matcher) without(taken func(k int) bool) matcher {
+	var names []string
+	for k, name := range m.names {
+		if !taken(k) {
+			names = append(names, name)
+		}
+	}
+	// The sample time only says that the first name is not time.
+	return newMatcher(Layout{States: names, Options: Options{Columns: m.Columns, SampleTime: 1}})
+}

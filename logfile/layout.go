@@ -1,8 +1,10 @@
 // Package logfile reads and writes logs: tables with a column for time and one
 // for each state, control and disturbance.
 //
-// It reads delimited text as spreadsheets and data loggers save it, xlsx
-// workbooks and level 5 MAT-files, and tells them apart by content. Where a file could
+// It reads delimited text as spreadsheets and data loggers save it, a serial monitor's
+// text, JSON lines, LabVIEW's .lvm, xlsx workbooks and level 5 MAT-files, and tells them
+// apart by content. Each layout yields cells under names (open.go), one reader parses them
+// (reader.go), and one stage turns them into timed rows (rows.go). Where a file could
 // mean two things, the error says which field of the problem file's [log]
 // table, and so of [Options], settles it.
 package logfile
@@ -17,6 +19,7 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/ianaindex"
 
+	"alphapi/internal/format/clock"
 	"alphapi/sim"
 )
 
@@ -30,7 +33,7 @@ const (
 	MaxBinarySize   = 256 << 20
 	MaxUnpackedSize = 512 << 20
 	// MaxTableValues is the limit on the values that are read from a MAT-file, or
-	// from a log that has each signal on its own rows.
+	// from a log that has each signal on its own rows, or its newest row first.
 	MaxTableValues = 20_000_000
 )
 
@@ -54,7 +57,7 @@ type Options struct {
 	TimeUnit string
 	// Decimal is the decimal mark of numbers that are written as text, "." or ",".
 	Decimal string
-	// DateOrder is "dmy" or "mdy", for dates such as 01/02/2024.
+	// DateOrder is "dmy", "mdy" or "ymd", for dates such as 01/02/2024.
 	DateOrder string
 	// Encoding is the name of a code page, such as "windows-1252".
 	Encoding string
@@ -70,14 +73,14 @@ type Options struct {
 
 // Validate returns an error for the first invalid option, or nil.
 func (o Options) Validate() error {
-	if _, known := parseUnit(o.TimeUnit); o.TimeUnit != "" && !known {
+	if _, known := clock.ParseUnit(o.TimeUnit); o.TimeUnit != "" && !known {
 		return fmt.Errorf("the time unit must be ns, us, ms, s, min, h or d, not %.40q", o.TimeUnit)
 	}
 	if !slices.Contains([]string{"", ".", ","}, o.Decimal) {
 		return fmt.Errorf(`the decimal mark must be "." or ",", not %.40q`, o.Decimal)
 	}
-	if !slices.Contains([]string{"", "dmy", "mdy"}, o.DateOrder) {
-		return fmt.Errorf(`the date order must be "dmy" or "mdy", not %.40q`, o.DateOrder)
+	if !slices.Contains(append(clock.Orders[:], ""), o.DateOrder) {
+		return fmt.Errorf(`the date order must be "dmy", "mdy" or "ymd", not %.40q`, o.DateOrder)
 	}
 	if o.SampleTime != 0 && !(o.SampleTime >= 1e-12 && o.SampleTime <= 1e12) {
 		return fmt.Errorf("the sample time must be from 1e-12 to 1e12 seconds, not %g", o.SampleTime)

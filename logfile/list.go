@@ -20,3 +20,11 @@ func (l *list[T]) add(v T) {
 
 func (l *list[T]) get(i int) T    { return l.pieces[i/pieceLength][i%pieceLength] }
 func (l *list[T]) set(i int, v T) { l.pieces[i/pieceLength][i%pieceLength] = v }
+
+func (l *list[T]) reverse() {
+	for i, j := 0, l.length-1; i < j; i, j = i+1, j-1 {
+		first := l.get(i)
+		l.set(i, l.get(j))
+		l.set(j, first)
+	}
+}

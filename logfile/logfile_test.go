@@ -135,7 +135,7 @@ var faults = map[string]string{
 	clean + "1,(-2),3\n":                          "not a number",
 	"t;x;u\n0;1,234;2\n1;5,678;3\n":               `"1,234" are ambiguous`,
 	timed("t (ticks)", "0", "1"):                  `unknown time unit "ticks"`,
-	timed("t", "1709294400000", "1"):              "set time_unit",
+	timed("t", "709294400000", "709294400001"):    "set time_unit",
 	timed("t", "45352.5", "45352.50001"):          "day numbers",
 	timed("t", "12:00", "12:01"):                  "hours and minutes, or minutes and seconds",
 	timed("t", "12:00:00", "noon"):                "line 3: column 1 (t)",
@@ -235,6 +235,9 @@ func FuzzScan(f *testing.F) {
 	f.Add(workbook(f, 21, [2]float64{0, 1}, "Data"))
 	f.Add(testkit.ReadFile("../testdata/logs/plain.mat"))
 	f.Add("t,x,u\n0,1,\n0,,2\n1,3,\n")
+	for _, layout := range layouts {
+		f.Add(strings.Join(layout(newRun(12), clocks["ISO"]), "\n"))
+	}
 	for text := range faults {
 		f.Add(text)
 	}

@@ -1,80 +1,28 @@
 package logfile
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
 	"slices"
 )
 
-const (
-	// lostSteps is the step, in usual ones, beyond which samples have been lost. It
-	// lets a single one be late or missing.
-	lostSteps = 2.5
-	// A signal is clocked if it has clockedSteps steps, of which clockedShare are near
-	// the usual one. One that is logged on a change has more long steps than that.
-	clockedSteps, clockedShare = 10, 0.9
-	// spacingSamples bounds the steps from which the usual one is taken.
-	spacingSamples = 100_000
-)
-
-// series holds the samples of one signal.
-type series struct {
-	times, values list[float64]
-	lines         list[int32]
-	// spacing is the median step, and at indexes the last sample used.
-	spacing float64
-	at      int
-	// clocked is set if the samples come at a steady rate, and not only on a change.
-	clocked bool
-}
-
-// seek moves to the last sample at or before t, and reports whether there is one.
-func (s *series) seek(t float64) bool {
-	for s.at+1 < s.times.length && s.times.get(s.at+1) <= t {
-		s.at++
-	}
-	return s.times.get(s.at) <= t
-}
-
-// interpolate reports false outside the samples, and across lost ones.
-func (s *series) interpolate(t float64) (float64, bool) {
-	if !s.seek(t) || s.times.get(s.at) == t {
-		return s.values.get(s.at), s.times.get(s.at) == t
-	}
-	if s.at+1 == s.times.length || s.times.get(s.at+1)-s.times.get(s.at) > lostSteps*s.spacing {
-		return 0, false
-	}
-	share := (t - s.times.get(s.at)) / (s.times.get(s.at+1) - s.times.get(s.at))
-	return s.values.get(s.at) + share*(s.values.get(s.at+1)-s.values.get(s.at)), true
-}
-
-// mean returns the mean of the held signal from t to end. It reports false before the
-// first sample, and where a clocked signal's samples have been lost.
-func (s *series) mean(t, end float64) (float64, bool) {
-	known, mean := s.seek(t), s.values.get(s.at)
-	for k := s.at; k < s.times.length && (k == s.at || s.times.get(k) < end); k++ {
-		next := end
-		if k+1 < s.times.length {
-			next = s.times.get(k + 1)
-		}
-		if s.clocked && next-s.times.get(k) > lostSteps*s.spacing && min(next, end) > s.times.get(k)+s.spacing*(1+1e-6) {
-			known = false
-		}
-		if k > s.at {
-			mean += (s.values.get(k) - s.values.get(k-1)) * (end - s.times.get(k)) / (end - t)
-		}
-	}
-	return mean, known
-}
-
 // merger puts the signals of a sparse log on the times of its slowest state.
 type merger struct {
 	series []series
 	states int
-	linear bool
+	// linear is set for inputs that are not held, and held if signals may be stored on change.
+	linear, held bool
+	// grid, if it is not zero, is the step at which a state that is stored on change is repeated.
+	grid float64
 
-	values, reference, at, rows int
+	// reversed is set if some signal has its newest sample first.
+	reversed bool
+	// origin is subtracted from the times, and end is the last of them.
+	origin, end float64
+	// at is the reference's sample, and part counts the rows that have been made from it.
+	values, reference, at, part, rows int
 }
 
 func (m *merger) add(values []float64, line int) error {
@@ -83,10 +31,10 @@ func (m *merger) add(values []float64, line int) error {
 		last := s.times.length - 1
 		switch {
 		case math.IsNaN(v):
-		case last >= 0 && values[0] < s.times.get(last):
-			return fmt.Errorf("time runs backwards, from %.12g to %.12g; give each run separately", s.times.get(last), values[0])
 		case last >= 0 && values[0] == s.times.get(last):
 			s.values.set(last, v)
+		case last > 0 && (values[0] < s.times.get(last)) != (s.times.get(1) < s.times.get(0)):
+			return fmt.Errorf("time runs backwards, from %.12g to %.12g; give each run separately", s.times.get(last), values[0])
 		case m.values == MaxTableValues:
 			return errLargeTable
 		default:
@@ -99,41 +47,83 @@ func (m *merger) add(values []float64, line int) error {
 	return nil
 }
 
-func (m *merger) start() {
+// start chooses the reference. If the times are relative, they will count from the earliest.
+func (m *merger) start(relative bool) {
+	m.end = math.Inf(-1)
 	for k := range m.series {
 		s := &m.series[k]
-		var steps []float64
-		for i := 1; i < s.times.length; i += 1 + s.times.length/spacingSamples {
-			steps = append(steps, s.times.get(i)-s.times.get(i-1))
+		if s.times.get(s.times.length-1) < s.times.get(0) {
+			s.reverse()
+			m.reversed = true
 		}
-		if steps != nil {
-			slices.Sort(steps)
-			s.spacing = steps[len(steps)/2]
-			s.clocked = len(steps) >= clockedSteps && steps[int(clockedShare*float64(len(steps)-1))] < 1.5*s.spacing
+		s.measure(m.held)
+		if relative {
+			m.origin = min(m.origin, s.times.get(0))
 		}
+		m.end = max(m.end, s.times.get(s.times.length-1))
 		if k < m.states && s.spacing > 1.2*m.series[m.reference].spacing {
 			m.reference = k
 		}
 	}
 }
 
+// step returns the start and the end of the next row. While the reference is silent, rows
+// go on at its usual rate.
+func (m *merger) step() (t, end float64) {
+	s := &m.series[m.reference]
+	spacing, from := cmp.Or(m.grid, s.spacing), s.times.get(m.at)
+	to, parts := from, 1.0
+	if m.at+1 < s.times.length {
+		to = s.times.get(m.at + 1)
+	} else if s.onChange {
+		to = from + spacing*math.Floor((m.end-from)/spacing+1+1e-6)
+	}
+	if s.silent(m.at) {
+		parts = max(1, math.Round((to-from)/spacing))
+	}
+	t, end = from+(to-from)*float64(m.part)/parts, from+(to-from)*float64(m.part+1)/parts
+	m.part++
+	if !(float64(m.part) < parts) {
+		m.at, m.part, end = m.at+1, 0, to
+	}
+	return t, end
+}
+
 // next leaves out a time at which some signal is not known, which makes a gap.
 func (m *merger) next(values []float64) (line int, err error) {
-	reference := m.series[m.reference]
-	for ; m.at < reference.times.length; m.at++ {
-		t, known := reference.times.get(m.at), true
-		values[0] = t
+	for reference := &m.series[m.reference]; m.at < reference.times.length; {
+		if m.part > 0 {
+			m.values++
+		}
+		if m.values > MaxTableValues {
+			return 0, errLargeTable
+		}
+		line = int(reference.lines.get(m.at))
+		t, end := m.step()
+		known := true
 		for k := 0; k < len(m.series) && known; k++ {
 			if k < m.states || m.linear {
 				values[1+k], known = m.series[k].interpolate(t)
 			} else {
-				values[1+k], known = m.series[k].mean(t, reference.times.get(min(m.at+1, reference.times.length-1)))
+				values[1+k], known = m.series[k].mean(t, end)
 			}
+			known = known && isFinite(values[1+k])
 		}
 		if known {
-			m.at, m.rows = m.at+1, m.rows+1
-			return int(reference.lines.get(m.at - 1)), nil
+			values[0], m.rows = t-m.origin, m.rows+1
+			return line, nil
 		}
 	}
 	return 0, io.EOF
+}
+
+// method says how the signals were brought to the reference's times.
+func (m *merger) method() string {
+	switch {
+	case slices.ContainsFunc(m.series, func(s series) bool { return s.onChange }):
+		return "a signal that is stored on change was held until its next reading"
+	case m.linear:
+		return "other states were interpolated, and inputs interpolated too"
+	}
+	return "other states were interpolated, and inputs averaged over each step"
 }

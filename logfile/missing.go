@@ -23,7 +23,7 @@ func (h header) absent(m matcher) (names, advice string) {
 		}
 		absent = append(absent, m.heading(name))
 		switch {
-		case h.found == 0 || m.Columns[name] != "":
+		case h.found == 0 || m.Columns[name] != "" || (h.found == 1 && m.SampleTime == 0 && h.columns[0] >= 0):
 		case name == "t" && k == 0:
 			tips = append(tips, "if there is no time column, set sample_time in [log]")
 		case slices.Contains(m.States, name):

@@ -19,7 +19,7 @@ var (
 	grouped = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([.,'’ \x{a0}\x{202f}]\d{3})+$`)
 )
 
-var errBlank = errors.New("the value is missing; fill it in or delete the row")
+var errBlank = errors.New("the value is missing")
 
 const decimalAdvice = `set decimal = "." or "," in the problem file's [log]`
 
@@ -61,27 +61,35 @@ func (n *numbers) read(cell string, kind xlsx.Kind) (float64, string, error) {
 // parse returns a cell's value, which is finite, and its text in Go's syntax
 // except that the decimal mark may be a comma.
 func (n *numbers) parse(cell string) (float64, string, error) {
-	if n.doubtful == "" && n.mark != 0 {
-		text := cell
-		if n.mark == ',' {
-			text = swapMarks(cell)
-		}
-		if v, err := parseDecimal(text); err == nil && math.Abs(v) <= math.MaxFloat64 {
-			return v, cell, nil
-		}
+	if v, ok := n.quick(cell); ok {
+		return v, cell, nil
 	}
 	text, err := n.plain(cell)
 	if err != nil {
 		return 0, "", err
 	}
 	v, err := parseDecimal(text)
-	if math.IsNaN(v) || math.IsInf(v, 0) {
-		return 0, "", fmt.Errorf("%.40q is not finite; correct the value or delete the row", cell)
+	switch {
+	case math.IsNaN(v) || math.IsInf(v, 0):
+		return 0, "", stray{fmt.Errorf("%.40q is not finite", cell)}
+	case err == nil:
+		return v, text, nil
+	case isError(trim(cell)) && trim(cell) != "#N/A":
+		return 0, "", fmt.Errorf("%.40q is not a number, but a spreadsheet's error; correct its formula", cell)
 	}
-	if err != nil {
-		return 0, "", fmt.Errorf("%.40q is not a number", cell)
+	return 0, "", stray{fmt.Errorf("%.40q is not a number", cell)}
+}
+
+// quick reads a plain number, once the file has shown its decimal mark.
+func (n *numbers) quick(cell string) (float64, bool) {
+	if n.doubtful != "" || n.mark == 0 {
+		return 0, false
 	}
-	return v, text, nil
+	if n.mark == ',' {
+		cell = swapMarks(cell)
+	}
+	v, err := parseDecimal(cell)
+	return v, err == nil && math.Abs(v) <= math.MaxFloat64
 }
 
 // parseDecimal is strconv.ParseFloat without Go's own forms, 1_0 and 0x1p3.
@@ -145,6 +153,10 @@ func (n *numbers) plain(cell string) (string, error) {
 		text = "-" + text[1:last]
 	case last > 0 && text[last] == '-':
 		text = "-" + text[:last]
+	}
+	if strings.Trim(text, "0123456789+-.,eE'’ \u00a0\u202f") != "" || !strings.ContainsAny(text, "0123456789") {
+		// The full stop of a message is no decimal mark.
+		return text, nil
 	}
 	whole, fraction := text, ""
 	if at := strings.LastIndexAny(text, ".,"); at >= 0 {

@@ -13,8 +13,9 @@ import (
 
 // table is a source of rows of cells, below its header.
 type table interface {
-	// next returns a row, which is valid until the next call, with its number,
-	// and whether the header came again just above it. It ends with io.EOF.
+	// next returns a row, which may be empty and is valid until the next call, with its number,
+	// and whether the header came again just above it. It ends with io.EOF. After a
+	// stray error it can go on.
 	next() (cells []string, line int, repeated bool, err error)
 	// place is the word for what the numbers count.
 	place() string

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"alphapi/internal/format/clock"
 	"alphapi/internal/kernel/phrase"
 )
 
@@ -42,9 +43,10 @@ func isNumber(cell string) bool {
 	return err == nil
 }
 
-// isTimestamp reports whether a cell looks like a time of day, with or without a date.
-func isTimestamp(cell string) bool {
-	return startsWithNumber(trim(cell)) && strings.Contains(cell, ":")
+// hasUnit reports whether a cell is a number with a unit after it.
+func hasUnit(cell string) bool {
+	number, unit := cutUnit(cell)
+	return unit != "" && isNumber(number) && !strings.ContainsAny(number, ",;")
 }
 
 // isData reports whether a row is one of data. If strict, all of it must be.
@@ -53,9 +55,9 @@ func (f *finder) isData(cells []string, strict bool) bool {
 	for c, cell := range cells {
 		switch {
 		case !strict && f.wanted != nil && !slices.Contains(f.wanted, c):
-		case isNumber(cell):
+		case isNumber(cell) || hasUnit(cell):
 			numbers++
-		case trim(cell) != "" && !isTimestamp(cell):
+		case trim(cell) != "" && !clock.IsStamp(cell):
 			others++
 		}
 	}
@@ -68,7 +70,7 @@ func (f *finder) isData(cells []string, strict bool) bool {
 		// A row with one bad cell is damaged data, and not a label.
 		return numbers > others
 	}
-	return numbers > others || isNumber(cells[0]) || isTimestamp(cells[0])
+	return numbers > others || isNumber(cells[0]) || clock.IsStamp(cells[0])
 }
 
 // pass notes a row that is not data.
@@ -87,21 +89,23 @@ func (f *finder) start(cells []string, line int) {
 		f.width = max(f.width, c+1)
 	}
 	for i, row := range slices.Backward(f.above) {
-		if len(row) < f.width || (f.headings != nil && filled(row) < filled(f.headings)) {
+		row = dedent(row, cells)
+		f.above[i] = row
+		if len(row) < f.width || (f.headings != nil && (filled(row) < filled(f.headings) || new(finder).isData(row, true))) {
 			break
 		}
 		f.labels, f.headings, f.headingLine = f.above[i:], row, f.lines[i]
 	}
 }
 
-// timeUnit returns the unit that the labels give a column, if any.
+// timeUnit returns the unit that the rows below the headings give a column, if any.
 func (f *finder) timeUnit(column int) string {
-	for _, row := range f.labels {
+	for _, row := range f.labels[min(1, len(f.labels)):] {
 		cell := trim(row[min(column, len(row)-1)])
 		if _, unit := splitUnit(cell); unit != "" {
 			return unit
 		}
-		if _, known := parseUnit(cell); known && len(f.labels) > 1 {
+		if _, known := clock.ParseUnit(cell); known {
 			return cell
 		}
 	}
@@ -112,7 +116,7 @@ func (f *finder) timeUnit(column int) string {
 func (f *finder) header(m matcher, cells []string) header {
 	h := header{line: f.line, cells: f.headings, columns: f.wanted, found: len(f.wanted)}
 	if f.headings == nil {
-		h.cells = make([]string, len(cells))
+		h.cells, h.unnamed = make([]string, len(cells)), true
 		for c := range f.width {
 			h.cells[c] = fmt.Sprint("column ", c+1)
 		}

@@ -31,27 +31,33 @@ func Scan(ctx context.Context, name string, source io.Reader, l Layout, visit fu
 	return err
 }
 
-// Read reads the log in source and calls visit with each row, whose slices are
+// Read is Summarise with only the notes and the warnings.
+func Read(ctx context.Context, name string, source io.Reader, l Layout, visit func(sim.Sample) error) (notes []string, err error) {
+	s, err := Summarise(ctx, name, source, l, visit)
+	return append(s.Notes, s.Warnings...), err
+}
+
+// Summarise reads the log in source and calls visit with each row, whose slices are
 // valid only during the call. Times are in seconds. Timestamps count from the
 // first row, and numbers that start at 1e5 or more from its whole part.
 //
 // A log that has each signal on its own rows is merged on the times of its
-// slowest state. The notes say, for the user, where that or the like was done, and
-// state each guess that could change the result.
+// slowest state. Lines that are not data are skipped, and so are rows with a missing
+// reading, up to MaxSkipped. The summary says, for the user, what was read and how.
 //
 // If source is also an io.ReaderAt and an io.Seeker, as a file is, a workbook or a
 // MAT-file is read in place. Otherwise it is first read into memory.
 //
-// Read stops at the first error from the file, visit or ctx. Errors give name
+// It stops at the first error from the file, visit or ctx. Errors give name
 // and the line. Parsing runs ahead of visit on another goroutine, so after an
 // error, one more read from source may still be in progress.
-func Read(
+func Summarise(
 	ctx context.Context,
 	name string,
 	source io.Reader,
 	l Layout,
 	visit func(sim.Sample) error,
-) (notes []string, err error) {
+) (Summary, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	const batches = 4
@@ -85,25 +91,27 @@ func Read(
 			}
 		}
 	}()
+	var times span
 	for ctx.Err() == nil {
 		select {
 		case <-ctx.Done():
 		case b := <-full:
 			for i, line := range b.lines {
+				times.add(b.values[i*width])
 				if err := visit(l.sample(b.values[i*width:][:width])); err != nil {
-					return nil, fmt.Errorf("%s: %s %d: %w", name, b.place, line, err)
+					return Summary{}, fmt.Errorf("%s: %s %d: %w", name, b.place, line, err)
 				}
 			}
 			if b.err == io.EOF {
-				return b.source.notes(), nil
+				return b.source.summary(times), nil
 			}
 			if b.err != nil {
-				return nil, cmp.Or(ctx.Err(), b.err)
+				return Summary{}, cmp.Or(ctx.Err(), b.err)
 			}
 			free <- b
 		}
 	}
-	return nil, ctx.Err()
+	return Summary{}, ctx.Err()
 }
 
 // Load returns all the rows of the log at path. For a long log, Scan into a

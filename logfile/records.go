@@ -30,6 +30,8 @@ type records struct {
 	line       int
 	cells      []string
 	pastHeader bool
+	// unfinished is set once a last line with no end has been returned.
+	unfinished bool
 }
 
 // lineAt returns the line that starts at an offset in the unconsumed text, and
@@ -45,6 +47,7 @@ func (r *records) lineAt(offset int) (line string, next int, err error) {
 		case end > MaxLineLength:
 			return "", 0, errLongLine
 		case next > end || (r.err == io.EOF && end > offset):
+			r.unfinished = next == end
 			return r.text[offset:end], next, nil
 		case r.err != nil:
 			return "", 0, r.err

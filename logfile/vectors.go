@@ -36,9 +36,10 @@ func openVectors(f *matfile.File, m matcher) (table, header, error) {
 	if first.Length > MaxTableValues/len(vectors) {
 		return nil, h, errLargeTable
 	}
-	if m.SampleTime == 0 {
-		_, h.timeUnit = splitUnit(vectorName(first.Array))
+	if m.SampleTime == 0 && first.Array.Width() == 1 {
+		h.cells[0] = vectorName(first.Array)
 	}
+	h.unnamed = first.Array.Width() > 1
 	return t, h, f.Read(vectors, func(k int, n matfile.Number) {
 		if t.columns[k] == nil {
 			t.columns[k], t.types[k] = make([]uint64, 0, first.Length), n.Type
@@ -77,7 +78,7 @@ func chooseVectors(f *matfile.File, m matcher) (vectors []matfile.Vector, notes 
 			}
 		}
 		open := m.without(func(k int) bool { return vectors[k].Array != nil })
-		h = open.match(names)
+		h = open.matchWide(names)
 		if h.ambiguity != nil {
 			return nil, nil, ambiguousField(open, arrays)
 		}
@@ -98,25 +99,13 @@ func chooseVectors(f *matfile.File, m matcher) (vectors []matfile.Vector, notes 
 	return vectors, notes, missingVectors(f, m, vectors)
 }
 
-// without returns the matcher of the names that are left.
-func (m matcher) without(taken func(k int) bool) matcher {
-	var names []string
-	for k, name := range m.names {
-		if !taken(k) {
-			names = append(names, name)
-		}
-	}
-	// The sample time only says that the first name is not time.
-	return newMatcher(Layout{States: names, Options: Options{Columns: m.Columns, SampleTime: 1}})
-}
-
 // ambiguousField names the arrays that one of the names could stand for.
 func ambiguousField(m matcher, arrays []*matfile.Array) error {
 	for k, name := range m.names {
 		one := m.without(func(other int) bool { return other != k })
 		var paths []string
 		for _, a := range arrays {
-			if one.match([]string{vectorName(a)}).found > 0 {
+			if one.matchWide([]string{vectorName(a)}).found > 0 {
 				paths = append(paths, a.Path)
 			}
 		}

@@ -30,7 +30,10 @@ type sheetTable struct {
 func sheetNames(book *xlsx.Workbook, chosen string) ([]string, error) {
 	switch {
 	case chosen == "":
-		return book.Sheets, nil
+		// The visible ones come first, so that a hidden copy loses.
+		return slices.SortedStableFunc(slices.Values(book.Sheets), func(a, b string) int {
+			return count(book.Hidden[a]) - count(book.Hidden[b])
+		}), nil
 	case !slices.Contains(book.Sheets, chosen):
 		return nil, fmt.Errorf("there is no sheet %.40q; the sheets are %.300s", chosen, fmt.Sprintf("%q", book.Sheets))
 	}
@@ -51,7 +54,7 @@ func openWorkbook(book *xlsx.Workbook, m matcher) (table, header, error) {
 			return nil, header{}, err
 		case best == nil || t.header.found > best.header.found || (best.header.found == 0 && best.bare.width == 0):
 			best = t
-		case t.header.found == len(m.names):
+		case t.header.found == len(m.names) && book.Hidden[name] == book.Hidden[best.name]:
 			return nil, header{}, fmt.Errorf("sheets %.40q and %.40q both have the columns; "+
 				"choose one with sheet in the problem file's [log]", best.name, name)
 		}
@@ -66,6 +69,10 @@ func openWorkbook(book *xlsx.Workbook, m matcher) (table, header, error) {
 // openSheet reads a sheet up to its header, or through its first rows if it has none.
 func openSheet(book *xlsx.Workbook, name string, m matcher) (t *sheetTable, err error) {
 	t = &sheetTable{name: name, finder: newFinder(m), bare: &finder{}}
+	var preamble int
+	if m.placed == len(m.names) {
+		preamble = sheetPreamble(book, name)
+	}
 	t.sheet, err = book.Sheet(name)
 	var above []string
 	for err == nil && t.row <= MaxPreamble {
@@ -76,7 +83,15 @@ func openSheet(book *xlsx.Workbook, name string, m matcher) (t *sheetTable, err 
 		if t.bare.width == 0 {
 			t.offer(t.bare)
 		}
+		if form := findLongForm(t.cells, m); form != nil && len(m.names) == 0 {
+			t.header = header{line: t.row, cells: slices.Clone(t.cells), long: form}
+			break
+		}
 		if m.placed == len(m.names) {
+			if t.row <= preamble {
+				t.finder.pass(t.cells, t.row)
+				continue
+			}
 			t.again = t.offer(t.finder)
 			if t.again {
 				t.header = t.finder.header(m, t.cells)
@@ -100,6 +115,20 @@ func openSheet(book *xlsx.Workbook, name string, m matcher) (t *sheetTable, err 
 		err = nil
 	}
 	return t, err
+}
+
+// sheetPreamble returns the number of the last row before a sheet's table. Any damage is
+// left for the reading of that table to find.
+func sheetPreamble(book *xlsx.Workbook, name string) int {
+	sheet, err := book.Sheet(name)
+	t := sheetTable{sheet: sheet}
+	var shapes []string
+	for err == nil && t.row < sniffLines {
+		err = t.read()
+		shapes = append(shapes, make([]string, max(0, min(t.row, sniffLines)-1-len(shapes)))...)
+		shapes = append(shapes, shapeOf(t.cells))
+	}
+	return preambleRows(shapes)
 }
 
 // overlaid returns a row with its blank cells taken from the one above.

@@ -1,7 +1,6 @@
 package logfile
 
 import (
-	"cmp"
 	"encoding/csv"
 	"io"
 	"maps"
@@ -11,6 +10,7 @@ import (
 
 	"golang.org/x/text/transform"
 
+	"alphapi/internal/format/clock"
 	"alphapi/sim"
 )
 
@@ -45,11 +45,7 @@ func (l Layout) NewWriter(w io.Writer) *Writer {
 		out.csv.Comma = ';'
 	}
 	if l.SampleTime == 0 {
-		var c clock
-		_, unit := splitUnit(l.heading("t"))
-		c.noteUnit(l.TimeUnit)
-		c.noteUnit(unit)
-		out.unit = cmp.Or(c.unit.Seconds(), 1)
+		out.unit = clock.New(l.heading("t"), l.TimeUnit, "").Unit().Seconds()
 	}
 	for k, name := range out.cells {
 		out.cells[k] = l.heading(name)

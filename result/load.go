@@ -29,7 +29,7 @@ func Parse(name string, data []byte) (*File, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	f := &File{Result: solver.Result{Evidence: d.Evidence}}
+	f := &File{Result: solver.Result{Evidence: d.Evidence}, Read: d.Read}
 	f.Problem, err = problem.ParseJSON(name+": problem", d.Problem)
 	if err != nil {
 		return nil, err

@@ -28,6 +28,8 @@ type File struct {
 	// Shaping is set if the problem has outputs. Controller and Guarantee are then nil, and
 	// an accepted result's controller is Sampled.
 	Shaping *loopshape.Details
+	// Read says what was read from each log: its rows, step, length and clock.
+	Read []string
 }
 
 // terms maps the terms of a basis to their weights.
@@ -43,6 +45,7 @@ type document struct {
 	Basis *bases `json:"basis,omitempty"`
 	solver.Evidence
 	Shaping *loopshape.Details `json:"output_feedback,omitempty"`
+	Read    []string           `json:"read,omitempty"`
 	Problem json.RawMessage    `json:"problem"`
 }
 
@@ -82,7 +85,7 @@ func (f *File) WriteJSON(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	d := document{f.Problem.Version(), terms{}, map[string]terms{}, map[string]terms{}, nil, f.Evidence, f.Shaping, source}
+	d := document{f.Problem.Version(), terms{}, map[string]terms{}, map[string]terms{}, nil, f.Evidence, f.Shaping, f.Read, source}
 	if f.OperatingPoint != nil {
 		d.Format = max(d.Format, 2)
 	}

@@ -104,6 +104,9 @@ func (f *File) WriteSummary(w io.Writer) error {
 	if title := f.Problem.Title; title != "" {
 		line(strings.Join(strings.FieldsFunc(title, unicode.IsControl), " "))
 	}
+	for _, read := range f.Read {
+		line("Read", strings.Join(strings.FieldsFunc(read, unicode.IsControl), " "))
+	}
 	line("Verdict", string(f.Status))
 	for _, fact := range f.Facts() {
 		line(fact.Label, fact.Text)

@@ -87,41 +87,45 @@ func (a *app) learn(ctx context.Context, f *problem.File, logs []string) (*resul
 	if first := slices.Index(logs, "-"); first >= 0 && slices.Contains(logs[first+1:], "-") {
 		return nil, errors.New("standard input can be read only once, but - is given twice")
 	}
-	var notes, names []string
+	var read, notes, names []string
 	for _, path := range logs {
-		more, err := a.addLog(ctx, data, path, f.Log)
+		summary, err := a.addLog(ctx, data, path, f.Log)
 		if err != nil {
 			return nil, err
 		}
-		notes, names = append(notes, more...), append(names, logName(path))
+		read = append(read, logName(path)+": "+summary.String())
+		notes, names = slices.Concat(notes, summary.Notes, summary.Warnings), append(names, logName(path))
 	}
 	r, err := data.design(ctx, f)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", strings.Join(names, ", "), err)
 	}
-	r.Notes = append(notes, r.Notes...)
+	r.Read, r.Notes = read, append(notes, r.Notes...)
 	return r, nil
 }
 
-// addLog adds one run, and returns the notes on how it was read.
-func (a *app) addLog(ctx context.Context, data dataset, path string, layout logfile.Layout) ([]string, error) {
+// addLog adds one run, and returns what was read.
+func (a *app) addLog(ctx context.Context, data dataset, path string, layout logfile.Layout) (summary logfile.Summary, _ error) {
 	source, err := a.openLog(path)
 	if err != nil {
-		return nil, err
+		return summary, err
 	}
 	defer source.Close()
 	name := source.path
-	notes, err := logfile.Read(ctx, name, source, layout, data.Add)
+	summary, err = logfile.Summarise(ctx, name, source, layout, data.Add)
 	if err != nil {
-		return nil, err
+		return summary, err
+	}
+	for _, warning := range summary.Warnings {
+		a.log.Warn().Msg(warning)
 	}
 	run, err := data.EndRun()
 	if err != nil {
-		return nil, textio.FileError(name, err)
+		return summary, textio.FileError(name, err)
 	}
 	if run.Gaps > 0 {
 		a.log.Warn().
 			Msgf("%s: gaps in time: %d, the first from t = %.9g to %.9g s; nothing is integrated across a gap", name, run.Gaps, run.GapStart, run.GapEnd)
 	}
-	return notes, nil
+	return summary, nil
 }

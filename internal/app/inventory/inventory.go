@@ -54,7 +54,7 @@ func list(w io.Writer, c logfile.Contents) {
 	case len(c.Signals) == 0:
 		fmt.Fprintln(w, "There are no columns of numbers.")
 	case c.Time < 0:
-		fmt.Fprintln(w, "Time step: unknown, as no signal looks like time")
+		fmt.Fprintln(w, "Time step: unknown, as the log has no clock; give the seconds between rows as sample_time")
 	case c.Doubt != "":
 		fmt.Fprintf(
 			w,
@@ -64,7 +64,7 @@ func list(w io.Writer, c logfile.Contents) {
 			printable(c.Doubt),
 		)
 	default:
-		fmt.Fprintf(w, "Time step: %.6g s, from %s\n", c.Step, source(c.Signals[c.Time]))
+		fmt.Fprintf(w, "Time step: %.6g s, from %s, %s\n", c.Step, source(c.Signals[c.Time]), c.Clock)
 	}
 	fmt.Fprintln(w)
 }

@@ -1,0 +1,169 @@
+package logfile
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"alphapi/internal/format/keyed"
+	"alphapi/internal/format/xlsx"
+)
+
+// maxKeys is the most names that a keyed log may have.
+const maxKeys = 1024
+
+// keyedTable reads lines that name their values. Its headings are the names in its first lines.
+type keyedTable struct {
+	*records
+	headings []string
+	places   map[string]int
+	// labels names the values of lines that have only numbers after a monitor's time.
+	labels []string
+	// stamped is set if the first column is the monitor's time. With no time at all, the
+	// lines are grouped: a row ends where a name comes again.
+	stamped, grouped bool
+	cells            []string
+	last             int
+}
+
+// sniffKeyed returns nil unless most of the data in a text's first lines is named.
+func sniffKeyed(r *records, lines []string) *keyedTable {
+	t := &keyedTable{records: r, places: map[string]int{}}
+	var named, plain, stamps int
+	var names []string
+	counts := map[string]int{}
+	for _, text := range lines {
+		if plain > len(lines)/2 {
+			return nil
+		}
+		if !strings.ContainsAny(text, ":=") {
+			plain += count(startsWithNumber(strings.TrimLeft(text, `"`)))
+			continue
+		}
+		line := t.parse(text)
+		if line.Pairs == nil {
+			plain += count(startsWithNumber(strings.TrimLeft(line.Rest, `"`)))
+		}
+		if !slices.ContainsFunc(line.Pairs, func(p keyed.Pair) bool { return startsWithNumber(p.Value) }) {
+			continue
+		}
+		named, stamps = named+1, stamps+count(line.Stamp != "")
+		for _, pair := range line.Pairs {
+			if counts[pair.Name]++; counts[pair.Name] == 1 && len(names) < maxKeys {
+				names = append(names, strings.Clone(pair.Name))
+			}
+		}
+	}
+	// The lines of a preamble name their values too, but each only once.
+	if named <= plain || !slices.ContainsFunc(names, func(name string) bool { return counts[name] > 1 }) {
+		return nil
+	}
+	timed := slices.ContainsFunc(names, func(name string) bool { return isTime(name) && 2*counts[name] > named })
+	if !timed {
+		names = slices.DeleteFunc(names, isTime)
+	}
+	t.stamped, t.grouped, t.labels = 2*stamps > named, !timed && 2*stamps <= named, nil
+	if t.stamped {
+		// The device's own clock is better than the monitor's.
+		t.headings = []string{map[bool]string{true: "monitor", false: "time"}[timed]}
+	}
+	for _, name := range names {
+		t.places[name], t.headings = len(t.headings), append(t.headings, name)
+	}
+	t.cells = make([]string, len(t.headings))
+	return t
+}
+
+func count(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+// parse returns a line's named values. Numbers after a monitor's arrow take the names
+// in the last line of as many words above the first of them.
+func (t *keyedTable) parse(text string) keyed.Line {
+	line := keyed.Parse(text)
+	if !keyed.Arrow(text) || (line.Pairs != nil && !startsWithNumber(line.Rest)) {
+		if startsWithNumber(strings.TrimLeft(line.Rest, `"`)) {
+			line.Pairs = nil
+		}
+		return line
+	}
+	cells, _ := split(nil, line.Rest, delimiterOf(line.Rest))
+	cells, line.Pairs = cells[:filled(cells)], nil
+	if !slices.ContainsFunc(cells, startsWithNumber) {
+		if len(cells) > 1 && len(cells) >= len(t.labels) && t.last == 0 {
+			t.labels, _ = split(nil, strings.Clone(line.Rest), delimiterOf(line.Rest))
+		}
+		return line
+	}
+	if !startsWithNumber(line.Rest) || (t.last > 0 && len(cells) != len(t.labels)) {
+		return line
+	}
+	if len(t.labels) != len(cells) {
+		t.labels = nil
+		for c := range cells {
+			t.labels = append(t.labels, fmt.Sprint("value ", c+1))
+		}
+	}
+	for c, cell := range cells {
+		line.Pairs = append(line.Pairs, keyed.Pair{Name: trim(t.labels[c]), Value: cell})
+	}
+	return line
+}
+
+func (t *keyedTable) next() (cells []string, number int, repeated bool, err error) {
+	clear(t.cells)
+	for number = 0; ; {
+		text, size, err := t.lineAt(0)
+		if err == io.EOF && number > 0 {
+			return t.cells, number, false, nil
+		}
+		if err != nil {
+			return nil, t.line + 1, false, err
+		}
+		line := t.parse(strings.Clone(text))
+		again := slices.ContainsFunc(line.Pairs, func(p keyed.Pair) bool {
+			c, known := t.places[p.Name]
+			return known && t.cells[c] != ""
+		})
+		if number > 0 && again {
+			return t.cells, number, false, nil
+		}
+		t.consume(size, 1)
+		if line.Pairs == nil && number == 0 && strings.Trim(line.Rest, "[]") != "" {
+			return nil, t.line, false, stray{errors.New("it has no named values")}
+		}
+		for _, pair := range line.Pairs {
+			if c, known := t.places[pair.Name]; known {
+				t.cells[c], number, t.last = pair.Value, t.line, t.line
+			}
+		}
+		if t.stamped && number > 0 {
+			t.cells[0] = line.Stamp
+		}
+		if !t.grouped || number == 0 {
+			return t.cells, t.line, false, nil
+		}
+	}
+}
+
+func (t *keyedTable) stored(int) xlsx.Cell { return xlsx.Cell{} }
+
+func (t *keyedTable) place() string { return "line" }
+
+// header finds the wanted columns among the names.
+func (t *keyedTable) header(m matcher) (header, error) {
+	h := m.match(t.headings)
+	h.held = true
+	if h.found < len(m.names) {
+		names, advice := h.absent(m)
+		return h, fmt.Errorf("missing column %s: the lines name %.300q; %s", names, strings.Join(t.headings, ", "), advice)
+	}
+	h.notes = h.guesses(m)
+	return h, h.ambiguity
+}

@@ -65,7 +65,7 @@ func newReader(ctx context.Context, name string, source io.Reader, l Layout) (*r
 		t, h := openPaired(r.table, r.header)
 		r.table, r.header, readings = t, h, &t.readingTable
 	}
-	r.names, r.width, r.line = r.layout.logged(), filled(r.header.cells), r.header.line
+	r.names, r.width, r.line = r.layout.logged(), max(filled(r.header.cells), 1+slices.Max(r.header.columns)), r.header.line
 	r.units = make([]string, len(r.names))
 	if r.layout.SampleTime == 0 {
 		r.clock = newTimeColumn(r.header, r.header.columns[0], &r.numbers, l.Options)

@@ -77,7 +77,7 @@ func TestFailuresKeepEarlierOutput(t *testing.T) {
 	rows := strings.SplitAfter(testkit.ReadFile("spring.csv"), "\n")
 	testkit.WriteFile(t, "short.csv", strings.Join(rows[:30], ""))
 	testkit.WriteFile(t, "backwards.csv", strings.Join(rows, "")+rows[1])
-	edit(t, "spring.csv", "nan.csv", "0.273828726628", "nan")
+	edit(t, "spring.csv", "nan.csv", "0.273828726628", "#REF!")
 	edit(t, "spring.toml", "unknown.toml", "alpha", "alfa")
 	edit(t, "spring.toml", "size.toml", "[[1.0]]", "[1, 1]")
 	edit(t, "spring.toml", "levelless.toml", "gamma = 2.0", "")
@@ -99,7 +99,7 @@ func TestFailuresKeepEarlierOutput(t *testing.T) {
 		statusBadInput: {
 			"learn spring.toml short.csv":             "short.csv: too little data",
 			"learn quiet.toml quiet.csv":              "quiet.csv: poor excitation: torque is zero throughout, so these terms cannot be identified: disturbance.torque[angle]",
-			"learn spring.toml spring.csv nan.csv":    `nan.csv: line 3: column 3 (x2): "nan" is not finite`,
+			"learn spring.toml spring.csv nan.csv":    `nan.csv: line 3: column 3 (x2): "#REF!" is not a number`,
 			"learn spring.toml backwards.csv":         "backwards.csv: line 2003: time runs backwards",
 			"learn spring.toml absent.csv":            "absent.csv: ",
 			"learn spring.toml work":                  "work: ",

@@ -80,9 +80,6 @@ func (a *app) present(flags designFlags, r *result.File) error {
 	}
 	if flags.json || flags.output == "-" {
 		// The summary has the notes among its facts.
-		for _, read := range r.Read {
-			a.log.Info().Msg("read " + read)
-		}
 		for _, note := range r.Notes {
 			a.log.Info().Msg("note: " + note)
 		}

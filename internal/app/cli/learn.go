@@ -93,7 +93,10 @@ func (a *app) learn(ctx context.Context, f *problem.File, logs []string) (*resul
 		if err != nil {
 			return nil, err
 		}
-		read = append(read, logName(path)+": "+summary.String())
+		read = append(read, summary.String())
+		if len(logs) > 1 {
+			read[len(read)-1] = logName(path) + ": " + summary.String()
+		}
 		notes, names = slices.Concat(notes, summary.Notes, summary.Warnings), append(names, logName(path))
 	}
 	r, err := data.design(ctx, f)

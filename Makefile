@@ -48,17 +48,17 @@ check-install: dist
 
 fuzz:
 	go test ./basis -run '^$$' -fuzz . -fuzztime $(FUZZTIME)
-	go test ./internal/format/expr -run '^$$' -fuzz . -fuzztime $(FUZZTIME)
-	go test ./internal/format/matfile -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
-	go test ./internal/format/clock -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
-	go test ./internal/format/keyed -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
+	go test ./internal/read/expr -run '^$$' -fuzz . -fuzztime $(FUZZTIME)
+	go test ./internal/read/matfile -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
+	go test ./internal/read/clock -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
+	go test ./internal/read/keyed -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
 	go test ./logfile -run '^$$' -fuzz FuzzScan -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
 	go test ./logfile -run '^$$' -fuzz FuzzInspect -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
 	go test ./problem -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
 	go test ./result -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
 
 bench:
-	go test -p 1 ./cmd/alphapi ./internal/app/cli ./solver -run '^$$' -bench . -benchtime 10x
+	go test -p 1 ./cmd/alphapi ./internal/cli ./solver -run '^$$' -bench . -benchtime 10x
 
 study:
 	go run ./internal/dev/study

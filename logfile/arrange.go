@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"alphapi/internal/format/clock"
+	"alphapi/internal/read/clock"
 )
 
 // The headings of a log in long form, which has one reading in each row.

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode"
 
-	"alphapi/internal/format/clock"
+	"alphapi/internal/read/clock"
 
 	"golang.org/x/text/unicode/norm"
 )

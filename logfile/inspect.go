@@ -10,11 +10,11 @@ import (
 	"strconv"
 	"strings"
 
-	"alphapi/internal/format/clock"
-	"alphapi/internal/format/matfile"
-	"alphapi/internal/format/textio"
-	"alphapi/internal/format/xlsx"
 	"alphapi/internal/kernel/phrase"
+	"alphapi/internal/read/clock"
+	"alphapi/internal/read/matfile"
+	"alphapi/internal/read/textio"
+	"alphapi/internal/read/xlsx"
 )
 
 // Contents is what one table of a file holds: a text, a sheet or a MAT-file.

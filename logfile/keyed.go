@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"alphapi/internal/format/keyed"
-	"alphapi/internal/format/xlsx"
+	"alphapi/internal/read/keyed"
+	"alphapi/internal/read/xlsx"
 )
 
 // maxKeys is the most names that a keyed log may have.

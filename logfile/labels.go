@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode"
 
-	"alphapi/internal/format/clock"
+	"alphapi/internal/read/clock"
 )
 
 // maxUnitRows is the most rows of labels between the header and the data.

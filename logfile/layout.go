@@ -19,7 +19,7 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/ianaindex"
 
-	"alphapi/internal/format/clock"
+	"alphapi/internal/read/clock"
 	"alphapi/sim"
 )
 

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"alphapi/internal/format/clock"
-	"alphapi/internal/format/xlsx"
 	"alphapi/internal/kernel/phrase"
+	"alphapi/internal/read/clock"
+	"alphapi/internal/read/xlsx"
 )
 
 // maxTags is the most names of a long form that are remembered.

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"alphapi/internal/format/xlsx"
+	"alphapi/internal/read/xlsx"
 
 	"golang.org/x/text/width"
 )

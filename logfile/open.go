@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"io"
 
-	"alphapi/internal/format/matfile"
-	"alphapi/internal/format/xlsx"
+	"alphapi/internal/read/matfile"
+	"alphapi/internal/read/xlsx"
 )
 
 // table is a source of rows of cells, below its header.

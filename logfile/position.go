@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"alphapi/internal/format/clock"
 	"alphapi/internal/kernel/phrase"
+	"alphapi/internal/read/clock"
 )
 
 // finder looks for where a table's numbers start, without help from its headings.

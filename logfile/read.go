@@ -7,7 +7,7 @@ import (
 	"io"
 	"os"
 
-	"alphapi/internal/format/textio"
+	"alphapi/internal/read/textio"
 	"alphapi/sim"
 )
 

@@ -8,8 +8,8 @@ import (
 	"math"
 	"slices"
 
-	"alphapi/internal/format/clock"
-	"alphapi/internal/format/textio"
+	"alphapi/internal/read/clock"
+	"alphapi/internal/read/textio"
 )
 
 // reader parses the cells of any layout into rows of numbers. Their times are still in

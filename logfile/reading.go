@@ -6,7 +6,7 @@ import (
 	"regexp"
 	"strings"
 
-	"alphapi/internal/format/xlsx"
+	"alphapi/internal/read/xlsx"
 )
 
 var (

@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"alphapi/internal/format/clock"
-	"alphapi/internal/format/xlsx"
+	"alphapi/internal/read/clock"
+	"alphapi/internal/read/xlsx"
 )
 
 const (

@@ -9,8 +9,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/transform"
 
-	"alphapi/internal/format/textio"
-	"alphapi/internal/format/xlsx"
+	"alphapi/internal/read/textio"
+	"alphapi/internal/read/xlsx"
 )
 
 // textTable is a table in delimited text.

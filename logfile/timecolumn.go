@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"alphapi/internal/format/clock"
-	"alphapi/internal/format/xlsx"
+	"alphapi/internal/read/clock"
+	"alphapi/internal/read/xlsx"
 )
 
 // timeColumn gives a clock the cells of a column, joined with those of any column of dates.

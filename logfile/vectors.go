@@ -7,9 +7,9 @@ import (
 	"io"
 	"slices"
 
-	"alphapi/internal/format/matfile"
-	"alphapi/internal/format/xlsx"
 	"alphapi/internal/kernel/phrase"
+	"alphapi/internal/read/matfile"
+	"alphapi/internal/read/xlsx"
 )
 
 // vectorTable is a table whose columns are vectors in a MAT-file.

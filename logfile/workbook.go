@@ -7,7 +7,7 @@ import (
 	"io"
 	"slices"
 
-	"alphapi/internal/format/xlsx"
+	"alphapi/internal/read/xlsx"
 )
 
 // sheetTable is one sheet of an xlsx workbook.

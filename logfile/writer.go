@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/text/transform"
 
-	"alphapi/internal/format/clock"
+	"alphapi/internal/read/clock"
 	"alphapi/sim"
 )
 

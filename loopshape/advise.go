@@ -6,8 +6,8 @@ import (
 	"math"
 	"strings"
 
-	"alphapi/internal/design/assess"
-	"alphapi/internal/design/shape"
+	"alphapi/internal/check/outputs/assess"
+	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/phrase"
 )

@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"slices"
 
-	"alphapi/internal/fit/diagnose"
+	"alphapi/internal/check/state/diagnose"
+	"alphapi/internal/clean/dataset"
+	"alphapi/internal/clean/record"
 	"alphapi/internal/fit/feedback"
 	"alphapi/internal/fit/freeorder"
-	"alphapi/internal/fit/mend"
-	"alphapi/internal/fit/record"
 	"alphapi/internal/kernel/lti"
 	"alphapi/sim"
 )
@@ -99,7 +99,7 @@ func (d *Dataset) Learn(ctx context.Context) (*Result, error) {
 	if d.store.Rows < 2 {
 		return nil, fmt.Errorf("%w: there are %d rows", ErrTooLittleData, d.store.Rows)
 	}
-	log, notes := mend.Log(d.store.Log(), p.Outputs, p.OperatingPoint)
+	log, notes := dataset.Log(d.store.Log(), p.Outputs, p.OperatingPoint)
 	if err := diagnose.Varied(log, p.signals()); err != nil {
 		return nil, err
 	}

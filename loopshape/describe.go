@@ -6,7 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"alphapi/internal/design/margin"
+	"alphapi/internal/design/shared/closedloop"
 	"alphapi/internal/kernel/jackknife"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/lti"
@@ -15,7 +15,7 @@ import (
 // describe returns the Model of a plant in the rig's units, sampled at a period.
 func (d *designer) describe(paths []Path, plant lti.Ported, period float64) *Model {
 	p, core := d.problem, plant.Core
-	m := &Model{Paths: paths, Period: period, A: margin.Rows(core.A), B: margin.Rows(core.B), C: margin.Rows(core.C)}
+	m := &Model{Paths: paths, Period: period, A: closedloop.Rows(core.A), B: closedloop.Rows(core.B), C: closedloop.Rows(core.C)}
 	for k := range paths {
 		paths[k].Output, paths[k].Control = p.Outputs[k/len(p.Controls)], p.Controls[k%len(p.Controls)]
 	}

@@ -10,13 +10,12 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"alphapi/internal/design/assess"
-	"alphapi/internal/design/coprime"
-	"alphapi/internal/design/iterate"
-	"alphapi/internal/design/margin"
-	"alphapi/internal/design/process"
-	"alphapi/internal/design/shape"
-	"alphapi/internal/design/transient"
+	"alphapi/internal/check/outputs/assess"
+	"alphapi/internal/design/outputs/coprime"
+	"alphapi/internal/design/outputs/shape"
+	"alphapi/internal/design/shared/closedloop"
+	"alphapi/internal/design/state/iterate"
+	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/lti"
 	"alphapi/internal/kernel/riccati"
 	"alphapi/sampled"
@@ -180,10 +179,10 @@ func (d *designer) synthesise(ctx context.Context, a *attempt) (k lti.System, ok
 func (d *designer) deliver(k lti.System, crossover float64) *sampled.Controller {
 	f, held := d.family, k.FromBilinear()
 	c := &sampled.Controller{Period: f.Period, Measured: d.problem.Outputs, Controls: d.problem.Controls}
-	c.Matrices = margin.Export(held.InUnits(lti.Reciprocals(f.Outputs), lti.Reciprocals(f.Inputs)))
+	c.Matrices = closedloop.Export(held.InUnits(lti.Reciprocals(f.Outputs), lti.Reciprocals(f.Inputs)))
 	gain := lti.NewResponse(held).At(2 * math.Atan(crossover)).Norm()
 	if correction := coprime.AntiWindup(k, windupFloor*gain); correction != nil && correction.RawMatrix().Rows == len(c.A) {
-		c.AntiWindup = margin.Rows(lti.Rescaled(correction, nil, lti.Reciprocals(f.Inputs)))
+		c.AntiWindup = closedloop.Rows(lti.Rescaled(correction, nil, lti.Reciprocals(f.Inputs)))
 	}
 	return c
 }
@@ -193,7 +192,7 @@ func (d *designer) accept(ctx context.Context, a attempt) {
 	r, period := &d.result, d.family.Period
 	r.Status, r.Gamma, r.Iterations = Accepted, a.gamma, a.iterations
 	r.Design = &Design{FullOrder: a.order}
-	if steps := transient.Measure(a.Nominal); steps != nil {
+	if steps := closedloop.Measure(a.Nominal); steps != nil {
 		r.Design.Steps = *steps
 	}
 	for _, f := range d.task.Factors(a.candidate.Weight) {
@@ -236,7 +235,7 @@ func (d *designer) comparePI(ctx context.Context, a *attempt) {
 	r, f := &d.result, d.family
 	controller := d.deliver(best.System(), 1)
 	outcome := assess.Check(ctx, f, controller, d.wanted)
-	steps := transient.Measure(outcome.Nominal)
+	steps := closedloop.Measure(outcome.Nominal)
 	if !outcome.Passed() || steps == nil {
 		return
 	}

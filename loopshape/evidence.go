@@ -4,16 +4,16 @@ import (
 	"fmt"
 	"math"
 
-	"alphapi/internal/fit/diagnose"
+	"alphapi/internal/check/state/diagnose"
 	"alphapi/internal/fit/feedback"
 	"alphapi/internal/fit/freeorder"
-	"alphapi/internal/fit/opinion"
+	"alphapi/internal/fit/unmodelled"
 	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/kernel/linalg"
 )
 
 // responds tests that the log shows an effect of every control, at more than a few frequencies.
-func responds(fit *freeorder.Model, coverage *opinion.Coverage, controls []string) Check {
+func responds(fit *freeorder.Model, coverage *unmodelled.Coverage, controls []string) Check {
 	c := Check{Name: "excited", Passed: true, Value: linalg.Bounded(math.Inf(1)), Limit: lagged.Detectable}
 	c.Detail = "the log shows the effect of every control above the noise"
 	for j, name := range controls {

@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"alphapi/internal/design/process"
-	"alphapi/internal/design/sampling"
+	"alphapi/internal/check/state/sampling"
 	"alphapi/internal/fit/feedback"
 	"alphapi/internal/fit/freeorder"
-	"alphapi/internal/fit/opinion"
+	"alphapi/internal/fit/process"
+	"alphapi/internal/fit/unmodelled"
 	"alphapi/internal/kernel/jackknife"
 	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/kernel/linalg"
@@ -61,7 +61,7 @@ func fromFit(p Problem, s Settings, fit *freeorder.Model, found feedback.Finding
 			feedback.Exogenous(effect, errors, outputs)
 		}
 	}
-	coverage := opinion.NewCoverage(errors, effects, outputs, fit.Step)
+	coverage := unmodelled.NewCoverage(errors, effects, outputs, fit.Step)
 	d.wanted.Coverage = coverage
 	f.MostGain = func(j int, frequency float64) float64 { return sampling.MostGain(coverage, j, frequency) }
 	depends := lagged.Depends(errors, outputs).Found()

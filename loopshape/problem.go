@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"alphapi/internal/design/game"
-	"alphapi/internal/design/process"
+	"alphapi/internal/design/state/game"
+	"alphapi/internal/fit/process"
 	"alphapi/sampled"
 )
 

@@ -1,22 +1,22 @@
 package loopshape
 
 import (
-	"alphapi/internal/design/evidence"
-	"alphapi/internal/design/process"
-	"alphapi/internal/design/shape"
-	"alphapi/internal/design/transient"
+	"alphapi/internal/design/outputs/shape"
+	"alphapi/internal/design/shared/closedloop"
+	"alphapi/internal/design/state/solution"
 	"alphapi/internal/fit/freeorder"
+	"alphapi/internal/fit/process"
 	"alphapi/sampled"
 )
 
 // The parts of a result that are defined elsewhere.
 type (
 	// Status is the verdict on a design.
-	Status = evidence.Status
+	Status = solution.Status
 	// Check is one test of a result.
-	Check = evidence.Check
+	Check = solution.Check
 	// DataSummary describes the logs behind a result.
-	DataSummary = evidence.DataSummary
+	DataSummary = solution.DataSummary
 	// Path describes how one control moves one output: its gain, lags and dead time.
 	Path = process.Path
 	// Resonance is a pair of complex poles in a Path.
@@ -26,18 +26,18 @@ type (
 	// Stretch is one of those runs.
 	Stretch = freeorder.Stretch
 	// Steps holds a loop's responses to steps in its loads and setpoints.
-	Steps = transient.Steps
+	Steps = closedloop.Steps
 	// Response is one of those.
-	Response = transient.Response
+	Response = closedloop.Response
 	// Obstacle is what limits a loop's speed.
 	Obstacle = shape.Obstacle
 )
 
 // The verdicts.
 const (
-	Accepted     = evidence.Accepted     // every check passed
-	NotConverged = evidence.NotConverged // α-policy iteration did not settle
-	Rejected     = evidence.Rejected     // the log, or every controller that was found, failed a check
+	Accepted     = solution.Accepted     // every check passed
+	NotConverged = solution.NotConverged // α-policy iteration did not settle
+	Rejected     = solution.Rejected     // the log, or every controller that was found, failed a check
 )
 
 // What may limit a loop's speed.

@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"alphapi/internal/design/assess"
-	"alphapi/internal/design/process"
-	"alphapi/internal/design/transient"
+	"alphapi/internal/check/outputs/assess"
+	"alphapi/internal/design/shared/closedloop"
+	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/lti"
 	"alphapi/sampled"
 )
@@ -56,7 +56,7 @@ func Try(c *sampled.Controller, plant *Plant) (*Steps, error) {
 	if err != nil {
 		return nil, err
 	}
-	return transient.Measure(assess.Close(exactFamily(held, c.Period, Problem{}), c)), nil
+	return closedloop.Measure(assess.Close(exactFamily(held, c.Period, Problem{}), c)), nil
 }
 
 func sample(plant *Plant, outputs, controls int, period float64) (held lti.Ported, err error) {

@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"alphapi/internal/format/expr"
 	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/read/expr"
 )
 
 // decoder turns values into Go types. It keeps the first error and from then

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"alphapi/internal/format/expr"
+	"alphapi/internal/read/expr"
 	"alphapi/sim"
 	"alphapi/solver"
 )

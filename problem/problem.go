@@ -8,7 +8,7 @@ import (
 	"errors"
 	"fmt"
 
-	"alphapi/internal/format/textio"
+	"alphapi/internal/read/textio"
 	"alphapi/logfile"
 	"alphapi/sim"
 	"alphapi/solver"

@@ -11,7 +11,7 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
 
-	"alphapi/internal/format/textio"
+	"alphapi/internal/read/textio"
 )
 
 var (

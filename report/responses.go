@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"alphapi/internal/app/trial"
+	"alphapi/internal/deliver/statesim"
 	"alphapi/problem"
 	"alphapi/result"
 	"alphapi/sim"
@@ -34,7 +34,7 @@ var errRunaway = errors.New("the state runs away")
 
 // response is a run with some of its samples.
 type response struct {
-	trial.Measurement
+	statesim.Measurement
 	samples []sim.Sample
 	// failure says why the run ended early.
 	failure error
@@ -56,7 +56,7 @@ func responses(ctx context.Context, r *result.File, model *problem.File) (sectio
 		return s, nil
 	}
 	model = withTestDuration(model, r)
-	e := trial.Test(model, &r.Result, trial.Options{})
+	e := statesim.Test(model, &r.Result, statesim.Options{})
 	steps, err := e.Steps()
 	if err != nil || steps > maxSteps {
 		return s, fmt.Errorf(
@@ -69,7 +69,7 @@ func responses(ctx context.Context, r *result.File, model *problem.File) (sectio
 	}
 	record := func(e sim.Experiment, limit float64) (run response) {
 		count := 0
-		run.Measurement, run.failure = trial.Measure(ctx, model.Plant, r.Controller, r.Guarantee, e, func(s sim.Sample) error {
+		run.Measurement, run.failure = statesim.Measure(ctx, model.Plant, r.Controller, r.Guarantee, e, func(s sim.Sample) error {
 			count++
 			if (count-1)%max(1, steps/recordedSamples) == 0 {
 				run.samples = append(run.samples, s.Clone())
@@ -86,7 +86,7 @@ func responses(ctx context.Context, r *result.File, model *problem.File) (sectio
 		return s, model.Locate(closed.failure)
 	}
 	peak := floats.Norm(slices.Concat(closed.Range.Lower, closed.Range.Upper), math.Inf(1))
-	open := record(trial.Uncontrolled(e), runaway*peak)
+	open := record(statesim.Uncontrolled(e), runaway*peak)
 	s.Text += describe(r, closed, open)
 	if r.Loop != nil {
 		s.Text += fmt.Sprintf(" The controller runs as it will on the rig, every %.4g s.", r.Loop.Period)
@@ -155,8 +155,8 @@ func (run *response) show(count int) {
 func withTestDuration(model *problem.File, r *result.File) *problem.File {
 	sized := *model
 	if s := &sized.Simulation; s.TestDuration == 0 && s.Disturbance == nil {
-		usual := trial.Test(model, &r.Result, trial.Options{})
-		s.TestDuration = min(4*trial.SettlingTime(model, &r.Result), usual.Step*maxSteps/5)
+		usual := statesim.Test(model, &r.Result, statesim.Options{})
+		s.TestDuration = min(4*statesim.SettlingTime(model, &r.Result), usual.Step*maxSteps/5)
 	}
 	return &sized
 }
@@ -182,7 +182,7 @@ func withFittedPlant(r *result.File) (*problem.File, error) {
 	}
 	if len(p.Disturbances) > 0 && model.Simulation.Disturbance == nil {
 		// The default disturbance has an energy of about a²·duration/31.
-		duration := trial.Test(withTestDuration(&model, r), &r.Result, trial.Options{}).Duration
+		duration := statesim.Test(withTestDuration(&model, r), &r.Result, statesim.Options{}).Duration
 		amplitude := math.Sqrt(25 * r.Guarantee.Energy / duration / float64(len(p.Disturbances)))
 		model.Simulation.Amplitude = slices.Repeat([]float64{amplitude}, len(model.Simulation.Amplitude))
 	}

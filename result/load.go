@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"alphapi/basis"
-	"alphapi/internal/format/textio"
+	"alphapi/internal/read/textio"
 	"alphapi/problem"
 	"alphapi/solver"
 )

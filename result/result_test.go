@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"alphapi/internal/dev/testkit"
-	"alphapi/internal/format/expr"
+	"alphapi/internal/read/expr"
 	"alphapi/problem"
 	"alphapi/result"
 )

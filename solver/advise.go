@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"alphapi/internal/design/game"
-	"alphapi/internal/fit/diagnose"
+	"alphapi/internal/check/state/diagnose"
+	"alphapi/internal/design/state/game"
 	"alphapi/internal/kernel/phrase"
 	"alphapi/internal/kernel/riccati"
 )

@@ -1,9 +1,9 @@
 package solver
 
 import (
-	"alphapi/internal/design/evidence"
-	"alphapi/internal/design/game"
-	"alphapi/internal/design/iterate"
+	"alphapi/internal/design/state/game"
+	"alphapi/internal/design/state/iterate"
+	"alphapi/internal/design/state/solution"
 )
 
 // NewController pairs a problem's bases with weights of matching size.
@@ -29,47 +29,47 @@ type (
 	// BetweenRows says what a log's inputs do from one row to the next.
 	BetweenRows = game.BetweenRows
 	// Method is a variant of α-policy iteration.
-	Method = evidence.Method
+	Method = solution.Method
 	// Start names the weights from which an iteration sets out.
-	Start = evidence.Start
+	Start = solution.Start
 	// Region is a box of states.
-	Region = evidence.Region
+	Region = solution.Region
 )
 
 // What a design gives.
 type (
 	// Result is the outcome of a design: its Evidence and its Controller.
-	Result = evidence.Result
+	Result = solution.Result
 	// Controller evaluates a value function and its policies.
 	Controller = game.Controller
 	// Weights are the coefficients of V, u and w in the order of their bases.
 	Weights = game.Weights
 	// Evidence is the verdict on a design and the grounds for it.
-	Evidence = evidence.Evidence
+	Evidence = solution.Evidence
 	// Status is the verdict on a design.
-	Status = evidence.Status
+	Status = solution.Status
 	// Check is one test of a result.
-	Check = evidence.Check
+	Check = solution.Check
 	// Iteration records one step.
-	Iteration = evidence.Iteration
+	Iteration = solution.Iteration
 	// Residuals holds the equation's relative residual, as fitted and held out.
-	Residuals = evidence.Residuals
+	Residuals = solution.Residuals
 	// Search describes a search for the least γ.
-	Search = evidence.Search
+	Search = solution.Search
 	// Guarantee is what the delivered controller was checked to do.
-	Guarantee = evidence.Guarantee
+	Guarantee = solution.Guarantee
 	// Bound names what ends a checked set.
-	Bound = evidence.Bound
+	Bound = solution.Bound
 	// LinearSet is the set on which the linear controller passes the same check.
-	LinearSet = evidence.LinearSet
+	LinearSet = solution.LinearSet
 	// Spread is a confidence interval of about 95%.
-	Spread = evidence.Spread
+	Spread = solution.Spread
 	// DataSummary describes the logs behind a result.
-	DataSummary = evidence.DataSummary
+	DataSummary = solution.DataSummary
 	// LogModel is the model that Learn fitted to the logs.
-	LogModel = evidence.LogModel
+	LogModel = solution.LogModel
 	// Prediction compares a stretch of a log with the model's free run.
-	Prediction = evidence.Prediction
+	Prediction = solution.Prediction
 )
 
 // The errors in a design's input.
@@ -99,27 +99,27 @@ const (
 
 // The verdicts.
 const (
-	Accepted     = evidence.Accepted     // every check passed
-	Infeasible   = evidence.Infeasible   // the linear model has no solution at this γ
-	NotConverged = evidence.NotConverged // the iteration did not settle
-	Rejected     = evidence.Rejected     // a check failed
+	Accepted     = solution.Accepted     // every check passed
+	Infeasible   = solution.Infeasible   // the linear model has no solution at this γ
+	NotConverged = solution.NotConverged // the iteration did not settle
+	Rejected     = solution.Rejected     // a check failed
 )
 
 // The variants. Learn has the first two, and Solve the other two.
 const (
-	OffPolicy   = evidence.OffPolicy   // on the log itself
-	FittedModel = evidence.FittedModel // ModelBased on a model fitted to the log
-	ModelBased  = evidence.ModelBased
-	OnPolicy    = evidence.OnPolicy
+	OffPolicy   = solution.OffPolicy   // on the log itself
+	FittedModel = solution.FittedModel // ModelBased on a model fitted to the log
+	ModelBased  = solution.ModelBased
+	OnPolicy    = solution.OnPolicy
 )
 
 // The starts. The last two appear in results only.
 const (
-	StartAuto     = evidence.StartAuto     // tries each that applies
-	StartZero     = evidence.StartZero     // all weights zero
-	StartRiccati  = evidence.StartRiccati  // the solution for the linear model
-	StartHighGain = evidence.StartHighGain // four times that
-	StartInitial  = evidence.StartInitial  // Settings.Initial
+	StartAuto     = solution.StartAuto     // tries each that applies
+	StartZero     = solution.StartZero     // all weights zero
+	StartRiccati  = solution.StartRiccati  // the solution for the linear model
+	StartHighGain = solution.StartHighGain // four times that
+	StartInitial  = solution.StartInitial  // Settings.Initial
 )
 
 // The ways between rows.
@@ -130,9 +130,9 @@ const (
 
 // What ends a checked set.
 const (
-	BoundInequality = evidence.BoundInequality // the dissipation inequality fails
-	BoundRegion     = evidence.BoundRegion     // the edge of the model's region
-	BoundLog        = evidence.BoundLog        // the edge of the states that the logs visited
-	BoundLimits     = evidence.BoundLimits     // a control reaches its limit
-	BoundMirrored   = evidence.BoundMirrored   // either edge, with its mirror image
+	BoundInequality = solution.BoundInequality // the dissipation inequality fails
+	BoundRegion     = solution.BoundRegion     // the edge of the model's region
+	BoundLog        = solution.BoundLog        // the edge of the states that the logs visited
+	BoundLimits     = solution.BoundLimits     // a control reaches its limit
+	BoundMirrored   = solution.BoundMirrored   // either edge, with its mirror image
 )

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"slices"
 
-	"alphapi/internal/design/game"
-	"alphapi/internal/design/iterate"
+	"alphapi/internal/clean/record"
+	"alphapi/internal/design/state/game"
+	"alphapi/internal/design/state/iterate"
 	"alphapi/internal/fit/identify"
-	"alphapi/internal/fit/record"
 	"alphapi/sim"
 )
 

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"alphapi/internal/design/game"
-	"alphapi/internal/fit/diagnose"
-	"alphapi/internal/fit/reduce"
+	"alphapi/internal/check/state/diagnose"
+	"alphapi/internal/design/state/game"
+	"alphapi/internal/fit/weakform"
 )
 
 func (l *learner) logModel(g *game.Game) *LogModel {
@@ -25,7 +25,7 @@ func (l *learner) logModel(g *game.Game) *LogModel {
 		m.Dynamics[state] = map[string]float64{}
 		for k, term := range model.Terms {
 			factors := slices.Clone(term.Monomial)
-			if term.Input != reduce.NoInput {
+			if term.Input != weakform.NoInput {
 				factors = append(factors, g.Nx+term.Input)
 			}
 			if w := model.Weights.At(i, k); w != 0 && len(factors) > 0 {

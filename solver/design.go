@@ -3,16 +3,16 @@ package solver
 import (
 	"context"
 
-	"alphapi/internal/design/game"
-	"alphapi/internal/design/model"
-	"alphapi/internal/design/verdict"
-	"alphapi/internal/fit/diagnose"
+	"alphapi/internal/check/state/diagnose"
+	"alphapi/internal/check/state/guarantee"
+	"alphapi/internal/design/state/game"
+	"alphapi/internal/design/state/model"
 	"alphapi/internal/kernel/riccati"
 )
 
 // design is the route from a model to a verdict.
 type design struct {
-	verdict.Judge
+	guarantee.Judge
 	settings Settings
 	// route finds the best result at one level, given the Riccati solution of
 	// the linear model.
@@ -21,7 +21,7 @@ type design struct {
 
 // newDesign returns a design with no route. Every result starts from template.
 func newDesign(m model.Model, s Settings, template Evidence) *design {
-	return &design{settings: s, Judge: verdict.Judge{Model: m, Template: template,
+	return &design{settings: s, Judge: guarantee.Judge{Model: m, Template: template,
 		Tolerance: s.Tolerance, ResidualTolerance: s.ResidualTolerance, Plain: s.Plain, Period: s.Period, Recording: s.Recording}}
 }
 

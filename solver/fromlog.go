@@ -5,8 +5,8 @@ import (
 	"context"
 	"errors"
 
-	"alphapi/internal/design/game"
-	"alphapi/internal/design/iterate"
+	"alphapi/internal/design/state/game"
+	"alphapi/internal/design/state/iterate"
 	"alphapi/internal/kernel/riccati"
 )
 

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"context"
 
-	"alphapi/internal/design/game"
-	"alphapi/internal/design/grow"
-	"alphapi/internal/design/iterate"
-	"alphapi/internal/design/model"
+	"alphapi/internal/design/state/game"
+	"alphapi/internal/design/state/grow"
+	"alphapi/internal/design/state/iterate"
+	"alphapi/internal/design/state/model"
 	"alphapi/internal/kernel/riccati"
 )
 

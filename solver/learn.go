@@ -7,15 +7,15 @@ import (
 	"math"
 	"slices"
 
-	"alphapi/internal/design/game"
-	"alphapi/internal/design/iterate"
-	"alphapi/internal/design/model"
-	"alphapi/internal/fit/diagnose"
+	"alphapi/internal/check/state/diagnose"
+	"alphapi/internal/clean/dataset"
+	"alphapi/internal/clean/record"
+	"alphapi/internal/design/state/game"
+	"alphapi/internal/design/state/iterate"
+	"alphapi/internal/design/state/model"
 	"alphapi/internal/fit/identify"
-	"alphapi/internal/fit/mend"
-	"alphapi/internal/fit/opinion"
-	"alphapi/internal/fit/record"
-	"alphapi/internal/fit/reduce"
+	"alphapi/internal/fit/unmodelled"
+	"alphapi/internal/fit/weakform"
 	"alphapi/sim"
 )
 
@@ -76,7 +76,7 @@ func (d *Dataset) learn(ctx context.Context, nonlinear bool) (*Result, error) {
 	if d.store.Rows < 2 {
 		return nil, fmt.Errorf("%w: there are %d rows", ErrTooLittleData, d.store.Rows)
 	}
-	log, notes := mend.Log(d.store.Log(), s.Recording.Logged(g.States), g.OperatingPoint)
+	log, notes := dataset.Log(d.store.Log(), s.Recording.Logged(g.States), g.OperatingPoint)
 	for k, signal := range d.logged {
 		log.Origin[k] = g.OperatingPoint[g.Signals()[signal]]
 		if g.AutoOperatingPoint {
@@ -92,7 +92,7 @@ func (d *Dataset) learn(ctx context.Context, nonlinear bool) (*Result, error) {
 	}
 	window := l.intervals
 	if s.Window > 0 {
-		window = reduce.Window{Smooth: true, Seconds: s.Window / reduce.Cells}
+		window = weakform.Window{Smooth: true, Seconds: s.Window / weakform.Cells}
 	}
 	fit, err := identify.Identify(ctx, log, identify.Options{Rates: ratesOf(g, s.Recording), Window: window,
 		Nonlinear: nonlinear, FindRest: g.AutoOperatingPoint, Disturbed: len(s.Recording.Unlogged) > 0, Controls: g.Nu})
@@ -112,7 +112,7 @@ func (d *Dataset) learn(ctx context.Context, nonlinear bool) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	plantModel.Second = opinion.Form(log, fit, d.logged[:d.states], g.Nu)
+	plantModel.Second = unmodelled.Form(log, fit, d.logged[:d.states], g.Nu)
 	l.design = newDesign(plantModel, s, Evidence{Notes: slices.Concat(d.notes, notes)})
 	l.describe(g, d, log.Rows)
 	if r := l.Refuse(g); r.Status != Accepted {
@@ -126,7 +126,7 @@ func (d *Dataset) learn(ctx context.Context, nonlinear bool) (*Result, error) {
 type learner struct {
 	*design
 	// intervals describes the plain intervals.
-	intervals reduce.Window
+	intervals weakform.Window
 	// direct remembers the off-policy rows, which do not depend on γ.
 	direct *iterate.OffPolicy
 }
@@ -144,7 +144,7 @@ func (l *learner) choosePlainIntervals(g *game.Game, log *record.Log) error {
 	if !l.offPolicyApplies(g) {
 		unknowns = log.Width
 	}
-	l.intervals = reduce.Window{
+	l.intervals = weakform.Window{
 		Seconds: l.settings.Interval,
 		Steps:   max(1, min(defaultStride, log.Rows/(intervalsPerUnknown*unknowns))),
 	}

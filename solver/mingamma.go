@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"alphapi/internal/design/game"
+	"alphapi/internal/design/state/game"
 	"alphapi/internal/kernel/riccati"
 )
 

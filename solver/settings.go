@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"alphapi/internal/design/game"
-	"alphapi/internal/design/iterate"
+	"alphapi/internal/design/state/game"
+	"alphapi/internal/design/state/iterate"
 	"alphapi/sampled"
 )
 

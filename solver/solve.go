@@ -5,8 +5,8 @@ import (
 	"context"
 	"fmt"
 
-	"alphapi/internal/design/game"
-	"alphapi/internal/design/model"
+	"alphapi/internal/design/state/game"
+	"alphapi/internal/design/state/model"
 	"alphapi/sim"
 )
 

@@ -3,8 +3,8 @@ package solver
 import (
 	"math"
 
-	"alphapi/internal/design/game"
-	"alphapi/internal/design/iterate"
+	"alphapi/internal/design/state/game"
+	"alphapi/internal/design/state/iterate"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/riccati"
 )

@@ -19,7 +19,7 @@ import (
 	"testing"
 	"time"
 
-	"alphapi/internal/app/trial"
+	"alphapi/internal/deliver/statesim"
 	"alphapi/internal/dev/testkit"
 	"alphapi/logfile"
 	"alphapi/problem"
@@ -142,9 +142,9 @@ func writeLog(b *testing.B, job string, rows int, noise float64) string {
 	f, path := testkit.Must(problem.Load(job)), filepath.Join(b.TempDir(), "log.csv")
 	file := testkit.Must(os.Create(path))
 	defer file.Close()
-	w, record := bufio.NewWriter(file), trial.Recorder(f, nil, slices.Repeat([]float64{noise}, len(f.Problem.States)), 1)
+	w, record := bufio.NewWriter(file), statesim.Recorder(f, nil, slices.Repeat([]float64{noise}, len(f.Problem.States)), 1)
 	fmt.Fprintln(w, strings.Join(slices.Concat([]string{"t"}, f.Log.States, f.Log.Controls, f.Log.Disturbances), ","))
-	e := trial.Excitation(f, nil, trial.Options{Seed: 1, Step: 0.005, Duration: 0.005 * float64(rows-1)})
+	e := statesim.Excitation(f, nil, statesim.Options{Seed: 1, Step: 0.005, Duration: 0.005 * float64(rows-1)})
 	if err := sim.Run(b.Context(), f.Plant, e, func(s sim.Sample) error {
 		s = record(s)
 		line := strconv.AppendFloat(w.AvailableBuffer(), s.T, 'g', 12, 64)

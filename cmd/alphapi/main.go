@@ -8,7 +8,7 @@ import (
 	"runtime/debug"
 	"syscall"
 
-	"alphapi/internal/app/cli"
+	"alphapi/internal/cli"
 )
 
 // version is set by the Makefile.

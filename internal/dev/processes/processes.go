@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/internal/dev/campaign"
-	"alphapi/internal/format/expr"
+	"alphapi/internal/read/expr"
 	"alphapi/loopshape"
 )
 

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"alphapi/internal/design/margin"
+	"alphapi/internal/design/shared/closedloop"
 	"alphapi/internal/dev/campaign"
 	"alphapi/internal/kernel/lti"
 	"alphapi/sampled"
@@ -96,7 +96,7 @@ func (t *Truth) Peaks(c sampled.Matrices) (peak, noiseGain float64) {
 			}
 		}
 	}
-	for at, k := range margin.Import(c).Sweep(angles) {
+	for at, k := range closedloop.Import(c).Sweep(angles) {
 		s := t.values[at].Mul(k).Complement().Inverse()
 		peak, noiseGain = max(peak, s.Norm(), s.Complement().Norm()), max(noiseGain, k.Mul(s).Norm())
 	}

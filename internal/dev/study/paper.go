@@ -6,7 +6,7 @@ import (
 	"fmt"
 
 	"alphapi/examples"
-	"alphapi/internal/app/trial"
+	"alphapi/internal/deliver/statesim"
 	"alphapi/sim"
 	"alphapi/solver"
 )
@@ -22,7 +22,7 @@ func paperStudy(ctx context.Context) error {
 	var iterations, estimates, fromRest, fromEnd, openRest, openEnd []float64
 	accepted, diverged := 0, 0
 	for seed := uint64(1); seed <= seeds; seed++ {
-		run, err := trial.Record(ctx, f, trial.Options{Seed: seed})
+		run, err := statesim.Record(ctx, f, statesim.Options{Seed: seed})
 		if err != nil {
 			return err
 		}
@@ -45,10 +45,10 @@ func paperStudy(ctx context.Context) error {
 		}
 		iterations = append(iterations, float64(r.Iterations))
 		estimates = append(estimates, 100*r.Data.Uncertainty)
-		rest := trial.Test(f, r, trial.Options{})
-		end := trial.Test(f, r, trial.Options{X0: run[len(run)-1].X})
-		for ratios, e := range map[*[]float64]sim.Experiment{&fromRest: rest, &fromEnd: end, &openRest: trial.Uncontrolled(rest), &openEnd: trial.Uncontrolled(end)} {
-			m, err := trial.Measure(ctx, f.Plant, r.Controller, nil, e, nil)
+		rest := statesim.Test(f, r, statesim.Options{})
+		end := statesim.Test(f, r, statesim.Options{X0: run[len(run)-1].X})
+		for ratios, e := range map[*[]float64]sim.Experiment{&fromRest: rest, &fromEnd: end, &openRest: statesim.Uncontrolled(rest), &openEnd: statesim.Uncontrolled(end)} {
+			m, err := statesim.Measure(ctx, f.Plant, r.Controller, nil, e, nil)
 			switch {
 			case err == nil:
 				*ratios = append(*ratios, m.Cost/m.Energy)

@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"alphapi/internal/clean/record"
 	"alphapi/internal/dev/testkit"
-	"alphapi/internal/fit/record"
 	"alphapi/internal/kernel/poly"
 )
 

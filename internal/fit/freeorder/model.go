@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"alphapi/internal/fit/record"
+	"alphapi/internal/clean/record"
 	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/lti"

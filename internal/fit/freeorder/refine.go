@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
-	"alphapi/internal/fit/record"
+	"alphapi/internal/clean/record"
 	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/kernel/linalg"
 )

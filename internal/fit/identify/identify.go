@@ -16,8 +16,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"alphapi/internal/fit/record"
-	"alphapi/internal/fit/reduce"
+	"alphapi/internal/clean/record"
+	"alphapi/internal/fit/weakform"
 	"alphapi/internal/kernel/jackknife"
 	"alphapi/internal/kernel/lagged"
 )
@@ -37,7 +37,7 @@ type Options struct {
 	Rates []int
 	// Window is used as it is if it is smooth. Otherwise it gives the plain
 	// intervals that are tried first.
-	Window reduce.Window
+	Window weakform.Window
 	// Nonlinear says that the design can use nonlinear terms. Without it they
 	// are kept only if they account for nearly all that a linear model misses.
 	Nonlinear bool
@@ -61,8 +61,8 @@ type Fit struct {
 	// Log has a column for every state, and the origin of the model. If the inputs
 	// act late, it has them moved by its Delay, which the model leaves out.
 	Log    *record.Log
-	Window reduce.Window
-	Stats  reduce.Stats
+	Window weakform.Window
+	Stats  weakform.Stats
 	// Unknowns counts the weights that were fitted.
 	Unknowns int
 	// Unexplained tests whether the model's errors depend on the inputs.

@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
+	"alphapi/internal/clean/record"
 	"alphapi/internal/dev/testkit"
-	"alphapi/internal/fit/record"
-	"alphapi/internal/fit/reduce"
+	"alphapi/internal/fit/weakform"
 	"alphapi/sim"
 )
 
@@ -47,7 +47,7 @@ func noisyLog(t *testing.T) *record.Log {
 
 // The fit that is polished lacks the cubic term.
 func TestPolishFindsTheWeightsAndAMissingTerm(t *testing.T) {
-	f := form{structure: structure{Logged}, window: reduce.Window{Smooth: true, Steps: 10}, budget: 10}
+	f := form{structure: structure{Logged}, window: weakform.Window{Smooth: true, Steps: 10}, budget: 10}
 	c := testkit.Must(fit(t.Context(), noisyLog(t), f, false, [][]int{{0, 1}}))
 	polished := c.polish(t.Context())
 	if polished == nil {
@@ -80,7 +80,7 @@ func spring(t *testing.T, seed uint64, push, noise float64) *record.Log {
 }
 
 // springOptions has plain intervals of ten rows.
-var springOptions = Options{Rates: []int{Logged, Logged}, Window: reduce.Window{Steps: 10}, Controls: 1}
+var springOptions = Options{Rates: []int{Logged, Logged}, Window: weakform.Window{Steps: 10}, Controls: 1}
 
 // springError returns the squared distance of a model from the spring's.
 func springError(m *Model) float64 {

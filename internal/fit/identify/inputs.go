@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"alphapi/internal/fit/record"
+	"alphapi/internal/clean/record"
 	"alphapi/internal/kernel/linalg"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"alphapi/internal/fit/record"
-	"alphapi/internal/fit/reduce"
+	"alphapi/internal/clean/record"
+	"alphapi/internal/fit/weakform"
 	"alphapi/internal/kernel/linalg"
 )
 
@@ -38,24 +38,24 @@ func (m *Model) replay(l *record.Log) *record.Log {
 
 // lag is how many windows back the lagged instruments are. It leaves one cell
 // between the two windows.
-const lag = reduce.Cells + 1
+const lag = weakform.Cells + 1
 
 // tabulateInstrumented joins each window's row to the guide's for the same window,
 // and to an earlier window's if those are wanted. The two scans run side by side.
-func (r *regression) tabulateInstrumented(ctx context.Context, l *record.Log, t *reduce.Terms) (err error) {
+func (r *regression) tabulateInstrumented(ctx context.Context, l *record.Log, t *weakform.Terms) (err error) {
 	count := len(r.columns)
 	var guided, logged, joined []float64
 	var folds []uint
 	var guideErr error
 	var scans sync.WaitGroup
 	scans.Go(func() {
-		_, guideErr = reduce.Scan(ctx, r.guide.replay(l), t, r.window, func(row []float64, _, _ int) {
+		_, guideErr = weakform.Scan(ctx, r.guide.replay(l), t, r.window, func(row []float64, _, _ int) {
 			guided = append(guided, row[:count]...)
 		})
 	})
-	stats, err := reduce.Scan(ctx, l, t, r.window, func(row []float64, first, last int) {
+	stats, err := weakform.Scan(ctx, l, t, r.window, func(row []float64, first, last int) {
 		logged = append(logged, row...)
-		folds = append(folds, reduce.FoldsOf(l, first, last))
+		folds = append(folds, weakform.FoldsOf(l, first, last))
 	})
 	scans.Wait()
 	err = cmp.Or(guideErr, err)
@@ -67,7 +67,7 @@ func (r *regression) tabulateInstrumented(ctx context.Context, l *record.Log, t 
 		states, kept = l.States, r.width
 	}
 	r.instruments = count + states
-	r.table = reduce.NewTable(count + states + r.width + kept)
+	r.table = weakform.NewTable(count + states + r.width + kept)
 	r.table.Stats = stats
 	before := make([]float64, r.width)
 	for k, touched := range folds {
@@ -106,7 +106,7 @@ func disturbed(ctx context.Context, c *candidate) (*candidate, error) {
 	f.lagged = true
 	for steps := min(c.log.Stretch/4, c.log.Memory); steps >= 2 && err == nil; steps /= 2 {
 		var other *candidate
-		f.window = reduce.Window{Smooth: true, Steps: steps}
+		f.window = weakform.Window{Smooth: true, Steps: steps}
 		other, err = fit(ctx, c.log, f, c.constant, c.supports)
 		if other == nil {
 			continue

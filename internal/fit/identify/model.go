@@ -8,14 +8,14 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 
 	"alphapi/basis"
-	"alphapi/internal/fit/reduce"
+	"alphapi/internal/fit/weakform"
 	"alphapi/sim"
 )
 
 // Term is a monomial in the states, alone or times one input.
 type Term struct {
 	Monomial basis.Monomial
-	// Input is reduce.NoInput for a monomial alone.
+	// Input is weakform.NoInput for a monomial alone.
 	Input int
 }
 
@@ -26,7 +26,7 @@ func (t Term) Equal(other Term) bool {
 
 // degree counts an input as one factor.
 func (t Term) degree() int {
-	if t.Input == reduce.NoInput {
+	if t.Input == weakform.NoInput {
 		return len(t.Monomial)
 	}
 	return len(t.Monomial) + 1
@@ -53,7 +53,7 @@ func candidates(states, inputs, budget int) (terms []Term) {
 			}
 			for i := from; i < states; i++ {
 				higher = append(higher, append(slices.Clone(m), i))
-				terms = append(terms, Term{higher[len(higher)-1], reduce.NoInput})
+				terms = append(terms, Term{higher[len(higher)-1], weakform.NoInput})
 			}
 		}
 		for _, m := range lower {
@@ -63,7 +63,7 @@ func candidates(states, inputs, budget int) (terms []Term) {
 		}
 		lower = higher
 		if degree == 1 {
-			terms = append(terms, Term{nil, reduce.NoInput})
+			terms = append(terms, Term{nil, weakform.NoInput})
 		}
 	}
 	return terms
@@ -98,7 +98,7 @@ func (m *Model) rate(dst, z, values []float64) {
 	first := copy(values, z)
 	for k, t := range m.Terms[first:] {
 		values[first+k] = t.at(z)
-		if t.Input != reduce.NoInput {
+		if t.Input != weakform.NoInput {
 			values[first+k] *= z[len(dst)+t.Input]
 		}
 	}
@@ -124,7 +124,7 @@ func (m *Model) jacobian(dst *mat.Dense, z []float64) {
 	for k, t := range m.Terms {
 		for at, j := range t.Monomial {
 			slope := Term{Monomial: t.Monomial[:at]}.at(z) * Term{Monomial: t.Monomial[at+1:]}.at(z)
-			if t.Input != reduce.NoInput {
+			if t.Input != weakform.NoInput {
 				slope *= z[n+t.Input]
 			}
 			for i := range n {
@@ -152,7 +152,7 @@ func (m *Model) Plant(controls int) *sim.Plant {
 		}
 	}
 	return &sim.Plant{States: n, Controls: controls, Disturbances: m.Inputs - controls,
-		F: part(reduce.NoInput, 1), G: part(0, controls), K: part(controls, m.Inputs-controls)}
+		F: part(weakform.NoInput, 1), G: part(0, controls), K: part(controls, m.Inputs-controls)}
 }
 
 // Entry says how an input of a wider model acts: as input Like of the narrower
@@ -171,7 +171,7 @@ func (m *Model) WithInputs(entries []Entry) *Model {
 		wider.Terms, weights = append(wider.Terms, t), append(weights, column...)
 	}
 	for k, t := range m.Terms {
-		if t.Input == reduce.NoInput {
+		if t.Input == weakform.NoInput {
 			add(t, mat.Col(nil, k, m.Weights))
 		}
 		for j, e := range entries {

@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"alphapi/internal/fit/record"
-	"alphapi/internal/fit/reduce"
+	"alphapi/internal/clean/record"
+	"alphapi/internal/fit/weakform"
 	"alphapi/internal/kernel/linalg"
 )
 
@@ -103,7 +103,7 @@ func (c *candidate) descend(ctx context.Context, from *Model, free []weightAt) *
 		if table == nil || ctx.Err() != nil {
 			return nil
 		}
-		step := func(rows reduce.Rows) *Model {
+		step := func(rows weakform.Rows) *Model {
 			m := &Model{from.Inputs, from.Terms, mat.DenseCopyOf(from.Weights)}
 			for p, change := range linalg.Solve(rows.Columns[:len(free)], rows.Columns[len(free)]).Solutions[0] {
 				m.Weights.RawRowView(free[p].state)[free[p].term] += change
@@ -130,14 +130,14 @@ func (c *candidate) descend(ctx context.Context, from *Model, free []weightAt) *
 // sensitivities returns rows that relate changes in the free weights to the
 // errors of m's predictions, which are in the last column. Each prediction's
 // initial state is eliminated. It returns nil if the predictions are too short.
-func (c *candidate) sensitivities(m *Model, free []weightAt) *reduce.Table {
+func (c *candidate) sensitivities(m *Model, free []weightAt) *weakform.Table {
 	l, n, noise := c.log, c.log.States, slices.Clone(c.score().Noise)
 	// A state with next to no noise must not drown the others.
 	for k := range noise {
 		noise[k] = max(noise[k], c.score().NoiseLevel*l.Deviation[k]/noiseRange)
 	}
 	width := n + len(free)
-	table, count := reduce.NewTable(len(free)+1), 0
+	table, count := weakform.NewTable(len(free)+1), 0
 	// s holds the derivatives of the states by the initial state and the weights.
 	s := mat.NewDense(n, width, nil)
 	rate := mat.NewDense(n, width, nil)
@@ -185,7 +185,7 @@ func (c *candidate) sensitivities(m *Model, free []weightAt) *reduce.Table {
 			for k, column := range factor[n:] {
 				row[k] = column[i]
 			}
-			table.Add(row[:len(free)+1], reduce.FoldsOf(l, piece.First, piece.First+1))
+			table.Add(row[:len(free)+1], weakform.FoldsOf(l, piece.First, piece.First+1))
 		}
 		count += piece.Len()
 	})

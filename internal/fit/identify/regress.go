@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/basis"
-	"alphapi/internal/fit/record"
-	"alphapi/internal/fit/reduce"
+	"alphapi/internal/clean/record"
+	"alphapi/internal/fit/weakform"
 	"alphapi/internal/kernel/linalg"
 )
 
@@ -52,7 +52,7 @@ func (s structure) complete(l *record.Log) *record.Log {
 // form is what a fit may use.
 type form struct {
 	structure
-	window reduce.Window
+	window weakform.Window
 	// budget bounds the number of terms. Zero gives a linear model.
 	budget int
 	// guide, if not nil, is a model whose response to the logged inputs serves
@@ -73,16 +73,16 @@ type regression struct {
 	targets []int
 	// The table has the instruments, if any, before those columns, and the
 	// earlier window's columns after them.
-	table              *reduce.Table
+	table              *weakform.Table
 	instruments, width int
 }
 
 func newRegression(ctx context.Context, l *record.Log, f form) (*regression, error) {
 	r := &regression{form: f, inputs: l.Inputs(), terms: candidates(l.States, l.Inputs(), f.budget)}
-	t := reduce.NewTerms(l.States)
+	t := weakform.NewTerms(l.States)
 	derivative := func(i, extra int) int {
 		state, order := f.base(i)
-		return t.Column(t.Monomial(basis.Monomial{state}), reduce.NoInput, order+extra)
+		return t.Column(t.Monomial(basis.Monomial{state}), weakform.NoInput, order+extra)
 	}
 	for k, term := range r.terms {
 		if k < l.States {
@@ -100,14 +100,14 @@ func newRegression(ctx context.Context, l *record.Log, f form) (*regression, err
 	var err error
 	r.width = t.Width()
 	if f.guide == nil {
-		r.table, err = reduce.Tabulate(ctx, l, t, f.window)
+		r.table, err = weakform.Tabulate(ctx, l, t, f.window)
 		return r, err
 	}
 	return r, r.tabulateInstrumented(ctx, l, t)
 }
 
 // independent returns the number of windows that do not share their noise.
-func (r *regression) independent(rows reduce.Rows) float64 {
+func (r *regression) independent(rows weakform.Rows) float64 {
 	if r.window.Smooth {
 		return float64(rows.Count) / 2
 	}
@@ -132,7 +132,7 @@ func (r *regression) pick(rows linalg.Columns, support []int) (picked linalg.Col
 }
 
 // solve fits each state's equation with the terms in its support.
-func (r *regression) solve(selection reduce.Rows, supports [][]int) *Model {
+func (r *regression) solve(selection weakform.Rows, supports [][]int) *Model {
 	n, rows := len(r.targets), selection.Columns
 	// The top of the triangular factor is the projection on the instruments.
 	if r.instruments > 0 {
@@ -186,7 +186,7 @@ var splineEnergy = [...]float64{151.0 / 315, 2.0 / 3, 8.0 / 3, 20}
 // noiseShare returns the largest share that sensor noise has in the part of a
 // state's column that the other columns do not explain. Near 1, the log tells
 // nothing about that state's effect, however steady the fit may look.
-func (r *regression) noiseShare(rows reduce.Rows, noise []float64, step float64) (largest float64, worst int) {
+func (r *regression) noiseShare(rows weakform.Rows, noise []float64, step float64) (largest float64, worst int) {
 	columns := rows.Columns[r.instruments:]
 	support := r.linear(false)
 	ls := linalg.Solve(r.pick(columns, support))
@@ -194,7 +194,7 @@ func (r *regression) noiseShare(rows reduce.Rows, noise []float64, step float64)
 		state, order := r.base(i)
 		energy := r.table.Length
 		if r.window.Smooth {
-			energy = splineEnergy[order] * math.Pow(r.table.Length/reduce.Cells, float64(1-2*order))
+			energy = splineEnergy[order] * math.Pow(r.table.Length/weakform.Cells, float64(1-2*order))
 		}
 		unit := make([]float64, len(support))
 		unit[i] = noise[state]
@@ -208,7 +208,7 @@ func (r *regression) noiseShare(rows reduce.Rows, noise []float64, step float64)
 
 // rateIsState reports whether state i's derivative is, all but noise, a multiple
 // of another state.
-func (r *regression) rateIsState(rows reduce.Rows, i int) bool {
+func (r *regression) rateIsState(rows weakform.Rows, i int) bool {
 	columns := rows.Columns[r.instruments:]
 	for j := range r.targets {
 		if j != i && r.pick(columns, []int{j, len(r.targets) + r.inputs}).Explain(columns[r.targets[i]], sameRate) {

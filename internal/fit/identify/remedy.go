@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"alphapi/internal/fit/record"
+	"alphapi/internal/clean/record"
 )
 
 // Remedy is a change to the problem that was tried on the model.

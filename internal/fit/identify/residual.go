@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"alphapi/internal/fit/reduce"
+	"alphapi/internal/fit/weakform"
 	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/kernel/lti"
 )
@@ -69,7 +69,7 @@ func (c *candidate) corrections() (gains [][]float64) {
 func (m *Model) amplified(gains []float64) *Model {
 	weights := mat.DenseCopyOf(m.Weights)
 	weights.Apply(func(_, k int, v float64) float64 {
-		if j := m.Terms[k].Input; j != reduce.NoInput {
+		if j := m.Terms[k].Input; j != weakform.NoInput {
 			return v * gains[j]
 		}
 		return v

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"alphapi/internal/fit/record"
-	"alphapi/internal/fit/reduce"
+	"alphapi/internal/clean/record"
+	"alphapi/internal/fit/weakform"
 	"alphapi/internal/kernel/jackknife"
 	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/kernel/linalg"
@@ -17,8 +17,8 @@ import (
 type candidate struct {
 	*regression
 	predictor
-	all             reduce.Rows
-	fitted, heldOut []reduce.Rows
+	all             weakform.Rows
+	fitted, heldOut []weakform.Rows
 
 	constant   bool
 	supports   [][]int
@@ -136,7 +136,7 @@ func search(ctx context.Context, l *record.Log, f form) (best *candidate, err er
 	}
 	var smooth *candidate
 	for steps := float64(min(max(l.Stretch/4, 2), max(2*l.Memory, 16), max(l.Rows/40, 2))); steps >= 1 && worse < 2; steps /= factor {
-		f.window = reduce.Window{Smooth: true, Steps: int(math.Round(steps))}
+		f.window = weakform.Window{Smooth: true, Steps: int(math.Round(steps))}
 		c, err := fit(ctx, l, f, true, nil)
 		if err != nil {
 			return nil, err

@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"alphapi/internal/fit/record"
+	"alphapi/internal/clean/record"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/lti"
 )

@@ -6,14 +6,14 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"alphapi/internal/fit/reduce"
+	"alphapi/internal/fit/weakform"
 	"alphapi/internal/kernel/linalg"
 )
 
 // chooseTerms returns each state's terms: the linear ones, and those of higher
 // degree that the log calls for. A higher degree is kept only if it lowers the
 // residual on the held-out folds clearly.
-func (r *regression) chooseTerms(all reduce.Rows, fitted, heldOut []reduce.Rows, constant bool) [][]int {
+func (r *regression) chooseTerms(all weakform.Rows, fitted, heldOut []weakform.Rows, constant bool) [][]int {
 	supports := slices.Repeat([][]int{r.linear(constant)}, len(r.targets))
 	for i, target := range r.targets {
 		if target < 0 || r.terms[len(r.terms)-1].degree() < 2 {
@@ -41,7 +41,7 @@ func (r *regression) chooseTerms(all reduce.Rows, fitted, heldOut []reduce.Rows,
 
 // extend adds terms up to the degree, the most useful first, while they are
 // significant and the windows outnumber them.
-func (r *regression) extend(all reduce.Rows, target int, support []int, degree int) []int {
+func (r *regression) extend(all weakform.Rows, target int, support []int, degree int) []int {
 	residual, free := slices.Clone(all.Columns[target]), map[int][]float64{}
 	for k, term := range r.terms {
 		if column := all.Columns[r.columns[k]]; term.degree() <= degree && linalg.Norm(column) > 0 {
@@ -84,7 +84,7 @@ func (r *regression) extend(all reduce.Rows, target int, support []int, degree i
 }
 
 // prune drops the nonlinear terms that are not significant, the least first.
-func (r *regression) prune(all reduce.Rows, target int, support []int) []int {
+func (r *regression) prune(all weakform.Rows, target int, support []int) []int {
 	for {
 		columns := r.pick(all.Columns, support)
 		ls := linalg.Solve(columns, all.Columns[target])

@@ -1,0 +1,93 @@
+package cli
+
+import (
+	"math"
+	"strconv"
+	"strings"
+	"testing"
+
+	"alphapi/internal/deliver/stepsim"
+	"alphapi/internal/dev/testkit"
+	"alphapi/result"
+)
+
+const lagProblem = "outputs = ['y']\ncontrols = ['u']\nloop = { period = 0.25, noise_gain = 5 }\nplant.transfer = '2*exp(-1.1*s)/(5*s+1)'\n"
+
+func TestSimulateWritesATransferFunctionsLog(t *testing.T) {
+	t.Chdir(t.TempDir())
+	testkit.WriteFile(t, "p.toml", lagProblem+"operating_point = { y = 20, u = 3 }\nsimulation.hold = 100")
+	log, _ := run(t, statusOK, "simulate p.toml --duration 6 --step 2")
+	rows := strings.Fields(log)
+	last := strings.Split(rows[4], ",")
+	y, u := testkit.Must(strconv.ParseFloat(last[1], 64)), testkit.Must(strconv.ParseFloat(last[2], 64))
+	testkit.WantText(t, log, "t,y,u\n0,20,")
+	testkit.WantClose(t, "y", []float64{y - 20}, []float64{2 * (u - 3) * (1 - math.Exp(-4.9/5))}, 1e-8)
+}
+
+func TestOutputsFromAModel(t *testing.T) {
+	t.Chdir(t.TempDir())
+	testkit.WriteFile(t, "p.toml", lagProblem+"title = '<script>'")
+	summary, _ := run(t, statusOK, "solve p.toml -o r.json")
+	testkit.WantText(t, summary, "u → y: gain 2, time constant 5 s, dead time 1.1 s", "bandwidth", "Margins", "Settling time", "Speed limited by", "Best PI", "E = ")
+	saved := decode[published](t, testkit.ReadFile("r.json"))
+	if saved.Format != 3 || saved.Gamma <= 1 || saved.Iterations < 1 || saved.Critic == nil || saved.Actor == nil || saved.Disturbance == nil {
+		t.Errorf("%+v", saved)
+	}
+
+	// The simulator's own run must give the load error that the design states.
+	stated := testkit.Must(result.Load("r.json")).Shaping.Design.LoadError
+	for _, flags := range []string{"", " --step 0.1", " --step 1"} {
+		text, _ := run(t, statusOK, "simulate p.toml --result r.json --json"+flags)
+		testkit.WantClose(t, "load error"+flags, []float64{decode[stepsim.Measurement](t, text).Outputs[0].Integral}, []float64{stated}, 0.005)
+	}
+	testkit.WriteFile(t, "far.toml", lagProblem+"limits.u = [-1, 1]\nsimulation = { setpoint = 3, test_duration = 100 }")
+	text, _ := run(t, statusOK, "simulate far.toml --result r.json --json")
+	m := decode[stepsim.Measurement](t, text)
+	testkit.WantClose(t, "a setpoint out of reach", []float64{m.Outputs[0].Final, m.Limited / 100}, []float64{-1, 1}, 0.01)
+
+	page, _ := run(t, statusOK, "report r.json")
+	testkit.WantText(t, page, "The gain from u to y", "S peaks at", "a load of 1 at u", "the setpoint of y", "with the best PI", "&lt;script&gt;")
+	edit(t, "p.toml", "strong.toml", "'2*", "'20*")
+	page, _ = run(t, statusOK, "report r.json --model strong.toml")
+	testkit.WantText(t, page, "UNSTABLE")
+	_, stderr := run(t, statusNoSolution, "simulate strong.toml --result r.json")
+	testkit.WantText(t, stderr, "unstable on this plant")
+
+	// A log under that controller, with a test signal, gives the plant back.
+	run(t, statusOK, "simulate p.toml --result r.json --explore --noise 0.005 -o log.csv")
+	run(t, statusOK, "learn p.toml log.csv -o learned.json")
+	path := testkit.Must(result.Load("learned.json")).Shaping.Model.Paths[0]
+	testkit.WantClose(t, "the plant", append(path.TimeConstants, path.Gain, path.DeadTime), []float64{5, 2, 1.1}, 0.02)
+}
+
+func TestOutputsRefusals(t *testing.T) {
+	t.Chdir(t.TempDir())
+	testkit.WriteFile(t, "p.toml", lagProblem)
+	edit(t, "p.toml", "free.toml", "period = 0.25, ", "")
+	for line, want := range map[string]string{
+		"solve p.toml --min-gamma":         "--min-gamma is for a problem with states",
+		"solve p.toml --method on-policy":  "is for a problem with states",
+		"simulate p.toml --x0 1":           "--x0 is for a problem with states",
+		"simulate p.toml --duration 1e300": "a run takes 1 to",
+		"solve free.toml":                  "loop.period: is missing",
+	} {
+		_, stderr := run(t, statusBadInput, line)
+		testkit.WantText(t, stderr, want)
+	}
+	edit(t, "p.toml", "quiet.toml", "noise_gain = 5", "noise_gain = 0.1")
+	refused, _ := run(t, statusNoSolution, "solve quiet.toml --json")
+	testkit.WriteFile(t, "r.json", refused)
+	page, _ := run(t, statusOK, "report r.json")
+	testkit.WantText(t, page, "Verdict: rejected", "set loop.noise_gain")
+	run(t, statusNoSolution, "simulate p.toml --result r.json")
+}
+
+func TestInspectEndsWithAProblemThatLearns(t *testing.T) {
+	t.Chdir(t.TempDir())
+	run(t, statusOK, "init --example heater")
+	listing, _ := run(t, statusOK, "inspect heater.csv")
+	testkit.WantText(t, listing, "temperature", "3001")
+	testkit.WriteFile(t, "p.toml", listing[strings.Index(listing, "# A problem file"):])
+	summary, _ := run(t, statusOK, "learn p.toml heater.csv")
+	testkit.WantText(t, summary, "heater → temperature: gain 0.7")
+}

@@ -1,0 +1,84 @@
+// Package starter writes what a log holds for a person to read, with a problem
+// file to start from.
+package starter
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"unicode"
+
+	"alphapi/logfile"
+)
+
+// Write lists each table's signals, and ends with a problem for the first that has
+// enough of them. The options are those that the log was read with.
+func Write(w io.Writer, tables []logfile.Contents, o logfile.Options) error {
+	out := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for _, c := range tables {
+		if c.Sheet != "" {
+			fmt.Fprintf(out, "Sheet %q\n", c.Sheet)
+		}
+		list(out, c)
+	}
+	usable := slices.IndexFunc(tables, func(c logfile.Contents) bool { return len(candidates(c)) > 1 })
+	if usable < 0 {
+		fmt.Fprintln(out, "A design needs a control and a measured signal, of the same length, that both vary.")
+		return out.Flush()
+	}
+	if len(tables) > 1 {
+		o.Sheet = tables[usable].Sheet
+	}
+	if err := out.Flush(); err != nil {
+		return err
+	}
+	_, err := io.WriteString(w, starter(tables[usable], o))
+	return err
+}
+
+func list(w io.Writer, c logfile.Contents) {
+	if len(c.Signals) > 0 {
+		fmt.Fprintf(w, "%s\tName\tLength\tFrom\tTo\n", map[bool]string{true: "Position", false: "Path"}[c.Signals[0].Path == ""])
+	}
+	for _, s := range c.Signals {
+		fmt.Fprintf(w, "%s\t%s\t%d\t%.6g\t%.6g\n", printable(place(s)), printable(cmp.Or(s.Name, "-")), s.Length, s.Low, s.High)
+	}
+	for _, other := range c.Others[:min(len(c.Others), 20)] {
+		fmt.Fprintln(w, "Not a signal: "+printable(other))
+	}
+	switch {
+	case len(c.Signals) == 0:
+		fmt.Fprintln(w, "There are no columns of numbers.")
+	case c.Time < 0:
+		fmt.Fprintln(w, "Time step: unknown, as the log has no clock; give the seconds between rows as sample_time")
+	case c.Doubt != "":
+		fmt.Fprintf(
+			w,
+			"Time step: %.6g, from %s, in a unit that is in doubt: %s\n",
+			c.Step,
+			source(c.Signals[c.Time]),
+			printable(c.Doubt),
+		)
+	default:
+		fmt.Fprintf(w, "Time step: %.6g s, from %s, %s\n", c.Step, source(c.Signals[c.Time]), c.Clock)
+	}
+	fmt.Fprintln(w)
+}
+
+func place(s logfile.Signal) string { return cmp.Or(s.Path, strconv.Itoa(s.Position)) }
+
+func source(s logfile.Signal) string { return printable(cmp.Or(s.Path, "column "+place(s))) }
+
+// printable keeps a file's text from acting on the terminal or the table.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if !unicode.IsPrint(r) {
+			return ' '
+		}
+		return r
+	}, text)
+}

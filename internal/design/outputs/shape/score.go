@@ -1,0 +1,146 @@
+package shape
+
+import (
+	"math"
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"alphapi/internal/fit/process"
+	"alphapi/internal/kernel/lti"
+)
+
+// Score is how a controller does on a task.
+type Score struct {
+	// Error is the summed absolute error after a unit step load on each control, in
+	// periods. Without integral action it is the peak gain from the loads to the outputs.
+	// It is infinite for an unstable loop.
+	Error float64
+	// Peak is the highest of S and T on the plausible models, and Noise that of KS.
+	Peak, Noise float64
+	// Unexcited is the largest |T| over what the log allows. Other is the like ratio for
+	// the remaining bounds.
+	Unexcited, Other float64
+}
+
+// Excess returns the largest ratio of a figure to its limit.
+func (s Score) Excess(l Limits) float64 {
+	if !(s.Error < math.Inf(1)) {
+		return math.Inf(1)
+	}
+	return max(s.Peak/l.Peak, s.Noise/l.Noise, s.Unexcited, s.Other)
+}
+
+// score measures a controller that is given in the bilinear plane.
+func (t *Task) score(controller lti.System, l Limits) Score {
+	if t.Progress != nil {
+		t.Progress()
+	}
+	k, s := controller.FromBilinear(), Score{Error: math.Inf(1)}
+	if !k.Finite() {
+		return s
+	}
+	s.Error = t.loadError(k)
+	if math.IsInf(s.Error, 1) {
+		return s
+	}
+	var load float64
+	delay := t.family.Nominal.LongestDelay()
+	for at, gain := range k.Sweep(t.angles) {
+		g, lag := t.nominal[at], t.angles[at]*delay
+		sensitivity := g.Mul(gain).Complement().Inverse()
+		ks, height := gain.Mul(sensitivity), peak(g, gain, lag)
+		s.Peak, s.Noise = max(s.Peak, height), max(s.Noise, t.family.WeighNoise(ks).Norm())
+		if lag > 1 {
+			// By the small-gain theorem, the loop is then as stable as on the coarse model.
+			s.Other = max(s.Other, t.approximate[at].Minus(g).Mul(ks).Norm())
+		}
+		if t.stable && t.angles[at]*(t.family.DeadTime/t.family.Period+0.5) > math.Pi {
+			s.Other = max(s.Other, g.Mul(gain).Norm()/lateGain)
+		}
+		if !t.integral {
+			load = max(load, sensitivity.Mul(g).Norm())
+		}
+		if !l.Nominal {
+			t.scoreOthers(&s, at, gain, ks, height)
+		}
+	}
+	if !t.integral {
+		s.Error = load
+	}
+	// A controller with a growing mode of its own would be a needless hazard on a stable plant.
+	if growth := lti.Growth(k.Poles()); t.stable && growth > 1e-9 {
+		s.Other = max(s.Other, 1.05+growth)
+	}
+	if math.IsNaN(s.Error + s.Peak + s.Noise + s.Other + s.Unexcited) {
+		return Score{Error: math.Inf(1)}
+	}
+	return s
+}
+
+// scoreOthers adds one frequency's figures on the other models. Height is the nominal
+// model's peak there.
+func (t *Task) scoreOthers(s *Score, at int, gain, ks lti.Matrix, height float64) {
+	g, lag := t.nominal[at], t.angles[at]*t.family.Nominal.LongestDelay()
+	on := func(model []lti.Matrix, known float64) float64 {
+		// With several signals, a bound often spares the singular values.
+		if len(g.Data) > 4 && lag <= trustedLag {
+			change := model[at].Minus(g).Mul(ks).Frobenius()
+			if height < known*(1-change) {
+				return known
+			}
+		}
+		return max(known, peak(model[at], gain, lag))
+	}
+	exposure := t.family.Exposure(ks)
+	s.Peak = max(s.Peak, process.Raised(height, exposure))
+	for _, model := range t.plausible {
+		if exposure == 0 {
+			s.Peak = on(model, s.Peak)
+			continue
+		}
+		own := gain.Mul(model[at].Mul(gain).Complement().Inverse())
+		s.Peak = max(s.Peak, process.Raised(peak(model[at], gain, lag), t.family.Exposure(own)))
+	}
+	for _, model := range t.remote {
+		s.Other = on(model, s.Other*RemotePeak) / RemotePeak
+	}
+	if t.allowed != nil {
+		transmission := ks.Mul(g)
+		for j, allowed := range t.allowed {
+			s.Unexcited = max(s.Unexcited, cmplx.Abs(transmission.At(j, j))/allowed[at])
+		}
+	}
+}
+
+// peak returns the larger gain of S and T at one frequency, where the plant's delay has
+// the given lag.
+func peak(g, k lti.Matrix, lag float64) float64 {
+	if lag > trustedLag {
+		gain := g.Mul(k).Norm()
+		return max(1, gain) / max(1-gain, 0.05)
+	}
+	if len(g.Data) == 1 {
+		loop := g.Data[0] * k.Data[0]
+		square := real(loop)*real(loop) + imag(loop)*imag(loop)
+		return math.Sqrt(max(1, square) / math.Abs(1-2*real(loop)+square))
+	}
+	s := g.Mul(k).Complement().Inverse()
+	return max(s.Norm(), s.Complement().Norm())
+}
+
+// loadError sums the coarse model's transient, and is infinite if that does not die away.
+func (t *Task) loadError(k lti.System) float64 {
+	closed := lti.Feedback(t.held, k)
+	_, m, p := t.held.Dims()
+	var sum, then, before float64
+	if closed.Transient(24, func(now float64, left *mat.Dense) {
+		size := floats.Norm(left.RawMatrix().Data[:m*p], 1)
+		sum += (now - then) * (size + before) / 2
+		then, before = now, size
+	}) == nil {
+		return math.Inf(1)
+	}
+	return sum
+}

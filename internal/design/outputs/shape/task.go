@@ -1,0 +1,185 @@
+// Package shape chooses the weights of an H∞ loop-shaping design: those with the least
+// error after a step load, within limits on the peaks and the noise gain. It works on a
+// grid of frequencies and a simplified model, so its result must still be checked.
+package shape
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"alphapi/internal/fit/process"
+	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/lti"
+	"alphapi/internal/kernel/poly"
+	"alphapi/internal/kernel/truncate"
+)
+
+// Limits are what a controller must keep within.
+type Limits struct {
+	// Peak is for S and T. Noise is for KS, as the family weighs it, and may be infinite.
+	Peak, Noise float64
+	// Nominal leaves out the other models, and what the log did not excite.
+	Nominal bool
+}
+
+// Task is a family of models, made ready for scoring controllers.
+type Task struct {
+	family   *process.Family
+	integral bool
+	// coarse is the nominal model with short delays, in the bilinear plane, and held is
+	// the same in the plane of z.
+	coarse, held lti.System
+	// stable is set if the plant has no growing mode.
+	stable bool
+
+	angles []float64
+	// The responses at those angles, of the coarse model and of the family's.
+	approximate, nominal []lti.Matrix
+	plausible, remote    [][]lti.Matrix
+	// allowed has the most |T| for each control, or is nil.
+	allowed [][]float64
+
+	// Progress, if it is not nil, is called for each controller that is tried. The calls
+	// may come from several goroutines.
+	Progress func()
+}
+
+// NewTask prepares a family. It returns nil if the plant has a pole at z = −1, or
+// numbers that are out of range.
+func NewTask(f *process.Family, integral bool) *Task {
+	t := &Task{family: f, integral: integral}
+	core := f.Nominal
+	core.Core = core.Core.ToBilinear()
+	if !core.Core.Finite() {
+		return nil
+	}
+	var delayed int
+	for k, port := range core.Ports {
+		if port.Delay > 0 && !slices.Contains(core.Ports[:k], port) {
+			delayed++
+		}
+	}
+	poles, order := f.Nominal.Core.Poles(), delayOrder
+	t.stable = lti.Growth(poles) < f.Slow
+	if lti.Growth(poles)*f.Nominal.LongestDelay() > hardGrowth {
+		order = hardDelayOrder
+	}
+	order = max(1, min(order, delayStates/max(1, delayed)))
+	t.coarse = cut(f.Merged(core.Expand(func(periods float64) lti.System { return thiran(periods, order) })), f.Slow)
+	t.held = t.coarse.FromBilinear()
+	if !t.held.Finite() {
+		return nil
+	}
+	t.held.D.Zero()
+	t.angles = t.grid(poles)
+	t.approximate, t.nominal = t.held.Sweep(t.angles), f.Sweep(f.Nominal, t.angles)
+	for _, model := range f.Plausible {
+		t.plausible = append(t.plausible, f.Sweep(model, t.angles))
+	}
+	for _, model := range f.Remote {
+		t.remote = append(t.remote, f.Sweep(model, t.angles))
+	}
+	for j := 0; f.MostGain != nil && j < f.Nominal.Inputs; j++ {
+		allowed := make([]float64, len(t.angles))
+		for k := range allowed {
+			allowed[k] = f.MostGain(j, t.angles[min(k+1, len(allowed)-1)]/f.Period)
+		}
+		t.allowed = append(t.allowed, allowed)
+	}
+	return t
+}
+
+// thiran returns a delay in the bilinear plane, as the all-pass filter of at most an order
+// whose delay is flattest. It is exact for a whole number of periods up to that order.
+func thiran(periods float64, order int) lti.System {
+	// These are the convergents of the continued fraction for tanh(periods·atanh w).
+	before, denominator := poly.Poly{1}, poly.Poly{periods, 1}
+	for k := 1.0; k < min(float64(order), periods); k++ {
+		next := before.Times(poly.Poly{periods*periods - k*k, 0, 0}).Plus(2*k+1, denominator)
+		before, denominator = denominator, next
+	}
+	numerator := slices.Clone(denominator)
+	for k := len(numerator) - 2; k >= 0; k -= 2 {
+		numerator[k] = -numerator[k]
+	}
+	return poly.Realise(denominator, numerator)
+}
+
+// cut returns a model with at most mostStates stable modes, of those that are faster
+// than the given rate per period.
+func cut(s lti.System, slow float64) lti.System {
+	if n, _, _ := s.Dims(); n <= mostStates {
+		return s
+	}
+	stable, rest := truncate.Split(s, -slow)
+	if stable == nil {
+		return s
+	}
+	balanced := truncate.Balance(*stable, 1e-7)
+	if balanced == nil {
+		return s
+	}
+	// Dropping the states, and not settling them, keeps the high frequencies.
+	small := balanced.Drop(mostStates)
+	if rest != nil {
+		small = lti.Parallel(small, *rest)
+	}
+	return small
+}
+
+// grid returns angles that resolve the plant's modes and delays, and reach below any
+// bandwidth that a limit on the noise gain could force.
+func (t *Task) grid(poles []complex128) []float64 {
+	f := t.family
+	delay := f.Nominal.LongestDelay()
+	slowest := 0.3 / (1 + delay)
+	for _, pole := range poles {
+		if speed := cmplx.Abs(cmplx.Log(pole)); speed > f.Slow {
+			slowest = min(slowest, speed)
+		}
+	}
+	// Under an integrator, any bandwidth may be the right one.
+	if lti.Growth(poles) > -f.Slow {
+		slowest = min(slowest, 1e-4)
+	}
+	poles = slices.DeleteFunc(slices.Clone(poles), func(pole complex128) bool { return cmplx.Abs(pole-1) <= f.Slow })
+	angles := lti.Grid(slices.Concat(poles, t.notches(), []complex128{complex(math.Exp(-slowest/3), 0)}))
+	for lag := 10 * lagStep; lag < min(trustedLag, math.Pi*delay); lag += lagStep {
+		angles = append(angles, lag/delay)
+	}
+	slices.Sort(angles)
+	return slices.Compact(angles)
+}
+
+// notches returns the complex zeros of a square plant. A high gain draws the loop's
+// poles to them, so KS may have a narrow peak there.
+func (t *Task) notches() (zeros []complex128) {
+	s := t.coarse
+	var gain mat.Dense
+	if _, m, p := s.Dims(); m != p || !linalg.Usable(gain.Solve(s.D, s.C)) {
+		return nil
+	}
+	for _, w := range (lti.System{A: lti.Sum(s.A, -1, lti.Product(s.B, &gain))}).Poles() {
+		if imag(w) > math.Abs(real(w)) && cmplx.Abs(w) > t.family.Slow {
+			zeros = append(zeros, (1+w)/(1-w))
+		}
+	}
+	return zeros
+}
+
+// NoiseFloor returns the noise gain that integral action needs of a square plant: at
+// rest, KS is the inverse of its gain. It is zero for any other task.
+func (t *Task) NoiseFloor() float64 {
+	g := t.nominal[0]
+	floor := 0.0
+	if t.integral && g.Rows == g.Columns {
+		floor = t.family.WeighNoise(g.Inverse()).Norm()
+	}
+	if !(floor < 1e100) {
+		return 0
+	}
+	return floor
+}

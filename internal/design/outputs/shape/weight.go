@@ -1,0 +1,159 @@
+package shape
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"alphapi/internal/design/outputs/coprime"
+	"alphapi/internal/kernel/lti"
+	"alphapi/internal/kernel/poly"
+	"alphapi/internal/kernel/riccati"
+)
+
+// Weight is k(1 + a/w)·N(w)/D(w) along each of some directions of the controls, in the
+// bilinear plane. N = 1 + 2ζw/b + (w/b)², and D is the like with c. The search moves it
+// through the logarithms in x:
+//
+//	x[0]        the weighted plant's gain at the crossover
+//	x[1], x[2]  a and b, over the crossover
+//	x[3]        c over b
+//	x[4], x[5]  N's ζ, and D's
+//	x[6], x[7]  how that gain and a change from the strongest direction to the weakest
+//	x[8]        how the crossover does
+type Weight struct {
+	// crossover is in the bilinear plane. The directions are columns, and gains has the
+	// plant's gain along each at the crossover, the largest first.
+	crossover  float64
+	directions *mat.Dense
+	gains      []float64
+	x          []float64
+}
+
+// Crossover returns the frequency, in the bilinear plane, about which the weight is set.
+func (w Weight) Crossover() float64 { return w.crossover }
+
+// newWeight returns a weight for the plant at an angle of the grid, with x still to be set.
+// It reports false if the plant has no gain there in some direction.
+func (t *Task) newWeight(at int) (Weight, bool) {
+	g := t.nominal[at]
+	stacked := mat.NewDense(2*g.Rows, g.Columns, nil)
+	for k, v := range g.Data {
+		stacked.RawMatrix().Data[k], stacked.RawMatrix().Data[len(g.Data)+k] = real(v), imag(v)
+	}
+	var svd mat.SVD
+	count := min(g.Rows, g.Columns)
+	if !(g.Frobenius() < 1e100) || !svd.Factorize(stacked, mat.SVDThin) {
+		return Weight{}, false
+	}
+	if !t.integral {
+		count = min(count, svd.Rank(1e-9))
+	}
+	if count == 0 || svd.Rank(1e-12) < count {
+		return Weight{}, false
+	}
+	var v mat.Dense
+	svd.VTo(&v)
+	return Weight{
+		crossover:  math.Tan(t.angles[at] / 2),
+		directions: lti.Block(&v, 0, 0, g.Columns, count),
+		gains:      svd.Values(nil)[:count],
+	}, true
+}
+
+// Factor holds a weight's numbers along one direction.
+type Factor struct{ K, A, B, C, LeadDamping, LagDamping float64 }
+
+// fastestCorner keeps a weight's pole from ringing at half the sampling rate. At 1 it is
+// at z = 0.
+const fastestCorner = 1.5
+
+// leastDamping keeps a weight's peaks and notches wider than the grid's spacing.
+const leastDamping = 0.15
+
+// Factors returns a weight's numbers, the strongest direction first.
+func (t *Task) Factors(w Weight) (factors []Factor) {
+	x, slowest := slices.Concat(w.x, []float64{0, 0, 0}), 2*t.angles[0]
+	damping := func(logarithm float64) float64 { return max(leastDamping, min(math.Exp(logarithm), 1/leastDamping)) }
+	for i, gain := range w.gains {
+		weakness := float64(i) / float64(max(1, len(w.gains)-1))
+		crossover := w.crossover
+		if shift := weakness * x[8]; shift != 0 {
+			crossover = max(slowest, min(crossover*math.Exp(shift), 100))
+			gain *= t.gainAlong(w.directions.ColView(i), crossover) / t.gainAlong(w.directions.ColView(i), w.crossover)
+		}
+		corner := func(logarithm, most float64) float64 { return max(slowest, min(crossover*math.Exp(logarithm), most)) }
+		f := Factor{B: corner(x[2], 100), C: corner(x[2]+x[3], fastestCorner), LeadDamping: damping(x[4]), LagDamping: damping(x[5])}
+		if t.integral {
+			f.A = corner(x[1]+weakness*x[7], 100)
+		}
+		quadratic := func(corner, damping float64) float64 {
+			ratio := crossover / corner
+			return math.Hypot(1-ratio*ratio, 2*damping*ratio)
+		}
+		shape := math.Hypot(1, f.A/crossover) * quadratic(f.B, f.LeadDamping) / quadratic(f.C, f.LagDamping)
+		f.K = math.Exp(x[0]+weakness*x[6]) / gain / shape
+		factors = append(factors, f)
+	}
+	return factors
+}
+
+// gainAlong returns the plant's gain for a direction of the controls, at a frequency in the
+// bilinear plane. It is interpolated on the grid.
+func (t *Task) gainAlong(direction mat.Vector, frequency float64) float64 {
+	column := lti.NewMatrix(direction.Len(), 1)
+	for j := range column.Data {
+		column.Data[j] = complex(direction.AtVec(j), 0)
+	}
+	angle := 2 * math.Atan(frequency)
+	above, _ := slices.BinarySearch(t.angles, angle)
+	above = max(1, min(above, len(t.angles)-1))
+	share := min(1, (angle-t.angles[above-1])/(t.angles[above]-t.angles[above-1]))
+	return (1-share)*t.nominal[above-1].Mul(column).Frobenius() + share*t.nominal[above].Mul(column).Frobenius()
+}
+
+// system returns the factor in state-space form. Its integrator is exact.
+func (f Factor) system() lti.System {
+	quadratic := func(corner, damping float64) poly.Poly {
+		return poly.Poly{1 / corner / corner, 2 * damping / corner, 1}
+	}
+	lead := poly.Realise(quadratic(f.C, f.LagDamping), quadratic(f.B, f.LeadDamping)).Times(f.K)
+	if f.A == 0 {
+		return lead
+	}
+	return lti.Series(lead, proportionalIntegral(1, f.A))
+}
+
+// proportionalIntegral returns k(1 + a/w).
+func proportionalIntegral(k, a float64) lti.System {
+	s := lti.Zero(1, 1, 1)
+	s.B.Set(0, 0, k*a)
+	s.C.Set(0, 0, 1)
+	s.D.Set(0, 0, k)
+	return s
+}
+
+// Synthesise returns the controller for a weight, in the bilinear plane, and the level
+// that it meets on the weighted plant.
+func (t *Task) Synthesise(w Weight, solve coprime.Solver) (k lti.System, gamma float64, ok bool) {
+	var parts []lti.System
+	for _, f := range t.Factors(w) {
+		parts = append(parts, f.system())
+	}
+	weight := lti.Diagonal(parts...).Between(nil, w.directions)
+	k, gamma, ok = coprime.Stabilise(lti.Series(weight, t.coarse), solve)
+	if !ok {
+		return k, 0, false
+	}
+	return lti.Series(k, weight), gamma, true
+}
+
+// try scores a weight's controller.
+func (t *Task) try(w Weight, l Limits) Candidate {
+	k, _, ok := t.Synthesise(w, riccati.Guess)
+	if !ok {
+		return Candidate{Weight: w, Score: Score{Error: math.Inf(1)}}
+	}
+	return Candidate{Weight: w, Score: t.score(k, l)}
+}

@@ -1,0 +1,215 @@
+// Package dissipation checks what a delivered controller does to a plant. It takes
+// the controller as given, and shares no computation with the iteration or the
+// Riccati solver that produced it.
+package dissipation
+
+import (
+	"math"
+	"math/big"
+	"slices"
+
+	"alphapi/internal/kernel/linalg"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack"
+	lapackgonum "gonum.org/v1/gonum/lapack/gonum"
+	"gonum.org/v1/gonum/mat"
+)
+
+// Linear is the loop ẋ = Ax + Bu + Kw with u = Gain·x, whose running cost is
+// xᵀQx + uᵀRu. K is nil if there are no disturbances.
+type Linear struct {
+	A, B, K, Gain *mat.Dense
+	Q, R          mat.Symmetric
+}
+
+func (l Linear) closed() *mat.Dense {
+	var loop mat.Dense
+	loop.Mul(l.B, l.Gain)
+	loop.Add(&loop, l.A)
+	return &loop
+}
+
+// balanced returns the same loop in states scaled by powers of two, which it
+// also returns.
+func (l Linear) balanced() (Linear, []float64) {
+	n, _ := l.A.Dims()
+	unit := make([]float64, n)
+	lapackgonum.Implementation{}.Dgebal(lapack.Scale, n, l.closed().RawMatrix().Data, n, unit)
+	scaled := func(a *mat.Dense, factor func(i, j int) float64) *mat.Dense {
+		if a == nil {
+			return nil
+		}
+		var out mat.Dense
+		out.Apply(func(i, j int, v float64) float64 { return v * factor(i, j) }, a)
+		return &out
+	}
+	rows := func(i, _ int) float64 { return 1 / unit[i] }
+	l.A, l.B, l.K = scaled(l.A, func(i, j int) float64 { return unit[j] / unit[i] }), scaled(l.B, rows), scaled(l.K, rows)
+	l.Gain = scaled(l.Gain, func(_, j int) float64 { return unit[j] })
+	if l.Q != nil {
+		l.Q = congruent(l.Q, unit)
+	}
+	return l, unit
+}
+
+// congruent returns the matrix of the same quadratic form in states x/unit.
+func congruent(a mat.Matrix, unit []float64) *mat.SymDense {
+	out := mat.NewSymDense(len(unit), nil)
+	for i := range unit {
+		for j := i; j < len(unit); j++ {
+			out.SetSym(i, j, a.At(i, j)*unit[i]*unit[j])
+		}
+	}
+	return out
+}
+
+func eigenvalues(a *mat.Dense) []complex128 {
+	var eigen mat.Eigen
+	if !linalg.InRange(a) || !eigen.Factorize(a, mat.EigenNone) {
+		return nil
+	}
+	return eigen.Values(nil)
+}
+
+// Stable reports whether the loop is stable, with the largest real part among
+// its poles. It needs only A, B and Gain.
+func (l Linear) Stable() (abscissa float64, stable bool) {
+	if !linalg.InRange(l.closed()) {
+		return math.Inf(1), false
+	}
+	l, _ = l.balanced()
+	loop := l.closed()
+	poles := eigenvalues(loop)
+	if poles == nil {
+		return math.Inf(1), false
+	}
+	abscissa = math.Inf(-1)
+	for _, pole := range poles {
+		abscissa = max(abscissa, real(pole))
+	}
+	size := mat.Norm(loop, 1)
+	if math.Abs(abscissa) > 1e-7*size || len(poles) > 32 {
+		return abscissa, abscissa < -1e-13*size
+	}
+	return abscissa, l.hurwitz()
+}
+
+// hurwitz decides stability in 1,024 bits, for a loop whose slow poles are lost
+// in the rounding error of its fast ones. It takes the characteristic
+// polynomial from the recursion of Faddeev and LeVerrier, and applies Routh's test.
+func (l Linear) hurwitz() bool {
+	n, m := l.B.Dims()
+	number := func(v float64) *big.Float { return new(big.Float).SetPrec(1024).SetFloat64(v) }
+	product := number(0)
+	a, power := make([]*big.Float, n*n), make([]*big.Float, n*n)
+	for k := range a {
+		a[k], power[k] = number(l.A.At(k/n, k%n)), number(0)
+		for j := range m {
+			a[k].Add(a[k], product.Mul(number(l.B.At(k/n, j)), number(l.Gain.At(j, k%n))))
+		}
+	}
+	coefficients := []*big.Float{number(1)}
+	for degree := 1; degree <= n; degree++ {
+		for i := range n {
+			power[i*n+i].Add(power[i*n+i], coefficients[degree-1])
+		}
+		next, trace := make([]*big.Float, n*n), number(0)
+		for k := range next {
+			next[k] = number(0)
+			for j := range n {
+				next[k].Add(next[k], product.Mul(a[k/n*n+j], power[j*n+k%n]))
+			}
+			if k/n == k%n {
+				trace.Add(trace, next[k])
+			}
+		}
+		power = next
+		coefficients = append(coefficients, trace.Quo(trace, number(float64(-degree))))
+	}
+	for c := coefficients; len(c) > 1; c = c[1:] {
+		if c[1].Sign() <= 0 {
+			return false
+		}
+		ratio := number(0).Quo(c[0], c[1])
+		for k := 2; k+1 < len(c); k += 2 {
+			c[k].Sub(c[k], product.Mul(ratio, c[k+1]))
+		}
+	}
+	return true
+}
+
+// root returns the rows of a C with CᵀC = q, by Cholesky's method with pivoting.
+// It leaves out directions in which q is only rounding error.
+func root(q mat.Symmetric) (rows [][]float64) {
+	n, rest := q.SymmetricDim(), mat.DenseCopyOf(q)
+	for range n {
+		pivot, share := -1, 1e-14
+		for i := range n {
+			if q.At(i, i) > 0 && rest.At(i, i) > share*q.At(i, i) {
+				pivot, share = i, rest.At(i, i)/q.At(i, i)
+			}
+		}
+		if pivot < 0 {
+			break
+		}
+		row := slices.Clone(rest.RawRowView(pivot))
+		floats.Scale(1/math.Sqrt(row[pivot]), row)
+		for i, v := range row {
+			floats.AddScaled(rest.RawRowView(i), -v, row)
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+// LongestPeriod returns the longest control period up to which the loop stays
+// stable when each control is held for one period. It reports false if it finds
+// no end to them. The loop must be stable.
+func (l Linear) LongestPeriod() (period float64, ok bool) {
+	l, _ = l.balanced()
+	n, m := l.B.Dims()
+	stableAt := func(h float64) bool {
+		var exp mat.Dense
+		joined := mat.NewDense(n+m, n+m, nil)
+		joined.Slice(0, n, 0, n).(*mat.Dense).Scale(h, l.A)
+		for j := range m {
+			// Each column is scaled to its gain, so the controls' units do not matter.
+			for i := range n {
+				joined.Set(i, n+j, h*l.B.At(i, j)*floats.Norm(l.Gain.RawRowView(j), 2))
+			}
+		}
+		if !(mat.Norm(joined, 1) < 1e15) {
+			return false
+		}
+		exp.Exp(joined)
+		step := mat.DenseCopyOf(exp.Slice(0, n, 0, n))
+		for j := range m {
+			if size := floats.Norm(l.Gain.RawRowView(j), 2); size > 0 {
+				step.RankOne(step, 1/size, exp.Slice(0, n, n, n+m).(*mat.Dense).ColView(j), l.Gain.RowView(j))
+			}
+		}
+		poles := eigenvalues(step)
+		return poles != nil && !slices.ContainsFunc(poles, func(z complex128) bool { return math.Hypot(real(z), imag(z)) > 1+1e-12 })
+	}
+	fastest, slowest := 0.0, math.Inf(1)
+	for _, pole := range eigenvalues(l.closed()) {
+		fastest = max(fastest, math.Hypot(real(pole), imag(pole)))
+		slowest = min(slowest, -real(pole))
+	}
+	low, high := 0.0, 0.1/fastest
+	for stableAt(high) {
+		low, high = high, 1.2*high
+		if !(high*slowest < 20 && high*fastest < 1e6) {
+			return 0, false
+		}
+	}
+	for range 12 {
+		if middle := (low + high) / 2; stableAt(middle) {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return low, true
+}

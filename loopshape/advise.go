@@ -4,12 +4,12 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"strings"
 
 	"alphapi/internal/check/outputs/assess"
 	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/phrase"
+	"alphapi/internal/verdict"
 )
 
 // betterLog is the advice for a log that leaves too much unknown.
@@ -48,7 +48,7 @@ func (d *designer) refuse(ctx context.Context, found shape.Candidate, last attem
 	if advice == nil {
 		advice = []string{"shorten loop.period or the dead time; no looser limit that was tried passes"}
 	}
-	failed.Advice = strings.Join(advice, "; or ")
+	failed.Advice = verdict.Either(advice...)
 	r.add(checks...)
 }
 
@@ -104,7 +104,7 @@ func (d *designer) shortfall(c shape.Candidate) Check {
 func (d *designer) whyUnstable(ctx context.Context) string {
 	if d.wanted.Integral {
 		task := shape.NewTask(d.family, false)
-		if !math.IsInf(task.Search(ctx, limitsOf(d.wanted)).Error, 1) {
+		if !math.IsInf(task.Search(ctx, shape.Free, limitsOf(d.wanted)).Error, 1) {
 			return "set loop.integral = false, which gives a stable loop: the controls cannot hold every output at a new value"
 		}
 	}
@@ -114,7 +114,7 @@ func (d *designer) whyUnstable(ctx context.Context) string {
 
 // redesign returns the design for other limits.
 func (d *designer) redesign(ctx context.Context, w assess.Wanted) attempt {
-	return d.attempt(ctx, d.task.Search(ctx, limitsOf(w)), w)
+	return d.attempt(ctx, d.task.Search(ctx, shape.Free, limitsOf(w)), w)
 }
 
 // room is the factor between the least figure that a search found and the limit that is
@@ -129,7 +129,7 @@ func noiseOf(s shape.Score) float64 { return s.Noise }
 func (d *designer) leastPeak(ctx context.Context, from shape.Candidate) float64 {
 	w := d.wanted
 	w.Peak = math.Inf(1)
-	least := d.task.Least(ctx, from.Weight, limitsOf(w), peakOf)
+	least := d.task.Least(ctx, from.Point, limitsOf(w), peakOf)
 	if least.Unexcited > 1 || least.Noise > w.Noise {
 		return 0
 	}
@@ -149,12 +149,12 @@ func (d *designer) leastNoiseGain(ctx context.Context, from shape.Candidate) flo
 	}
 	w := d.wanted
 	w.Noise = math.Inf(1)
-	c := d.task.Least(ctx, from.Weight, limitsOf(w), noiseOf)
+	c := d.task.Least(ctx, from.Point, limitsOf(w), noiseOf)
 	if !c.Within(limitsOf(w)) {
 		return 0
 	}
 	w.Noise = room * max(c.Noise, d.wanted.Noise)
-	a := d.attempt(ctx, d.task.Resume(ctx, c.Weight, limitsOf(w)), w)
+	a := d.attempt(ctx, d.task.Resume(ctx, c.Point, limitsOf(w)), w)
 	if !a.Passed() {
 		return 0
 	}
@@ -168,7 +168,7 @@ func (d *designer) bothLimits(ctx context.Context, from shape.Candidate) []strin
 	if w.Peak > mostPeak {
 		return nil
 	}
-	a := d.attempt(ctx, d.task.Resume(ctx, from.Weight, limitsOf(w)), w)
+	a := d.attempt(ctx, d.task.Resume(ctx, from.Point, limitsOf(w)), w)
 	if !a.Passed() {
 		return nil
 	}
@@ -181,5 +181,5 @@ func (d *designer) bothLimits(ctx context.Context, from shape.Candidate) []strin
 func (d *designer) nominalPasses(ctx context.Context, from shape.Candidate) bool {
 	limits := limitsOf(d.wanted)
 	limits.Nominal = true
-	return d.task.Resume(ctx, from.Weight, limits).Within(limits)
+	return d.task.Resume(ctx, from.Point, limits).Within(limits)
 }

@@ -11,13 +11,13 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/internal/check/outputs/assess"
-	"alphapi/internal/design/outputs/coprime"
+	"alphapi/internal/design/outputs/family"
 	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/design/shared/closedloop"
-	"alphapi/internal/design/state/iterate"
-	"alphapi/internal/fit/process"
+	"alphapi/internal/design/shared/newton"
 	"alphapi/internal/kernel/lti"
 	"alphapi/internal/kernel/riccati"
+	"alphapi/internal/verdict"
 	"alphapi/sampled"
 )
 
@@ -25,37 +25,24 @@ import (
 type designer struct {
 	problem  Problem
 	settings Settings
-	family   *process.Family
+	family   *family.Family
 	wanted   assess.Wanted
-	// noise is that of each sensor, or nil.
-	noise []float64
 
 	task   *shape.Task
 	result Result
 }
 
-func newDesigner(p Problem, s Settings, f *process.Family) *designer {
-	f.NoiseIn, f.NoiseOut = lti.Reciprocals(f.Outputs), f.Inputs
-	wanted := assess.Wanted{
-		Peak:         s.Peak,
-		Noise:        cmp.Or(s.NoiseGain, math.Inf(1)),
-		NoiseInWords: "the noise gain",
-		Integral:     !s.NoIntegral,
-	}
-	return &designer{problem: p, settings: s, family: f, wanted: wanted, result: Result{Status: Rejected}}
+func newDesigner(p Problem, s Settings, f *family.Family) *designer {
+	wanted := assess.Wanted{Peak: s.Peak, Noise: cmp.Or(s.NoiseGain, math.Inf(1)), Integral: !s.NoIntegral}
+	wanted.NoiseInWords = "the noise gain"
+	return &designer{problem: p, settings: s, family: f, wanted: wanted}
 }
 
-// add appends checks, and takes the reason and the advice from one that failed.
+// add appends checks, and gives the result their verdict so far.
 func (r *Result) add(checks ...Check) (passed bool) {
-	for _, c := range checks {
-		if c.Passed {
-			c.Advice = ""
-		} else {
-			r.Reason, r.Advice = c.Detail, c.Advice
-		}
-		r.Checks = append(r.Checks, c)
-	}
-	return r.Reason == ""
+	r.Checks = append(r.Checks, checks...)
+	r.Status, r.Reason, r.Advice = verdict.Conclude(r.Checks, Rejected)
+	return r.Status == Accepted
 }
 
 func byDeadTime(a, b Path) int { return cmp.Compare(a.DeadTime, b.DeadTime) }
@@ -100,20 +87,15 @@ func (d *designer) run(ctx context.Context) (*Result, error) {
 func (d *designer) design(ctx context.Context) {
 	r := &d.result
 	d.stage("choosing the weights")
-	found := d.task.Search(ctx, limitsOf(d.wanted))
+	found := d.task.Search(ctx, shape.Free, limitsOf(d.wanted))
 	a := d.attempt(ctx, found, d.wanted)
 	switch {
 	case a.Passed():
 		d.accept(ctx, a)
 	case a.failure != "":
+		const advice = "raise solver.max_iterations, or leave alpha and tolerance at their defaults"
+		r.add(Check{Name: "converged", Detail: a.failure, Advice: advice})
 		r.Status = NotConverged
-		r.add(
-			Check{
-				Name:   "converged",
-				Detail: a.failure,
-				Advice: "raise solver.max_iterations, or leave alpha and tolerance at their defaults",
-			},
-		)
 	default:
 		d.refuse(ctx, found, a)
 	}
@@ -154,17 +136,17 @@ func (d *designer) attempt(ctx context.Context, c shape.Candidate, wanted assess
 		}
 		factor := math.Pow(retreat, math.Exp2(float64(round)))
 		limits.Peak, limits.Noise = 1+math.Sqrt(factor)*(limits.Peak-1), factor*c.Noise
-		c = d.task.Resume(ctx, c.Weight, limits)
+		c = d.task.Resume(ctx, c.Point, limits)
 	}
 	return a
 }
 
 // synthesise returns an attempt's full controller, by α-policy iteration.
 func (d *designer) synthesise(ctx context.Context, a *attempt) (k lti.System, ok bool) {
-	s := iterate.Settings{Alpha: d.settings.Alpha, Tolerance: d.settings.Tolerance, MaxIterations: d.settings.MaxIterations}
-	k, a.gamma, ok = d.task.Synthesise(a.candidate.Weight, func(p riccati.Problem) *mat.Dense {
+	s := newton.Settings{Alpha: d.settings.Alpha, Tolerance: d.settings.Tolerance, MaxIterations: d.settings.MaxIterations}
+	k, a.gamma, ok = a.candidate.Controller(a.candidate.X, func(p riccati.Problem) *mat.Dense {
 		// The only error is the context's, which run looks at.
-		solution, t, _ := iterate.SolveRiccati(ctx, p, riccati.Guess(p), s)
+		solution, t, _ := newton.SolveRiccati(ctx, p, riccati.Guess(p), s)
 		a.iterations, a.failure = a.iterations+len(t.History), t.Failure
 		return solution
 	})
@@ -181,67 +163,8 @@ func (d *designer) deliver(k lti.System, crossover float64) *sampled.Controller 
 	c := &sampled.Controller{Period: f.Period, Measured: d.problem.Outputs, Controls: d.problem.Controls}
 	c.Matrices = closedloop.Export(held.InUnits(lti.Reciprocals(f.Outputs), lti.Reciprocals(f.Inputs)))
 	gain := lti.NewResponse(held).At(2 * math.Atan(crossover)).Norm()
-	if correction := coprime.AntiWindup(k, windupFloor*gain); correction != nil && correction.RawMatrix().Rows == len(c.A) {
+	if correction := shape.AntiWindup(k, windupFloor*gain); correction != nil && correction.RawMatrix().Rows == len(c.A) {
 		c.AntiWindup = closedloop.Rows(lti.Rescaled(correction, nil, lti.Reciprocals(f.Inputs)))
 	}
 	return c
-}
-
-// accept fills in the result of an attempt that passed.
-func (d *designer) accept(ctx context.Context, a attempt) {
-	r, period := &d.result, d.family.Period
-	r.Status, r.Gamma, r.Iterations = Accepted, a.gamma, a.iterations
-	r.Design = &Design{FullOrder: a.order}
-	if steps := closedloop.Measure(a.Nominal); steps != nil {
-		r.Design.Steps = *steps
-	}
-	for _, f := range d.task.Factors(a.candidate.Weight) {
-		r.Design.Weights = append(r.Design.Weights, Weight{
-			Gain: f.K, Integral: 2 * f.A / period,
-			Lead: 2 * f.B / period, LeadDamping: f.LeadDamping, Lag: 2 * f.C / period, LagDamping: f.LagDamping,
-		})
-	}
-	d.stage("finding what limits the speed")
-	r.Design.LimitedBy = d.task.Obstacle(ctx, a.candidate, limitsOf(d.wanted))
-	if d.wanted.Integral && len(d.problem.Controls) == 1 {
-		d.comparePI(ctx, &a)
-	}
-	r.Controller, r.Loop = a.controller, a.Loop
-	r.Loop.Delay = slices.MaxFunc(r.Model.Paths, byDeadTime).DeadTime
-	r.add(a.Checks...)
-	if d.noise != nil {
-		r.Loop.ControlNoise = map[string]float64{}
-		for j, deviation := range a.Nominal.Noise(d.noise) {
-			r.Loop.ControlNoise[d.problem.Controls[j]] = deviation
-		}
-	}
-	if d.settings.NoiseGain == 0 && (d.noise == nil || d.wanted.Coverage == nil) {
-		r.Warnings = append(
-			r.Warnings,
-			fmt.Sprintf("nothing is known of the sensors' noise, and the loop amplifies it up to %.3g times; "+
-				"set loop.noise_gain to what the controls can bear", r.Loop.NoiseGain),
-		)
-	}
-}
-
-// comparePI adds the best PI that passes the same checks. If that has the lower load
-// error, it takes the attempt's place.
-func (d *designer) comparePI(ctx context.Context, a *attempt) {
-	d.stage("tuning a PI controller")
-	best, ok := d.task.BestPI(ctx, limitsOf(d.wanted))
-	if !ok {
-		return
-	}
-	r, f := &d.result, d.family
-	controller := d.deliver(best.System(), 1)
-	outcome := assess.Check(ctx, f, controller, d.wanted)
-	steps := closedloop.Measure(outcome.Nominal)
-	if !outcome.Passed() || steps == nil {
-		return
-	}
-	r.PI = &PI{Gain: -best.K * f.Inputs[0] / f.Outputs[0], IntegralTime: f.Period / (2 * best.A), Steps: *steps}
-	r.PI.AsGood, r.PI.Delivered = steps.LoadError <= asGood*r.Design.LoadError, steps.LoadError < r.Design.LoadError
-	if r.PI.Delivered {
-		a.controller, a.Outcome, r.Design.Steps = controller, outcome, *steps
-	}
 }

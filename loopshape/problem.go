@@ -2,15 +2,16 @@ package loopshape
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
-	"alphapi/internal/design/state/game"
+	"alphapi/internal/clean/dataset"
+	"alphapi/internal/design/shared/newton"
 	"alphapi/internal/fit/process"
+	"alphapi/internal/verdict"
 	"alphapi/sampled"
 )
 
@@ -27,13 +28,13 @@ const DefaultPeak = 1.6
 // Types that are shared with package solver.
 type (
 	// FieldError reports an invalid field of a Problem or of Settings, or an invalid Plant.
-	FieldError = game.FieldError
+	FieldError = verdict.FieldError
 	// ExcitationError reports logs that cannot show some signal's effect.
-	ExcitationError = game.ExcitationError
+	ExcitationError = verdict.ExcitationError
 )
 
 // ErrTooLittleData is wrapped by the error for logs that are too short.
-var ErrTooLittleData = game.ErrTooLittleData
+var ErrTooLittleData = verdict.ErrTooLittleData
 
 // Problem names the signals of a loop. Only Outputs and Controls are needed.
 type Problem struct {
@@ -92,35 +93,18 @@ func (s *Settings) Validate(p Problem) error {
 func (p Problem) signals() []string { return slices.Concat(p.Outputs, p.Controls, p.Disturbances) }
 
 func (p Problem) validate() error {
-	var seen []string
-	for _, list := range []struct {
-		field string
-		names []string
-		least int
-	}{{"Outputs", p.Outputs, 1}, {"Controls", p.Controls, 1}, {"Disturbances", p.Disturbances, 0}} {
-		if count := len(list.names); count < list.least || count > MaxSignals {
-			return invalid(list.field, "has %d names; the limits are %d to %d", count, list.least, MaxSignals)
-		}
-		for _, name := range list.names {
-			if name == "" || slices.Contains(seen, name) {
-				return invalid(list.field, "the name %q is empty or used twice", name)
-			}
-			seen = append(seen, name)
-		}
+	if err := verdict.Names("Outputs", MaxSignals, p.Outputs, p.Controls, p.Disturbances); err != nil {
+		return err
 	}
 	for _, name := range slices.Sorted(maps.Keys(p.OperatingPoint)) {
-		if !slices.Contains(seen, name) || !(math.Abs(p.OperatingPoint[name]) < 1e100) {
-			return invalid("OperatingPoint", "%.70q must be a signal, with a finite value", name)
+		if !slices.Contains(p.signals(), name) || !(math.Abs(p.OperatingPoint[name]) < 1e100) {
+			return verdict.Invalid("OperatingPoint", "%.70q must be a signal, with a finite value", name)
 		}
 	}
 	if err := sampled.ValidateLimits(p.Limits, p.Controls, nil); err != nil {
-		return invalid("Limits", "%v", err)
+		return verdict.Invalid("Limits", "%v", err)
 	}
 	return cmp.Or(validateWeight("Q", p.Q, len(p.Outputs)), validateWeight("R", p.R, len(p.Controls)))
-}
-
-func invalid(field, format string, args ...any) error {
-	return &FieldError{Field: field, Cause: fmt.Sprintf(format, args...)}
 }
 
 func validateWeight(field string, w mat.Symmetric, size int) error {
@@ -128,12 +112,12 @@ func validateWeight(field string, w mat.Symmetric, size int) error {
 		return nil
 	}
 	if w.SymmetricDim() != size {
-		return invalid(field, "must be %d×%d", size, size)
+		return verdict.Invalid(field, "must be %d×%d", size, size)
 	}
 	for k := range size * size {
 		v, diagonal := w.At(k/size, k%size), k/size == k%size
 		if (diagonal && !(v > 1e-100 && v < 1e100)) || (!diagonal && v != 0) {
-			return invalid(field, "must be diagonal, with a positive weight for each signal")
+			return verdict.Invalid(field, "must be diagonal, with a positive weight for each signal")
 		}
 	}
 	return nil
@@ -146,48 +130,20 @@ func prepare(p Problem, given *Settings) (Settings, error) {
 		return s, err
 	}
 	if len(p.Outputs) > len(p.Controls) && !s.NoIntegral {
-		return s, invalid("Outputs", "there are more outputs than controls, so they cannot all be held at setpoints; "+
+		return s, verdict.Invalid("Outputs", "there are more outputs than controls, so they cannot all be held at setpoints; "+
 			"leave some out, or do without integral action")
 	}
-	for _, f := range []struct {
-		field       string
-		value, most float64
-	}{
-		{"NoiseGain", s.NoiseGain, 1e100}, {"MaxStep", s.MaxStep, 1e12},
-		{"Alpha", s.Alpha, 1}, {"Tolerance", s.Tolerance, 1e-3}, {"MaxIterations", float64(s.MaxIterations), 100_000},
-	} {
-		if !(f.value >= 0 && f.value <= f.most) {
-			return s, invalid(f.field, "must be above 0 and at most %g, not %g", f.most, f.value)
-		}
-	}
-	if err := sampled.ValidatePeriod(s.Period); s.Period != 0 && err != nil {
-		return s, invalid("Period", "%v", err)
+	err := cmp.Or(newton.Complete(s.Alpha, &s.Tolerance, &s.MaxIterations), dataset.ValidateTimes(s.Period, s.MaxStep),
+		verdict.Within(verdict.Bound{Field: "NoiseGain", Value: s.NoiseGain, Most: 1e100}))
+	if err != nil {
+		return s, err
 	}
 	s.Peak = cmp.Or(s.Peak, DefaultPeak)
 	if !(s.Peak > 1 && s.Peak <= mostPeak) {
-		return s, invalid("Peak", "must be above 1 and at most %d, not %g; 1.2 to 2 is usual", mostPeak, s.Peak)
+		return s, verdict.Invalid("Peak", "must be above 1 and at most %d, not %g; 1.2 to 2 is usual", mostPeak, s.Peak)
 	}
-	s.Tolerance = cmp.Or(s.Tolerance, 1e-7)
-	s.MaxIterations = cmp.Or(s.MaxIterations, int(min(5000, math.Ceil(100/cmp.Or(s.Alpha, 1)))))
 	if s.Progress == nil {
 		s.Progress = func(string) {}
 	}
 	return s, nil
-}
-
-// unitsOf returns the unit of each signal that a weight gives, or else the default.
-func unitsOf(w mat.Symmetric, otherwise []float64) []float64 {
-	if w == nil {
-		return otherwise
-	}
-	// Only their ratios count, so they keep the default's size.
-	units, shift := make([]float64, len(otherwise)), 0.0
-	for k := range units {
-		units[k] = 1 / math.Sqrt(w.At(k, k))
-		shift += math.Log(otherwise[k]/units[k]) / float64(len(units))
-	}
-	for k := range units {
-		units[k] *= math.Exp(shift)
-	}
-	return units
 }

@@ -1,30 +1,38 @@
 package loopshape
 
 import (
+	"alphapi/internal/design/outputs/family"
 	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/design/shared/closedloop"
-	"alphapi/internal/design/state/solution"
-	"alphapi/internal/fit/freeorder"
 	"alphapi/internal/fit/process"
+	"alphapi/internal/verdict"
 	"alphapi/sampled"
 )
 
 // The parts of a result that are defined elsewhere.
 type (
 	// Status is the verdict on a design.
-	Status = solution.Status
+	Status = verdict.Status
 	// Check is one test of a result.
-	Check = solution.Check
+	Check = verdict.Check
 	// DataSummary describes the logs behind a result.
-	DataSummary = solution.DataSummary
+	DataSummary = verdict.DataSummary
 	// Path describes how one control moves one output: its gain, lags and dead time.
 	Path = process.Path
 	// Resonance is a pair of complex poles in a Path.
 	Resonance = process.Resonance
 	// Prediction compares a logged output with the model's free runs.
-	Prediction = freeorder.Prediction
+	Prediction = process.Prediction
 	// Stretch is one of those runs.
-	Stretch = freeorder.Stretch
+	Stretch = process.Stretch
+	// Model is the plant that was designed for, in deviations and in the rig's units.
+	Model = family.Model
+	// Input is one column of a Model's B.
+	Input = family.Input
+	// Curve is a frequency response, with its phase in degrees.
+	Curve = family.Curve
+	// Fit describes the model of one logged output.
+	Fit = process.Fit
 	// Steps holds a loop's responses to steps in its loads and setpoints.
 	Steps = closedloop.Steps
 	// Response is one of those.
@@ -35,9 +43,9 @@ type (
 
 // The verdicts.
 const (
-	Accepted     = solution.Accepted     // every check passed
-	NotConverged = solution.NotConverged // α-policy iteration did not settle
-	Rejected     = solution.Rejected     // the log, or every controller that was found, failed a check
+	Accepted     = verdict.Accepted     // every check passed
+	NotConverged = verdict.NotConverged // α-policy iteration did not settle
+	Rejected     = verdict.Rejected     // the log, or every controller that was found, failed a check
 )
 
 // What may limit a loop's speed.
@@ -85,49 +93,6 @@ type Details struct {
 	// LeastNoiseGain is the like for the noise gain.
 	LeastPeak      float64 `json:"least_peak,omitempty"`
 	LeastNoiseGain float64 `json:"least_noise_gain,omitempty"`
-}
-
-// Model is the plant that was designed for, in deviations and in the rig's units.
-type Model struct {
-	// Paths has an element for each control, for each output in turn.
-	Paths []Path `json:"paths"`
-	// In steps of Period seconds, x becomes Ax + Bv, and the outputs are Cx. Each element
-	// of v is a control, as it was some steps before; Inputs says which.
-	Period float64     `json:"period"`
-	A      [][]float64 `json:"A"`
-	B      [][]float64 `json:"B"`
-	C      [][]float64 `json:"C"`
-	Inputs []Input     `json:"inputs"`
-	// Scales has the amount of each output and control that counts as one unit.
-	Scales map[string]float64 `json:"scales"`
-	// Curves has a frequency response for each of Paths, at each Frequency in rad/s.
-	Frequency []float64 `json:"frequency"`
-	Curves    []Curve   `json:"curves"`
-	// Fits has an element for each output, if there was a log.
-	Fits []Fit `json:"fits,omitempty"`
-}
-
-// Input is one column of a Model's B.
-type Input struct {
-	Control string `json:"control"`
-	Delay   int    `json:"delay_steps"`
-}
-
-// Curve is a frequency response, with its phase in degrees.
-type Curve struct {
-	Gain  []float64 `json:"gain"`
-	Phase []float64 `json:"phase"`
-	// Doubt is the radius of a confidence disc of about 95%, as a share of the gain. It is
-	// nil if there was no log.
-	Doubt []float64 `json:"doubt,omitempty"`
-}
-
-// Fit describes the model of one logged output.
-type Fit struct {
-	// Order counts its poles, and Noise is the standard deviation of its sensor's noise.
-	Order int     `json:"order"`
-	Noise float64 `json:"noise"`
-	Prediction
 }
 
 // Design describes an accepted controller.

@@ -11,6 +11,7 @@ import (
 	"alphapi/internal/design/state/game"
 	"alphapi/internal/kernel/phrase"
 	"alphapi/internal/kernel/riccati"
+	"alphapi/internal/verdict"
 )
 
 // failedAsRun reports whether a design passed every check but one of the sampled loop.
@@ -43,7 +44,7 @@ func (d *design) advise(ctx context.Context, g *game.Game, r *Result) error {
 	case advice == nil:
 		advice = append(advice, "no higher R or shorter period that was tried passes; shorten the period much further")
 	}
-	last.Advice = strings.Join(advice, "; or ")
+	last.Advice = verdict.Either(advice...)
 	r.Advice = last.Advice
 	return ctx.Err()
 }

@@ -1,9 +1,11 @@
 package solver
 
 import (
+	"alphapi/internal/design/shared/newton"
 	"alphapi/internal/design/state/game"
 	"alphapi/internal/design/state/iterate"
 	"alphapi/internal/design/state/solution"
+	"alphapi/internal/verdict"
 )
 
 // NewController pairs a problem's bases with weights of matching size.
@@ -47,11 +49,11 @@ type (
 	// Evidence is the verdict on a design and the grounds for it.
 	Evidence = solution.Evidence
 	// Status is the verdict on a design.
-	Status = solution.Status
+	Status = verdict.Status
 	// Check is one test of a result.
-	Check = solution.Check
+	Check = verdict.Check
 	// Iteration records one step.
-	Iteration = solution.Iteration
+	Iteration = newton.Iteration
 	// Residuals holds the equation's relative residual, as fitted and held out.
 	Residuals = solution.Residuals
 	// Search describes a search for the least γ.
@@ -65,7 +67,7 @@ type (
 	// Spread is a confidence interval of about 95%.
 	Spread = solution.Spread
 	// DataSummary describes the logs behind a result.
-	DataSummary = solution.DataSummary
+	DataSummary = verdict.DataSummary
 	// LogModel is the model that Learn fitted to the logs.
 	LogModel = solution.LogModel
 	// Prediction compares a stretch of a log with the model's free run.
@@ -75,13 +77,13 @@ type (
 // The errors in a design's input.
 type (
 	// FieldError reports an invalid field of a Problem or of Settings.
-	FieldError = game.FieldError
+	FieldError = verdict.FieldError
 	// ExcitationError reports logs that cannot determine some of the weights.
-	ExcitationError = game.ExcitationError
+	ExcitationError = verdict.ExcitationError
 )
 
 // ErrTooLittleData is wrapped by the error for logs with too few intervals.
-var ErrTooLittleData = game.ErrTooLittleData
+var ErrTooLittleData = verdict.ErrTooLittleData
 
 // Limits on the size of a problem.
 const (
@@ -99,10 +101,10 @@ const (
 
 // The verdicts.
 const (
-	Accepted     = solution.Accepted     // every check passed
-	Infeasible   = solution.Infeasible   // the linear model has no solution at this γ
-	NotConverged = solution.NotConverged // the iteration did not settle
-	Rejected     = solution.Rejected     // a check failed
+	Accepted     = verdict.Accepted     // every check passed
+	Infeasible   = verdict.Infeasible   // the linear model has no solution at this γ
+	NotConverged = verdict.NotConverged // the iteration did not settle
+	Rejected     = verdict.Rejected     // a check failed
 )
 
 // The variants. Learn has the first two, and Solve the other two.

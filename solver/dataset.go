@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"slices"
 
+	"alphapi/internal/clean/dataset"
 	"alphapi/internal/clean/record"
 	"alphapi/internal/design/state/game"
 	"alphapi/internal/design/state/iterate"
 	"alphapi/internal/fit/identify"
+	"alphapi/internal/verdict"
 	"alphapi/sim"
 )
 
@@ -27,27 +29,12 @@ type Dataset struct {
 	logged []int
 	states int
 
-	store *record.Store
-	row   []float64
-	// totals has the counts of runs, rows and gaps.
-	totals  DataSummary
-	repeats int
-	// notes say what was done to the runs' clocks.
-	notes []string
+	rows *dataset.Rows
+	row  []float64
 }
 
-// RunSummary describes one run of a Dataset.
-type RunSummary struct {
-	Rows int
-	// Gaps counts the time steps that were too long to integrate across.
-	Gaps int
-	// GapStart and GapEnd are the times on either side of the first gap.
-	GapStart, GapEnd float64
-	// Repeats counts the samples that had the time of the one before.
-	Repeats int
-	// EvenStep is the time step given to samples that were stamped in bursts, or zero.
-	EvenStep float64
-}
+// RunSummary describes one run of a Dataset: its rows, and its gaps in time.
+type RunSummary = record.Run
 
 // NewDataset returns an empty Dataset for the problem. Settings may be nil.
 func NewDataset(p Problem, settings *Settings) (*Dataset, error) {
@@ -63,7 +50,7 @@ func NewDataset(p Problem, settings *Settings) (*Dataset, error) {
 	}
 	if s.Method == OffPolicy {
 		if game.Partial(s.Recording) {
-			return nil, &FieldError{Field: "Method", Cause: "off-policy iteration needs every state and disturbance in the log"}
+			return nil, verdict.Invalid("Method", "off-policy iteration needs every state and disturbance in the log")
 		}
 		if _, err := iterate.NewIntegrals(g); err != nil {
 			return nil, err
@@ -74,7 +61,7 @@ func NewDataset(p Problem, settings *Settings) (*Dataset, error) {
 	for _, name := range names {
 		d.logged = append(d.logged, slices.Index(g.Signals(), name))
 	}
-	d.store = record.NewStore(slices.Concat([]string{"t"}, names), d.states, s.Recording.BetweenRows == Linear, s.MaxStep)
+	d.rows = dataset.New(names, d.states, s.Recording.BetweenRows == Linear, s.MaxStep)
 	return d, nil
 }
 
@@ -90,7 +77,7 @@ func (d *Dataset) Add(s sim.Sample) error {
 	}
 	d.row = appendLogged(append(d.row[:0], s.T), s.X, states, 0)
 	d.row = appendLogged(append(d.row, s.U...), s.W, disturbances, g.Nx+g.Nu)
-	return d.store.Add(d.row)
+	return d.rows.Add(d.row)
 }
 
 // appendLogged appends the logged ones among values, whose signals are numbered
@@ -106,17 +93,7 @@ func appendLogged(row, values []float64, logged []int, first int) []float64 {
 }
 
 // EndRun ends the current run, so that the next sample starts a new one.
-func (d *Dataset) EndRun() (RunSummary, error) {
-	run, err := d.store.EndRun()
-	if run.Rows > 0 {
-		d.totals.Runs++
-		d.totals.Rows, d.totals.Gaps, d.repeats = d.store.Rows, d.totals.Gaps+run.Gaps, d.repeats+run.Repeats
-	}
-	if run.EvenStep > 0 {
-		d.notes = append(d.notes, run.BurstNote(d.totals.Runs))
-	}
-	return RunSummary(run), err
-}
+func (d *Dataset) EndRun() (RunSummary, error) { return d.rows.EndRun() }
 
 // ratesOf returns the form of Rates that identify takes.
 func ratesOf(g *game.Game, r Recording) []int {

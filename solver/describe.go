@@ -51,25 +51,25 @@ func (l *learner) describe(g *game.Game, d *Dataset, rows int) {
 	t.Method, t.OperatingPoint, t.Model = FittedModel, g.SteadyValues(), l.logModel(g)
 	lower, upper := fit.Log.Range()
 	t.Region = Region{Lower: lower[:g.Nx], Upper: upper[:g.Nx]}
-	t.Data = new(d.totals)
+	t.Data = new(d.rows.Totals)
 	t.Data.Step, t.Data.Unknowns = fit.Log.Step, fit.Unknowns
 	t.Data.Smooth = fit.Window.Smooth
 	t.Data.Intervals = fit.Stats.Windows
 	t.Data.HeldOut = fit.Stats.Windows
 	t.Data.Interval = fit.Stats.Length
-	if rows < d.totals.Rows {
+	if rows < d.rows.Totals.Rows {
 		t.Data.Used = rows
 		t.Notes = append(
 			t.Notes,
 			fmt.Sprintf(
 				"the logs are too long to keep whole, so %d of their %d rows were used, in stretches from all over them",
 				rows,
-				d.totals.Rows,
+				d.rows.Totals.Rows,
 			),
 		)
 	}
-	if d.repeats > 0 {
-		t.Notes = append(t.Notes, fmt.Sprintf("rows with a repeated time: %d; the later row gives the values from then on", d.repeats))
+	if d.rows.Repeats > 0 {
+		t.Notes = append(t.Notes, fmt.Sprintf("rows with a repeated time: %d; the later row gives the values from then on", d.rows.Repeats))
 	}
 	if delay := fit.Log.Delay; delay > 0 {
 		t.Notes = append(

@@ -3,7 +3,7 @@ package solver
 import (
 	"context"
 
-	"alphapi/internal/check/state/diagnose"
+	"alphapi/internal/check/shared/logged"
 	"alphapi/internal/check/state/guarantee"
 	"alphapi/internal/design/state/game"
 	"alphapi/internal/design/state/model"
@@ -36,7 +36,7 @@ func (d *design) run(ctx context.Context, g *game.Game) (*Result, error) {
 		err = d.advise(ctx, g.At(r.Gamma), r)
 	}
 	if err == nil && r.Status == Rejected && !failedAsRun(r) && d.Fit != nil && d.Second.Feedback.Present {
-		r.Advice += "; as the log was taken under feedback, " + diagnose.TestSignalAdvice(g.Controls[d.Second.Feedback.Control])
+		r.Advice += "; as the log was taken under feedback, " + logged.TestSignalAdvice(g.Controls[d.Second.Feedback.Control])
 	}
 	return r, err
 }

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"testing"
 
+	. "alphapi/internal/dev/fixture"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
@@ -34,9 +36,9 @@ func peakGain(g campaign.Game, gain []float64) (peak float64) {
 }
 
 func TestLinearGuaranteeIsTheNorm(t *testing.T) {
-	for _, g := range []campaign.Game{oscillator(2, 0.6, 2), oscillator(-2, 0.6, 1.3), oscillator(9, 0.01, 30)} {
+	for _, g := range []campaign.Game{Oscillator(2, 0.6, 2), Oscillator(-2, 0.6, 1.3), Oscillator(9, 0.01, 30)} {
 		r := testkit.Must(g.Design(t.Context(), 0, solver.Settings{}))
-		testkit.WantClose(t, "level", []float64{r.Guarantee.Gamma}, []float64{peakGain(g, accepted(t, r).Actor[0])}, 1e-4)
+		testkit.WantClose(t, "level", []float64{r.Guarantee.Gamma}, []float64{peakGain(g, Accepted(t, r).Actor[0])}, 1e-4)
 		if r.Guarantee.Level != nil {
 			t.Error("the check is not global")
 		}
@@ -71,7 +73,7 @@ func TestHardLinearProblems(t *testing.T) {
 		}
 		if want.LeastGamma > 0 {
 			_, r := solveHard(t, name, func(f *problem.File) { f.Settings.MinGamma = true })
-			if accepted(t, r); r.Gamma < want.LeastGamma || r.Gamma > 1.005*want.LeastGamma || r.Guarantee.Gamma < 0.9999*want.LeastGamma || r.Search.Estimate {
+			if Accepted(t, r); r.Gamma < want.LeastGamma || r.Gamma > 1.005*want.LeastGamma || r.Guarantee.Gamma < 0.9999*want.LeastGamma || r.Search.Estimate {
 				t.Errorf("%s: least γ %g, checked at %g", name, r.Gamma, r.Guarantee.Gamma)
 			}
 		}
@@ -80,9 +82,9 @@ func TestHardLinearProblems(t *testing.T) {
 
 func TestHardNonlinearProblems(t *testing.T) {
 	for _, name := range []string{"double-well", "escapes", "wide-pendulum"} {
-		for _, method := range methods[1:] {
+		for _, method := range Methods[1:] {
 			f, r := solveHard(t, name, func(f *problem.File) { f.Settings.Method = method })
-			c, g := accepted(t, r), r.Guarantee
+			c, g := Accepted(t, r), r.Guarantee
 			if s := testkit.Must(campaign.Simulate(f.Plant, r, 30, 15)); !s.Holds() || g.Gamma > 1.06*r.Gamma || g.Linear.Ratio < 1 {
 				t.Errorf("%s, %s: %+v under %+v", name, method, s, g)
 			}
@@ -99,30 +101,30 @@ func TestHardNonlinearProblems(t *testing.T) {
 // The plain fit over the double well has a small residual and a loop gain of 8.9.
 func TestGuaranteeRejectsWhatTheResidualLetsThrough(t *testing.T) {
 	_, r := solveHard(t, "double-well", func(f *problem.File) { f.Settings.Plain = true })
-	wantRefusal(t, r, "no set around the origin")
+	WantRefusal(t, r, "no set around the origin")
 
 	// Plain off-policy weights from a noisy log cost more than their V says.
-	s := loadSample(t, "spring")
-	campaign.AddNoise(s.runs, 2, 1e-3)
+	s := LoadSample(t, "spring")
+	campaign.AddNoise(s.Runs, 2, 1e-3)
 	s.Problem.Disturbances, s.Settings.Plain = nil, true
-	s.Problem.Controls, s.Problem.R = []string{"u1", "w1"}, diagonal(1, 1)
-	for i, row := range s.runs[0] {
-		s.runs[0][i].U, s.runs[0][i].W = slices.Concat(row.U, row.W), nil
+	s.Problem.Controls, s.Problem.R = []string{"u1", "w1"}, Diagonal(1, 1)
+	for i, row := range s.Runs[0] {
+		s.Runs[0][i].U, s.Runs[0][i].W = slices.Concat(row.U, row.W), nil
 	}
-	wantRefusal(t, testkit.Must(s.learn(t)), "the controller's cost is at most", "the limit is 1.002")
+	WantRefusal(t, testkit.Must(s.Learn(t)), "the controller's cost is at most", "the limit is 1.002")
 }
 
 func TestInexactLinearAnswerIsRejected(t *testing.T) {
-	g := oscillator(2, 0.6, 20)
-	g.Q = diagonal(0.1, 1)
+	g := Oscillator(2, 0.6, 20)
+	g.Q = Diagonal(0.1, 1)
 	p := g.Problem()
 	p.Critic = testkit.Must(basis.Terms(p.States, "x1^2", "x2^2"))
-	wantRefusal(t, testkit.Must(solver.Solve(t.Context(), p, g.Plant(), solver.Region{}, nil)), "estimated relative error in P")
+	WantRefusal(t, testkit.Must(solver.Solve(t.Context(), p, g.Plant(), solver.Region{}, nil)), "estimated relative error in P")
 }
 
 // The plant is linear over the region, and unstable beyond it.
 func TestGuaranteeIsGlobalOnlyForALinearPlant(t *testing.T) {
-	p, plant := softSpring()
+	p, plant := SoftSpring()
 	p.Critic, plant.F = nil, func(dst, x []float64) { dst[0], dst[1] = x[1], -x[0]-x[1]+50*max(0, x[0]-3) }
 	if r := testkit.Must(solver.Solve(t.Context(), p, plant, solver.Region{}, nil)); r.Guarantee.Level == nil || r.Guarantee.Extent.Upper[0] > 1 {
 		t.Errorf("%+v", r.Guarantee)
@@ -140,7 +142,7 @@ cost = { R = 1, Q = `+cost+` }
 basis.critic = [2, 3, 4]
 plant.dynamics = ["x2 - x1", "x3 - x2 + 0.3*x1^2", "u - x3"]`)))
 		r := testkit.Must(solver.Solve(t.Context(), f.Problem, f.Plant, f.Region, nil))
-		accepted(t, r)
+		Accepted(t, r)
 		if s := testkit.Must(campaign.Simulate(f.Plant, r, 20, 15)); !s.Holds() || s.Cost < 0.8 || r.Guarantee.Extent.Upper[0] < 0.05 {
 			t.Errorf("%s: %+v within %v", name, s, r.Guarantee.Extent)
 		}
@@ -148,10 +150,10 @@ plant.dynamics = ["x2 - x1", "x3 - x2 + 0.3*x1^2", "u - x3"]`)))
 }
 
 func TestAutoBasisFindsTheClosedForm(t *testing.T) {
-	s := loadSample(t, "exact")
+	s := LoadSample(t, "exact")
 	s.Problem.Critic, s.Problem.Actor, s.Problem.Disturbance, s.Problem.AutoBasis = nil, nil, nil, true
-	for _, r := range []*solver.Result{testkit.Must(s.learn(t)), testkit.Must(solver.Solve(t.Context(), s.Problem, exactPlant, solver.Region{}, nil))} {
-		c, x := accepted(t, r), []float64{0.5, -0.4}
+	for _, r := range []*solver.Result{testkit.Must(s.Learn(t)), testkit.Must(solver.Solve(t.Context(), s.Problem, ExactPlant, solver.Region{}, nil))} {
+		c, x := Accepted(t, r), []float64{0.5, -0.4}
 		testkit.WantClose(t, "V and u", []float64{c.V(x), c.U(x)[0]}, []float64{0.285, 0.2}, 1e-5)
 	}
 }
@@ -210,27 +212,27 @@ func TestVerdictsDoNotDependOnUnitsOrScale(t *testing.T) {
 // With next to no state cost, P solves the open loop's Lyapunov equation.
 func TestExtremeCostsOnTheSpring(t *testing.T) {
 	for _, q := range []float64{1e-125, 1e-20} {
-		s := loadSample(t, "spring")
-		s.Problem.Q, s.critic = diagonal(q, q), []float64{2.65 * q, 0.5 * q, 1.25 * q}
-		if r := s.wantAnswer(t, 1e-6); len(r.Warnings) > 0 {
+		s := LoadSample(t, "spring")
+		s.Problem.Q, s.Critic = Diagonal(q, q), []float64{2.65 * q, 0.5 * q, 1.25 * q}
+		if r := s.WantAnswer(t, 1e-6); len(r.Warnings) > 0 {
 			t.Errorf("Q = %g: %q", q, r.Warnings)
 		}
 	}
-	s := loadSample(t, "spring")
+	s := LoadSample(t, "spring")
 	s.Problem.Gamma = 1e-25
-	testkit.WantText(t, testkit.Must(s.learn(t)).Reason, "no solution below γ ≈ 0.803")
+	testkit.WantText(t, testkit.Must(s.Learn(t)).Reason, "no solution below γ ≈ 0.803")
 }
 
 func TestLargestLinearModel(t *testing.T) {
 	const n = solver.MaxLinearStates
-	g := campaign.Game{A: mat.NewDense(n, n, nil), B: mat.NewDense(n, 2, nil), K: mat.NewDense(n, 1, nil), Q: diagonal(slices.Repeat([]float64{1}, n)...), R: diagonal(1, 2), Gamma: 20}
+	g := campaign.Game{A: mat.NewDense(n, n, nil), B: mat.NewDense(n, 2, nil), K: mat.NewDense(n, 1, nil), Q: Diagonal(slices.Repeat([]float64{1}, n)...), R: Diagonal(1, 2), Gamma: 20}
 	for i := range n {
 		g.A.Set(i, i, -1-float64(i%7))
 		g.A.Set(i, (i+1)%n, 1.5)
 		g.B.Set(i, i%2, 1)
 		g.K.Set(i, 0, math.Sin(float64(i)))
 	}
-	c := accepted(t, testkit.Must(g.Design(t.Context(), 0, solver.Settings{})))
+	c := Accepted(t, testkit.Must(g.Design(t.Context(), 0, solver.Settings{})))
 	if residual := g.Residual(campaign.Matrix(n, c.Critic)); residual > 1e-9 {
 		t.Errorf("residual %g", residual)
 	}
@@ -239,10 +241,10 @@ func TestLargestLinearModel(t *testing.T) {
 // With A = 0 and B = Q = R = I, P is I.
 func TestLargestNumberOfControls(t *testing.T) {
 	const n = solver.MaxLinearInputs
-	one := diagonal(slices.Repeat([]float64{1}, n)...)
+	one := Diagonal(slices.Repeat([]float64{1}, n)...)
 	g := campaign.Game{A: mat.NewDense(n, n, nil), B: mat.DenseCopyOf(one), K: mat.NewDense(n, 1, nil), Q: one, R: one, Gamma: 1}
 	r := testkit.Must(g.Design(t.Context(), 0, solver.Settings{Start: solver.StartRiccati}))
-	if off := campaign.Distance(campaign.Matrix(n, accepted(t, r).Critic), one); off > 1e-12 {
+	if off := campaign.Distance(campaign.Matrix(n, Accepted(t, r).Critic), one); off > 1e-12 {
 		t.Errorf("off by %g", off)
 	}
 	_, err := solver.NewDataset(g.Problem(), nil)

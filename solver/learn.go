@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"alphapi/internal/check/state/diagnose"
 	"alphapi/internal/clean/dataset"
@@ -32,18 +31,11 @@ import (
 // too long to hold in memory.
 func Learn(ctx context.Context, p Problem, runs [][]sim.Sample, settings *Settings) (*Result, error) {
 	d, err := NewDataset(p, settings)
+	if err == nil {
+		err = dataset.Feed(ctx, d, runs)
+	}
 	if err != nil {
 		return nil, err
-	}
-	for r, run := range runs {
-		for i, s := range run {
-			if err := errors.Join(ctx.Err(), d.Add(s)); err != nil {
-				return nil, fmt.Errorf("run %d, sample %d: %w", r+1, i+1, err)
-			}
-		}
-		if _, err := d.EndRun(); err != nil {
-			return nil, fmt.Errorf("run %d: %w", r+1, err)
-		}
 	}
 	return d.Learn(ctx)
 }
@@ -55,9 +47,6 @@ func Learn(ctx context.Context, p Problem, runs [][]sim.Sample, settings *Settin
 // If the logs cannot determine the weights, the error wraps ErrTooLittleData
 // or is an *ExcitationError. More runs may then be added.
 func (d *Dataset) Learn(ctx context.Context) (*Result, error) {
-	if _, err := d.EndRun(); err != nil {
-		return nil, err
-	}
 	r, err := d.learn(ctx, d.game.Open != nil || !d.game.LinearBases())
 	if err != nil || r.Status == Accepted || d.game.Open == nil {
 		return r, err
@@ -73,10 +62,10 @@ func (d *Dataset) Learn(ctx context.Context) (*Result, error) {
 // every nonlinear term that helps.
 func (d *Dataset) learn(ctx context.Context, nonlinear bool) (*Result, error) {
 	g, s := new(*d.game), d.settings
-	if d.store.Rows < 2 {
-		return nil, fmt.Errorf("%w: there are %d rows", ErrTooLittleData, d.store.Rows)
+	log, notes, err := d.rows.Clean(g.OperatingPoint)
+	if err != nil {
+		return nil, err
 	}
-	log, notes := dataset.Log(d.store.Log(), s.Recording.Logged(g.States), g.OperatingPoint)
 	for k, signal := range d.logged {
 		log.Origin[k] = g.OperatingPoint[g.Signals()[signal]]
 		if g.AutoOperatingPoint {
@@ -113,7 +102,7 @@ func (d *Dataset) learn(ctx context.Context, nonlinear bool) (*Result, error) {
 		return nil, err
 	}
 	plantModel.Second = unmodelled.Form(log, fit, d.logged[:d.states], g.Nu)
-	l.design = newDesign(plantModel, s, Evidence{Notes: slices.Concat(d.notes, notes)})
+	l.design = newDesign(plantModel, s, Evidence{Notes: notes})
 	l.describe(g, d, log.Rows)
 	if r := l.Refuse(g); r.Status != Accepted {
 		return r, nil

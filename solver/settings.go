@@ -2,16 +2,16 @@ package solver
 
 import (
 	"cmp"
-	"fmt"
-	"math"
 
+	"alphapi/internal/clean/dataset"
+	"alphapi/internal/design/shared/newton"
 	"alphapi/internal/design/state/game"
 	"alphapi/internal/design/state/iterate"
-	"alphapi/sampled"
+	"alphapi/internal/verdict"
 )
 
 // IterationLimit is the largest value of Settings.MaxIterations.
-const IterationLimit = 100_000
+const IterationLimit = newton.IterationLimit
 
 // Settings controls a design. A nil pointer and the zero value both give the
 // defaults.
@@ -86,44 +86,31 @@ func prepare(p Problem, given *Settings) (*game.Game, Settings, error) {
 	if err != nil {
 		return nil, s, err
 	}
-	for _, f := range []struct {
-		field       string
-		value, most float64
-	}{
-		{"Alpha", s.Alpha, 1}, {"Tolerance", s.Tolerance, 1e-3}, {"MaxIterations", float64(s.MaxIterations), IterationLimit},
-		{"Interval", s.Interval, 1e12}, {"MaxStep", s.MaxStep, 1e12}, {"Window", s.Window, 1e12}, {"ResidualTolerance", s.ResidualTolerance, 1},
-	} {
-		if !(f.value >= 0 && f.value <= f.most) {
-			return nil, s, &FieldError{Field: f.field, Cause: fmt.Sprintf("must be above 0 and at most %g, not %g", f.most, f.value)}
-		}
+	err = cmp.Or(newton.Complete(s.Alpha, &s.Tolerance, &s.MaxIterations), dataset.ValidateTimes(s.Period, s.MaxStep),
+		verdict.Within(verdict.Bound{Field: "Interval", Value: s.Interval, Most: 1e12}, verdict.Bound{Field: "Window", Value: s.Window, Most: 1e12},
+			verdict.Bound{Field: "ResidualTolerance", Value: s.ResidualTolerance, Most: 1}))
+	if err != nil {
+		return nil, s, err
 	}
-	if err := sampled.ValidatePeriod(s.Period); s.Period != 0 && err != nil {
-		return nil, s, &FieldError{Field: "Period", Cause: err.Error()}
-	}
-	s.Tolerance = cmp.Or(s.Tolerance, 1e-7)
-	s.MaxIterations = cmp.Or(s.MaxIterations, int(min(5000, math.Ceil(100/cmp.Or(s.Alpha, 1)))))
 	s.Start = cmp.Or(s.Start, StartAuto)
 	if s.Start != StartAuto && s.Start != StartZero && s.Start != StartRiccati {
-		return nil, s, &FieldError{Field: "Start", Cause: fmt.Sprintf(`must be "auto", "zero" or "riccati", not %.40q`, s.Start)}
+		return nil, s, verdict.Invalid("Start", `must be "auto", "zero" or "riccati", not %.40q`, s.Start)
 	}
 	if s.MinGamma && g.Nw == 0 {
-		return nil, s, &FieldError{Field: "MinGamma", Cause: "a problem with no disturbances has no least γ"}
+		return nil, s, verdict.Invalid("MinGamma", "a problem with no disturbances has no least γ")
 	}
 	if s.Plain && (s.Window > 0 || s.Method == FittedModel || g.Open != nil) {
-		return nil, s, &FieldError{
-			Field: "Plain",
-			Cause: "the paper's iteration has no smooth windows, fitted model or automatic bases",
-		}
+		return nil, s, verdict.Invalid("Plain", "the paper's iteration has no smooth windows, fitted model or automatic bases")
 	}
 	if err := g.ValidateRecording(s.Recording); err != nil {
 		return nil, s, err
 	}
 	if s.Initial != nil && g.Open != nil {
-		return nil, s, &FieldError{Field: "Initial", Cause: "weights need a basis; give the critic's degrees"}
+		return nil, s, verdict.Invalid("Initial", "weights need a basis; give the critic's degrees")
 	}
 	if s.Initial != nil {
 		if err := g.ValidateWeights(g.Complete(*s.Initial)); err != nil {
-			return nil, s, &FieldError{Field: "Initial", Cause: err.Error()}
+			return nil, s, verdict.Invalid("Initial", "%v", err)
 		}
 	}
 	return g, s, nil

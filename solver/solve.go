@@ -3,10 +3,10 @@ package solver
 import (
 	"cmp"
 	"context"
-	"fmt"
 
 	"alphapi/internal/design/state/game"
 	"alphapi/internal/design/state/model"
+	"alphapi/internal/verdict"
 	"alphapi/sim"
 )
 
@@ -28,17 +28,14 @@ func Solve(ctx context.Context, p Problem, plant *sim.Plant, region Region, sett
 	}
 	s.Method = cmp.Or(s.Method, ModelBased)
 	if s.Method != ModelBased && s.Method != OnPolicy {
-		return nil, &FieldError{Field: "Method", Cause: fmt.Sprintf("must be %q or %q, not %.40q", ModelBased, OnPolicy, s.Method)}
+		return nil, verdict.Invalid("Method", "must be %q or %q, not %.40q", ModelBased, OnPolicy, s.Method)
 	}
 	if err := plant.Validate(); err != nil {
-		return nil, &FieldError{Field: "Plant", Cause: err.Error()}
+		return nil, verdict.Invalid("Plant", "%v", err)
 	}
 	if plant.States != g.Nx || plant.Controls != g.Nu || plant.Disturbances != g.Nw {
-		return nil, &FieldError{
-			Field: "Plant",
-			Cause: fmt.Sprintf("has %d states, %d controls and %d disturbances, but the problem has %d, %d and %d",
-				plant.States, plant.Controls, plant.Disturbances, g.Nx, g.Nu, g.Nw),
-		}
+		return nil, verdict.Invalid("Plant", "has %d states, %d controls and %d disturbances, but the problem has %d, %d and %d",
+			plant.States, plant.Controls, plant.Disturbances, g.Nx, g.Nu, g.Nw)
 	}
 	if region.Lower == nil && region.Upper == nil {
 		region = Cube(g.Nx, 1)
@@ -72,8 +69,8 @@ func tooLarge(g *game.Game) error {
 		{"Disturbances", g.Nw, MaxInputs, MaxLinearInputs},
 	} {
 		if list.count > list.limit {
-			return &FieldError{Field: list.field, Cause: fmt.Sprintf("has %d names; the limit is %d, or %d for a linear model "+
-				"with a quadratic cost that is solved by the default method", list.count, list.limit, list.largest)}
+			return verdict.Invalid(list.field, "has %d names; the limit is %d, or %d for a linear model "+
+				"with a quadratic cost that is solved by the default method", list.count, list.limit, list.largest)
 		}
 	}
 	return nil

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -34,29 +35,20 @@ func (a *app) design(flags designFlags, args []string, run func(*problem.File) (
 	if err != nil {
 		return err
 	}
+	progress := func(describe func() string) {
+		a.log.Debug().MsgFunc(describe)
+		a.console.progress(describe)
+	}
+	if f.Shaping != nil && flags.minGamma {
+		return fmt.Errorf("%s: --min-gamma is for a problem with states; with outputs, the design finds its own level", f.Name)
+	}
 	if f.Shaping != nil {
-		if flags.minGamma {
-			return fmt.Errorf("%s: --min-gamma is for a problem with states; with outputs, the design finds its own level", f.Name)
-		}
-		f.Shaping.Settings.Progress = func(stage string) {
-			a.log.Debug().Msg(stage)
-			a.console.progress(func() string { return stage })
-		}
+		f.Shaping.Settings.Progress = func(stage string) { progress(func() string { return stage }) }
 	}
 	f.Settings.MinGamma = flags.minGamma
 	f.Settings.Progress = func(gamma float64, it solver.Iteration) {
-		describe := func() string {
-			return fmt.Sprintf(
-				"γ = %.6g, iteration %d: α = %.3g, change %.2e, residual %.2e",
-				gamma,
-				it.Number,
-				it.Alpha,
-				it.Change,
-				it.Residual,
-			)
-		}
-		a.log.Debug().MsgFunc(describe)
-		a.console.progress(describe)
+		const format = "γ = %.6g, iteration %d: α = %.3g, change %.2e, residual %.2e"
+		progress(func() string { return fmt.Sprintf(format, gamma, it.Number, it.Alpha, it.Change, it.Residual) })
 	}
 	r, err := run(f)
 	if err != nil {
@@ -122,18 +114,23 @@ func solve(ctx context.Context, f *problem.File, method solver.Method) (*result.
 	s := f.Shaping
 	if s == nil {
 		f.Settings.Method = method
-		r, err := solver.Solve(ctx, f.Problem, f.Plant, f.Region, &f.Settings)
-		if err != nil {
-			return nil, err
-		}
-		return &result.File{Result: *r, Problem: f}, nil
+		return stateResult(f)(solver.Solve(ctx, f.Problem, f.Plant, f.Region, &f.Settings))
 	}
 	if method != solver.ModelBased {
 		return nil, fmt.Errorf("%s: --method %s is for a problem with states", f.Name, method)
 	}
-	r, err := loopshape.Solve(ctx, s.Problem, s.Plant, &s.Settings)
-	if err != nil {
-		return nil, err
+	return outputResult(f)(loopshape.Solve(ctx, s.Problem, s.Plant, &s.Settings))
+}
+
+// stateResult and outputResult pair what a design returns with its problem.
+func stateResult(f *problem.File) func(*solver.Result, error) (*result.File, error) {
+	return func(r *solver.Result, err error) (*result.File, error) {
+		return &result.File{Result: *cmp.Or(r, &solver.Result{}), Problem: f}, err
 	}
-	return result.FromShaping(r, f), nil
+}
+
+func outputResult(f *problem.File) func(*loopshape.Result, error) (*result.File, error) {
+	return func(r *loopshape.Result, err error) (*result.File, error) {
+		return result.FromShaping(cmp.Or(r, &loopshape.Result{}), f), err
+	}
 }

@@ -9,12 +9,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"alphapi/internal/clean/dataset"
 	"alphapi/internal/read/textio"
 	"alphapi/logfile"
 	"alphapi/loopshape"
 	"alphapi/problem"
 	"alphapi/result"
-	"alphapi/sim"
 	"alphapi/solver"
 )
 
@@ -38,49 +38,18 @@ standard input. The problem's [plant], if it has one, is not used.`,
 	return cmd
 }
 
-// dataset collects the runs for either kind of design.
-type dataset interface {
-	Add(sim.Sample) error
-	EndRun() (solver.RunSummary, error)
-	design(context.Context, *problem.File) (*result.File, error)
-}
-
-func newDataset(f *problem.File) (dataset, error) {
+// newDataset returns the collector for either kind of design, and the function that designs from it.
+func newDataset(ctx context.Context, f *problem.File) (dataset.Collector, func() (*result.File, error), error) {
 	if s := f.Shaping; s != nil {
 		data, err := loopshape.NewDataset(s.Problem, &s.Settings)
-		return outputData{data}, err
+		return data, func() (*result.File, error) { return outputResult(f)(data.Learn(ctx)) }, err
 	}
 	data, err := solver.NewDataset(f.Problem, &f.Settings)
-	return stateData{data}, err
-}
-
-type stateData struct{ *solver.Dataset }
-
-func (d stateData) design(ctx context.Context, f *problem.File) (*result.File, error) {
-	r, err := d.Learn(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return &result.File{Result: *r, Problem: f}, nil
-}
-
-type outputData struct{ *loopshape.Dataset }
-
-func (d outputData) EndRun() (solver.RunSummary, error) {
-	run, err := d.Dataset.EndRun()
-	return solver.RunSummary(run), err
-}
-
-func (d outputData) design(ctx context.Context, f *problem.File) (*result.File, error) {
-	r, err := d.Learn(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return result.FromShaping(r, f), nil
+	return data, func() (*result.File, error) { return stateResult(f)(data.Learn(ctx)) }, err
 }
 
 func (a *app) learn(ctx context.Context, f *problem.File, logs []string) (*result.File, error) {
-	data, err := newDataset(f)
+	data, design, err := newDataset(ctx, f)
 	if err != nil {
 		return nil, err
 	}
@@ -99,7 +68,7 @@ func (a *app) learn(ctx context.Context, f *problem.File, logs []string) (*resul
 		}
 		notes, names = slices.Concat(notes, summary.Notes, summary.Warnings), append(names, logName(path))
 	}
-	r, err := data.design(ctx, f)
+	r, err := design()
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", strings.Join(names, ", "), err)
 	}
@@ -108,7 +77,7 @@ func (a *app) learn(ctx context.Context, f *problem.File, logs []string) (*resul
 }
 
 // addLog adds one run, and returns what was read.
-func (a *app) addLog(ctx context.Context, data dataset, path string, layout logfile.Layout) (summary logfile.Summary, _ error) {
+func (a *app) addLog(ctx context.Context, data dataset.Collector, path string, layout logfile.Layout) (summary logfile.Summary, _ error) {
 	source, err := a.openLog(path)
 	if err != nil {
 		return summary, err

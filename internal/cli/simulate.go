@@ -158,18 +158,28 @@ func (a *app) writeLog(
 	if flags.noise != nil {
 		noise = slices.Repeat([]float64{*flags.noise}, len(f.Problem.States))
 	}
-	log, record := f.Log.NewWriter(w), statesim.Recorder(f, steady, noise, flags.Seed)
+	record := statesim.Recorder(f, steady, noise, flags.Seed)
 	// With no time column, the rows must be a sample time apart.
-	every, count := max(1, int(math.Round(f.Log.SampleTime/e.Step))), 0
+	every, count := max(1, int(math.Round(f.Log.SampleTime/e.Step))), -1
+	return a.writeRows(w, f, e.Duration, func(write func(sim.Sample) error) error {
+		return run(func(s sim.Sample) error {
+			count++
+			if count%every != 0 {
+				return nil
+			}
+			return write(record(s))
+		})
+	})
+}
+
+// writeRows writes the rows of either kind of run as a log, and shows its progress.
+func (a *app) writeRows(w io.Writer, f *problem.File, duration float64, run func(write func(sim.Sample) error) error) error {
+	log := f.Log.NewWriter(w)
 	if err := run(func(s sim.Sample) error {
 		if w != a.stdout {
-			a.console.progress(func() string { return fmt.Sprintf("%3.0f%% simulated", 100*s.T/e.Duration) })
+			a.console.progress(func() string { return fmt.Sprintf("%3.0f%% simulated", 100*s.T/duration) })
 		}
-		count++
-		if (count-1)%every != 0 {
-			return nil
-		}
-		return log.Write(record(s))
+		return log.Write(s)
 	}); err != nil {
 		return err
 	}

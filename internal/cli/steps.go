@@ -29,18 +29,12 @@ func (a *app) writeSteps(ctx context.Context, w io.Writer, f *problem.File, flag
 	return err
 }
 
-func (a *app) runSteps(ctx context.Context, w io.Writer, f *problem.File, test *stepsim.Test) (stepsim.Measurement, error) {
-	log := f.Log.NewWriter(w)
-	m, err := test.Run(ctx, func(s sim.Sample) error {
-		if w != a.stdout {
-			a.console.progress(func() string { return fmt.Sprintf("%3.0f%% simulated", 100*s.T/test.Duration) })
-		}
-		return log.Write(s)
+func (a *app) runSteps(ctx context.Context, w io.Writer, f *problem.File, test *stepsim.Test) (m stepsim.Measurement, err error) {
+	err = a.writeRows(w, f, test.Duration, func(write func(sim.Sample) error) error {
+		m, err = test.Run(ctx, write)
+		return err
 	})
-	if err != nil {
-		return m, err
-	}
-	return m, log.Flush()
+	return m, err
 }
 
 // simulateLoop runs an accepted controller for outputs on a problem's plant.

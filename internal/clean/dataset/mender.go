@@ -1,5 +1,3 @@
-// Package dataset undoes what sensors do to a log's states: angles that wrap, and
-// isolated readings that are wild or lost.
 package dataset
 
 import (
@@ -10,10 +8,10 @@ import (
 	"alphapi/internal/kernel/phrase"
 )
 
-// Log returns l with its states mended, and a note on each change. Names labels
+// mend returns l with its states mended, and a note on each change. Names labels
 // the states. An unwrapped angle is put on the turn nearest to its entry in
 // steady, if it has one. The rows of l are left as they are.
-func Log(l *record.Log, names []string, steady map[string]float64) (*record.Log, []string) {
+func mend(l *record.Log, names []string, steady map[string]float64) (*record.Log, []string) {
 	m := &mender{Log: *l}
 	var notes []string
 	for k, name := range names[:l.States] {

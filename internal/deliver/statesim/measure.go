@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"alphapi/internal/verdict"
 	"alphapi/sim"
 	"alphapi/solver"
 )
@@ -63,10 +64,7 @@ func Measure(
 	var last sim.Sample
 	err := sim.Run(ctx, plant, e, func(s sim.Sample) error {
 		if size := floats.Norm(s.W, 1); !(size <= 1e50) {
-			return &solver.FieldError{
-				Field: "TestDisturbance",
-				Cause: fmt.Sprintf("is %g at t = %.6g s; it must be finite and within ±1e50 throughout the run", s.W, s.T),
-			}
+			return verdict.Invalid("TestDisturbance", "is %g at t = %.6g s; it must be finite and within ±1e50 throughout the run", s.W, s.T)
 		}
 		// A run that starts inside can leave only through V = c.
 		if g != nil && g.Level != nil && m.Left == nil && (c.V(s.X) > *g.Level || (last.X == nil && !g.Contains(c, s.X))) {

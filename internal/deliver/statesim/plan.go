@@ -3,7 +3,6 @@ package statesim
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
@@ -118,11 +117,6 @@ func SettlingTime(f *problem.File, r *solver.Result) float64 {
 		return phrase.RoundUp(-5 / growth)
 	}
 	return 0
-}
-
-// Record returns the log of an open-loop Excitation.
-func Record(ctx context.Context, f *problem.File, o Options) ([]sim.Sample, error) {
-	return sim.Record(ctx, f.Plant, Excitation(f, nil, o))
 }
 
 func firstGiven(a, b []float64) []float64 {

@@ -22,7 +22,7 @@ func paperStudy(ctx context.Context) error {
 	var iterations, estimates, fromRest, fromEnd, openRest, openEnd []float64
 	accepted, diverged := 0, 0
 	for seed := uint64(1); seed <= seeds; seed++ {
-		run, err := statesim.Record(ctx, f, statesim.Options{Seed: seed})
+		run, err := sim.Record(ctx, f.Plant, statesim.Excitation(f, nil, statesim.Options{Seed: seed}))
 		if err != nil {
 			return err
 		}

@@ -7,7 +7,9 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"alphapi/internal/clean/record"
 	"alphapi/internal/kernel/lagged"
+	"alphapi/internal/kernel/lti"
 	"alphapi/internal/kernel/poly"
 )
 
@@ -123,4 +125,11 @@ func Exogenous(effect, errors lagged.Data, outputs int) {
 			}
 		}
 	}
+}
+
+// InLog is Find for a log's controls as they were logged, whatever they did between rows.
+func InLog(log *record.Log, controls int) Finding {
+	held := *log
+	held.Ramp = false
+	return Find(held.Series(lti.Span(0, log.States+controls)), log.States)
 }

@@ -180,14 +180,6 @@ func (m *Model) Innovations(inputs int) (errors lagged.Data, effects []lagged.Da
 	return errors, effects
 }
 
-// Pair returns the rows that were fitted, of output i and then input j.
-func (m *Model) Pair(i, j int) (d lagged.Data) {
-	for _, run := range m.data {
-		d = append(d, linalg.Columns{run[i], run[len(m.Outputs)+j]})
-	}
-	return d
-}
-
 // Noise returns the standard deviation of each output's sensor noise, in the rig's
 // units. That is white noise as strong as the model's is over the top octave.
 func (m *Model) Noise() (noise []float64) {

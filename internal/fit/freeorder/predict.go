@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"alphapi/internal/clean/record"
+	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/lti"
 )
@@ -22,26 +23,8 @@ const (
 	shownStretches, shownPoints = 10, 100
 )
 
-// Prediction compares one output with the model's free runs, each from the start and
-// the offset that suit it best.
-type Prediction struct {
-	// Error is their error against the output's movement within them, and Horizon their
-	// length in seconds.
-	Error   float64 `json:"prediction_error"`
-	Horizon float64 `json:"horizon"`
-	// Stretches holds the first few, thinned and in the rig's units.
-	Stretches []Stretch `json:"stretches"`
-}
-
-// Stretch is one free run.
-type Stretch struct {
-	Time      []float64 `json:"t"`
-	Logged    []float64 `json:"logged"`
-	Predicted []float64 `json:"predicted"`
-}
-
 // Predict makes the free runs of output i.
-func (m *Model) Predict(i int) Prediction {
+func (m *Model) Predict(i int) process.Prediction {
 	o := m.outputs[i]
 	horizon := max(o.rows()/record.Folds, rowsPerPole*m.Outputs[i].Order())
 	if stepTest(o.runs, 1) {
@@ -64,7 +47,7 @@ func (m *Model) Missed(i int) float64 {
 }
 
 // freeRuns predicts output i in stretches of about so many rows.
-func (m *Model) freeRuns(i, horizon int) (p Prediction, deviation float64) {
+func (m *Model) freeRuns(i, horizon int) (p process.Prediction, deviation float64) {
 	t, o := m.Outputs[i], m.outputs[i]
 	if growth := lti.Growth(t.A.RootsNearOne()); growth > 0 {
 		horizon = max(4*len(t.A), min(horizon, int(min(longestGrowth/growth, 1e9))))
@@ -90,7 +73,7 @@ func (m *Model) freeRuns(i, horizon int) (p Prediction, deviation float64) {
 	return p, m.Deviation[i] * math.Sqrt(missed/float64(o.rows()))
 }
 
-func (m *Model) stretch(i, from int, logged, miss []float64) (s Stretch) {
+func (m *Model) stretch(i, from int, logged, miss []float64) (s process.Stretch) {
 	for k := 0; k < len(logged); k += 1 + len(logged)/shownPoints {
 		s.Time = append(s.Time, m.Step*float64(from+k))
 		s.Logged = append(s.Logged, m.Mean[i]+m.Deviation[i]*logged[k])

@@ -17,6 +17,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"alphapi/internal/clean/record"
+	"alphapi/internal/fit/excitation"
 	"alphapi/internal/fit/weakform"
 	"alphapi/internal/kernel/jackknife"
 	"alphapi/internal/kernel/lagged"
@@ -247,7 +248,7 @@ func (f *Fit) dropConstant(c, curved *candidate) *candidate {
 		return cmp.Or(c.refit(false, supports), c)
 	}
 	resting := without(c)
-	if resting.score().Error < exact || HidesOffset(c.log) {
+	if resting.score().Error < exact || excitation.HidesOffset(c.log) {
 		return resting
 	}
 	f.Offset, f.Rest = remedy(resting, c), c.equilibrium()

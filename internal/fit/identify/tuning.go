@@ -49,8 +49,6 @@ const (
 	// correlationErrors is the number of standard errors at which residuals count
 	// as correlated, so that earlier states are no longer sound instruments.
 	correlationErrors = 3
-	// sameSignal is the relative difference below which two signals count as one.
-	sameSignal = 1e-5
 	// The search runs on leastSample to largestSample rows, as many as sampleWork
 	// multiplications allow. More would steady its choices, and take longer.
 	leastSample, largestSample, sampleWork = 4000, 24_000, 1_500_000

@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"alphapi/internal/clean/record"
+	"alphapi/internal/fit/excitation"
 	"alphapi/internal/fit/feedback"
 	"alphapi/internal/fit/freeorder"
 	"alphapi/internal/fit/identify"
@@ -24,7 +25,7 @@ type Opinion struct {
 	// Free is nil unless the model's errors depend on the inputs.
 	Free *Free
 	// Coverage is nil for a log with no noise.
-	Coverage *Coverage
+	Coverage *excitation.Coverage
 }
 
 // Free is a model of free order.
@@ -59,12 +60,10 @@ func Form(l *record.Log, fit *identify.Fit, logged []int, controls int) *Opinion
 		return o
 	}
 	l = l.Sample(max(4000, sampleValues/(signals*signals)))
-	held := *l
-	held.Ramp = false
 	var search sync.WaitGroup
 	defer search.Wait()
 	search.Go(func() {
-		o.Feedback = feedback.Find(held.Series(lti.Span(0, l.States+controls)), l.States)
+		o.Feedback = feedback.InLog(l, controls)
 		// A high gain on sensor noise can drown a test signal that is there. To the
 		// controller's inverse that would not be noise, and it would miss more.
 		if fit.NoiseLevel >= quietLevel && fit.Misfit <= fit.Floor && !fit.Unexplained.Found() {

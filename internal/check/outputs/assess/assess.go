@@ -6,17 +6,17 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
-	"alphapi/internal/check/state/sampling"
+	"alphapi/internal/check/shared/logged"
+	"alphapi/internal/design/outputs/family"
 	"alphapi/internal/design/shared/closedloop"
-	"alphapi/internal/design/state/solution"
-	"alphapi/internal/fit/process"
-	"alphapi/internal/fit/unmodelled"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/lti"
 	"alphapi/internal/kernel/phrase"
+	"alphapi/internal/verdict"
 	"alphapi/sampled"
 )
 
@@ -31,14 +31,12 @@ type Wanted struct {
 	Peak, Noise  float64
 	NoiseInWords string
 	Integral     bool
-	// Coverage is nil unless there is a log with noise.
-	Coverage *unmodelled.Coverage
 }
 
 // Outcome is the verdict on a controller.
 type Outcome struct {
 	// Checks ends with the first that failed, if one did. Loop is then nil.
-	Checks []solution.Check
+	Checks []verdict.Check
 	Loop   *sampled.Loop
 	// Nominal is the loop on the model designed on, in the family's units.
 	Nominal closedloop.Loop
@@ -48,55 +46,52 @@ type Outcome struct {
 func (o Outcome) Passed() bool { return o.Loop != nil }
 
 // Close returns a controller's loop on the nominal model.
-func Close(f *process.Family, c *sampled.Controller) closedloop.Loop {
+func Close(f *family.Family, c *sampled.Controller) closedloop.Loop {
 	return closedloop.Loop{Plant: f.Exact(f.Nominal), Controller: closedloop.Import(c.Matrices).InUnits(f.Outputs, f.Inputs),
 		Period: c.Period, AtOutputs: true, Inputs: f.Inputs, Outputs: f.Outputs}
 }
 
+// trial is one controller under test. The first check sets the sweep.
+type trial struct {
+	ctx context.Context
+	*family.Family
+	Wanted
+	controller *sampled.Controller
+	loop       closedloop.Loop
+	sweep      *closedloop.Sweep
+}
+
 // Check tests a controller, which is in the rig's units. Once ctx ends, it fails.
-func Check(ctx context.Context, f *process.Family, c *sampled.Controller, w Wanted) (o Outcome) {
-	add := func(c solution.Check) bool {
-		o.Checks = append(o.Checks, c)
-		return c.Passed
-	}
-	o.Nominal = Close(f, c)
-	if !add(stable(o.Nominal)) || (w.Integral && !add(holds(o.Nominal))) || !add(unwinds(c)) {
-		return o
-	}
-	sweep := o.Nominal.Sweep()
-	if w.Coverage != nil && !add(sampling.Covered(sweep, w.Coverage, c.Controls)) {
-		return o
-	}
-	if !math.IsInf(w.Noise, 1) && !add(quiet(f, *sweep, w)) {
-		return o
-	}
-	others := append(append(f.Plausible[:len(f.Plausible):len(f.Plausible)], f.Remote...), f.Extreme...)
-	if others != nil && !add(robust(ctx, f, o.Nominal, others)) {
-		return o
-	}
-	if add(peaks(f, sweep, w.Peak)) {
-		o.Loop = sweep.Figures()
-		o.Loop.Models = 1 + len(others)
+func Check(ctx context.Context, f *family.Family, c *sampled.Controller, w Wanted) Outcome {
+	t := &trial{ctx: ctx, Family: f, Wanted: w, controller: c, loop: Close(f, c)}
+	checks, passed := verdict.Run(t, stable, holds, unwinds, covered, quiet, robust, peaks)
+	o := Outcome{Checks: checks, Nominal: t.loop}
+	if passed {
+		o.Loop = t.sweep.Figures()
+		o.Loop.Models = 1 + len(f.Plausible) + len(f.Remote) + len(f.Extreme)
 	}
 	return o
 }
 
-func stable(loop closedloop.Loop) solution.Check {
-	growth := loop.Growth()
-	c := solution.Check{Name: "sampled", Passed: growth < 0, Value: linalg.Bounded(growth)}
-	c.Detail = fmt.Sprintf("run every %.3g s, the loop is stable", loop.Period)
-	if !c.Passed {
-		c.Detail = fmt.Sprintf("run every %.3g s, the loop is unstable", loop.Period)
+func stable(t *trial) *verdict.Check {
+	growth := t.loop.Growth()
+	c := &verdict.Check{Name: "sampled", Passed: growth < 0, Value: linalg.Bounded(growth)}
+	c.Detail = fmt.Sprintf("run every %.3g s, the loop is unstable", t.Period)
+	if c.Passed {
+		c.Detail, t.sweep = fmt.Sprintf("run every %.3g s, the loop is stable", t.Period), t.loop.Sweep()
 	}
 	return c
 }
 
 // holds tests that a constant setpoint leaves no error.
-func holds(loop closedloop.Loop) solution.Check {
-	_, _, p := loop.Plant.Dims()
-	left := lti.NewResponse(loop.Tracking()).At(0)
+func holds(t *trial) *verdict.Check {
+	if !t.Integral {
+		return nil
+	}
+	_, _, p := t.loop.Plant.Dims()
+	left := lti.NewResponse(t.loop.Tracking()).At(0)
 	left.Rows, left.Data = p, left.Data[:p*p]
-	c := solution.Check{Name: "integral", Value: linalg.Bounded(left.Complement().Norm()), Limit: steadyError}
+	c := &verdict.Check{Name: "integral", Value: linalg.Bounded(left.Complement().Norm()), Limit: steadyError}
 	c.Passed, c.Detail = c.Value <= c.Limit, "a constant load or a new setpoint leaves no steady error"
 	if !c.Passed {
 		c.Detail = "a new setpoint leaves a steady error of " + phrase.Percent(c.Value)
@@ -105,7 +100,8 @@ func holds(loop closedloop.Loop) solution.Check {
 }
 
 // unwinds tests that the controller's state stays bounded while the controls are held.
-func unwinds(c *sampled.Controller) solution.Check {
+func unwinds(t *trial) *verdict.Check {
+	c := t.controller
 	k := closedloop.Import(c.Matrices)
 	if len(c.AntiWindup) > 0 {
 		correction := mat.NewDense(len(c.AntiWindup), len(c.Controls), nil)
@@ -115,7 +111,7 @@ func unwinds(c *sampled.Controller) solution.Check {
 		k.A = lti.Sum(k.A, -1, lti.Product(correction, k.C))
 	}
 	growth := lti.Growth(k.Poles()) / c.Period
-	check := solution.Check{Name: "windup", Passed: growth*c.Period < -1e-12, Value: linalg.Bounded(growth)}
+	check := &verdict.Check{Name: "windup", Passed: growth*c.Period < -1e-12, Value: linalg.Bounded(growth)}
 	check.Detail = "the controller's state settles while the controls are at their limits"
 	if !check.Passed {
 		check.Detail = "the controller's state would wind up while the controls are at their limits"
@@ -123,19 +119,34 @@ func unwinds(c *sampled.Controller) solution.Check {
 	return check
 }
 
+func covered(t *trial) *verdict.Check {
+	if t.Coverage == nil {
+		return nil
+	}
+	return logged.Covered(t.sweep, t.Coverage, t.controller.Controls)
+}
+
 // quiet tests the gain from the sensors to the controls.
-func quiet(f *process.Family, weighted closedloop.Sweep, w Wanted) solution.Check {
-	weighted.Inputs, weighted.Outputs = f.NoiseOut, lti.Reciprocals(f.NoiseIn)
-	c := solution.Check{Name: "noise", Value: weighted.NoiseGain(), Limit: w.Noise}
+func quiet(t *trial) *verdict.Check {
+	if math.IsInf(t.Noise, 1) {
+		return nil
+	}
+	weighted := *t.sweep
+	weighted.Inputs, weighted.Outputs = t.NoiseOut, lti.Reciprocals(t.NoiseIn)
+	c := &verdict.Check{Name: "noise", Value: weighted.NoiseGain(), Limit: t.Noise}
 	c.Passed = c.Value <= c.Limit
-	c.Detail = fmt.Sprintf("%s is %.4g; the limit is %.4g", w.NoiseInWords, c.Value, c.Limit)
+	c.Detail = fmt.Sprintf("%s is %.4g; the limit is %.4g", t.NoiseInWords, c.Value, c.Limit)
 	return c
 }
 
 // robust tests stability on the other models. A mode that is too slow for the log to show
 // does not count.
-func robust(ctx context.Context, f *process.Family, loop closedloop.Loop, models []lti.Ported) solution.Check {
-	c := solution.Check{Name: "robust", Value: math.Inf(-1), Limit: f.Slow / loop.Period}
+func robust(t *trial) *verdict.Check {
+	ctx, f, loop, models := t.ctx, t.Family, t.loop, slices.Concat(t.Plausible, t.Remote, t.Extreme)
+	if len(models) == 0 {
+		return nil
+	}
+	c := &verdict.Check{Name: "robust", Value: math.Inf(-1), Limit: f.Slow / loop.Period}
 	for _, model := range models {
 		if ctx.Err() == nil {
 			c.Value = max(c.Value, loop.On(f.Exact(model)).Growth())
@@ -151,13 +162,14 @@ func robust(ctx context.Context, f *process.Family, loop closedloop.Loop, models
 }
 
 // peaks tests S and T on the nominal and the plausible models.
-func peaks(f *process.Family, nominal *closedloop.Sweep, limit float64) solution.Check {
+func peaks(t *trial) *verdict.Check {
+	f, nominal, limit := t.Family, t.sweep, t.Peak
 	height := func(sweep *closedloop.Sweep) float64 {
 		return max(
-			sweep.Highest(func(s, ks lti.Matrix) float64 { return process.Raised(s.Norm(), f.Exposure(ks)) }),
-			sweep.Highest(func(s, ks lti.Matrix) float64 { return process.Raised(s.Complement().Norm(), f.Exposure(ks)) }))
+			sweep.Highest(func(s, ks lti.Matrix) float64 { return family.Raised(s.Norm(), f.Exposure(ks)) }),
+			sweep.Highest(func(s, ks lti.Matrix) float64 { return family.Raised(s.Complement().Norm(), f.Exposure(ks)) }))
 	}
-	c, where := solution.Check{Name: "peak", Value: height(nominal), Limit: limit}, ""
+	c, where := &verdict.Check{Name: "peak", Value: height(nominal), Limit: limit}, ""
 	for _, model := range f.Plausible {
 		c.Value = max(c.Value, height(nominal.On(f.Exact(model)).Sweep()))
 		where = fmt.Sprintf(" on %d plausible models", 1+len(f.Plausible))

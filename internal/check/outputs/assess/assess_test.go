@@ -5,9 +5,10 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"alphapi/internal/design/outputs/family"
 	"alphapi/internal/dev/testkit"
+	"alphapi/internal/fit/excitation"
 	"alphapi/internal/fit/process"
-	"alphapi/internal/fit/unmodelled"
 	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/kernel/lti"
 	"alphapi/sampled"
@@ -19,7 +20,7 @@ func late(gain float64) lti.Ported {
 }
 
 type loop struct {
-	*process.Family
+	*family.Family
 	*sampled.Controller
 	Wanted
 }
@@ -28,7 +29,7 @@ type loop struct {
 func sound() loop {
 	one := []float64{1}
 	return loop{
-		&process.Family{Period: 1, Nominal: late(1), Inputs: one, Outputs: one, NoiseIn: one, NoiseOut: one, Slow: 1e-7},
+		&family.Family{Period: 1, Nominal: late(1), Inputs: one, Outputs: one, NoiseIn: one, NoiseOut: one, Slow: 1e-7},
 		&sampled.Controller{Period: 1, Measured: []string{"y"}, Controls: []string{"u"}, AntiWindup: [][]float64{{-1}},
 			Matrices: sampled.Matrices{A: [][]float64{{1}}, B: [][]float64{{1}}, C: [][]float64{{-0.5}}, D: [][]float64{{-0.5}}}},
 		Wanted{Peak: 1.4, Noise: 1.1, Integral: true},
@@ -49,7 +50,7 @@ func TestEachFaultFailsItsCheck(t *testing.T) {
 	for i := range noise {
 		noise[i] = rng.NormFloat64()
 	}
-	unexcited := unmodelled.NewCoverage(lagged.Data{{noise}}, []lagged.Data{{{make([]float64, len(noise))}}}, 1, 1)
+	unexcited := excitation.NewCoverage(lagged.Data{{noise}}, []lagged.Data{{{make([]float64, len(noise))}}}, 1, 1)
 	for _, c := range []struct {
 		check string
 		fault func(*loop)
@@ -57,7 +58,7 @@ func TestEachFaultFailsItsCheck(t *testing.T) {
 		{"sampled", func(l *loop) { l.Nominal = late(4.1) }},
 		{"integral", func(l *loop) { l.A[0][0] = 0.999 }},
 		{"windup", func(l *loop) { l.AntiWindup = nil }},
-		{"covered", func(l *loop) { l.Coverage = unexcited }},
+		{"covered", func(l *loop) { l.Family.Coverage = unexcited }},
 		{"noise", func(l *loop) { l.Noise = 0.99 }},
 		{"robust", func(l *loop) { l.Remote = []lti.Ported{late(4.1)} }},
 		{"robust", func(l *loop) { l.Extreme = []lti.Ported{late(-0.01)} }},

@@ -7,12 +7,14 @@ import (
 	"slices"
 	"strings"
 
+	"alphapi/internal/check/shared/logged"
 	"alphapi/internal/design/state/game"
-	"alphapi/internal/design/state/solution"
+	"alphapi/internal/fit/excitation"
 	"alphapi/internal/fit/identify"
 	"alphapi/internal/fit/unmodelled"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/phrase"
+	"alphapi/internal/verdict"
 )
 
 // inspection is a fitted log, with the range of its states.
@@ -30,11 +32,11 @@ func Log(
 	r game.Recording,
 	fit *identify.Fit,
 	second *unmodelled.Opinion,
-) (checks []solution.Check, warnings []string) {
+) (checks []verdict.Check, warnings []string) {
 	lower, upper := fit.Log.Range()
 	l := inspection{fit, second, r, game.Box{Lower: lower[:g.Nx], Upper: upper[:g.Nx]}}
 	remedies := l.remedies(g)
-	complete := solution.Check{
+	complete := verdict.Check{
 		Name:   "complete",
 		Passed: true,
 		Limit:  1,
@@ -55,7 +57,7 @@ func Log(
 		}
 	}
 	complete.Advice = strings.Join(lines, "; also ")
-	if complete.Passed && identify.HidesOffset(fit.Log) {
+	if complete.Passed && excitation.HidesOffset(fit.Log) {
 		const doubt = "the inputs take too few levels to show whether the log has an offset"
 		if far := l.distantStates(); len(far) > 0 && g.OperatingPoint == nil {
 			complete.Passed, complete.Value = false, linalg.Bounded(math.Inf(1))
@@ -65,7 +67,7 @@ func Log(
 		warnings = append(warnings, doubt+", so the result relies on the operating point being right; record more steps")
 	}
 
-	predicts := solution.Check{Name: "predicts", Value: fit.Error, Limit: l.limit()}
+	predicts := verdict.Check{Name: "predicts", Value: fit.Error, Limit: l.limit()}
 	predicts.Passed = predicts.Value <= predicts.Limit
 	predicts.Detail = fmt.Sprintf(
 		"on held-out stretches of %.3g s, the fitted model's error is %s of the movement of %s; the limit is %s",
@@ -84,7 +86,7 @@ func Log(
 		predicts.Advice = remedies[0].advice
 	case second.Feedback.Present:
 		predicts.Detail = "the log was taken under feedback, and no model tried predicts it: " + predicts.Detail
-		predicts.Advice = TestSignalAdvice(g.Controls[second.Feedback.Control])
+		predicts.Advice = logged.TestSignalAdvice(g.Controls[second.Feedback.Control])
 	case second.Free != nil && second.Free.Misfit < predicts.Limit:
 		hidden := l.hidden()
 		predicts.Detail, predicts.Advice = hidden.fault+": "+predicts.Detail, hidden.advice
@@ -94,7 +96,7 @@ func Log(
 			"or a drift, or record for longer"
 	}
 
-	excited := solution.Check{
+	excited := verdict.Check{
 		Name:   "excited",
 		Value:  fit.NoiseShare,
 		Limit:  noiseShareLimit,
@@ -112,9 +114,9 @@ func Log(
 		warnings = append(warnings, "the log shows "+free.Shows+" that the model leaves out; the guarantee does not allow for it, "+
 			"but the loop is also checked on a model that has it")
 	}
-	checks = []solution.Check{complete, predicts, excited}
+	checks = []verdict.Check{complete, predicts, excited}
 	if second.Feedback.Present {
-		checks = slices.Insert(checks, 0, Feedback(second.Feedback, g.Controls))
+		checks = slices.Insert(checks, 0, logged.Feedback(second.Feedback, g.Controls))
 	}
 	return checks, append(warnings, l.samplingWarnings(g)...)
 }

@@ -6,9 +6,10 @@ import (
 
 	"alphapi/internal/clean/record"
 	"alphapi/internal/design/state/game"
-	"alphapi/internal/fit/identify"
+	"alphapi/internal/fit/excitation"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/phrase"
+	"alphapi/internal/verdict"
 )
 
 // Excitation returns an *ExcitationError if a logged signal tells nothing
@@ -55,13 +56,13 @@ func Excitation(g *game.Game, log *record.Log, logged []int) error {
 	if causes == nil {
 		return checkInputs(g, log, logged)
 	}
-	return &game.ExcitationError{Terms: terms, Cause: phrase.List(causes, 6)}
+	return &verdict.ExcitationError{Terms: terms, Cause: phrase.List(causes, 6)}
 }
 
 // checkInputs returns an *ExcitationError if the inputs change only together.
 func checkInputs(g *game.Game, log *record.Log, logged []int) error {
 	var names, terms []string
-	for _, j := range identify.Confounded(log, g.AutoOperatingPoint) {
+	for _, j := range excitation.Confounded(log, g.AutoOperatingPoint) {
 		signal := logged[log.States+j]
 		names = append(names, g.Signals()[signal])
 		terms = append(terms, g.TermsOf(signal)...)
@@ -69,33 +70,11 @@ func checkInputs(g *game.Game, log *record.Log, logged []int) error {
 	if names == nil {
 		return nil
 	}
-	return &game.ExcitationError{
+	return &verdict.ExcitationError{
 		Terms: terms,
 		Cause: "the steps of " + phrase.List(
 			names,
 			6,
 		) + " come together with those of other inputs, and are too few to tell their effects apart",
 	}
-}
-
-// Varied returns an *ExcitationError unless every signal of a log moves, and each input
-// moves apart from the others. Names labels the signals.
-func Varied(log *record.Log, names []string) error {
-	var flat, tied []string
-	lower, upper := log.Range()
-	for k, name := range names {
-		if !(upper[k]-lower[k] > 1/record.MaxValue && log.Deviation[k] > 0) {
-			flat = append(flat, name)
-		}
-	}
-	if flat != nil {
-		return &game.ExcitationError{Terms: flat, Cause: "there is no change in " + phrase.List(flat, 6)}
-	}
-	for _, j := range identify.Confounded(log, true) {
-		tied = append(tied, names[log.States+j])
-	}
-	if tied != nil {
-		return &game.ExcitationError{Terms: tied, Cause: phrase.List(tied, 6) + " move only together"}
-	}
-	return nil
 }

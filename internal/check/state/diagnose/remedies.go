@@ -151,3 +151,6 @@ func tomlKey(name string) string {
 	}
 	return strconv.Quote(name)
 }
+
+// OutputsAdvice points to the design that needs no states.
+const OutputsAdvice = "write outputs in place of states, to design from the measured signals alone"

@@ -11,6 +11,7 @@ import (
 	"alphapi/internal/design/state/solution"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/riccati"
+	"alphapi/internal/verdict"
 )
 
 // promise is a guarantee that is still to be checked.
@@ -71,7 +72,7 @@ func (j *Judge) nonlinearPromise(ctx context.Context, c *game.Controller, refere
 }
 
 // guarantee checks what r's controller does, and sets r.Guarantee if it passes.
-func (j *Judge) guarantee(ctx context.Context, r *solution.Result, reference riccati.Solution) solution.Check {
+func (j *Judge) guarantee(ctx context.Context, r *solution.Result, reference riccati.Solution) verdict.Check {
 	c, g := r.Controller, game.Of(r.Controller)
 	var p promise
 	found := true
@@ -84,7 +85,7 @@ func (j *Judge) guarantee(ctx context.Context, r *solution.Result, reference ric
 		return j.noSet(g)
 	}
 
-	check := solution.Check{Name: "guarantee", Advice: "raise gamma, or leave [basis] and [solver] at their defaults"}
+	check := verdict.Check{Name: "guarantee", Advice: "raise gamma, or leave [basis] and [solver] at their defaults"}
 	check.Value = linalg.Bounded(p.figure(&j.Model, dissipation.Thorough))
 	if g.Nw == 0 {
 		p.CostFactor, check.Limit = check.Value, p.allowance*p.allowance
@@ -109,8 +110,8 @@ func (j *Judge) guarantee(ctx context.Context, r *solution.Result, reference ric
 }
 
 // noSet is the failed check of a controller that has no set.
-func (j *Judge) noSet(g *game.Game) solution.Check {
-	c := solution.Check{Name: "guarantee", Value: linalg.Bounded(math.Inf(1)), Limit: nonlinearAllowance}
+func (j *Judge) noSet(g *game.Game) verdict.Check {
+	c := verdict.Check{Name: "guarantee", Value: linalg.Bounded(math.Inf(1)), Limit: nonlinearAllowance}
 	c.Detail = "there is no set around the origin on which this V shows that the controller keeps its promise"
 	switch {
 	case j.Kink != "":

@@ -11,12 +11,14 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"alphapi/internal/design/shared/newton"
 	"alphapi/internal/design/state/game"
 	"alphapi/internal/design/state/iterate"
 	"alphapi/internal/design/state/model"
 	"alphapi/internal/design/state/solution"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/riccati"
+	"alphapi/internal/verdict"
 )
 
 const wrongRootAdvice = `leave the start on "auto", raise gamma, or set critic = "auto" in [basis]`
@@ -37,7 +39,7 @@ type Judge struct {
 
 func (j *Judge) newResult(g *game.Game) *solution.Result {
 	r := &solution.Result{Evidence: j.Template}
-	r.Warnings, r.History, r.Checks = slices.Clone(r.Warnings), []solution.Iteration{}, append([]solution.Check{}, r.Checks...)
+	r.Warnings, r.History, r.Checks = slices.Clone(r.Warnings), []newton.Iteration{}, append([]verdict.Check{}, r.Checks...)
 	if g.Nw > 0 {
 		r.Gamma = g.Gamma
 	}
@@ -59,13 +61,13 @@ func (j *Judge) Check(
 	r.History, r.Iterations = append(r.History, t.History...), len(t.History)
 	r.Controller = game.NewController(g, t.Weights)
 
-	converged := solution.Check{Name: "converged", Passed: t.Failure == "", Limit: j.Tolerance, Detail: t.Failure,
+	converged := verdict.Check{Name: "converged", Passed: t.Failure == "", Limit: j.Tolerance, Detail: t.Failure,
 		Advice: `use alpha = "auto", raise max_iterations or gamma, or change the basis`}
 	if len(t.History) > 0 {
 		converged.Value = t.History[len(t.History)-1].Change
 	}
 	if !converged.Passed {
-		return conclude(r, solution.NotConverged, converged)
+		return conclude(r, verdict.NotConverged, converged)
 	}
 	converged.Detail = fmt.Sprintf("the weights changed by %.2g in the last step", converged.Value)
 
@@ -75,7 +77,7 @@ func (j *Judge) Check(
 		r.Data.Uncertainty = m.Uncertainty
 	}
 	// The order is that of blame: poor data explains a V that is not positive.
-	checks := []solution.Check{converged}
+	checks := []verdict.Check{converged}
 	if m.Advice != "" {
 		checks = append(checks, j.checkResidual(m))
 	}
@@ -84,7 +86,7 @@ func (j *Judge) Check(
 	checks = slices.Concat(
 		checks,
 		m.Checks,
-		[]solution.Check{j.checkPositive(p, m.Uncertainty), j.checkLoop("stable", "the closed loop", gain, g.Nu)},
+		[]verdict.Check{j.checkPositive(p, m.Uncertainty), j.checkLoop("stable", "the closed loop", gain, g.Nu)},
 	)
 	if g.Nw > 0 {
 		checks = append(checks, j.checkLoop("stabilising", "the loop under the worst disturbance", gain, g.Nu+g.Nw))
@@ -92,29 +94,22 @@ func (j *Judge) Check(
 	if j.Linear && j.Fit == nil {
 		checks = append(checks, checkAccuracy(p, reference))
 	}
-	conclude(r, solution.Rejected, checks...)
-	if r.Status != solution.Accepted {
+	conclude(r, verdict.Rejected, checks...)
+	if r.Status != verdict.Accepted {
 		return r
 	}
-	return conclude(r, solution.Rejected, j.guarantee(ctx, r, reference))
+	return conclude(r, verdict.Rejected, j.guarantee(ctx, r, reference))
 }
 
-// conclude adds checks to r. It accepts r, or gives it the status onFailure and
-// the first failed check as its reason.
-func conclude(r *solution.Result, onFailure solution.Status, checks ...solution.Check) *solution.Result {
-	r.Status, r.Checks = solution.Accepted, append(r.Checks, checks...)
-	for i, c := range r.Checks {
-		if c.Passed {
-			r.Checks[i].Advice = ""
-		} else if r.Status == solution.Accepted {
-			r.Status, r.Reason, r.Advice = onFailure, c.Detail, c.Advice
-		}
-	}
+// conclude adds checks to r, and gives it their verdict.
+func conclude(r *solution.Result, onFailure verdict.Status, checks ...verdict.Check) *solution.Result {
+	r.Checks = append(r.Checks, checks...)
+	r.Status, r.Reason, r.Advice = verdict.Conclude(r.Checks, onFailure)
 	return r
 }
 
-func (j *Judge) checkResidual(m iterate.Measurement) solution.Check {
-	c := solution.Check{
+func (j *Judge) checkResidual(m iterate.Measurement) verdict.Check {
+	c := verdict.Check{
 		Name:   "residual",
 		Value:  max(m.Residuals.Fit, m.Residuals.HeldOut),
 		Limit:  cmp.Or(j.ResidualTolerance, residualLimit),
@@ -131,20 +126,17 @@ func (j *Judge) checkResidual(m iterate.Measurement) solution.Check {
 }
 
 // checkLoop tests the linear model with its first inputs following the gain.
-func (j *Judge) checkLoop(name, subject string, gain *mat.Dense, inputs int) solution.Check {
+func (j *Judge) checkLoop(name, subject string, gain *mat.Dense, inputs int) verdict.Check {
 	abscissa, stable := j.LinearLoop(gain, inputs).Stable()
-	c := solution.Check{Name: name, Passed: stable, Value: linalg.Bounded(abscissa), Advice: wrongRootAdvice}
-	verdict := "is stable"
-	if !c.Passed {
-		verdict = "is not stable"
-	}
-	c.Detail = fmt.Sprintf("%s %s at the origin: its rightmost pole has real part %.3g", subject, verdict, c.Value)
+	c := verdict.Check{Name: name, Passed: stable, Value: linalg.Bounded(abscissa), Advice: wrongRootAdvice}
+	state := map[bool]string{true: "stable", false: "not stable"}[stable]
+	c.Detail = fmt.Sprintf("%s is %s at the origin: its rightmost pole has real part %.3g", subject, state, c.Value)
 	return c
 }
 
 // checkPositive tests V's curvature p at the origin, with the states scaled to
 // the box. The guarantee tests V further out.
-func (j *Judge) checkPositive(p *mat.SymDense, uncertainty float64) solution.Check {
+func (j *Judge) checkPositive(p *mat.SymDense, uncertainty float64) verdict.Check {
 	scale := j.Box.Scale()
 	scaled := mat.NewSymDense(len(scale), nil)
 	for i := range scale {
@@ -153,7 +145,7 @@ func (j *Judge) checkPositive(p *mat.SymDense, uncertainty float64) solution.Che
 		}
 	}
 	least, greatest := linalg.EigenRange(scaled)
-	check := solution.Check{
+	check := verdict.Check{
 		Name:   "positive",
 		Value:  -linalg.Ratio(-least, math.Abs(greatest)),
 		Limit:  -positiveRounding,
@@ -175,8 +167,8 @@ func (j *Judge) checkPositive(p *mat.SymDense, uncertainty float64) solution.Che
 
 // checkAccuracy estimates the error in a linear model's P: its distance from a
 // solution found directly, plus that solution's own error.
-func checkAccuracy(p *mat.SymDense, reference riccati.Solution) solution.Check {
-	c := solution.Check{Name: "accurate", Value: linalg.Bounded(reference.Distance(p) + reference.Error), Limit: riccati.Accuracy,
+func checkAccuracy(p *mat.SymDense, reference riccati.Solution) verdict.Check {
+	c := verdict.Check{Name: "accurate", Value: linalg.Bounded(reference.Distance(p) + reference.Error), Limit: riccati.Accuracy,
 		Advice: "use the default bases, method, start and tolerance, with which a linear problem is solved exactly"}
 	c.Passed = c.Value <= c.Limit
 	c.Detail = fmt.Sprintf("the estimated relative error in P is %.2g; the limit is %.2g", c.Value, c.Limit)

@@ -15,6 +15,7 @@ import (
 	"alphapi/internal/fit/unmodelled"
 	"alphapi/internal/kernel/jackknife"
 	"alphapi/internal/kernel/riccati"
+	"alphapi/internal/verdict"
 	"alphapi/sim"
 )
 
@@ -48,7 +49,7 @@ func verdictOn(t *testing.T, j *Judge, g *game.Game, p float64) *solution.Result
 // root is the stabilising p for a = −1 and γ = 2.
 var root = (math.Sqrt(7) - 2) / 1.5
 
-func wantVerdict(t *testing.T, r *solution.Result, status solution.Status, parts ...string) {
+func wantVerdict(t *testing.T, r *solution.Result, status verdict.Status, parts ...string) {
 	t.Helper()
 	if r.Status != status {
 		t.Errorf("%s (%s), want %s", r.Status, r.Reason, status)
@@ -59,8 +60,8 @@ func wantVerdict(t *testing.T, r *solution.Result, status solution.Status, parts
 func TestControllerMustWorkOnEveryReplica(t *testing.T) {
 	g := scalarGame(2)
 	m := scalarModel(g, -1, 1)
-	wantVerdict(t, verdictOn(t, fitted(m, m, scalarModel(g, -0.9, 1)), g, root), solution.Accepted)
-	wantVerdict(t, verdictOn(t, fitted(m, m, scalarModel(g, 1, 1)), g, root), solution.Rejected, "nine tenths of the log")
+	wantVerdict(t, verdictOn(t, fitted(m, m, scalarModel(g, -0.9, 1)), g, root), verdict.Accepted)
+	wantVerdict(t, verdictOn(t, fitted(m, m, scalarModel(g, 1, 1)), g, root), verdict.Rejected, "nine tenths of the log")
 }
 
 // For a = −1 and γ = 0.8, 1 − 2p + 0.5625p² has two positive roots. Both give a
@@ -68,18 +69,18 @@ func TestControllerMustWorkOnEveryReplica(t *testing.T) {
 func TestOnlyTheStabilisingRootPasses(t *testing.T) {
 	g := scalarGame(0.8)
 	j := fitted(scalarModel(g, -1, 1))
-	wantVerdict(t, verdictOn(t, j, g, (2-math.Sqrt(1.75))/1.125), solution.Accepted)
-	wantVerdict(t, verdictOn(t, j, g, (2+math.Sqrt(1.75))/1.125), solution.Rejected, "under the worst disturbance is not stable")
+	wantVerdict(t, verdictOn(t, j, g, (2-math.Sqrt(1.75))/1.125), verdict.Accepted)
+	wantVerdict(t, verdictOn(t, j, g, (2+math.Sqrt(1.75))/1.125), verdict.Rejected, "under the worst disturbance is not stable")
 }
 
 // For a = −1, the least level is k/√2.
 func TestUncertainLogCannotDecideInfeasibility(t *testing.T) {
 	g := scalarGame(0.7)
 	m := scalarModel(g, -1, 1)
-	wantVerdict(t, fitted(m, scalarModel(g, -1, 1.0001)).Unsolved(t.Context(), g, riccati.LowGamma), solution.Infeasible, "γ ≈ 0.707")
-	wantVerdict(t, fitted(m, scalarModel(g, -1, 1.01)).Unsolved(t.Context(), g, riccati.LowGamma), solution.Rejected, "cannot decide")
+	wantVerdict(t, fitted(m, scalarModel(g, -1, 1.0001)).Unsolved(t.Context(), g, riccati.LowGamma), verdict.Infeasible, "γ ≈ 0.707")
+	wantVerdict(t, fitted(m, scalarModel(g, -1, 1.01)).Unsolved(t.Context(), g, riccati.LowGamma), verdict.Rejected, "cannot decide")
 	biased := fitted(m, m)
 	biased.Second.Feedback.Present = true
-	wantVerdict(t, biased.Unsolved(t.Context(), g, riccati.LowGamma), solution.Rejected, "feedback", "cannot decide")
-	wantVerdict(t, fitted(m).Unsolved(t.Context(), g, riccati.Unstabilisable), solution.Rejected, "as far as the log can tell")
+	wantVerdict(t, biased.Unsolved(t.Context(), g, riccati.LowGamma), verdict.Rejected, "feedback", "cannot decide")
+	wantVerdict(t, fitted(m).Unsolved(t.Context(), g, riccati.Unstabilisable), verdict.Rejected, "as far as the log can tell")
 }

@@ -10,6 +10,7 @@ import (
 	"alphapi/internal/design/state/solution"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/riccati"
+	"alphapi/internal/verdict"
 )
 
 // Running checks an accepted result's loop as it will run, and adds that to the
@@ -29,8 +30,8 @@ func (j *Judge) Running(r *solution.Result, reference riccati.Solution) {
 	if !binding {
 		outcome = j.atAnyPeriod(r, design, outcome, limit)
 	}
-	conclude(r, solution.Rejected, outcome.Checks...)
-	if r.Status != solution.Accepted {
+	conclude(r, verdict.Rejected, outcome.Checks...)
+	if r.Status != verdict.Accepted {
 		r.Guarantee = nil
 		return
 	}

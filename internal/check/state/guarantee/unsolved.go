@@ -8,21 +8,22 @@ import (
 	"alphapi/internal/design/state/solution"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/riccati"
+	"alphapi/internal/verdict"
 )
 
 // Refuse rejects a design before any iteration, for the first check that fails.
-func (j *Judge) Refuse(g *game.Game, checks ...solution.Check) *solution.Result {
+func (j *Judge) Refuse(g *game.Game, checks ...verdict.Check) *solution.Result {
 	r := j.newResult(g)
 	r.Controller = game.NewController(g, g.Complete(game.Weights{}))
-	return conclude(r, solution.Rejected, checks...)
+	return conclude(r, verdict.Rejected, checks...)
 }
 
 // Unsolved explains why the linear model has no solution at g's level. The
 // verdict is Infeasible only if that is established.
-func (j *Judge) Unsolved(ctx context.Context, g *game.Game, verdict riccati.Verdict) *solution.Result {
+func (j *Judge) Unsolved(ctx context.Context, g *game.Game, found riccati.Verdict) *solution.Result {
 	r := j.newResult(g)
-	r.Status = solution.Infeasible
-	switch verdict {
+	r.Status = verdict.Infeasible
+	switch found {
 	case riccati.Unstabilisable:
 		r.Reason = "no γ has a stabilising solution: " + j.LocalName + " has an unstable or undamped mode that the controls cannot move"
 		r.Advice = "check that the controls act on every such mode at the origin"
@@ -38,18 +39,18 @@ func (j *Judge) Unsolved(ctx context.Context, g *game.Game, verdict riccati.Verd
 			if doubt := j.levelDoubt(ctx, least); g.Gamma > least-doubt {
 				return j.Refuse(
 					g,
-					solution.Check{Name: "supported", Value: linalg.Ratio(doubt, least), Limit: 1 - g.Gamma/least, Advice: r.Advice,
+					verdict.Check{Name: "supported", Value: linalg.Ratio(doubt, least), Limit: 1 - g.Gamma/least, Advice: r.Advice,
 						Detail: fmt.Sprintf("%s; but the log leaves that level uncertain by %.2g, so it cannot decide", r.Reason, doubt)},
 				)
 			}
 			if !j.Exact() && (j.Second.Free != nil || j.Second.Feedback.Present) {
-				return j.Refuse(g, solution.Check{Name: "supported", Value: j.Fit.Error, Limit: riccati.Accuracy, Advice: r.Advice,
+				return j.Refuse(g, verdict.Check{Name: "supported", Value: j.Fit.Error, Limit: riccati.Accuracy, Advice: r.Advice,
 					Detail: r.Reason + "; but feedback or dynamics that the model lacks may have biased the fit, so the log cannot decide"})
 			}
 			return r
 		}
 	}
-	return j.Refuse(g, solution.Check{
+	return j.Refuse(g, verdict.Check{
 		Name:   "accurate",
 		Value:  1,
 		Limit:  riccati.Accuracy,
@@ -64,7 +65,7 @@ func (j *Judge) structural(g *game.Game, r *solution.Result) *solution.Result {
 	if j.Exact() {
 		return r
 	}
-	return j.Refuse(g, solution.Check{Name: "supported", Value: j.Fit.Error, Limit: riccati.Accuracy, Advice: r.Advice,
+	return j.Refuse(g, verdict.Check{Name: "supported", Value: j.Fit.Error, Limit: riccati.Accuracy, Advice: r.Advice,
 		Detail: "as far as the log can tell, " + r.Reason})
 }
 

@@ -14,9 +14,6 @@ const (
 	// slowGrowth is the logarithm of the growth, over the whole log, below which a mode
 	// of that model is ignored. Drift gives it such modes, on either side of stability.
 	slowGrowth = 3
-	// harmlessGain is the |T| that no error in the plant's phase can make unstable,
-	// as such an error is at most twice the plant.
-	harmlessGain = 0.5
 	// fragilePeak is the sensitivity peak that draws a warning. It is the textbook limit.
 	fragilePeak = 2
 	// periodsTried bounds the search for a period that passes, to about a hundredth

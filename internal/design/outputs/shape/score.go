@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"alphapi/internal/fit/process"
+	"alphapi/internal/design/outputs/family"
 	"alphapi/internal/kernel/lti"
 )
 
@@ -94,14 +94,14 @@ func (t *Task) scoreOthers(s *Score, at int, gain, ks lti.Matrix, height float64
 		return max(known, peak(model[at], gain, lag))
 	}
 	exposure := t.family.Exposure(ks)
-	s.Peak = max(s.Peak, process.Raised(height, exposure))
+	s.Peak = max(s.Peak, family.Raised(height, exposure))
 	for _, model := range t.plausible {
 		if exposure == 0 {
 			s.Peak = on(model, s.Peak)
 			continue
 		}
 		own := gain.Mul(model[at].Mul(gain).Complement().Inverse())
-		s.Peak = max(s.Peak, process.Raised(peak(model[at], gain, lag), t.family.Exposure(own)))
+		s.Peak = max(s.Peak, family.Raised(peak(model[at], gain, lag), t.family.Exposure(own)))
 	}
 	for _, model := range t.remote {
 		s.Other = on(model, s.Other*RemotePeak) / RemotePeak

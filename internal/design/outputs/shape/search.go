@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/optimize"
 )
 
-// Candidate is a weight with its score.
+// Candidate is a point with its score.
 type Candidate struct {
-	Weight
+	Point
 	Score
 }
 
@@ -31,7 +31,7 @@ func leastError(l Limits, weight float64) objective {
 
 // search holds one kind of controller, and what is asked of it.
 type search struct {
-	try    func(Weight, Limits) Candidate
+	try    func(Point, Limits) Candidate
 	limits Limits
 	// trials is the length of a run of the simplex, for each number that it moves.
 	trials int
@@ -65,9 +65,7 @@ func (s search) descend(ctx context.Context, from Candidate, f objective, size f
 	best, last = from, from
 	problem := optimize.Problem{
 		Func: func(x []float64) float64 {
-			w := from.Weight
-			w.x = slices.Clone(x)
-			c := s.try(w, s.limits)
+			c := s.try(Point{from.Form, slices.Clone(x)}, s.limits)
 			best = s.better(best, c, f)
 			if f(c.Score) < f(last.Score) {
 				last = c
@@ -76,10 +74,10 @@ func (s search) descend(ctx context.Context, from Candidate, f objective, size f
 		},
 		Status: func() (optimize.Status, error) { return optimize.NotTerminated, ctx.Err() },
 	}
-	settings := &optimize.Settings{FuncEvaluations: s.trials * len(from.x),
-		Converger: &optimize.FunctionConverge{Absolute: 1e-3, Iterations: 6 * len(from.x)}}
+	settings := &optimize.Settings{FuncEvaluations: s.trials * len(from.X),
+		Converger: &optimize.FunctionConverge{Absolute: 1e-3, Iterations: 6 * len(from.X)}}
 	// The only error is the context's, which the caller looks at.
-	_, _ = optimize.Minimize(problem, from.x, settings, &optimize.NelderMead{SimplexSize: size})
+	_, _ = optimize.Minimize(problem, from.X, settings, &optimize.NelderMead{SimplexSize: size})
 	return best, last
 }
 
@@ -117,72 +115,42 @@ func (s search) refine(ctx context.Context, starts []Candidate) Candidate {
 	return best
 }
 
-// scan tries each shape of weight at each octave of the crossover.
-func (t *Task) scan(ctx context.Context, s search, shapes [][]float64) (starts []Candidate) {
-	rows := make([][]Candidate, len(shapes))
+// scan returns the best point of each row, so that the starts that are followed differ.
+func (s search) scan(ctx context.Context, rows [][]Point) []Candidate {
+	starts, f := make([]Candidate, len(rows)), leastError(s.limits, penalty)
 	var work sync.WaitGroup
-	for k, x := range shapes {
+	for k, row := range rows {
 		work.Go(func() {
-			next := 10 * t.angles[0]
-			for at, angle := range t.angles {
-				if angle < next || angle > 1.5 || ctx.Err() != nil {
-					continue
+			starts[k].Error = math.Inf(1)
+			for _, p := range row {
+				if ctx.Err() != nil {
+					return
 				}
-				next = 2 * angle
-				if w, ok := t.newWeight(at); ok {
-					w.x = x
-					rows[k] = append(rows[k], s.try(w, s.limits))
+				if c := s.try(p, s.limits); starts[k].Form == nil || f(c.Score) < f(starts[k].Score) {
+					starts[k] = c
 				}
 			}
 		})
 	}
 	work.Wait()
-	// One start of each shape, so that the two that are followed differ.
-	f := leastError(s.limits, penalty)
-	for _, row := range rows {
-		if row != nil {
-			starts = append(starts, slices.MinFunc(row, func(a, b Candidate) int { return cmp.Compare(f(a.Score), f(b.Score)) }))
-		}
-	}
 	return starts
 }
 
-// shapes returns the x from which a search sets out: a PI, one with little integral action,
-// one with a lead, and nearly an integrator. With several directions, the PI is also tried
-// with the weakest much slower, and much faster.
-func (t *Task) shapes() [][]float64 {
-	shapes := [][]float64{{0, -1, 1, 0, 0, 0}, {0, -3, 1, 0, 0, 0}, {0, -1, 1, 1, 0, 0}, {0, 1.5, 1, 0, 0, 0}}
-	if g := t.nominal[0]; min(g.Rows, g.Columns) == 1 {
-		return shapes
-	}
-	for k, x := range shapes {
-		shapes[k] = append(x, 0, 0, 0)
-	}
-	for _, shift := range []float64{-4, -2, 2} {
-		shapes = append(shapes, []float64{0, -1, 1, 0, 0, 0, 0, 0, shift})
-	}
-	return shapes
-}
-
-// Search returns the weight with the least load error within the limits or, if it finds
+// Search returns the point with the least load error within the limits or, if it finds
 // none, the one that exceeds them least. Its Error is infinite if none is stable.
-func (t *Task) Search(ctx context.Context, l Limits) Candidate {
+func (t *Task) Search(ctx context.Context, structure Structure, l Limits) Candidate {
 	s := t.newSearch(l)
-	starts := t.scan(ctx, s, t.shapes())
-	if starts == nil {
-		return Candidate{Score: Score{Error: math.Inf(1)}}
-	}
-	return s.refine(ctx, starts)
+	return s.refine(ctx, s.scan(ctx, structure(t)))
 }
 
-// Resume is Search from a weight that was found for other limits.
-func (t *Task) Resume(ctx context.Context, w Weight, l Limits) Candidate {
+// Resume is Search from a point that was found for other limits.
+func (t *Task) Resume(ctx context.Context, w Point, l Limits) Candidate {
 	return t.newSearch(l).refine(ctx, []Candidate{t.try(w, l)})
 }
 
-// Least returns the weight, near the given one, with the least figure, of those that keep
+// Least returns the point, near the given one, with the least figure, of those that keep
 // within the limits. The figure's own limit should be infinite.
-func (t *Task) Least(ctx context.Context, w Weight, l Limits, figure func(Score) float64) Candidate {
+func (t *Task) Least(ctx context.Context, w Point, l Limits, figure func(Score) float64) Candidate {
 	s, c := t.newSearch(l), t.try(w, l)
 	// The load error counts a little, or the integral action would vanish.
 	f := func(score Score) float64 {
@@ -217,7 +185,7 @@ func (t *Task) Obstacle(ctx context.Context, c Candidate, l Limits) Obstacle {
 			continue
 		}
 		work.Go(func() {
-			best, _ := t.newSearch(eased).descend(ctx, t.try(c.Weight, eased), leastError(eased, penalty), 0.5)
+			best, _ := t.newSearch(eased).descend(ctx, t.try(c.Point, eased), leastError(eased, penalty), 0.5)
 			errors[k] = best.Error
 		})
 	}

@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"alphapi/internal/fit/process"
+	"alphapi/internal/design/outputs/family"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/lti"
 	"alphapi/internal/kernel/poly"
@@ -27,7 +27,7 @@ type Limits struct {
 
 // Task is a family of models, made ready for scoring controllers.
 type Task struct {
-	family   *process.Family
+	family   *family.Family
 	integral bool
 	// coarse is the nominal model with short delays, in the bilinear plane, and held is
 	// the same in the plane of z.
@@ -49,7 +49,7 @@ type Task struct {
 
 // NewTask prepares a family. It returns nil if the plant has a pole at z = −1, or
 // numbers that are out of range.
-func NewTask(f *process.Family, integral bool) *Task {
+func NewTask(f *family.Family, integral bool) *Task {
 	t := &Task{family: f, integral: integral}
 	core := f.Nominal
 	core.Core = core.Core.ToBilinear()
@@ -82,10 +82,10 @@ func NewTask(f *process.Family, integral bool) *Task {
 	for _, model := range f.Remote {
 		t.remote = append(t.remote, f.Sweep(model, t.angles))
 	}
-	for j := 0; f.MostGain != nil && j < f.Nominal.Inputs; j++ {
+	for j := 0; f.Coverage != nil && j < f.Nominal.Inputs; j++ {
 		allowed := make([]float64, len(t.angles))
 		for k := range allowed {
-			allowed[k] = f.MostGain(j, t.angles[min(k+1, len(allowed)-1)]/f.Period)
+			allowed[k] = f.Coverage.MostGain(j, t.angles[min(k+1, len(allowed)-1)]/f.Period)
 		}
 		t.allowed = append(t.allowed, allowed)
 	}

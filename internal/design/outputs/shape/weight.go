@@ -6,10 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"alphapi/internal/design/outputs/coprime"
 	"alphapi/internal/kernel/lti"
 	"alphapi/internal/kernel/poly"
-	"alphapi/internal/kernel/riccati"
 )
 
 // Weight is k(1 + a/w)·N(w)/D(w) along each of some directions of the controls, in the
@@ -28,13 +26,13 @@ type Weight struct {
 	crossover  float64
 	directions *mat.Dense
 	gains      []float64
-	x          []float64
+	task       *Task
 }
 
 // Crossover returns the frequency, in the bilinear plane, about which the weight is set.
 func (w Weight) Crossover() float64 { return w.crossover }
 
-// newWeight returns a weight for the plant at an angle of the grid, with x still to be set.
+// newWeight returns a weight for the plant at an angle of the grid.
 // It reports false if the plant has no gain there in some direction.
 func (t *Task) newWeight(at int) (Weight, bool) {
 	g := t.nominal[at]
@@ -56,6 +54,7 @@ func (t *Task) newWeight(at int) (Weight, bool) {
 	var v mat.Dense
 	svd.VTo(&v)
 	return Weight{
+		task:       t,
 		crossover:  math.Tan(t.angles[at] / 2),
 		directions: lti.Block(&v, 0, 0, g.Columns, count),
 		gains:      svd.Values(nil)[:count],
@@ -73,8 +72,9 @@ const fastestCorner = 1.5
 const leastDamping = 0.15
 
 // Factors returns a weight's numbers, the strongest direction first.
-func (t *Task) Factors(w Weight) (factors []Factor) {
-	x, slowest := slices.Concat(w.x, []float64{0, 0, 0}), 2*t.angles[0]
+func (w Weight) Factors(x []float64) (factors []Factor) {
+	t := w.task
+	x, slowest := slices.Concat(x, []float64{0, 0, 0}), 2*t.angles[0]
 	damping := func(logarithm float64) float64 { return max(leastDamping, min(math.Exp(logarithm), 1/leastDamping)) }
 	for i, gain := range w.gains {
 		weakness := float64(i) / float64(max(1, len(w.gains)-1))
@@ -134,26 +134,32 @@ func proportionalIntegral(k, a float64) lti.System {
 	return s
 }
 
-// Synthesise returns the controller for a weight, in the bilinear plane, and the level
-// that it meets on the weighted plant.
-func (t *Task) Synthesise(w Weight, solve coprime.Solver) (k lti.System, gamma float64, ok bool) {
+// Controller returns Glover and McFarlane's controller for the weighted plant.
+func (w Weight) Controller(x []float64, solve Solver) (k lti.System, gamma float64, ok bool) {
 	var parts []lti.System
-	for _, f := range t.Factors(w) {
+	for _, f := range w.Factors(x) {
 		parts = append(parts, f.system())
 	}
 	weight := lti.Diagonal(parts...).Between(nil, w.directions)
-	k, gamma, ok = coprime.Stabilise(lti.Series(weight, t.coarse), solve)
+	k, gamma, ok = Stabilise(lti.Series(weight, w.task.coarse), solve)
 	if !ok {
 		return k, 0, false
 	}
 	return lti.Series(k, weight), gamma, true
 }
 
-// try scores a weight's controller.
-func (t *Task) try(w Weight, l Limits) Candidate {
-	k, _, ok := t.Synthesise(w, riccati.Guess)
-	if !ok {
-		return Candidate{Weight: w, Score: Score{Error: math.Inf(1)}}
+// Free is the Structure of H∞ loop shaping. It sets out from a weight that is a PI, one with little integral action,
+// one with a lead, and nearly an integrator. With several directions, the PI is also tried
+// with the weakest much slower, and much faster.
+func Free(t *Task) [][]Point {
+	shapes := [][]float64{{0, -1, 1, 0, 0, 0}, {0, -3, 1, 0, 0, 0}, {0, -1, 1, 1, 0, 0}, {0, 1.5, 1, 0, 0, 0}}
+	if g := t.nominal[0]; min(g.Rows, g.Columns) > 1 {
+		for k, x := range shapes {
+			shapes[k] = append(x, 0, 0, 0)
+		}
+		for _, shift := range []float64{-4, -2, 2} {
+			shapes = append(shapes, []float64{0, -1, 1, 0, 0, 0, 0, 0, shift})
+		}
 	}
-	return Candidate{Weight: w, Score: t.score(k, l)}
+	return t.octaves(shapes, func(w Weight) Form { return w })
 }

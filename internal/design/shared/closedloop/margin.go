@@ -191,3 +191,15 @@ func (s *Sweep) Figures() *sampled.Loop {
 	}
 	return f
 }
+
+// ControlNoise is Noise by the controls' names. It is nil if the deviations are.
+func (l Loop) ControlNoise(controls []string, deviations []float64) map[string]float64 {
+	if deviations == nil {
+		return nil
+	}
+	noise := map[string]float64{}
+	for j, deviation := range l.Noise(deviations) {
+		noise[controls[j]] = deviation
+	}
+	return noise
+}

@@ -1,10 +1,11 @@
 package game
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"alphapi/internal/verdict"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -23,15 +24,12 @@ func Cube(n int, radius float64) Box {
 // Validate returns a *FieldError unless the box holds the origin.
 func (r Box) Validate(states []string) error {
 	if len(r.Lower) != len(states) || len(r.Upper) != len(states) {
-		return &FieldError{"Region", fmt.Sprintf("needs a range for each of the %d states", len(states))}
+		return verdict.Invalid("Region", "needs a range for each of the %d states", len(states))
 	}
 	for i, name := range states {
 		lo, hi := r.Lower[i], r.Upper[i]
 		if !(lo <= 0 && 0 <= hi && hi-lo >= 1e-30 && hi-lo <= 1e30) {
-			return &FieldError{
-				"Region",
-				fmt.Sprintf("the range of %s, %g to %g, must contain 0 and be from 1e-30 to 1e30 wide", name, lo, hi),
-			}
+			return verdict.Invalid("Region", "the range of %s, %g to %g, must contain 0 and be from 1e-30 to 1e30 wide", name, lo, hi)
 		}
 	}
 	return nil

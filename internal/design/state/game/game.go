@@ -3,11 +3,10 @@
 package game
 
 import (
-	"fmt"
-
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/internal/kernel/riccati"
+	"alphapi/internal/verdict"
 )
 
 // Game is a valid Problem with its defaults and sizes worked out.
@@ -29,7 +28,7 @@ type Game struct {
 
 // New validates a problem. An error is a *FieldError.
 func New(p Problem) (*Game, error) {
-	if err := p.validateNames(); err != nil {
+	if err := verdict.Names("States", MaxLinearStates, p.States, p.Controls, p.Disturbances); err != nil {
 		return nil, err
 	}
 	if err := p.validateOperatingPoint(); err != nil {
@@ -38,7 +37,7 @@ func New(p Problem) (*Game, error) {
 	var open *Problem
 	if p.AutoBasis {
 		if p.Critic != nil {
-			return nil, &FieldError{"Critic", "must be left out when the bases are chosen automatically"}
+			return nil, verdict.Invalid("Critic", "must be left out when the bases are chosen automatically")
 		}
 		open, p.AutoBasis = new(p), false
 	}
@@ -51,13 +50,10 @@ func New(p Problem) (*Game, error) {
 	g.Na = len(p.Actor.Terms())
 	g.Nd = len(p.Disturbance.Terms())
 	if g.Nw > 0 && p.Gamma == 0 {
-		return nil, &FieldError{"Gamma", "is missing; give a positive level, or search for the least one"}
+		return nil, verdict.Invalid("Gamma", "is missing; give a positive level, or search for the least one")
 	}
 	if g.Nw > 0 && !(p.Gamma >= riccati.MinGamma && p.Gamma <= riccati.MaxGamma) {
-		return nil, &FieldError{
-			"Gamma",
-			fmt.Sprintf("must be a positive number from %g to %g, not %g", riccati.MinGamma, riccati.MaxGamma, p.Gamma),
-		}
+		return nil, verdict.Invalid("Gamma", "must be a positive number from %g to %g, not %g", riccati.MinGamma, riccati.MaxGamma, p.Gamma)
 	}
 	for _, part := range []struct {
 		field string
@@ -69,7 +65,7 @@ func New(p Problem) (*Game, error) {
 		{"Disturbance", g.validateBasis(p.Disturbance, 1)},
 	} {
 		if part.err != nil {
-			return nil, &FieldError{part.field, part.err.Error()}
+			return nil, verdict.Invalid(part.field, "%v", part.err)
 		}
 	}
 	return g, nil

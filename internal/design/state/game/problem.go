@@ -1,7 +1,6 @@
 package game
 
 import (
-	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -10,6 +9,7 @@ import (
 
 	"alphapi/basis"
 	"alphapi/internal/clean/record"
+	"alphapi/internal/verdict"
 	"alphapi/sampled"
 )
 
@@ -62,14 +62,6 @@ type Problem struct {
 	Limits map[string]sampled.Limit
 }
 
-// FieldError reports an invalid field of a Problem or of Settings.
-type FieldError struct {
-	Field string // the field's Go name
-	Cause string
-}
-
-func (e *FieldError) Error() string { return e.Field + ": " + e.Cause }
-
 // Validate returns a *FieldError for the first invalid field, or nil.
 func (p Problem) Validate() error {
 	_, err := New(p)
@@ -85,7 +77,7 @@ func (p Problem) WithDefaults() (Problem, error) {
 	if p.Critic == nil {
 		quadratic, err := basis.Degrees(p.States, 2)
 		if err != nil {
-			return p, &FieldError{"Critic", err.Error()}
+			return p, verdict.Invalid("Critic", "%v", err)
 		}
 		p.Critic = quadratic
 	}
@@ -100,7 +92,7 @@ func (p Problem) WithDefaults() (Problem, error) {
 	}
 	policy, err := basis.Degrees(p.States, degrees...)
 	if err != nil {
-		return p, &FieldError{"Critic", "the default policy basis for this critic is too large: " + err.Error()}
+		return p, verdict.Invalid("Critic", "the default policy basis for this critic is too large: %v", err)
 	}
 	if p.Actor == nil {
 		p.Actor = policy
@@ -116,14 +108,14 @@ func Signals(p Problem) []string { return slices.Concat(p.States, p.Controls, p.
 
 func (p Problem) validateOperatingPoint() error {
 	if p.AutoOperatingPoint && p.OperatingPoint != nil {
-		return &FieldError{"OperatingPoint", "give either its values or ask for it to be found, not both"}
+		return verdict.Invalid("OperatingPoint", "give either its values or ask for it to be found, not both")
 	}
 	for _, name := range slices.Sorted(maps.Keys(p.OperatingPoint)) {
 		if !slices.Contains(Signals(p), name) {
-			return &FieldError{"OperatingPoint", fmt.Sprintf("%.70q is not a state, control or disturbance", name)}
+			return verdict.Invalid("OperatingPoint", "%.70q is not a state, control or disturbance", name)
 		}
 		if v := p.OperatingPoint[name]; !(math.Abs(v) <= record.MaxValue) {
-			return &FieldError{"OperatingPoint", fmt.Sprintf("%s is %g; values must be finite and within ±%g", name, v, record.MaxValue)}
+			return verdict.Invalid("OperatingPoint", "%s is %g; values must be finite and within ±%g", name, v, record.MaxValue)
 		}
 	}
 	return ValidateLimits(p)
@@ -137,7 +129,7 @@ func ValidateLimits(p Problem) error {
 		steady = map[string]float64{}
 	}
 	if err := sampled.ValidateLimits(p.Limits, p.Controls, steady); err != nil {
-		return &FieldError{"Limits", err.Error()}
+		return verdict.Invalid("Limits", "%v", err)
 	}
 	return nil
 }

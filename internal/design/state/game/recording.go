@@ -1,11 +1,11 @@
 package game
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 
 	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/verdict"
 )
 
 // BetweenRows says what a log's inputs do from one row to the next.
@@ -59,31 +59,31 @@ func Partial(r Recording) bool { return len(r.Rates)+len(r.Unlogged) > 0 }
 // ValidateRecording returns a *FieldError if r does not suit the game.
 func (g *Game) ValidateRecording(r Recording) error {
 	if !slices.Contains([]BetweenRows{"", Hold, Linear}, r.BetweenRows) {
-		return &FieldError{"BetweenRows", fmt.Sprintf("must be %q or %q, not %.40q", Hold, Linear, r.BetweenRows)}
+		return verdict.Invalid("BetweenRows", "must be %q or %q, not %.40q", Hold, Linear, r.BetweenRows)
 	}
 	var seen []string
 	for _, name := range slices.Sorted(maps.Keys(r.Rates)) {
 		of := r.Rates[name]
 		switch {
 		case !slices.Contains(g.States, name) || !slices.Contains(g.States, of):
-			return &FieldError{"Rates", fmt.Sprintf("%.70q and %.70q must both be states", name, of)}
+			return verdict.Invalid("Rates", "%.70q and %.70q must both be states", name, of)
 		case slices.Contains(seen, of):
-			return &FieldError{"Rates", of + " has two rates"}
+			return verdict.Invalid("Rates", "%s", of+" has two rates")
 		case r.Rates[r.Rates[of]] != "":
-			return &FieldError{"Rates", name + " must be the first or second derivative of a logged state"}
+			return verdict.Invalid("Rates", "%s", name+" must be the first or second derivative of a logged state")
 		case g.OperatingPoint[name] != 0:
-			return &FieldError{"OperatingPoint", name + " is a rate, so its steady value is 0"}
+			return verdict.Invalid("OperatingPoint", "%s", name+" is a rate, so its steady value is 0")
 		}
 		seen = append(seen, of)
 	}
 	for _, name := range slices.Sorted(maps.Keys(r.Unlogged)) {
 		switch e := r.Unlogged[name]; {
 		case !slices.Contains(g.Disturbances, name):
-			return &FieldError{"Unlogged", fmt.Sprintf("%.70q is not a disturbance", name)}
+			return verdict.Invalid("Unlogged", "%.70q is not a disturbance", name)
 		case e.Column == nil && !slices.Contains(g.Controls, e.Control):
-			return &FieldError{"Unlogged", fmt.Sprintf("%s enters as %.70q, which is not a control", name, e.Control)}
+			return verdict.Invalid("Unlogged", "%s enters as %.70q, which is not a control", name, e.Control)
 		case e.Column != nil && (e.Control != "" || len(e.Column) != g.Nx || !linalg.Finite(e.Column)):
-			return &FieldError{"Unlogged", fmt.Sprintf("%s needs either a control or a column of %d finite numbers", name, g.Nx)}
+			return verdict.Invalid("Unlogged", "%s needs either a control or a column of %d finite numbers", name, g.Nx)
 		}
 	}
 	return nil

@@ -24,26 +24,6 @@ const (
 	leastDefiniteness = 1e-12
 )
 
-func (p Problem) validateNames() error {
-	var seen []string
-	for _, list := range []struct {
-		field       string
-		names       []string
-		least, most int
-	}{{"States", p.States, 1, MaxLinearStates}, {"Controls", p.Controls, 1, MaxLinearInputs}, {"Disturbances", p.Disturbances, 0, MaxLinearInputs}} {
-		if len(list.names) < list.least || len(list.names) > list.most {
-			return &FieldError{list.field, fmt.Sprintf("has %d names; the limits are %d to %d", len(list.names), list.least, list.most)}
-		}
-		for _, name := range list.names {
-			if name == "" || slices.Contains(seen, name) {
-				return &FieldError{list.field, fmt.Sprintf("the name %q is empty or used twice", name)}
-			}
-			seen = append(seen, name)
-		}
-	}
-	return nil
-}
-
 func (g *Game) setStateCost() error {
 	if (g.Q == nil) == (g.StateCost == nil) {
 		return errors.New("give either a matrix or a function")

@@ -1,14 +1,14 @@
 // Package iterate is α-policy iteration: Newton's method, with step size α, on
 // the Hamilton–Jacobi–Isaacs equation.
 //
-// [Run] (iterate.go) is the loop that the paper's three algorithms share. They
+// The paper's three algorithms share [Run], which is package newton's loop. They
 // differ only in their rows:
 //
 //	Algorithm 1  modelbased.go  the equation at points, from f, g and k
 //	Algorithm 2  onpolicy.go    fresh runs under the current policies
 //	Algorithm 3  offpolicy.go   windows of one recorded log
 //
-// leastsquares.go solves those rows, and alpha.go chooses α. For a linear model,
+// leastsquares.go solves those rows. For a linear model,
 // Algorithm 1's step is a Lyapunov equation (lyapunov.go).
 //
 // The other files prepare an iteration (initial.go, integrals.go, tabulate.go,

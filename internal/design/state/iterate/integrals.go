@@ -1,11 +1,10 @@
 package iterate
 
 import (
-	"fmt"
-
 	"alphapi/basis"
 	"alphapi/internal/design/state/game"
 	"alphapi/internal/fit/weakform"
+	"alphapi/internal/verdict"
 )
 
 // MaxIntegrals is the limit on the quantities kept for each interval of a
@@ -46,13 +45,8 @@ func NewIntegrals(g *game.Game) (*Integrals, error) {
 		in.addPlayer(g.Disturbance, g.Nu, g.Nw)
 	}
 	if in.Width() > MaxIntegrals {
-		return nil, &game.FieldError{
-			Field: "Actor",
-			Cause: fmt.Sprintf(
-				"the bases need more than the limit of %d integrals per interval; use lower degrees or list the terms",
-				MaxIntegrals,
-			),
-		}
+		return nil, verdict.Invalid("Actor", "the bases need more than the limit of %d integrals per interval; use lower degrees or list the terms",
+			MaxIntegrals)
 	}
 	return in, nil
 }

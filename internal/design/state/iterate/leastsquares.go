@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"alphapi/internal/design/shared/newton"
 	"alphapi/internal/design/state/game"
-	"alphapi/internal/design/state/solution"
 	"alphapi/internal/kernel/linalg"
 )
 
@@ -51,7 +51,7 @@ func LeastSquares(g *game.Game, v Variant, start game.Weights, held []int) Stepp
 }
 
 // propose weights each unknown by its column's norm, which frees it of units.
-func (s *leastSquaresStepper) propose() (relative float64, ok bool) {
+func (s *leastSquaresStepper) Propose() (relative float64, ok bool) {
 	var free []int
 	var columns linalg.Columns
 	for k, column := range s.rows.jacobian {
@@ -74,18 +74,18 @@ func (s *leastSquaresStepper) propose() (relative float64, ok bool) {
 	return linalg.Ratio(moved, size), linalg.Finite(s.step)
 }
 
-func (s *leastSquaresStepper) path() (residual, slope, curvature []float64) {
+func (s *leastSquaresStepper) Path() (residual, slope, curvature []float64) {
 	return s.rows.residual, s.rows.jacobian.Times(s.step), s.v.curvature(s.g, s.step)
 }
 
-func (s *leastSquaresStepper) advance(alpha float64) (solution.Iteration, bool) {
+func (s *leastSquaresStepper) Advance(alpha float64) (newton.Iteration, bool) {
 	next := floats.AddScaledTo(make([]float64, len(s.z)), s.z, alpha, s.step)
 	rows := s.v.rows(s.g, next)
 	if !linalg.Finite(next) || !linalg.Finite(rows.residual) || !rows.jacobian.Finite() {
-		return solution.Iteration{}, false
+		return newton.Iteration{}, false
 	}
 	s.z, s.rows = next, rows
-	return solution.Iteration{
+	return newton.Iteration{
 		Change:   linalg.Bounded(alpha * linalg.Norm(s.step)),
 		Residual: linalg.Ratio(linalg.Norm(rows.residual), rows.stateCost),
 		Critic:   slices.Clone(next[:s.g.Nc]),

@@ -9,6 +9,7 @@ import (
 	"alphapi/internal/design/state/solution"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/phrase"
+	"alphapi/internal/verdict"
 )
 
 // Measurement is the evidence about converged weights that comes from the rows.
@@ -18,13 +19,13 @@ type Measurement struct {
 	Uncertainty float64
 	// Advice says how to lower the residual, which is not checked without it.
 	Advice   string
-	Checks   []solution.Check
+	Checks   []verdict.Check
 	Warnings []string
 }
 
 // support adds the check on m's uncertainty. Detail adds to the advice.
 func (m *Measurement) support(limit float64, detail string) {
-	check := solution.Check{
+	check := verdict.Check{
 		Name:   "supported",
 		Passed: m.Uncertainty <= limit,
 		Value:  m.Uncertainty,

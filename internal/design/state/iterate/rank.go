@@ -8,6 +8,7 @@ import (
 	"alphapi/internal/clean/record"
 	"alphapi/internal/design/state/game"
 	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/verdict"
 )
 
 // checkRank returns an *ExcitationError if the rows leave some weights open.
@@ -19,7 +20,7 @@ func (op *OffPolicy) checkRank(log *record.Log) error {
 	if len(dependent) == 0 || len(op.dependentAt(op.arbitraryPolicies(log))) == 0 {
 		return nil
 	}
-	poor := &game.ExcitationError{Cause: "the signals in the log do not vary independently"}
+	poor := &verdict.ExcitationError{Cause: "the signals in the log do not vary independently"}
 	names := op.game.TermNames()
 	for _, k := range dependent {
 		poor.Terms = append(poor.Terms, names[k])

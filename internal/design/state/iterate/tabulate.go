@@ -7,8 +7,8 @@ import (
 
 	"alphapi/internal/clean/record"
 	"alphapi/internal/design/state/game"
-	"alphapi/internal/design/state/solution"
 	"alphapi/internal/fit/weakform"
+	"alphapi/internal/verdict"
 )
 
 // NewOffPolicy reduces a log over the windows. Errors are measured at the points.
@@ -45,7 +45,7 @@ func (op OffPolicy) using(rows weakform.Rows) *OffPolicy {
 }
 
 // Describe sets the fields of a summary that are about the windows.
-func (op *OffPolicy) Describe(data *solution.DataSummary) {
+func (op *OffPolicy) Describe(data *verdict.DataSummary) {
 	data.Smooth, data.Unknowns = op.smooth, op.game.WeightCount()
 	data.Intervals, data.Interval = op.table.Windows, op.table.Length
 	data.HeldOut = data.Intervals
@@ -95,7 +95,7 @@ func (in *Integrals) ChooseWindow(
 func (op *OffPolicy) Determined(log *record.Log) error {
 	if unknowns := op.game.WeightCount(); op.fit.Count <= unknowns {
 		return fmt.Errorf("%w: the log gives %d intervals to fit %d unknown weights; "+
-			"record for longer, shorten the interval or use a smaller basis", game.ErrTooLittleData, op.fit.Count, unknowns)
+			"record for longer, shorten the interval or use a smaller basis", verdict.ErrTooLittleData, op.fit.Count, unknowns)
 	}
 	return op.checkRank(log)
 }

@@ -1,24 +1,5 @@
 package iterate
 
-// The numbers that end an iteration and choose its steps.
-const (
-	// roundingFloor is the relative step below which an iteration that has
-	// stopped shrinking its steps is taken to be limited by rounding error.
-	roundingFloor = 1e-5
-	// mostStalls is how many steps must fail to shrink. One or two may by chance.
-	mostStalls = 3
-	// negligibleStep is the share of the tolerance at which a relative step is
-	// enough. Large weights could never change by less than the tolerance itself.
-	negligibleStep = 1e-5
-	// exactStep is the relative step below which the residual is rounding error.
-	exactStep = 1e-9
-	// sufficientFall is the share of the promised fall in the squared residual
-	// that a full step must achieve. More would damp steps that need no damping.
-	sufficientFall = 0.25
-	// leastAlpha is the shortest step tried. It makes no progress.
-	leastAlpha = 0x1p-40
-)
-
 // The numbers that choose the rows.
 const (
 	// A model's equation is fitted at pointsPerTerm states for each term, and at

@@ -1,7 +1,6 @@
 package model
 
 import (
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/diff/fd"
@@ -10,6 +9,7 @@ import (
 
 	"alphapi/internal/design/state/game"
 	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/verdict"
 )
 
 // setCost sets the linear model's Q, and m.linear to whether that is the whole
@@ -52,14 +52,11 @@ func localCost(g *game.Game, box game.Box, points [][]float64) (q mat.Symmetric,
 	largest := floats.Max(costs)
 	for k, v := range costs {
 		if !linalg.Finite(costs[k:k+1]) || v < -1e-12*largest {
-			return nil, false, &game.FieldError{
-				Field: "Q",
-				Cause: fmt.Sprintf("must be finite and not negative, but is %.4g at x = %.4g", v, points[k]),
-			}
+			return nil, false, verdict.Invalid("Q", "must be finite and not negative, but is %.4g at x = %.4g", v, points[k])
 		}
 	}
 	if least, greatest := linalg.EigenRange(half); !(least >= -curvatureTolerance*greatest) {
-		return nil, false, &game.FieldError{Field: "Q", Cause: "must be smooth and not negative near the origin"}
+		return nil, false, verdict.Invalid("Q", "must be smooth and not negative near the origin")
 	}
 	if misfit <= formTolerance*largest {
 		return half, true, nil

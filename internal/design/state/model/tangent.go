@@ -11,6 +11,7 @@ import (
 	"alphapi/internal/design/state/game"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/riccati"
+	"alphapi/internal/verdict"
 )
 
 // setTangent sets the linear model from the plant, after checking the
@@ -32,28 +33,20 @@ func (m *Model) setTangent(g *game.Game) error {
 	for _, x := range points {
 		e.Load(x)
 		if !linalg.Finite(e.Drift) || !linalg.Finite(e.Inputs.RawMatrix().Data) {
-			return &game.FieldError{
-				Field: "Plant",
-				Cause: fmt.Sprintf("is not finite at x = %.4g; correct the model or choose a smaller region", x),
-			}
+			return verdict.Invalid("Plant", "is not finite at x = %.4g; correct the model or choose a smaller region", x)
 		}
 		for i, v := range e.Drift {
 			largest[i] = max(largest[i], math.Abs(v))
 		}
 	}
 	if !linalg.Finite(m.Local.A.RawMatrix().Data) {
-		return &game.FieldError{Field: "Plant", Cause: "is not smooth at the origin"}
+		return verdict.Invalid("Plant", "is not smooth at the origin")
 	}
 	for i, v := range atOrigin {
 		if math.Abs(v) > restTolerance*largest[i] {
-			return &game.FieldError{
-				Field: "Plant",
-				Cause: fmt.Sprintf(
-					"the origin is not an equilibrium: the rate of %s there is %.4g; write the model in deviations from its operating point",
-					g.States[i],
-					v,
-				),
-			}
+			return verdict.Invalid("Plant", "the origin is not an equilibrium: the rate of %s there is %.4g; write the model in deviations from its operating point",
+				g.States[i],
+				v)
 		}
 	}
 	m.Kink = findKink(g, e, scale, largest)

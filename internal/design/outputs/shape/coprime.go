@@ -1,7 +1,4 @@
-// Package coprime holds the two constructions on coprime factors that loop shaping
-// needs: Glover and McFarlane's controller, and its protection against windup. Its
-// systems are continuous, or in the plane of lti.System.ToBilinear.
-package coprime
+package shape
 
 import (
 	"math"
@@ -14,6 +11,9 @@ import (
 	"alphapi/internal/kernel/lti"
 	"alphapi/internal/kernel/riccati"
 )
+
+// These are the two constructions on coprime factors that loop shaping needs: Glover and
+// McFarlane's controller, and its protection against windup. Their systems are in the bilinear plane.
 
 // slack is the level that is designed for, over the least. At the least, the controller
 // has a pole at infinity, which sampling would turn into ringing. Each further 1% costs

@@ -1,4 +1,4 @@
-package identify
+package excitation
 
 import (
 	"slices"
@@ -7,7 +7,12 @@ import (
 
 	"alphapi/internal/clean/record"
 	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/phrase"
+	"alphapi/internal/verdict"
 )
+
+// SameSignal is the relative difference below which two signals count as one.
+const SameSignal = 1e-5
 
 // Confounded lists the inputs whose effects the log cannot tell apart, as each
 // follows from the others. Rest says that the plant's rest point is unknown too.
@@ -19,7 +24,7 @@ func Confounded(l *record.Log, rest bool) (inputs []int) {
 			others = append(others, one)
 		}
 		// An input with no second level that lasts is a test by pulses.
-		if floats.Min(column) < floats.Max(column) && others.Explain(column, sameSignal) {
+		if floats.Min(column) < floats.Max(column) && others.Explain(column, SameSignal) {
 			inputs = append(inputs, j)
 		}
 	}
@@ -30,7 +35,7 @@ func Confounded(l *record.Log, rest bool) (inputs []int) {
 // looks like a change in their effect, and the log cannot test for one.
 func HidesOffset(l *record.Log) bool {
 	columns, one := inputColumns(l)
-	return columns.Explain(one, sameSignal)
+	return columns.Explain(one, SameSignal)
 }
 
 // inputColumns returns a column for each input, and a column of ones.
@@ -41,4 +46,26 @@ func inputColumns(l *record.Log) (linalg.Columns, []float64) {
 		columns.SetRow(i, row)
 	}
 	return columns, slices.Repeat([]float64{1}, len(values))
+}
+
+// Varied returns an *ExcitationError unless every signal of a log moves, and each input
+// moves apart from the others. Names labels the signals.
+func Varied(log *record.Log, names []string) error {
+	var flat, tied []string
+	lower, upper := log.Range()
+	for k, name := range names {
+		if !(upper[k]-lower[k] > 1/record.MaxValue && log.Deviation[k] > 0) {
+			flat = append(flat, name)
+		}
+	}
+	if flat != nil {
+		return &verdict.ExcitationError{Terms: flat, Cause: "there is no change in " + phrase.List(flat, 6)}
+	}
+	for _, j := range Confounded(log, true) {
+		tied = append(tied, names[log.States+j])
+	}
+	if tied != nil {
+		return &verdict.ExcitationError{Terms: tied, Cause: phrase.List(tied, 6) + " move only together"}
+	}
+	return nil
 }

@@ -39,7 +39,7 @@ func TestDefaultExcitationSuitsAnyTimeScale(t *testing.T) {
 	for _, a := range []float64{-1, 0, 3} {
 		for _, rate := range []float64{1e-4, 1, 1e5} {
 			f := scalar(a, rate, "")
-			run := testkit.Must(Record(t.Context(), f, Options{Seed: 1}))
+			run := testkit.Must(sim.Record(t.Context(), f.Plant, Excitation(f, nil, Options{Seed: 1})))
 			r := testkit.Must(solver.Learn(t.Context(), f.Problem, [][]sim.Sample{run}, nil))
 			want := (a + math.Sqrt(a*a+0.75)) / 0.75 / rate
 			testkit.WantClose(t, fmt.Sprintf("P for a = %g at rate %g", a, rate), r.Controller.Critic, []float64{want}, 1e-6)

@@ -1,4 +1,4 @@
-package coprime
+package shape
 
 import (
 	"math"

@@ -1,8 +1,11 @@
-package process
+// Package family holds the sampled models that a controller must suit, from a given plant or
+// from a fit, and describes them.
+package family
 
 import (
 	"slices"
 
+	"alphapi/internal/fit/excitation"
 	"alphapi/internal/kernel/lti"
 	"alphapi/internal/kernel/truncate"
 )
@@ -24,9 +27,8 @@ type Family struct {
 	// the error has up to that size when each input has the size in Spread. The peaks must
 	// be met with it.
 	Unexplained, Spread []float64
-	// MostGain returns the largest |T| that the log supports for a control, at a
-	// frequency in rad/s. It is nil if there is no such bound.
-	MostGain func(control int, frequency float64) float64
+	// Coverage bounds |T| by what the log shows. It is nil unless there is a log with noise.
+	Coverage *excitation.Coverage
 	// Slow is the rate per period below which a mode is not told from an integrator. Of
 	// modes that do not decay faster, those that matter less than the share Shared are
 	// taken for copies of another.

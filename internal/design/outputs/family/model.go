@@ -1,0 +1,106 @@
+package family
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"alphapi/internal/design/shared/closedloop"
+	"alphapi/internal/fit/process"
+	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/lti"
+)
+
+// Model is the plant that was designed for, in deviations and in the rig's units.
+type Model struct {
+	// Paths has an element for each control, for each output in turn.
+	Paths []process.Path `json:"paths"`
+	// In steps of Period seconds, x becomes Ax + Bv, and the outputs are Cx. Each element
+	// of v is a control, as it was some steps before; Inputs says which.
+	Period float64     `json:"period"`
+	A      [][]float64 `json:"A"`
+	B      [][]float64 `json:"B"`
+	C      [][]float64 `json:"C"`
+	Inputs []Input     `json:"inputs"`
+	// Scales has the amount of each output and control that counts as one unit.
+	Scales map[string]float64 `json:"scales"`
+	// Curves has a frequency response for each of Paths, at each Frequency in rad/s.
+	Frequency []float64 `json:"frequency"`
+	Curves    []Curve   `json:"curves"`
+	// Fits has an element for each output, if there was a log.
+	Fits []process.Fit `json:"fits,omitempty"`
+}
+
+// Input is one column of a Model's B.
+type Input struct {
+	Control string `json:"control"`
+	Delay   int    `json:"delay_steps"`
+}
+
+// Curve is a frequency response, with its phase in degrees.
+type Curve struct {
+	Gain  []float64 `json:"gain"`
+	Phase []float64 `json:"phase"`
+	// Doubt is the radius of a confidence disc of about 95%, as a share of the gain. It is
+	// nil if there was no log.
+	Doubt []float64 `json:"doubt,omitempty"`
+}
+
+// Describe returns the Model of a plant in the rig's units, sampled at a period.
+func (f *Family) Describe(outputs, controls []string, paths []process.Path, plant lti.Ported, period float64) *Model {
+	core := plant.Core
+	m := &Model{Paths: paths, Period: period, A: closedloop.Rows(core.A), B: closedloop.Rows(core.B), C: closedloop.Rows(core.C)}
+	for k := range paths {
+		paths[k].Output, paths[k].Control = outputs[k/len(controls)], controls[k%len(controls)]
+	}
+	for _, port := range plant.Ports {
+		m.Inputs = append(m.Inputs, Input{controls[port.Input], int(port.Delay)})
+	}
+	m.Scales = map[string]float64{}
+	for k, unit := range slices.Concat(f.Outputs, f.Inputs) {
+		m.Scales[slices.Concat(outputs, controls)[k]] = unit
+	}
+
+	// The phase is unwrapped without the delay, which the angles are too far apart to follow.
+	poles := slices.DeleteFunc(
+		core.Poles(),
+		func(pole complex128) bool { return cmplx.Abs(pole-1) < f.Slow*period/f.Period },
+	)
+	angles := lti.Grid(append(poles, complex(math.Exp(-0.1/(1+plant.LongestDelay())), 0)))
+	angles = angles[slices.IndexFunc(angles, func(angle float64) bool { return angle > 3*angles[0] }):]
+	values := plant.Sweep(angles)
+	m.Curves = make([]Curve, len(paths))
+	for k := range m.Curves {
+		delay, phase, c := plant.Ports[k%len(plant.Ports)].Delay, 0.0, &m.Curves[k]
+		for at, angle := range angles {
+			v := values[at].Data[k]
+			phase += math.Remainder(cmplx.Phase(v)+angle*delay-phase, 2*math.Pi)
+			c.Gain = append(c.Gain, linalg.Bounded(cmplx.Abs(v)))
+			c.Phase = append(c.Phase, linalg.Bounded((phase-angle*delay)*180/math.Pi))
+		}
+	}
+	for _, angle := range angles {
+		m.Frequency = append(m.Frequency, angle/period)
+	}
+	return m
+}
+
+// unclearDoubt is the least doubt, over all frequencies, at which a path is described as
+// having no clear effect. Its gain is then within five standard errors of zero.
+const unclearDoubt = 0.4
+
+// DescribeFit is Describe for an estimate, with its fits and its doubt.
+func (f *Family) DescribeFit(outputs, controls []string, e *process.Estimate) *Model {
+	m := f.Describe(outputs, controls, e.Paths, e.Nominal(e.Step), e.Step)
+	m.Fits = e.Fits
+	for k, radii := range e.Doubt(floats.ScaleTo(make([]float64, len(m.Frequency)), m.Period, m.Frequency)) {
+		c := &m.Curves[k]
+		for at, radius := range radii {
+			c.Doubt = append(c.Doubt, linalg.Bounded(linalg.Ratio(radius, c.Gain[at])))
+		}
+		m.Paths[k].Unclear = slices.Min(c.Doubt) > unclearDoubt
+	}
+	return m
+}

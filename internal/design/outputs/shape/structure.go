@@ -1,0 +1,52 @@
+package shape
+
+import (
+	"math"
+
+	"alphapi/internal/kernel/lti"
+	"alphapi/internal/kernel/riccati"
+)
+
+// A Structure is a kind of controller. It returns the points from which a search sets out, in
+// rows, and the best of each row is a start.
+type Structure func(t *Task) [][]Point
+
+// A Form maps the numbers that a search moves to a controller.
+type Form interface {
+	// Controller returns one in the bilinear plane and in positive feedback, with the H∞ level
+	// that it was designed for, if any. A form with Riccati equations gives them to solve.
+	Controller(x []float64, solve Solver) (k lti.System, gamma float64, ok bool)
+	// Crossover returns a frequency, in that plane, that is near the loop's bandwidth.
+	Crossover() float64
+}
+
+// Point is one controller of a form.
+type Point struct {
+	Form
+	X []float64
+}
+
+// try scores a point's controller.
+func (t *Task) try(p Point, l Limits) Candidate {
+	k, _, ok := p.Controller(p.X, riccati.Guess)
+	if !ok {
+		return Candidate{p, Score{Error: math.Inf(1)}}
+	}
+	return Candidate{p, t.score(k, l)}
+}
+
+// octaves returns a row for each x, with a form at each octave of the crossover.
+func (t *Task) octaves(shapes [][]float64, form func(Weight) Form) [][]Point {
+	rows, next := make([][]Point, len(shapes)), 10*t.angles[0]
+	for at, angle := range t.angles {
+		if angle < next || angle > 1.5 {
+			continue
+		}
+		next = 2 * angle
+		w, ok := t.newWeight(at)
+		for k := 0; ok && k < len(shapes); k++ {
+			rows[k] = append(rows[k], Point{form(w), shapes[k]})
+		}
+	}
+	return rows
+}

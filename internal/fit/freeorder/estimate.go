@@ -1,0 +1,98 @@
+package freeorder
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"alphapi/internal/fit/process"
+	"alphapi/internal/kernel/jackknife"
+	"alphapi/internal/kernel/lagged"
+	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/lti"
+)
+
+const (
+	// extremeDraws is the multiple of the fit's standard error by which the models for
+	// the check of stability differ, each way. The furthest of twenty is then beyond three.
+	extremeDraws = 2
+	// quietLevel is the error of free runs, against an output's movement, below which a log shows the
+	// plant at every frequency.
+	quietLevel = 1e-6
+)
+
+// Estimate returns what the fit says of the first so many inputs, which are the controls.
+func (m *Model) Estimate(controls int) *process.Estimate {
+	sampler := func(plant lti.Ported) process.Sampler {
+		return func(period float64) lti.Ported { return plant.Resampled(period / m.Step) }
+	}
+	samplers := func(all ...[]Transfer) (plants []process.Sampler) {
+		for _, model := range all {
+			plants = append(plants, sampler(m.Plant(model, controls)))
+		}
+		return plants
+	}
+	e := &process.Estimate{Rows: m.Rows, Stride: m.Stride, Step: m.Step, Deviation: m.Deviation, Rest: m.Rest(), Series: m.data}
+	e.Nominal, e.Plausible = samplers(m.Outputs)[0], samplers(m.Draws(1)...)
+	e.Extreme = samplers(slices.Concat(m.Draws(extremeDraws), m.Draws(-extremeDraws))...)
+	e.Doubt = func(angles []float64) [][]float64 { return m.doubt(angles, controls) }
+	if m.Rival != nil {
+		e.Plausible = append(e.Plausible, samplers(m.Rival)...)
+	}
+	var unexplained []float64
+	quiet := true
+	for i, noise := range m.Noise() {
+		e.Paths = append(e.Paths, m.paths(i, controls)...)
+		e.Fits = append(e.Fits, process.Fit{Order: m.Outputs[i].Order(), Noise: linalg.Bounded(noise), Prediction: m.Predict(i)})
+		missed := m.Missed(i)
+		unexplained = append(unexplained, math.Sqrt(max(0, missed*missed-noise*noise)))
+		quiet = quiet && missed/m.Deviation[i] < quietLevel
+	}
+	if quiet {
+		return e
+	}
+	e.Errors, e.Effects = m.Innovations(controls)
+	outputs := len(m.Outputs)
+	if slices.ContainsFunc(lti.Span(0, outputs), func(i int) bool { return lagged.Unsteady(e.Errors, i) }) {
+		e.Distrust = "change their size in the course of the log"
+	}
+	if lagged.Depends(e.Errors, outputs).Found() {
+		e.Distrust = "still depend on the inputs"
+		if arx, ok := m.ARX(controls); ok {
+			e.Remote = append(e.Remote, sampler(arx))
+		}
+	}
+	// Errors that are not steady noise leave the error bars too narrow. But the free runs of a
+	// plant that grows magnify its noise, so they are no measure of the model.
+	if e.Distrust != "" && lti.Growth(e.Nominal(m.Step).Core.Poles())*float64(m.Rows) < process.SlowOverLog {
+		copy(e.Plausible, samplers(m.Draws(jackknife.Confidence)...))
+		e.Unexplained = unexplained
+	}
+	return e
+}
+
+// paths describes how each control moves output i.
+func (m *Model) paths(i, controls int) (paths []process.Path) {
+	t := m.Outputs[i]
+	for j, b := range t.B[:controls] {
+		b = floats.ScaleTo(slices.Clone(b), m.Deviation[i]/m.Deviation[len(m.Outputs)+j], b)
+		paths = append(paths, process.SampledPath(t.A, b, t.Delay[j], m.Step, m.Step*float64(m.Rows)/process.SlowOverLog))
+	}
+	return paths
+}
+
+// doubt returns each path's confidence radius, from models that differ as fits to other logs would.
+func (m *Model) doubt(angles []float64, controls int) [][]float64 {
+	values, draws := m.Plant(m.Outputs, controls).Sweep(angles), m.Draws(1)
+	radii := linalg.NewColumns(len(angles), len(m.Outputs)*controls)
+	for _, draw := range draws {
+		for at, other := range m.Plant(draw, controls).Sweep(angles) {
+			for k, change := range other.Minus(values[at]).Data {
+				radii[k][at] = math.Hypot(radii[k][at], jackknife.Confidence*cmplx.Abs(change)/math.Sqrt(float64(len(draws))))
+			}
+		}
+	}
+	return radii
+}

@@ -1,0 +1,110 @@
+package loopshape
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"alphapi/internal/check/outputs/assess"
+	"alphapi/internal/check/shared/logged"
+	"alphapi/internal/design/outputs/family"
+	"alphapi/internal/fit/excitation"
+	"alphapi/internal/fit/feedback"
+	"alphapi/internal/fit/freeorder"
+	"alphapi/internal/fit/process"
+	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/phrase"
+	"alphapi/internal/verdict"
+)
+
+// Learn ends the current run, fits a model to all the runs and designs a controller for it.
+//
+// If the logs cannot determine a model, the error wraps ErrTooLittleData or is an
+// *ExcitationError. More runs may then be added.
+func (d *Dataset) Learn(ctx context.Context) (*Result, error) {
+	p, s := d.problem, d.settings
+	log, notes, err := d.rows.Clean(p.OperatingPoint)
+	if err != nil {
+		return nil, err
+	}
+	if err := excitation.Varied(log, p.signals()); err != nil {
+		return nil, err
+	}
+	s.Period = cmp.Or(s.Period, log.Step)
+	if ratio := s.Period / log.Step; !(ratio <= periodRatio && ratio >= 1/periodRatio) {
+		return nil, verdict.Invalid("Period", "%g s is out of all proportion to the log's step, %g s", s.Period, log.Step)
+	}
+	r := Result{Data: new(d.rows.Totals), Notes: notes}
+	r.Data.Step = log.Step
+	found := feedback.InLog(log.Sample(feedbackRows), len(p.Controls))
+	if (found.Present || found.Pure) && !r.add(logged.Feedback(found, p.Controls)) {
+		return &r, nil
+	}
+	fit, err := freeorder.Fit(ctx, log, func(output, order int) {
+		s.Progress(fmt.Sprintf("fitting %s with order %d", p.Outputs[output], order))
+	})
+	if errors.Is(err, freeorder.ErrTooShort) {
+		err = fmt.Errorf("%w: %w; record for longer", ErrTooLittleData, err)
+	}
+	if err != nil {
+		return nil, err
+	}
+	e := fit.Estimate(len(p.Controls))
+	for j := 0; found.Present && j < len(e.Effects); j++ {
+		feedback.Exogenous(e.Effects[j], e.Errors, len(p.Outputs))
+	}
+	designer := fromEstimate(p, s, e, r)
+	checks, _ := assess.Log{Estimate: e, Coverage: designer.family.Coverage, Feedback: found, Controls: p.Controls}.Check()
+	if !designer.result.add(checks...) {
+		return &designer.result, nil
+	}
+	return designer.run(ctx)
+}
+
+// fromEstimate prepares a design on a fitted model, whose result starts as given.
+func fromEstimate(p Problem, s Settings, e *process.Estimate, start Result) *designer {
+	d := newDesigner(p, s, family.Fitted(e, s.Period, p.Q, p.R))
+	d.result = start
+	r := &d.result
+	r.Model = d.family.DescribeFit(p.Outputs, p.Controls, e)
+	if s.NoiseGain == 0 {
+		d.wanted.Noise, d.wanted.NoiseInWords = noiseShare, "the noise gain times the sensor noise, against the control's logged spread,"
+		d.family.WeighByNoise(e)
+	}
+	for i, fit := range e.Fits {
+		if fit.Error > poorPrediction {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("the inputs explain little of %s: the model's free runs miss by %s of its movement; "+
+				"noise, drift and disturbances do that harmlessly, but a nonlinear plant may not behave as checked",
+				p.Outputs[i], phrase.Percent(fit.Error)))
+		}
+	}
+	if used := e.Rows * e.Stride; 10*used < 9*r.Data.Rows {
+		r.Data.Used = used
+	}
+	if e.Stride > 1 {
+		r.Notes = append(r.Notes, fmt.Sprint("the log is long and slow against its rows, so they were averaged in blocks of ", e.Stride))
+	}
+	if e.Unexplained != nil {
+		r.Notes = append(r.Notes, "the model's errors "+e.Distrust+
+			", as for a plant that is not quite linear, so the loop allows for all that the model misses")
+	}
+	d.setOperatingPoint(e.Rest)
+	return d
+}
+
+// setOperatingPoint takes the problem's, or else the given steady value of each signal.
+func (d *designer) setOperatingPoint(rest []float64) {
+	p, r := d.problem, &d.result
+	r.OperatingPoint = map[string]float64{}
+	for k, name := range p.signals() {
+		v := p.OperatingPoint[name]
+		if p.OperatingPoint == nil {
+			v = linalg.Bounded(rest[k])
+		}
+		r.OperatingPoint[name] = v
+		if limit, ok := p.Limits[name]; ok && limit.Clamp(v) != v {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("the operating point of %s, %.6g, is outside its limits", name, v))
+		}
+	}
+}

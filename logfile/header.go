@@ -160,15 +160,8 @@ func (m matcher) matchWide(cells []string) header {
 				continue
 			}
 			if first := h.columns[k]; first >= 0 {
-				h.ambiguity = fmt.Errorf(
-					"%s is ambiguous: it could be column %d, %.40q, or column %d, %.40q; %s",
-					m.names[k],
-					first+1,
-					tidy(first),
-					c+1,
-					tidy(c),
-					renameAdvice,
-				)
+				h.ambiguity = fmt.Errorf("%s is ambiguous: it could be column %d, %.40q, or column %d, %.40q; %s", m.names[k], first+1,
+					tidy(first), c+1, tidy(c), renameAdvice)
 				taken[k] = first
 				continue
 			}

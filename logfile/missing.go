@@ -52,12 +52,8 @@ func (h header) missing(m matcher, bare *finder) (line int, err error) {
 	case bare.width > 0:
 		h.cells, h.line = bare.headings, bare.headingLine
 	default:
-		return 0, fmt.Errorf(
-			"no header: none of the first %d lines, within %d MiB, names the columns %s",
-			MaxPreamble+1,
-			MaxLineLength>>20,
-			names,
-		)
+		return 0, fmt.Errorf("no header: none of the first %d lines, within %d MiB, names the columns %s", MaxPreamble+1,
+			MaxLineLength>>20, names)
 	}
 	present := strings.Join(h.cells, ", ")
 	if !utf8.ValidString(present) {

@@ -185,12 +185,8 @@ func (n *numbers) plain(cell string) (string, error) {
 // observe records a cell's decimal mark.
 func (n *numbers) observe(mark byte, cell string, couldGroup bool) error {
 	if n.mark != 0 && mark != n.mark {
-		return fmt.Errorf(
-			"%.40q is not a number with the decimal mark %q that this file uses; if it has a thousands separator, %s",
-			cell,
-			n.mark,
-			decimalAdvice,
-		)
+		return fmt.Errorf("%.40q is not a number with the decimal mark %q that this file uses; if it has a thousands separator, %s",
+			cell, n.mark, decimalAdvice)
 	}
 	if !couldGroup || (mark == '.' && n.pointIsPlain) {
 		n.doubtful = ""
@@ -204,11 +200,8 @@ func (n *numbers) observe(mark byte, cell string, couldGroup bool) error {
 // finish returns an error if the file never showed which mark is decimal.
 func (n *numbers) finish() error {
 	if n.doubtful != "" {
-		return fmt.Errorf(
-			"numbers such as %q are ambiguous, as the mark may separate decimals or thousands; %s",
-			n.doubtful,
-			decimalAdvice,
-		)
+		return fmt.Errorf("numbers such as %q are ambiguous, as the mark may separate decimals or thousands; %s", n.doubtful,
+			decimalAdvice)
 	}
 	return nil
 }

@@ -51,13 +51,7 @@ func Read(ctx context.Context, name string, source io.Reader, l Layout, visit fu
 // It stops at the first error from the file, visit or ctx. Errors give name
 // and the line. Parsing runs ahead of visit on another goroutine, so after an
 // error, one more read from source may still be in progress.
-func Summarise(
-	ctx context.Context,
-	name string,
-	source io.Reader,
-	l Layout,
-	visit func(sim.Sample) error,
-) (Summary, error) {
+func Summarise(ctx context.Context, name string, source io.Reader, l Layout, visit func(sim.Sample) error) (Summary, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	const batches = 4

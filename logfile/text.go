@@ -68,10 +68,7 @@ func startsWithNumber(line string) bool {
 // headings splits a record as a header.
 func headings(text string, delimiter byte) []string {
 	// Numerical libraries write the header as a comment.
-	if rest, marked := strings.CutPrefix(
-		strings.TrimLeft(text, " \ufeff"),
-		"#",
-	); marked &&
+	if rest, marked := strings.CutPrefix(strings.TrimLeft(text, " \ufeff"), "#"); marked &&
 		(delimiter == ' ' || !strings.HasPrefix(rest, string(delimiter))) {
 		text = rest
 	}
@@ -157,9 +154,6 @@ func (t *textTable) isHeader(rec record) bool {
 		return false
 	}
 	cells := dedent(headings(rec.text, t.delimiter), t.header.cells)
-	return slices.EqualFunc(
-		cells[:filled(cells)],
-		t.header.cells[:filled(t.header.cells)],
-		func(a, b string) bool { return trim(a) == trim(b) },
-	)
+	return slices.EqualFunc(cells[:filled(cells)], t.header.cells[:filled(t.header.cells)],
+		func(a, b string) bool { return trim(a) == trim(b) })
 }

@@ -110,11 +110,8 @@ func ambiguousField(m matcher, arrays []*matfile.Array) error {
 			}
 		}
 		if len(paths) > 1 {
-			return fmt.Errorf(
-				"%s is ambiguous: it could be %s; give its path in the problem file's [log.columns]",
-				name,
-				phrase.List(paths, 6),
-			)
+			return fmt.Errorf("%s is ambiguous: it could be %s; give its path in the problem file's [log.columns]", name,
+				phrase.List(paths, 6))
 		}
 	}
 	return errors.New("two signals could be the same vector; give their paths in the problem file's [log.columns]")
@@ -124,10 +121,8 @@ func ambiguousField(m matcher, arrays []*matfile.Array) error {
 func lineAt(f *matfile.File, position int) (matfile.Vector, error) {
 	matrices := slices.DeleteFunc(slices.Clone(f.Arrays), func(a *matfile.Array) bool { return a.Width() < 2 })
 	if len(matrices) != 1 {
-		return matfile.Vector{}, fmt.Errorf(
-			"a position needs a file with one matrix, but it has %s; give a path instead",
-			describeArrays(f),
-		)
+		return matfile.Vector{}, fmt.Errorf("a position needs a file with one matrix, but it has %s; give a path instead",
+			describeArrays(f))
 	}
 	if a := matrices[0]; position > a.Width() {
 		return matfile.Vector{}, fmt.Errorf("there is no position %d in %s, which is %s", position, a.Path, a.Size())

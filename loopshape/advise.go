@@ -69,10 +69,8 @@ func (d *designer) refuseNoise(ctx context.Context, floor float64) {
 		a := d.redesign(ctx, w)
 		if a.Passed() {
 			r.LeastNoiseGain = phrase.RoundUp(room * a.Loop.NoiseGain)
-			c.Advice = fmt.Sprintf(
-				"set loop.noise_gain = %g, the least that was found to pass; or set loop.integral = false",
-				r.LeastNoiseGain,
-			)
+			c.Advice = fmt.Sprintf("set loop.noise_gain = %g, the least that was found to pass; or set loop.integral = false",
+				r.LeastNoiseGain)
 			break
 		}
 	}

@@ -18,12 +18,11 @@
 //
 // This package holds the route. The stages are under internal/:
 //
-//  1. fit/record, fit/mend and fit/feedback keep, mend and screen the rows (dataset.go).
-//  2. fit/freeorder fits a model, and the others that the log leaves plausible (fitted.go).
-//     The log must show each control's effect (evidence.go).
-//     [Solve] has design/process sample the given one (solve.go).
-//  3. design/shape searches the weights, and design/coprime gives each one's controller
-//     (design.go).
-//  4. design/assess checks the controller as it is delivered, and design/transient
-//     measures its steps. If none passes, advise.go tries looser limits.
+//  1. clean/dataset keeps and mends the rows (dataset.go).
+//  2. fit/feedback screens them, and fit/freeorder fits a model with the others that the
+//     log leaves plausible. check/outputs/assess judges the log (learn.go).
+//     [Solve] has fit/process sample the given model instead (solve.go).
+//  3. design/outputs/shape searches a structure's controllers on that family (design.go).
+//  4. check/outputs/assess checks the controller as it is delivered. If none passes,
+//     advise.go tries looser limits.
 package loopshape

@@ -123,13 +123,8 @@ func (d *decoder) count(v *value) int {
 // list returns v's elements, of which there must be one per name.
 func (d *decoder) list(v *value, names []string) []*value {
 	if d.is(v, isList) && len(v.list) != len(names) {
-		d.fail(
-			v,
-			"has the wrong dimensions: it has %d entries, but needs %d, for %s",
-			len(v.list),
-			len(names),
-			strings.Join(names, ", "),
-		)
+		d.fail(v, "has the wrong dimensions: it has %d entries, but needs %d, for %s", len(v.list), len(names),
+			strings.Join(names, ", "))
 	}
 	if d.err != nil {
 		return nil

@@ -71,11 +71,9 @@ func (d *decoder) signals(f *File) {
 	declare := func(v *value, name string) {
 		switch {
 		case !identifier.MatchString(name) || utf8.RuneCountInString(name) > 64:
-			d.fail(
-				v,
+			d.fail(v,
 				"%.70q cannot be a name: use up to 64 letters, digits and _, and no digit first; [log.columns] maps a name to any heading",
-				name,
-			)
+				name)
 		case name == "t":
 			d.fail(v, `the name "t" is reserved for time`)
 		case slices.Contains(seen, name):
@@ -175,19 +173,8 @@ func (d *decoder) basis(v *value, states []string) basis.Basis {
 }
 
 func (d *decoder) settings(f *File) {
-	s := d.table(
-		f.root.get("solver"),
-		"alpha",
-		"interval",
-		"tolerance",
-		"max_iterations",
-		"start",
-		"residual_tolerance",
-		"max_step",
-		"method",
-		"plain",
-		"window",
-	)
+	s := d.table(f.root.get("solver"), "alpha", "interval", "tolerance", "max_iterations", "start", "residual_tolerance",
+		"max_step", "method", "plain", "window")
 	f.Settings = solver.Settings{
 		Interval: d.positive(s.get("interval")), Tolerance: d.positive(s.get("tolerance")),
 		MaxIterations: d.count(s.get("max_iterations")), Start: solver.Start(d.text(s.get("start"))),

@@ -9,19 +9,8 @@ import (
 
 func (d *decoder) log(f *File) {
 	p := f.Problem
-	table := d.table(
-		f.root.get("log"),
-		"columns",
-		"time_unit",
-		"decimal",
-		"date_order",
-		"encoding",
-		"sheet",
-		"sample_time",
-		"between_rows",
-		"rates",
-		"unlogged",
-	)
+	table := d.table(f.root.get("log"), "columns", "time_unit", "decimal", "date_order", "encoding", "sheet", "sample_time",
+		"between_rows", "rates", "unlogged")
 	f.Log = logfile.Layout{States: p.States, Controls: p.Controls, Disturbances: p.Disturbances}
 	o := &f.Log.Options
 	for _, option := range []struct {

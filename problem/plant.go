@@ -111,19 +111,8 @@ func (d *decoder) region(f *File) {
 
 func (d *decoder) simulation(f *File) {
 	p := f.Problem
-	table := d.table(
-		f.root.get("simulation"),
-		"duration",
-		"step",
-		"hold",
-		"x0",
-		"amplitude",
-		"noise",
-		"test_disturbance",
-		"test_duration",
-		"load",
-		"setpoint",
-	)
+	table := d.table(f.root.get("simulation"), "duration", "step", "hold", "x0", "amplitude", "noise", "test_disturbance",
+		"test_duration", "load", "setpoint")
 	s := &f.Simulation
 	s.Duration = d.positive(table.get("duration"))
 	s.Step = d.positive(table.get("step"))

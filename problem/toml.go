@@ -16,30 +16,8 @@ import (
 
 var (
 	// typography undoes what word processors and web pages do to pasted text.
-	typography = strings.NewReplacer(
-		"\u00a0",
-		" ",
-		"\u202f",
-		" ",
-		"\u3000",
-		" ",
-		"\u200b",
-		"",
-		"\ufeff",
-		"",
-		"\x1a",
-		"",
-		"−",
-		"-",
-		"“",
-		`"`,
-		"”",
-		`"`,
-		"‘",
-		"'",
-		"’",
-		"'",
-	)
+	typography = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u3000", " ", "\u200b", "", "\ufeff", "", "\x1a", "", "−", "-",
+		"“", `"`, "”", `"`, "‘", "'", "’", "'")
 	fence = regexp.MustCompile("(?m)^[ \t]*```.*$")
 )
 
@@ -88,13 +66,8 @@ func parseTOML(data []byte) (*value, error) {
 // parseStrictly gives the line of any error.
 func parseStrictly(text []byte) (root *value, line int, err error) {
 	if line, ok := screen(text); !ok {
-		return nil, line, fmt.Errorf(
-			"line %d: the file is past the limits of %d levels of nesting, %d keys and %d lines",
-			line,
-			maxNesting,
-			maxKeys,
-			maxLines,
-		)
+		return nil, line, fmt.Errorf("line %d: the file is past the limits of %d levels of nesting, %d keys and %d lines", line,
+			maxNesting, maxKeys, maxLines)
 	}
 	document := map[string]any{}
 	lines, last := keyLines(text)

@@ -59,13 +59,8 @@ func responses(ctx context.Context, r *result.File, model *problem.File) (sectio
 	e := statesim.Test(model, &r.Result, statesim.Options{})
 	steps, err := e.Steps()
 	if err != nil || steps > maxSteps {
-		return s, fmt.Errorf(
-			"%s: simulation: a report takes 1 to %d steps, not %g s in steps of %g s",
-			model.Name,
-			maxSteps,
-			e.Duration,
-			e.Step,
-		)
+		return s, fmt.Errorf("%s: simulation: a report takes 1 to %d steps, not %g s in steps of %g s", model.Name, maxSteps,
+			e.Duration, e.Step)
 	}
 	record := func(e sim.Experiment, limit float64) (run response) {
 		count := 0
@@ -220,10 +215,8 @@ func describe(r *result.File, closed, open response) string {
 	if closed.Left != nil {
 		text += fmt.Sprintf(" At t = %.4g s the closed loop left the set on which the controller was checked.", *closed.Left)
 	} else if outside := closed.Outside(r.Region, r.Problem.Problem.States); outside != nil && r.Guarantee == nil {
-		text += fmt.Sprintf(
-			" In the closed loop, %s left the region over which the controller was checked.",
-			strings.Join(outside, ", "),
-		)
+		text += fmt.Sprintf(" In the closed loop, %s left the region over which the controller was checked.",
+			strings.Join(outside, ", "))
 	}
 	return text
 }

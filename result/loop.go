@@ -67,13 +67,8 @@ func (f *File) Listing() []string {
 	case c != nil:
 		return listing(c.Period, c.Measured, "the operating point", "the controls are u₀ + Cz + De", c.Matrices)
 	case e != nil:
-		return listing(
-			e.Period,
-			e.Measured,
-			"the operating point",
-			"the law takes the deviations of the states from Cz + De",
-			e.Matrices,
-		)
+		return listing(e.Period, e.Measured, "the operating point", "the law takes the deviations of the states from Cz + De",
+			e.Matrices)
 	}
 	return nil
 }

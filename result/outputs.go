@@ -25,10 +25,8 @@ func (f *File) outputFacts() []Fact {
 	}
 	facts := []Fact{{"Method", method}}
 	if d := f.Data; d != nil {
-		facts = append(
-			facts,
-			Fact{"Data", fmt.Sprintf("rows %d, runs %d, gaps %d; %.4g s between rows", d.Rows, d.Runs, d.Gaps, d.Step)},
-		)
+		facts = append(facts,
+			Fact{"Data", fmt.Sprintf("rows %d, runs %d, gaps %d; %.4g s between rows", d.Rows, d.Runs, d.Gaps, d.Step)})
 	}
 	facts = slices.Concat(facts, f.settingFacts(), f.modelFacts())
 	if s.Design == nil || f.Sampled == nil {
@@ -111,10 +109,8 @@ func (f *File) windupListing() []string {
 		return nil
 	}
 	return []string{
-		fmt.Sprintf(
-			"if a limit cuts %s, add E·(applied − computed) to that z, so that it does not wind up",
-			strings.Join(c.Controls, " or "),
-		),
+		fmt.Sprintf("if a limit cuts %s, add E·(applied − computed) to that z, so that it does not wind up",
+			strings.Join(c.Controls, " or ")),
 		matrix("E", c.AntiWindup),
 	}
 }

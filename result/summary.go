@@ -59,10 +59,8 @@ func (f *File) Facts() []Fact {
 		if d.Smooth {
 			windows = fmt.Sprintf("%d smooth windows of %.3g s", d.Intervals, d.Interval)
 		}
-		facts = append(
-			facts,
-			Fact{"Data", fmt.Sprintf("rows %d, runs %d, gaps %d; %s for %d unknowns", d.Rows, d.Runs, d.Gaps, windows, d.Unknowns)},
-		)
+		facts = append(facts,
+			Fact{"Data", fmt.Sprintf("rows %d, runs %d, gaps %d; %s for %d unknowns", d.Rows, d.Runs, d.Gaps, windows, d.Unknowns)})
 	}
 	return slices.Concat(facts, f.settingFacts(), []Fact{{"Region", f.ranges(f.Region)}}, f.guaranteeFacts())
 }

@@ -63,12 +63,8 @@ func (m Matrices) Rest(e []float64) []float64 {
 // many inputs and outputs.
 func (m Matrices) Validate(inputs, outputs int) error {
 	n := len(m.A)
-	return errors.Join(
-		shaped("A", m.A, n, n),
-		shaped("B", m.B, n, inputs),
-		shaped("C", m.C, outputs, n),
-		shaped("D", m.D, outputs, inputs),
-	)
+	return errors.Join(shaped("A", m.A, n, n), shaped("B", m.B, n, inputs), shaped("C", m.C, outputs, n),
+		shaped("D", m.D, outputs, inputs))
 }
 
 func shaped(name string, m [][]float64, rows, columns int) error {
@@ -169,13 +165,8 @@ func ValidateLimits(limits map[string]Limit, controls []string, steady map[strin
 		case !(l.Low < l.High):
 			return fmt.Errorf("the range of %s must run from low to high, not from %g to %g", name, l.Low, l.High)
 		case steady != nil && !(l.Low < steady[name] && steady[name] < l.High):
-			return fmt.Errorf(
-				"the range of %s, %g to %g, must have its operating point, %.6g, inside it",
-				name,
-				l.Low,
-				l.High,
-				steady[name],
-			)
+			return fmt.Errorf("the range of %s, %g to %g, must have its operating point, %.6g, inside it", name, l.Low, l.High,
+				steady[name])
 		}
 	}
 	return nil

@@ -46,13 +46,8 @@ func (e Experiment) Steps() (int, error) {
 		return 0, fmt.Errorf("a duration of %g s in steps of %g s is outside the limits, 1 to %d steps", e.Duration, e.Step, MaxSteps)
 	}
 	if !(e.Delay >= 0 && e.Period >= 0) || (e.Period > 0 && e.Duration/e.Period > MaxSteps) {
-		return 0, fmt.Errorf(
-			"a period of %g s and a delay of %g s must not be negative, or give over %d periods in %g s",
-			e.Period,
-			e.Delay,
-			MaxSteps,
-			e.Duration,
-		)
+		return 0, fmt.Errorf("a period of %g s and a delay of %g s must not be negative, or give over %d periods in %g s", e.Period,
+			e.Delay, MaxSteps, e.Duration)
 	}
 	return int(steps), nil
 }

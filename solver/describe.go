@@ -61,11 +61,8 @@ func (l *learner) describe(g *game.Game, d *Dataset, rows int) {
 		t.Data.Used = rows
 		t.Notes = append(
 			t.Notes,
-			fmt.Sprintf(
-				"the logs are too long to keep whole, so %d of their %d rows were used, in stretches from all over them",
-				rows,
-				d.rows.Totals.Rows,
-			),
+			fmt.Sprintf("the logs are too long to keep whole, so %d of their %d rows were used, in stretches from all over them", rows,
+				d.rows.Totals.Rows),
 		)
 	}
 	if d.rows.Repeats > 0 {

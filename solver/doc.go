@@ -21,25 +21,19 @@
 //
 // This package holds the route. The stages are under internal/:
 //
-//  1. design/game validates the problem, and design/evidence has the types of
-//     a result.
-//  2. fit/record keeps the rows, cuts them at gaps and divides them into folds
-//     (dataset.go). fit/mend sets aside spikes and unwraps angles.
-//  3. fit/reduce integrates them over windows, and fit/identify fits a model to
-//     those integrals (learn.go).
-//  4. fit/diagnose judges the log by how that model predicts it, whatever the cost.
-//     fit/opinion looks for feedback, and for what that model leaves out.
-//  5. design/model linearises the plant, and kernel/riccati solves that linear
+//  1. clean/dataset keeps the rows, cuts them at gaps and mends them (dataset.go).
+//  2. fit/weakform integrates them over windows, and fit/identify fits a model to
+//     those integrals. fit/unmodelled looks for what that model leaves out (learn.go).
+//  3. check/state/diagnose judges the log by how that model predicts it, whatever the cost.
+//  4. design/state/model linearises the plant, and kernel/riccati solves that linear
 //     part or shows that nothing can (design.go).
-//  6. design/iterate, which has the paper's Algorithms 1 to 3, runs on the log
-//     (fromlog.go) or on the model (frommodel.go), from each start (start.go).
-//     design/grow leads it over the widening sets of a nonlinear model.
-//  7. design/verdict checks the weights, and has design/verify find what the
-//     controller does to the model.
-//  8. design/sampling checks the loop as it will run. If it fails, advise.go tries
-//     a higher R and a shorter period.
+//  5. design/state/iterate, which has the paper's Algorithms 1 to 3, runs from each start.
+//     design/state/grow leads it over the widening sets of a nonlinear model.
+//  6. check/state/guarantee checks the weights, and what the controller does to the model.
+//  7. check/state/sampling checks the loop as it will run. If it fails, a higher R and a
+//     shorter period are tried.
 //
-// [Solve] enters at step 5. Each package keeps the numbers that decide a verdict
+// [Solve] enters at step 4. Each package keeps the numbers that decide a verdict
 // in its tuning.go.
 //
 // # Symbols

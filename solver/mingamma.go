@@ -48,20 +48,14 @@ func (d *design) searchGamma(ctx context.Context, g *game.Game) (*Result, error)
 	search.Estimate = !d.Linear || best.Gamma > confirmedGamma*bound || !d.Exact()
 	switch {
 	case search.Below == 0:
-		best.Warnings = append(
-			best.Warnings,
-			"every γ tried was accepted, so this one is only the end of the search; the disturbance may have no effect on the cost",
-		)
+		best.Warnings = append(best.Warnings,
+			"every γ tried was accepted, so this one is only the end of the search; the disturbance may have no effect on the cost")
 	case search.Estimate && d.Linear && d.Fit != nil:
-		best.Warnings = append(
-			best.Warnings,
-			fmt.Sprintf("the least γ is an estimate, as the log is not exact; %s needs γ above %.4g", d.LocalName, bound),
-		)
+		best.Warnings = append(best.Warnings,
+			fmt.Sprintf("the least γ is an estimate, as the log is not exact; %s needs γ above %.4g", d.LocalName, bound))
 	case search.Estimate:
-		best.Warnings = append(
-			best.Warnings,
-			fmt.Sprintf("the least γ is an estimate for this basis and region; %s needs γ above %.5g", d.LocalName, bound),
-		)
+		best.Warnings = append(best.Warnings,
+			fmt.Sprintf("the least γ is an estimate for this basis and region; %s needs γ above %.5g", d.LocalName, bound))
 	}
 	return best, nil
 }

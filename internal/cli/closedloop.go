@@ -36,14 +36,8 @@ func (t attenuation) String() string {
 	if t.OpenLoop != nil {
 		open = fmt.Sprintf("without control it is %.4g", *t.OpenLoop)
 	}
-	return fmt.Sprintf(
-		"attenuation ratio %.4g over %.6g s; the bound for γ = %.6g is %.4g; %s",
-		*t.Ratio,
-		t.Duration,
-		t.Gamma,
-		*t.Bound,
-		open,
-	)
+	return fmt.Sprintf("attenuation ratio %.4g over %.6g s; the bound for γ = %.6g is %.4g; %s", *t.Ratio, t.Duration, t.Gamma,
+		*t.Bound, open)
 }
 
 func (a *app) simulateResult(ctx context.Context, f *problem.File, flags simulateFlags) error {
@@ -101,14 +95,8 @@ func (a *app) simulateResult(ctx context.Context, f *problem.File, flags simulat
 	if ratio, ok := m.Ratio(); ok {
 		t.Ratio, t.Bound = &ratio, new(m.Bound(r.Evidence))
 		// The plan is made again because its random signals serve one run.
-		if open, err := statesim.Measure(
-			ctx,
-			f.Plant,
-			r.Controller,
-			nil,
-			statesim.Uncontrolled(plan(f, &r.Result, flags.Options)),
-			nil,
-		); err == nil {
+		if open, err := statesim.Measure(ctx, f.Plant, r.Controller, nil, statesim.Uncontrolled(plan(f, &r.Result, flags.Options)),
+			nil); err == nil {
 			t.OpenLoop = new(open.Cost / open.Energy)
 		} else if ctx.Err() != nil {
 			return err

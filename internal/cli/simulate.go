@@ -127,14 +127,8 @@ func (a *app) writeExcitation(ctx context.Context, w io.Writer, f *problem.File,
 		return a.writeSteps(ctx, w, f, flags)
 	}
 	e := statesim.Excitation(f, nil, flags.Options)
-	err := a.writeLog(
-		w,
-		f,
-		f.Problem.OperatingPoint,
-		e,
-		flags,
-		func(visit func(sim.Sample) error) error { return sim.Run(ctx, f.Plant, e, visit) },
-	)
+	err := a.writeLog(w, f, f.Problem.OperatingPoint, e, flags,
+		func(visit func(sim.Sample) error) error { return sim.Run(ctx, f.Plant, e, visit) })
 	if errors.Is(err, sim.ErrDiverged) {
 		return fmt.Errorf("%s: %w; shorten --duration, or lower amplitude or x0 in [simulation]", f.Name, err)
 	}

@@ -56,13 +56,8 @@ func list(w io.Writer, c logfile.Contents) {
 	case c.Time < 0:
 		fmt.Fprintln(w, "Time step: unknown, as the log has no clock; give the seconds between rows as sample_time")
 	case c.Doubt != "":
-		fmt.Fprintf(
-			w,
-			"Time step: %.6g, from %s, in a unit that is in doubt: %s\n",
-			c.Step,
-			source(c.Signals[c.Time]),
-			printable(c.Doubt),
-		)
+		fmt.Fprintf(w, "Time step: %.6g, from %s, in a unit that is in doubt: %s\n", c.Step, source(c.Signals[c.Time]),
+			printable(c.Doubt))
 	default:
 		fmt.Fprintf(w, "Time step: %.6g s, from %s, %s\n", c.Step, source(c.Signals[c.Time]), c.Clock)
 	}

@@ -103,11 +103,8 @@ func New(f *problem.File, loop *Loop, o Options) (*Test, error) {
 		}
 		t.Duration, t.smooth = cmp.Or(o.Duration, s.Duration, length), f.Log.Linear
 		random := map[bool]func(uint64, float64, []float64) sim.Signal{false: sim.Noise, true: sim.Wave}[t.smooth]
-		t.probe = random(
-			o.Seed,
-			cmp.Or(s.Hold, step*math.Ceil(min(length, t.Duration)/step/holdsPerLog)),
-			s.Amplitude[:len(p.Controls)],
-		)
+		t.probe = random(o.Seed, cmp.Or(s.Hold, step*math.Ceil(min(length, t.Duration)/step/holdsPerLog)),
+			s.Amplitude[:len(p.Controls)])
 	} else {
 		t.planSteps(s, loop.Steps, o)
 	}

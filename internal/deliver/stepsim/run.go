@@ -38,10 +38,8 @@ type Errors struct {
 func (m Measurement) String() string {
 	var parts []string
 	for _, e := range m.Outputs {
-		parts = append(
-			parts,
-			fmt.Sprintf("the error of %s integrates to %.4g, peaks at %.4g and ends at %.2g", e.Name, e.Integral, e.Largest, e.Final),
-		)
+		parts = append(parts,
+			fmt.Sprintf("the error of %s integrates to %.4g, peaks at %.4g and ends at %.2g", e.Name, e.Integral, e.Largest, e.Final))
 	}
 	if m.Limited > 0 {
 		parts = append(parts, fmt.Sprintf("a control is at its limit for %.4g s", m.Limited))

@@ -136,10 +136,8 @@ func RunHard(ctx context.Context, family Family, count int) (t HardTally, err er
 		case r.Status == solver.Infeasible || (r.Status == solver.Accepted && p == nil):
 			t.Wrong = append(t.Wrong, fmt.Sprintf("problem %d is wrongly %s: %s", seed, r.Status, r.Reason))
 		case r.Status == solver.Accepted:
-			off := max(
-				Distance(Matrix(n, r.Controller.Critic), p),
-				Distance(mat.NewDense(len(r.Controller.Actor), n, slices.Concat(r.Controller.Actor...)), gain),
-			)
+			off := max(Distance(Matrix(n, r.Controller.Critic), p),
+				Distance(mat.NewDense(len(r.Controller.Actor), n, slices.Concat(r.Controller.Actor...)), gain))
 			t.Solved, t.Worst = t.Solved+1, max(t.Worst, off)
 			if !(off <= Accuracy) {
 				t.Wrong = append(t.Wrong, fmt.Sprintf("problem %d is off by %.2g", seed, off))

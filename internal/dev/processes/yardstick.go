@@ -63,12 +63,8 @@ func (t *Truth) Best(derivative bool, peak, noiseGain float64) float64 {
 	for _, s := range starts[:3] {
 		for _, size := range []float64{0.7, -0.4, 0.2} {
 			problem := optimize.Problem{Func: func(x []float64) float64 { return objective(s.sign, x) }}
-			if r, err := optimize.Minimize(
-				problem,
-				s.x,
-				&optimize.Settings{FuncEvaluations: 50 * len(s.x)},
-				&optimize.NelderMead{SimplexSize: size},
-			); err == nil {
+			if r, err := optimize.Minimize(problem, s.x, &optimize.Settings{FuncEvaluations: 50 * len(s.x)},
+				&optimize.NelderMead{SimplexSize: size}); err == nil {
 				s.x = r.X
 			}
 		}

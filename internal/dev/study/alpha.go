@@ -41,13 +41,8 @@ func alphaStudy(ctx context.Context) error {
 			}
 			cells = append(
 				cells,
-				fmt.Sprintf(
-					"%d of %d; %.1f (%.0f)",
-					len(o.iterations),
-					o.total,
-					stat.Mean(o.iterations, nil),
-					campaign.Quantile(1, o.iterations),
-				),
+				fmt.Sprintf("%d of %d; %.1f (%.0f)", len(o.iterations), o.total, stat.Mean(o.iterations, nil),
+					campaign.Quantile(1, o.iterations)),
 			)
 		}
 		fmt.Printf("| %s |\n", strings.Join(cells, " | "))

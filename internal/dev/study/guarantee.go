@@ -20,17 +20,8 @@ func conditioningStudy(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		fmt.Printf(
-			"| %s | %d of %d | %d of %d | %d | %d | %.0e |\n",
-			family,
-			t.Solved,
-			t.Feasible,
-			t.Established,
-			t.Infeasible,
-			t.Undecided,
-			len(t.Wrong),
-			t.Worst,
-		)
+		fmt.Printf("| %s | %d of %d | %d of %d | %d | %d | %.0e |\n", family, t.Solved, t.Feasible, t.Established, t.Infeasible,
+			t.Undecided, len(t.Wrong), t.Worst)
 		if len(t.Wrong) > 0 {
 			return fmt.Errorf("the campaign failed: %q", t.Wrong)
 		}
@@ -40,17 +31,8 @@ func conditioningStudy(ctx context.Context) error {
 
 // nonlinearStudy designs for each plant and region, and tries each guarantee.
 func nonlinearStudy(ctx context.Context) error {
-	header(
-		"Plant",
-		"States",
-		"Region",
-		"Degree",
-		"Set ends at",
-		"Set over the linear one's",
-		"Level over γ",
-		"Worst cost over its bound",
-		"Worst V over c",
-	)
+	header("Plant", "States", "Region", "Degree", "Set ends at", "Set over the linear one's", "Level over γ",
+		"Worst cost over its bound", "Worst V over c")
 	var ratios []float64
 	for _, plant := range campaign.Plants {
 		for _, region := range []string{"narrow", "wide"} {
@@ -71,18 +53,8 @@ func nonlinearStudy(ctx context.Context) error {
 			}
 			g := r.Guarantee
 			_, degree := r.Controller.Problem().Critic.(*basis.Polynomial).DegreeRange()
-			fmt.Printf(
-				"| %s | %d | %s | %d | %s | %.2f | %.3f | %.3f | %.3f |\n",
-				plant.Name,
-				f.Plant.States,
-				region,
-				degree,
-				g.BoundedBy,
-				g.Linear.Ratio,
-				g.Gamma/r.Gamma,
-				s.Cost,
-				s.Level,
-			)
+			fmt.Printf("| %s | %d | %s | %d | %s | %.2f | %.3f | %.3f | %.3f |\n", plant.Name, f.Plant.States, region, degree,
+				g.BoundedBy, g.Linear.Ratio, g.Gamma/r.Gamma, s.Cost, s.Level)
 			ratios = append(ratios, g.Linear.Ratio)
 			if !s.Holds() {
 				return errors.New("that guarantee was broken")

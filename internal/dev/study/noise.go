@@ -15,16 +15,8 @@ const seeds = 30
 
 // noiseStudy learns from noisy logs of random linear plants.
 func noiseStudy(ctx context.Context) error {
-	header(
-		"Log",
-		"Noise",
-		"Accepted",
-		"Off-policy kept",
-		"Median gain error",
-		"Simulation-error fit",
-		"Median stated error",
-		"Error covered",
-	)
+	header("Log", "Noise", "Accepted", "Off-policy kept", "Median gain error", "Simulation-error fit", "Median stated error",
+		"Error covered")
 	for _, row := range []struct {
 		sensor campaign.Sensor
 		method solver.Method
@@ -54,18 +46,8 @@ func exactStudy(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
-			fmt.Printf(
-				"| %s | %g%% | %d of %d | %d | %s | %.1e | %d of %d |\n",
-				cmp.Or(method, "auto"),
-				100*share,
-				t.Accepted,
-				t.Trials,
-				t.OffPolicy,
-				median(t.Errors),
-				campaign.Quantile(1, t.Errors),
-				t.Covered,
-				t.Accepted,
-			)
+			fmt.Printf("| %s | %g%% | %d of %d | %d | %s | %.1e | %d of %d |\n", cmp.Or(method, "auto"), 100*share, t.Accepted, t.Trials,
+				t.OffPolicy, median(t.Errors), campaign.Quantile(1, t.Errors), t.Covered, t.Accepted)
 			for _, refusal := range t.Refusals {
 				fmt.Fprintln(os.Stderr, refusal)
 			}

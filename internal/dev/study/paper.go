@@ -65,16 +65,9 @@ func paperStudy(ctx context.Context) error {
 		fmt.Printf("| Weight of %s | %s |\n", term, spread("%.3f", weights[k]))
 	}
 	fmt.Printf("| Iterations | %s |\n| Estimated error, %% | %s |\n", spread("%.0f", iterations), spread("%.0f", estimates))
-	fmt.Printf(
-		"| Ratio from rest | %s; %d diverge |\n| Ratio from the data's end | %s |\n",
-		spread("%.2f", fromRest),
-		diverged,
-		spread("%.2f", fromEnd),
-	)
-	fmt.Printf(
-		"| No control, from rest | %s |\n| No control, from the data's end | %s |\n",
-		spread("%.2f", openRest),
-		spread("%.2f", openEnd),
-	)
+	fmt.Printf("| Ratio from rest | %s; %d diverge |\n| Ratio from the data's end | %s |\n", spread("%.2f", fromRest), diverged,
+		spread("%.2f", fromEnd))
+	fmt.Printf("| No control, from rest | %s |\n| No control, from the data's end | %s |\n", spread("%.2f", openRest),
+		spread("%.2f", openEnd))
 	return nil
 }

@@ -105,14 +105,8 @@ func rigsStudy(ctx context.Context, folder string) error {
 				return err
 			}
 			if factor == 1 {
-				fmt.Printf(
-					"| %s | %d | %.0f%% | %.0f%% | %s |",
-					rig.name,
-					r.Data.Rows,
-					100*r.Model.Error,
-					100*r.Data.Uncertainty,
-					rig.cost(r),
-				)
+				fmt.Printf("| %s | %d | %.0f%% | %.0f%% | %s |", rig.name, r.Data.Rows, 100*r.Model.Error, 100*r.Data.Uncertainty,
+					rig.cost(r))
 			}
 			fmt.Printf(" %s |", rig.outcome(r))
 		}
@@ -125,10 +119,8 @@ func (rig rig) cost(r *solver.Result) string {
 	if r.Status != solver.Accepted || rig.Period > 0 {
 		return "–"
 	}
-	return fmt.Sprintf(
-		"%.4f",
-		campaign.CostRatio(dense(rig.A), dense(rig.B), rig.Problem.Q, rig.Problem.R, dense(r.Controller.Actor)),
-	)
+	return fmt.Sprintf("%.4f",
+		campaign.CostRatio(dense(rig.A), dense(rig.B), rig.Problem.Q, rig.Problem.R, dense(r.Controller.Actor)))
 }
 
 func (rig rig) outcome(r *solver.Result) string {

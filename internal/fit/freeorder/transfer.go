@@ -175,9 +175,7 @@ func (t Transfer) credible(rows int) bool {
 		}
 	}
 	return slices.ContainsFunc(t.B, func(b poly.Poly) bool {
-		return !slices.ContainsFunc(
-			b.RootsNearOne(),
-			func(zero complex128) bool { return cmplx.Abs(zero-1)*float64(rows) < slowestZero },
-		)
+		return !slices.ContainsFunc(b.RootsNearOne(),
+			func(zero complex128) bool { return cmplx.Abs(zero-1)*float64(rows) < slowestZero })
 	})
 }

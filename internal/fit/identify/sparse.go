@@ -88,10 +88,8 @@ func (r *regression) prune(all weakform.Rows, target int, support []int) []int {
 	for {
 		columns := r.pick(all.Columns, support)
 		ls := linalg.Solve(columns, all.Columns[target])
-		noise := max(
-			floats.Distance(columns.Times(ls.Solutions[0]), all.Columns[target], 2),
-			1e-11*linalg.Norm(all.Columns[target]),
-		) / math.Sqrt(
+		noise := max(floats.Distance(columns.Times(ls.Solutions[0]), all.Columns[target], 2),
+			1e-11*linalg.Norm(all.Columns[target])) / math.Sqrt(
 			r.independent(all),
 		)
 		weakest, least := -1, math.Sqrt(significance)

@@ -58,17 +58,8 @@ func (s *Schur) StableSubspace() (z *mat.Dense, count int) {
 		if s.Real[b[0]] >= 0 {
 			continue
 		}
-		if _, _, ok := (lapackgonum.Implementation{}).Dtrexc(
-			lapack.UpdateSchur,
-			n,
-			s.t.RawMatrix().Data,
-			n,
-			s.z.RawMatrix().Data,
-			n,
-			b[0],
-			count,
-			work,
-		); !ok {
+		if _, _, ok := (lapackgonum.Implementation{}).Dtrexc(lapack.UpdateSchur, n, s.t.RawMatrix().Data, n, s.z.RawMatrix().Data, n,
+			b[0], count, work); !ok {
 			return nil, -1
 		}
 		count += b[1] - b[0]
@@ -89,21 +80,8 @@ func (s *Schur) Lyapunov(c mat.Matrix) *mat.Dense {
 		for _, columns := range blocks {
 			j, end := columns[0], columns[1]
 			var block [4]float64
-			scale, _, _ := lapackgonum.Implementation{}.Dlasy2(
-				true,
-				false,
-				1,
-				height,
-				end-j,
-				t[i*n+i:],
-				n,
-				t[j*n+j:],
-				n,
-				rest[i*n+j:],
-				n,
-				block[:],
-				2,
-			)
+			scale, _, _ := lapackgonum.Implementation{}.Dlasy2(true, false, 1, height, end-j, t[i*n+i:], n, t[j*n+j:], n, rest[i*n+j:],
+				n, block[:], 2)
 			for r := range height {
 				row := y.RawRowView(i + r)
 				for k := j; k < end; k++ {

@@ -99,12 +99,10 @@ func (s Step) Path() (residual, slope, curvature []float64) {
 	e := s.from.e
 	residual = elements(s.from.residual)
 	return residual, floats.ScaleTo(
-			make([]float64, len(residual)),
-			-1,
-			residual,
-		), elements(
-			s.change.Mul(e.inputs).Mul(e.pull.Mul(s.change)),
-		)
+		make([]float64, len(residual)),
+		-1,
+		residual,
+	), elements(s.change.Mul(e.inputs).Mul(e.pull.Mul(s.change)))
 }
 
 // relative returns the largest |changeᵢⱼ|/√(pᵢᵢpⱼⱼ). The floor, a share of p's

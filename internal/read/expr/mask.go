@@ -32,11 +32,8 @@ func mask(text string) (masked string, words map[int]string, err error) {
 		case word == "." || (ended && word[0] == '.'):
 			return "", nil, fmt.Errorf("at character %d: this is not arithmetic", place+1)
 		case ended && (operand || word == "("):
-			return "", nil, fmt.Errorf(
-				"at character %d: an operator is missing before %.60q; write products with *, as in 2*x1",
-				place+1,
-				word,
-			)
+			return "", nil, fmt.Errorf("at character %d: an operator is missing before %.60q; write products with *, as in 2*x1",
+				place+1, word)
 		case operand:
 			words[place] = word
 			out.WriteString(strings.Repeat("_", utf8.RuneCountInString(word)))

@@ -27,10 +27,8 @@ func Feedback(found feedback.Finding, controls []string) verdict.Check {
 		Limit:  found.Limit(),
 		Advice: TestSignalAdvice(name),
 	}
-	c.Detail = fmt.Sprintf(
-		"the log was taken under feedback, and %s has a part that does not follow from the measured signals",
-		name,
-	)
+	c.Detail = fmt.Sprintf("the log was taken under feedback, and %s has a part that does not follow from the measured signals",
+		name)
 	if found.Pure {
 		c.Detail = fmt.Sprintf(
 			"%s is pure feedback: it follows from the measured signals, so the log shows the old controller and not the plant",

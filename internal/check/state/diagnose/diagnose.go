@@ -101,12 +101,8 @@ func Log(
 		Value:  fit.NoiseShare,
 		Limit:  noiseShareLimit,
 		Passed: fit.NoiseShare <= noiseShareLimit,
-		Detail: fmt.Sprintf(
-			"noise makes up %s of what %s does apart from the other signals; the limit is %s",
-			phrase.Percent(min(1, fit.NoiseShare)),
-			g.States[fit.Noisiest],
-			phrase.Percent(noiseShareLimit),
-		),
+		Detail: fmt.Sprintf("noise makes up %s of what %s does apart from the other signals; the limit is %s",
+			phrase.Percent(min(1, fit.NoiseShare)), g.States[fit.Noisiest], phrase.Percent(noiseShareLimit)),
 		Advice: "drive every input with its own varying signal, on top of any feedback",
 	}
 	if free := second.Free; free != nil && free.Shows != "" && fit.Misfit > identify.LeastMisfit && complete.Passed &&

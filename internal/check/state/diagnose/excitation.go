@@ -72,9 +72,7 @@ func checkInputs(g *game.Game, log *record.Log, logged []int) error {
 	}
 	return &verdict.ExcitationError{
 		Terms: terms,
-		Cause: "the steps of " + phrase.List(
-			names,
-			6,
-		) + " come together with those of other inputs, and are too few to tell their effects apart",
+		Cause: "the steps of " + phrase.List(names,
+			6) + " come together with those of other inputs, and are too few to tell their effects apart",
 	}
 }

@@ -29,12 +29,8 @@ func (c remedy) decisive() bool {
 }
 
 func (c remedy) String() string {
-	return fmt.Sprintf(
-		"%s: allowing for that cuts the prediction error, noise aside, from %s to %s",
-		c.fault,
-		phrase.Percent(c.Before),
-		phrase.Percent(c.After),
-	)
+	return fmt.Sprintf("%s: allowing for that cuts the prediction error, noise aside, from %s to %s", c.fault,
+		phrase.Percent(c.Before), phrase.Percent(c.After))
 }
 
 // remedies lists the remedies that help, the most helpful first.
@@ -78,11 +74,8 @@ func (l inspection) remedies(g *game.Game) []remedy {
 	state := remedy{
 		fit.Rates,
 		"a state is missing",
-		fmt.Sprintf(
-			"add rates = { %s } to [log], add %s to states, and extend Q to match",
-			strings.Join(pairs, ", "),
-			strings.Join(added, ", "),
-		),
+		fmt.Sprintf("add rates = { %s } to [log], add %s to states, and extend Q to match", strings.Join(pairs, ", "),
+			strings.Join(added, ", ")),
 		rateGain,
 		identify.LeastMisfit,
 	}

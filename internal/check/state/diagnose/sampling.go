@@ -25,12 +25,8 @@ func (l inspection) samplingWarnings(g *game.Game) (warnings []string) {
 		lo, hi := l.visited.Lower[i], l.visited.Upper[i]
 		warnings = append(
 			warnings,
-			fmt.Sprintf(
-				"%s stays about %.4g from its operating point and moves by only %.4g, so the model is an extrapolation there",
-				g.States[i],
-				(lo+hi)/2,
-				hi-lo,
-			),
+			fmt.Sprintf("%s stays about %.4g from its operating point and moves by only %.4g, so the model is an extrapolation there",
+				g.States[i], (lo+hi)/2, hi-lo),
 		)
 	}
 	for i, lo := range l.visited.Lower {
@@ -44,10 +40,8 @@ func (l inspection) samplingWarnings(g *game.Game) (warnings []string) {
 		}
 	}
 	if l.fit.Log.Pinned != 0 {
-		warnings = append(
-			warnings,
-			"the log is a test with a single step, which could not be held out, so the errors stated may be too low; record several steps",
-		)
+		warnings = append(warnings,
+			"the log is a test with a single step, which could not be held out, so the errors stated may be too low; record several steps")
 	}
 	a, _ := l.fit.LinearPart()
 	// The trapezoid's relative error on a product of two modes is (hλ)²/3.
@@ -66,10 +60,8 @@ func (l inspection) samplingWarnings(g *game.Game) (warnings []string) {
 		}
 	}
 	if step := l.fit.Log.Step; rate*step > coarseStep {
-		warnings = append(
-			warnings,
-			fmt.Sprintf("a step of %.3g s is coarse for a plant with a mode at %.3g rad/s; sample faster", step, rate),
-		)
+		warnings = append(warnings,
+			fmt.Sprintf("a step of %.3g s is coarse for a plant with a mode at %.3g rad/s; sample faster", step, rate))
 	}
 	return warnings
 }

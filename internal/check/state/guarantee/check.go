@@ -83,11 +83,8 @@ func (j *Judge) Check(
 	}
 	gain := game.LocalGain(r.Controller)
 	p := game.CriticCurvature(g, t.Critic, j.Box.Scale())
-	checks = slices.Concat(
-		checks,
-		m.Checks,
-		[]verdict.Check{j.checkPositive(p, m.Uncertainty), j.checkLoop("stable", "the closed loop", gain, g.Nu)},
-	)
+	checks = slices.Concat(checks, m.Checks,
+		[]verdict.Check{j.checkPositive(p, m.Uncertainty), j.checkLoop("stable", "the closed loop", gain, g.Nu)})
 	if g.Nw > 0 {
 		checks = append(checks, j.checkLoop("stabilising", "the loop under the worst disturbance", gain, g.Nu+g.Nw))
 	}
@@ -116,12 +113,8 @@ func (j *Judge) checkResidual(m iterate.Measurement) verdict.Check {
 		Advice: m.Advice,
 	}
 	c.Passed = c.Value <= c.Limit
-	c.Detail = fmt.Sprintf(
-		"the relative residual is %.2g where held out and %.2g where fitted; the limit is %.2g",
-		m.Residuals.HeldOut,
-		m.Residuals.Fit,
-		c.Limit,
-	)
+	c.Detail = fmt.Sprintf("the relative residual is %.2g where held out and %.2g where fitted; the limit is %.2g",
+		m.Residuals.HeldOut, m.Residuals.Fit, c.Limit)
 	return c
 }
 

@@ -64,10 +64,7 @@ func (f *Family) Describe(outputs, controls []string, paths []process.Path, plan
 	}
 
 	// The phase is unwrapped without the delay, which the angles are too far apart to follow.
-	poles := slices.DeleteFunc(
-		core.Poles(),
-		func(pole complex128) bool { return cmplx.Abs(pole-1) < f.Slow*period/f.Period },
-	)
+	poles := slices.DeleteFunc(core.Poles(), func(pole complex128) bool { return cmplx.Abs(pole-1) < f.Slow*period/f.Period })
 	angles := lti.Grid(append(poles, complex(math.Exp(-0.1/(1+plant.LongestDelay())), 0)))
 	angles = angles[slices.IndexFunc(angles, func(angle float64) bool { return angle > 3*angles[0] }):]
 	values := plant.Sweep(angles)

@@ -51,14 +51,8 @@ func (g *Game) ValidateWeights(w Weights) error {
 		return len(rows) == count && !slices.ContainsFunc(rows, func(row []float64) bool { return len(row) != terms })
 	}
 	if len(w.Critic) != g.Nc || !shaped(w.Actor, g.Nu, g.Na) || !shaped(w.Disturbance, g.Nw, g.Nd) {
-		return fmt.Errorf(
-			"the weights must be %d for the critic, %d×%d for the actor and %d×%d for the disturbance",
-			g.Nc,
-			g.Nu,
-			g.Na,
-			g.Nw,
-			g.Nd,
-		)
+		return fmt.Errorf("the weights must be %d for the critic, %d×%d for the actor and %d×%d for the disturbance", g.Nc, g.Nu,
+			g.Na, g.Nw, g.Nd)
 	}
 	if !linalg.Finite(Stack(w)) {
 		return errors.New("the weights must be finite")

@@ -30,11 +30,8 @@ func (m *Measurement) support(limit float64, detail string) {
 		Passed: m.Uncertainty <= limit,
 		Value:  m.Uncertainty,
 		Limit:  limit,
-		Detail: fmt.Sprintf(
-			"the estimated error in V and u is %s; the limit is %s",
-			phrase.Percent(m.Uncertainty),
-			phrase.Percent(limit),
-		),
+		Detail: fmt.Sprintf("the estimated error in V and u is %s; the limit is %s", phrase.Percent(m.Uncertainty),
+			phrase.Percent(limit)),
 	}
 	if m.Uncertainty > doubtfulError {
 		check.Advice = "excite the plant harder, record for longer or add runs from other initial states"
@@ -42,10 +39,8 @@ func (m *Measurement) support(limit float64, detail string) {
 			check.Advice += "; " + detail
 		}
 		if check.Passed {
-			m.Warnings = append(
-				m.Warnings,
-				fmt.Sprintf("V and u may be off by as much as %s; to lower that, %s", phrase.Percent(m.Uncertainty), check.Advice),
-			)
+			m.Warnings = append(m.Warnings,
+				fmt.Sprintf("V and u may be off by as much as %s; to lower that, %s", phrase.Percent(m.Uncertainty), check.Advice))
 		} else {
 			check.Detail = "the data cannot support the result: " + check.Detail
 		}

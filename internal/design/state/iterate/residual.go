@@ -20,17 +20,13 @@ func (mb *ModelBased) Measure(c *game.Controller) Measurement {
 	if out.Residuals.HeldOut > approximateResidual {
 		out.Warnings = append(
 			out.Warnings,
-			fmt.Sprintf(
-				"V and u are approximate: the basis leaves a residual of %s in the equation",
-				phrase.Percent(out.Residuals.HeldOut),
-			),
+			fmt.Sprintf("V and u are approximate: the basis leaves a residual of %s in the equation",
+				phrase.Percent(out.Residuals.HeldOut)),
 		)
 	}
 	if misfit > actorMisfit {
-		out.Warnings = append(
-			out.Warnings,
-			fmt.Sprintf("the actor is %s off the control that V calls for; add terms to the actor basis", phrase.Percent(misfit)),
-		)
+		out.Warnings = append(out.Warnings,
+			fmt.Sprintf("the actor is %s off the control that V calls for; add terms to the actor basis", phrase.Percent(misfit)))
 	}
 	return out
 }

@@ -71,13 +71,8 @@ func findKink(g *game.Game, e *game.Evaluator, scale, largest []float64) string 
 		above, below := drift(j, h), drift(j, -h)
 		for i, v := range centre {
 			if left, right := (v-below[i])/h, (above[i]-v)/h; math.Abs(right-left)*size > kinkShare*largest[i] {
-				return fmt.Sprintf(
-					"the rate of %s has a kink at %s = 0, where its slope goes from %.4g to %.4g",
-					g.States[i],
-					g.States[j],
-					left,
-					right,
-				)
+				return fmt.Sprintf("the rate of %s has a kink at %s = 0, where its slope goes from %.4g to %.4g", g.States[i], g.States[j],
+					left, right)
 			}
 		}
 	}

@@ -48,23 +48,20 @@ func (d *designer) accept(ctx context.Context, a attempt) {
 func (d *designer) comparePI(ctx context.Context, a *attempt) {
 	d.stage("tuning a PI controller")
 	limits := limitsOf(d.wanted)
-	best := d.task.Search(ctx, shape.PI(-1), limits)
-	if other := d.task.Search(ctx, shape.PI(1), limits); !best.Within(limits) || (other.Within(limits) && other.Error < best.Error) {
-		best = other
-	}
+	best := d.task.Search(ctx, shape.PI, limits)
 	if !best.Within(limits) {
 		return
 	}
 	r, f := &d.result, d.family
 	system, _, _ := best.Controller(best.X, nil)
-	gain, corner := best.Form.(shape.PIForm).Gains(best.X)
+	g := best.Form.(shape.PIDForm).Gains(best.X)[0]
 	controller := d.deliver(system, 1)
 	outcome := assess.Check(ctx, f, controller, d.wanted)
 	steps := closedloop.Measure(outcome.Nominal)
 	if !outcome.Passed() || steps == nil {
 		return
 	}
-	r.PI = &PI{Gain: -gain * f.Inputs[0] / f.Outputs[0], IntegralTime: f.Period / (2 * corner), Steps: *steps}
+	r.PI = &PI{Gain: (g.Kp + g.Ki/2) * f.Inputs[0] / f.Outputs[0], IntegralTime: f.Period * (g.Kp/g.Ki + 0.5), Steps: *steps}
 	r.PI.AsGood, r.PI.Delivered = steps.LoadError <= asGood*r.Design.LoadError, steps.LoadError < r.Design.LoadError
 	if r.PI.Delivered {
 		a.controller, a.Outcome, r.Design.Steps = controller, outcome, *steps

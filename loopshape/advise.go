@@ -12,9 +12,6 @@ import (
 	"alphapi/internal/verdict"
 )
 
-// betterLog is the advice for a log that leaves too much unknown.
-const betterLog = "record a longer log, with larger and faster steps in the controls"
-
 // refuse gives the reason why no controller passed. Found is the best of the search, and
 // last the attempt on it.
 func (d *designer) refuse(ctx context.Context, found shape.Candidate, last attempt) {
@@ -42,8 +39,8 @@ func (d *designer) refuse(ctx context.Context, found shape.Candidate, last attem
 	if advice == nil {
 		advice = d.bothLimits(ctx, found)
 	}
-	if d.family.Plausible != nil && (advice == nil || d.nominalPasses(ctx, found)) {
-		advice = append(advice, betterLog)
+	if r.NextTest != "" && (advice == nil || d.nominalPasses(ctx, found)) {
+		advice = append([]string{r.NextTest}, advice...)
 	}
 	if advice == nil {
 		advice = []string{"shorten loop.period or the dead time; no looser limit that was tried passes"}
@@ -119,20 +116,18 @@ func (d *designer) redesign(ctx context.Context, w assess.Wanted) attempt {
 // advised. It leaves another search some room.
 const room = 1.04
 
-func peakOf(s shape.Score) float64  { return s.Peak }
-func noiseOf(s shape.Score) float64 { return s.Noise }
-
 // leastPeak returns a higher peak that passes, or zero. It is tried as its user would try
 // it, by a search from the start.
 func (d *designer) leastPeak(ctx context.Context, from shape.Candidate) float64 {
 	w := d.wanted
-	w.Peak = math.Inf(1)
-	least := d.task.Least(ctx, from.Point, limitsOf(w), peakOf)
-	if least.Unexcited > 1 || least.Noise > w.Noise {
+	least, _ := d.task.Least(ctx, from.Point, w.Peak, mostPeak, func(peak float64) shape.Limits {
+		return shape.Limits{Peak: peak, Noise: w.Noise}
+	})
+	if least == 0 {
 		return 0
 	}
-	for _, factor := range []float64{room, 1.15, 1.5} {
-		w.Peak = math.Ceil(100*factor*max(least.Peak, d.wanted.Peak)) / 100
+	for _, factor := range []float64{1.01, room, 1.15, 1.5} {
+		w.Peak = math.Ceil(100*factor*least) / 100
 		if w.Peak <= mostPeak && d.redesign(ctx, w).Passed() {
 			return w.Peak
 		}
@@ -146,12 +141,13 @@ func (d *designer) leastNoiseGain(ctx context.Context, from shape.Candidate) flo
 		return 0
 	}
 	w := d.wanted
-	w.Noise = math.Inf(1)
-	c := d.task.Least(ctx, from.Point, limitsOf(w), noiseOf)
-	if !c.Within(limitsOf(w)) {
+	least, c := d.task.Least(ctx, from.Point, w.Noise, mostNoise*w.Noise, func(noise float64) shape.Limits {
+		return shape.Limits{Peak: w.Peak, Noise: noise}
+	})
+	if least == 0 {
 		return 0
 	}
-	w.Noise = room * max(c.Noise, d.wanted.Noise)
+	w.Noise = least
 	a := d.attempt(ctx, d.task.Resume(ctx, c.Point, limitsOf(w)), w)
 	if !a.Passed() {
 		return 0

@@ -44,15 +44,20 @@ func NewDataset(p Problem, settings *Settings) (*Dataset, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Dataset{problem: p, settings: s, rows: dataset.New(p.signals(), len(p.Outputs), s.LinearInputs, s.MaxStep)}, nil
+	signals := p.signals()
+	for _, name := range s.Setpoints {
+		signals = append(signals, "the setpoint of "+name)
+	}
+	return &Dataset{problem: p, settings: s, rows: dataset.New(signals, len(p.Outputs), s.LinearInputs, s.MaxStep)}, nil
 }
 
 // Add appends a copy of s to the current run. Values must be finite and time must not
 // run backwards; a sample that breaks either rule is refused.
 func (d *Dataset) Add(s sim.Sample) error {
-	if p := d.problem; len(s.X) != len(p.Outputs) || len(s.U) != len(p.Controls) || len(s.W) != len(p.Disturbances) {
+	p, others := d.problem, len(d.problem.Disturbances)+len(d.settings.Setpoints)
+	if len(s.X) != len(p.Outputs) || len(s.U) != len(p.Controls) || len(s.W) != others {
 		return fmt.Errorf("the sample has %d outputs, %d controls and %d disturbances, but the problem has %d, %d and %d",
-			len(s.X), len(s.U), len(s.W), len(p.Outputs), len(p.Controls), len(p.Disturbances))
+			len(s.X), len(s.U), len(s.W), len(p.Outputs), len(p.Controls), others)
 	}
 	d.row = append(append(append(append(d.row[:0], s.T), s.X...), s.U...), s.W...)
 	return d.rows.Add(d.row)

@@ -27,6 +27,8 @@ type designer struct {
 	settings Settings
 	family   *family.Family
 	wanted   assess.Wanted
+	// lenient is set if the limit on the noise gain is a default that may give way.
+	lenient bool
 
 	task   *shape.Task
 	result Result
@@ -73,7 +75,13 @@ func (d *designer) run(ctx context.Context) (*Result, error) {
 			Advice: "shorten loop.period"})
 		return r, nil
 	}
-	if floor := d.task.NoiseFloor(); floor > d.wanted.Noise {
+	floor := d.task.NoiseFloor()
+	if d.lenient && d.wanted.Noise < usefulNoise*floor {
+		d.wanted.Noise = usefulNoise * floor
+		r.Notes = append(r.Notes, "the test moved the controls little against the sensor noise, so the default limit on the noise gain was "+
+			"raised to what a useful loop needs; set loop.noise_gain for a quieter or a faster one")
+	}
+	if floor > d.wanted.Noise {
 		d.refuseNoise(ctx, floor)
 	} else {
 		d.design(ctx)

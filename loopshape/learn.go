@@ -3,15 +3,15 @@ package loopshape
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
+	"math"
+	"slices"
 
 	"alphapi/internal/check/outputs/assess"
-	"alphapi/internal/check/shared/logged"
 	"alphapi/internal/design/outputs/family"
+	"alphapi/internal/fit/choose"
 	"alphapi/internal/fit/excitation"
 	"alphapi/internal/fit/feedback"
-	"alphapi/internal/fit/freeorder"
 	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/phrase"
@@ -28,7 +28,12 @@ func (d *Dataset) Learn(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := excitation.Varied(log, p.signals()); err != nil {
+	if len(s.Initial) > 0 {
+		log = log.Preceded(values(p.Controls, s.Initial, math.NaN()))
+	}
+	outside := assess.FindOutside(log, len(p.Controls), places(s.Setpoints, p.Outputs), s.OpenLoop, len(s.Initial) > 0)
+	log = log.Narrowed(len(p.signals()))
+	if err := excitation.Varied(log, p.signals(), len(p.Controls)); err != nil {
 		return nil, err
 	}
 	s.Period = cmp.Or(s.Period, log.Step)
@@ -37,26 +42,29 @@ func (d *Dataset) Learn(ctx context.Context) (*Result, error) {
 	}
 	r := Result{Data: new(d.rows.Totals), Notes: notes}
 	r.Data.Step = log.Step
-	found := feedback.InLog(log.Sample(feedbackRows), len(p.Controls))
-	if (found.Present || found.Pure) && !r.add(logged.Feedback(found, p.Controls)) {
+	var found feedback.Finding
+	if !s.OpenLoop {
+		found = feedback.InLog(log.Sample(feedbackRows), len(p.Controls))
+		found.Pure = found.Pure && outside[found.Control] == ""
+	}
+	if (found.Present || found.Pure) && !r.add(assess.Feedback(found, p.Controls)) {
 		return &r, nil
 	}
-	fit, err := freeorder.Fit(ctx, log, func(output, order int) {
-		s.Progress(fmt.Sprintf("fitting %s with order %d", p.Outputs[output], order))
-	})
-	if errors.Is(err, freeorder.ErrTooShort) {
-		err = fmt.Errorf("%w: %w; record for longer", ErrTooLittleData, err)
-	}
+	e, err := choose.Log{Log: log, Controls: len(p.Controls), Feedback: found.Present, Opened: !slices.Contains(outside, ""),
+		Progress: func(output, order int) {
+			s.Progress(fmt.Sprintf("fitting %s with order %d", p.Outputs[output], max(1, order)))
+		},
+	}.Fit(ctx)
 	if err != nil {
 		return nil, err
 	}
-	e := fit.Estimate(len(p.Controls))
 	for j := 0; found.Present && j < len(e.Effects); j++ {
 		feedback.Exogenous(e.Effects[j], e.Errors, len(p.Outputs))
 	}
 	designer := fromEstimate(p, s, e, r)
-	checks, _ := assess.Log{Estimate: e, Coverage: designer.family.Coverage, Feedback: found, Controls: p.Controls}.Check()
-	if !designer.result.add(checks...) {
+	evidence := assess.Log{Estimate: e, Coverage: designer.family.Coverage, Feedback: found, Controls: p.Controls, Outside: outside}
+	designer.result.NextTest = evidence.NextTest()
+	if checks, _ := evidence.Check(); !designer.result.add(checks...) {
 		return &designer.result, nil
 	}
 	return designer.run(ctx)
@@ -71,6 +79,7 @@ func fromEstimate(p Problem, s Settings, e *process.Estimate, start Result) *des
 	if s.NoiseGain == 0 {
 		d.wanted.Noise, d.wanted.NoiseInWords = noiseShare, "the noise gain times the sensor noise, against the control's logged spread,"
 		d.family.WeighByNoise(e)
+		d.lenient = e.FewMoves
 	}
 	for i, fit := range e.Fits {
 		if fit.Error > poorPrediction {
@@ -107,4 +116,24 @@ func (d *designer) setOperatingPoint(rest []float64) {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("the operating point of %s, %.6g, is outside its limits", name, v))
 		}
 	}
+}
+
+// places returns where each name is among all.
+func places(names, all []string) (found []int) {
+	for _, name := range names {
+		found = append(found, slices.Index(all, name))
+	}
+	return found
+}
+
+// values returns each name's entry, or otherwise.
+func values(names []string, entries map[string]float64, otherwise float64) (found []float64) {
+	for _, name := range names {
+		v, ok := entries[name]
+		if !ok {
+			v = otherwise
+		}
+		found = append(found, v)
+	}
+	return found
 }

@@ -72,6 +72,12 @@ type Settings struct {
 
 	// LinearInputs says that the logged inputs are samples of smooth signals, and not held.
 	LinearInputs bool
+	// Setpoints names the outputs whose setpoints were logged. A sample has them in W, after the disturbances.
+	Setpoints []string
+	// Initial has the values of some controls before each run, with the plant at rest.
+	Initial map[string]float64
+	// OpenLoop states that no feedback moved the controls.
+	OpenLoop bool
 	// MaxStep is the longest time step of a log that is not a gap. Zero judges each step
 	// against its neighbours.
 	MaxStep float64
@@ -133,7 +139,15 @@ func prepare(p Problem, given *Settings) (Settings, error) {
 		return s, verdict.Invalid("Outputs", "there are more outputs than controls, so they cannot all be held at setpoints; "+
 			"leave some out, or do without integral action")
 	}
-	err := cmp.Or(newton.Complete(s.Alpha, &s.Tolerance, &s.MaxIterations), dataset.ValidateTimes(s.Period, s.MaxStep),
+	for _, name := range slices.Sorted(maps.Keys(s.Initial)) {
+		if !slices.Contains(p.Controls, name) || !(math.Abs(s.Initial[name]) < 1e100) {
+			return s, verdict.Invalid("LogInitial", "%.70q must be a control, with a finite value", name)
+		}
+	}
+	if s.OpenLoop && s.Setpoints != nil {
+		return s, verdict.Invalid("Setpoints", "are for a log taken under feedback, but the log is stated to be open loop")
+	}
+	err := cmp.Or(verdict.Among("Setpoints", s.Setpoints, p.Outputs, "an output"), newton.Complete(s.Alpha, &s.Tolerance, &s.MaxIterations), dataset.ValidateTimes(s.Period, s.MaxStep),
 		verdict.Within(verdict.Bound{Field: "NoiseGain", Value: s.NoiseGain, Most: 1e100}))
 	if err != nil {
 		return s, err

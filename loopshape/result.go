@@ -19,6 +19,10 @@ type (
 	DataSummary = verdict.DataSummary
 	// Path describes how one control moves one output: its gain, lags and dead time.
 	Path = process.Path
+	// Ranges has those figures for the models that a log leaves plausible, each as a Range.
+	Ranges = process.Ranges
+	// Range is the least and the most of a figure.
+	Range = process.Range
 	// Resonance is a pair of complex poles in a Path.
 	Resonance = process.Resonance
 	// Prediction compares a logged output with the model's free runs.
@@ -89,6 +93,8 @@ type Details struct {
 	// PI is the best PI controller within the same limits. It is set for an accepted single
 	// loop with integral action, if there is one.
 	PI *PI `json:"pi,omitempty"`
+	// NextTest says what to record that would help most. It is set if a log was fitted.
+	NextTest string `json:"next_test,omitempty"`
 	// LeastPeak is a peak that was tried and passes, if the one asked for cannot be met.
 	// LeastNoiseGain is the like for the noise gain.
 	LeastPeak      float64 `json:"least_peak,omitempty"`

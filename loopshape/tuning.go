@@ -5,10 +5,15 @@ const (
 	// noiseShare is the part of a control's logged standard deviation that the noise gain
 	// times the sensor noise may reach, by default. More would wear the actuator.
 	noiseShare = 0.2
+	// usefulNoise is the least default noise gain after a small test, against the floor that integral action
+	// needs. It allows a loop about twice as quick as the plant.
+	usefulNoise = 2
 	// feedbackRows is the most rows in which feedback is looked for.
 	feedbackRows = 20_000
 	// mostPeak is the highest limit on the peaks. It leaves a gain margin of 1%.
 	mostPeak = 100
+	// mostNoise is the largest factor on the noise gain that is tried for advice.
+	mostNoise = 1e4
 	// longestDelay is the most periods of dead time in a model.
 	longestDelay = 1e6
 	// periodRatio is the most that the period may differ from a log's step, either way.

@@ -29,7 +29,7 @@ func decode(name string, root *value) (*File, error) {
 	if root.get("outputs").given() {
 		steps = []func(*File){
 			d.withoutStates, d.signals, d.operatingPoint, d.settings, d.simulation, d.log, d.recording, d.loop,
-			d.shaping, d.process,
+			d.shaping, d.test, d.process,
 		}
 	}
 	// Each step may rely on those before it having succeeded.

@@ -40,11 +40,16 @@ var format2Keys = []string{"operating_point", "solver.method", "solver.plain", "
 // format3Keys are the keys that format 2 does not have.
 var format3Keys = []string{"loop", "limits", "outputs"}
 
+// format4Keys are the keys that format 3 does not have.
+var format4Keys = []string{"log.setpoints", "log.initial", "log.open_loop"}
+
 // Version returns the earliest format that can hold the file, which is the one
 // that MarshalJSON states.
 func (f *File) Version() int {
 	given := func(key string) bool { return f.root.find(key).given() }
 	switch p := f.Problem; {
+	case slices.ContainsFunc(format4Keys, given):
+		return 4
 	case slices.ContainsFunc(format3Keys, given) || f.Log.Positions != nil || max(len(p.Controls), len(p.Disturbances)) > solver.MaxInputs:
 		return 3
 	case p.AutoBasis || len(p.States) > solver.MaxStates || slices.ContainsFunc(format2Keys, given):

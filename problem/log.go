@@ -10,7 +10,7 @@ import (
 func (d *decoder) log(f *File) {
 	p := f.Problem
 	table := d.table(f.root.get("log"), "columns", "time_unit", "decimal", "date_order", "encoding", "sheet", "sample_time",
-		"between_rows", "rates", "unlogged")
+		"between_rows", "rates", "unlogged", "setpoints", "initial", "open_loop")
 	f.Log = logfile.Layout{States: p.States, Controls: p.Controls, Disturbances: p.Disturbances}
 	o := &f.Log.Options
 	for _, option := range []struct {
@@ -29,17 +29,41 @@ func (d *decoder) log(f *File) {
 	columns := d.table(table.get("columns"), slices.Concat([]string{"t"}, p.States, p.Controls, p.Disturbances)...)
 	o.Columns = map[string]string{}
 	for _, name := range columns.names() {
-		v := columns.get(name)
-		if v.kind != isNumber {
-			o.Columns[name] = d.text(v)
-			continue
+		d.column(o, name, columns.get(name))
+	}
+}
+
+// column maps a signal to a heading or a position.
+func (d *decoder) column(o *logfile.Options, name string, v *value) {
+	if v.kind != isNumber {
+		o.Columns[name] = d.text(v)
+		return
+	}
+	if o.Positions == nil {
+		o.Positions = map[string]int{}
+	}
+	o.Positions[name] = d.count(v)
+	if err := o.Validate(); err != nil {
+		d.fail(v, "%v", err)
+	}
+}
+
+// test reads the keys of [log] that say how the plant was tested. Setpoints are read as further disturbances.
+func (d *decoder) test(f *File) {
+	p, s, table := f.Shaping.Problem, &f.Shaping.Settings, f.root.get("log")
+	s.OpenLoop = d.is(table.get("open_loop"), isSwitch) && table.get("open_loop").on
+	setpoints := d.table(table.get("setpoints"), p.Outputs...)
+	for _, name := range p.Outputs {
+		if v := setpoints.get(name); v.given() {
+			s.Setpoints = append(s.Setpoints, name)
+			f.Log.Disturbances = append(slices.Clip(f.Log.Disturbances), name+" setpoint")
+			d.column(&f.Log.Options, name+" setpoint", v)
 		}
-		if o.Positions == nil {
-			o.Positions = map[string]int{}
-		}
-		o.Positions[name] = d.count(v)
-		if err := o.Validate(); err != nil {
-			d.fail(v, "%v", err)
+	}
+	if initial := d.table(table.get("initial"), p.Controls...); initial.given() {
+		s.Initial = map[string]float64{}
+		for _, name := range initial.names() {
+			s.Initial[name] = d.number(initial.get(name))
 		}
 	}
 }

@@ -23,7 +23,7 @@ var (
 	}
 	outputKeys = []string{
 		"loop.peak", "loop.noise_gain", "loop.integral", "plant.transfer", "plant.C", "plant.delay",
-		"simulation.load", "simulation.setpoint",
+		"simulation.load", "simulation.setpoint", "log.setpoints", "log.initial", "log.open_loop",
 	}
 )
 

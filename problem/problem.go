@@ -16,7 +16,7 @@ import (
 
 // Format is the newest version of the problem format. A file is written in the
 // earliest that can hold it.
-const Format = 3
+const Format = 4
 
 // MaxSize is the limit on a problem file's size in bytes.
 const MaxSize = 1 << 20
@@ -92,6 +92,7 @@ var keys = map[string]string{
 	"BetweenRows": "log.between_rows", "Rates": "log.rates", "Unlogged": "log.unlogged",
 	"Period": "loop.period", "Limits": "limits",
 	"Outputs": "outputs", "Peak": "loop.peak", "NoiseGain": "loop.noise_gain",
+	"Setpoints": "log.setpoints", "LogInitial": "log.initial",
 	"TestDisturbance": "simulation.test_disturbance",
 }
 

@@ -17,9 +17,14 @@ type ExcitationError struct {
 	Terms []string
 	// Cause says what is wrong with the logs.
 	Cause string
+	// Advice, if it is not empty, takes the place of the usual.
+	Advice string
 }
 
 func (e *ExcitationError) Error() string {
+	if e.Advice != "" {
+		return "poor excitation: " + e.Cause + "; " + e.Advice
+	}
 	return fmt.Sprintf(
 		"poor excitation: %s, so these terms cannot be identified: %s; drive every input with its own test signal, on top of any feedback, "+
 			"add runs from other initial states, or remove the terms",
@@ -71,6 +76,16 @@ func Names(field string, most int, measured, controls, disturbances []string) er
 				return Invalid(field, "the name %q is empty or used twice", name)
 			}
 			seen = append(seen, name)
+		}
+	}
+	return nil
+}
+
+// Among returns a *FieldError unless each name is one of those allowed, which are of a kind, and is given once.
+func Among(field string, names, allowed []string, kind string) error {
+	for k, name := range names {
+		if !slices.Contains(allowed, name) || slices.Contains(names[:k], name) {
+			return Invalid(field, "%.70q is not %s, or is given twice", name, kind)
 		}
 	}
 	return nil

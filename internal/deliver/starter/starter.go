@@ -48,7 +48,7 @@ func starter(c logfile.Contents, o logfile.Options) string {
 	}
 	fmt.Fprintf(&text, "\n[log]\ncolumns = { %s }\n", strings.Join(columns, ", "))
 	if r.setpoint != nil {
-		fmt.Fprintf(&text, "# The setpoint looks to be %s.\n", key(c, *r.setpoint))
+		fmt.Fprintf(&text, "setpoints = { %s = %s }\n", names[2], key(c, *r.setpoint))
 	}
 	for _, option := range [][2]string{{"sheet", o.Sheet}, {"decimal", o.Decimal}, {"encoding", o.Encoding}} {
 		if option[1] != "" {

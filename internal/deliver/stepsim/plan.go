@@ -66,9 +66,11 @@ type Test struct {
 	loadTime       float64
 
 	problem loopshape.Problem
-	steady  map[string]float64
-	noise   []float64
-	seed    uint64
+	// logged names the outputs whose setpoints the log has.
+	logged []string
+	steady map[string]float64
+	noise  []float64
+	seed   uint64
 }
 
 // New plans a run of a problem with outputs and a plant. With no loop, the controls take
@@ -78,7 +80,7 @@ func New(f *problem.File, loop *Loop, o Options) (*Test, error) {
 	if len(p.Disturbances) > 0 {
 		return nil, fmt.Errorf("%s: a [plant] with outputs has no path from the disturbances; leave them out to simulate it", f.Name)
 	}
-	t := &Test{plant: f.Shaping.Plant, problem: p, steady: p.OperatingPoint, noise: s.Noise, seed: o.Seed}
+	t := &Test{plant: f.Shaping.Plant, problem: p, steady: p.OperatingPoint, noise: s.Noise, seed: o.Seed, logged: f.Shaping.Settings.Setpoints}
 	if o.Noise != nil {
 		t.noise = slices.Repeat([]float64{*o.Noise}, len(p.Outputs))
 	}

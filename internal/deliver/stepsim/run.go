@@ -80,6 +80,9 @@ func (t *Test) Run(ctx context.Context, visit func(sim.Sample) error) (Measureme
 		u, limited := t.controls(feedback, now)
 		if k%t.row == 0 {
 			row := sim.Sample{T: now, X: t.absolute(y, t.problem.Outputs), U: t.absolute(u, t.problem.Controls)}
+			for _, name := range t.logged {
+				row.W = append(row.W, t.steady[name]+t.setpoint[slices.Index(t.problem.Outputs, name)])
+			}
 			if err := visit(row); err != nil {
 				return m, err
 			}

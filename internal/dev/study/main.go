@@ -17,7 +17,8 @@ var studies = []struct {
 	name string
 	run  func(context.Context) error
 }{{"campaign", campaignStudy}, {"alpha", alphaStudy}, {"noise", noiseStudy}, {"misleading", misleadingStudy}, {"exact", exactStudy},
-	{"conditioning", conditioningStudy}, {"nonlinear", nonlinearStudy}, {"paper", paperStudy}, {"outputs", outputsStudy}}
+	{"conditioning", conditioningStudy}, {"nonlinear", nonlinearStudy}, {"paper", paperStudy}, {"outputs", outputsStudy},
+	{"everyday", everydayStudy}}
 
 func main() {
 	if len(os.Args) == 3 && os.Args[1] == "rigs" {

@@ -1,6 +1,7 @@
 package excitation
 
 import (
+	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -49,8 +50,8 @@ func inputColumns(l *record.Log) (linalg.Columns, []float64) {
 }
 
 // Varied returns an *ExcitationError unless every signal of a log moves, and each input
-// moves apart from the others. Names labels the signals.
-func Varied(log *record.Log, names []string) error {
+// moves apart from the others. Names labels the signals, and so many of the inputs are controls.
+func Varied(log *record.Log, names []string, controls int) error {
 	var flat, tied []string
 	lower, upper := log.Range()
 	for k, name := range names {
@@ -59,7 +60,13 @@ func Varied(log *record.Log, names []string) error {
 		}
 	}
 	if flat != nil {
-		return &verdict.ExcitationError{Terms: flat, Cause: "there is no change in " + phrase.List(flat, 6)}
+		e := &verdict.ExcitationError{Terms: flat, Cause: "there is no change in " + phrase.List(flat, 6)}
+		e.Advice = "check that the columns are the right ones, and leave out a disturbance that stayed as it was"
+		if k := slices.Index(names, flat[0]); k >= log.States && k < log.States+controls {
+			e.Advice = fmt.Sprintf("if %s was stepped as the log began, with the plant at rest, give its value before that: "+
+				"add initial = { %[1]s = 0 } under [log], with that value for 0; otherwise record a step in it", flat[0])
+		}
+		return e
 	}
 	for _, j := range Confounded(log, true) {
 		tied = append(tied, names[log.States+j])

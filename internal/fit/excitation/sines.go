@@ -19,6 +19,8 @@ const (
 	lineShare = 0.99
 	// lineWidth is the number of bins on each side of a line that a Hann window spreads it to.
 	lineWidth = 3
+	// fewestTurns is the fewest periods of a sine in the log.
+	fewestTurns = 2
 	// abrupt is how many times its mean change a signal moves in one row, if it has a step.
 	// A sum of sines reaches about 3, and Gaussian noise 5.
 	abrupt = 10
@@ -36,6 +38,10 @@ func FewSines(u []float64) bool {
 	var energy []float64
 	for _, v := range fourier.NewFFT(len(x)).Coefficients(nil, window.Hann(x)) {
 		energy = append(energy, real(v)*real(v)+imag(v)*imag(v))
+	}
+	// What turns less often than this is a transient, which has a part at every frequency.
+	if floats.MaxIdx(energy) < fewestTurns {
+		return false
 	}
 	total := floats.Sum(energy)
 	for range fewLines {

@@ -9,7 +9,6 @@ import (
 
 	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/jackknife"
-	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/lti"
 )
@@ -41,25 +40,32 @@ func (m *Model) Estimate(controls int) *process.Estimate {
 	if m.Rival != nil {
 		e.Plausible = append(e.Plausible, samplers(m.Rival)...)
 	}
-	var unexplained []float64
+	e.Slow = process.SlowOverLog / (m.Step * float64(m.Rows))
+	if inputs := len(m.Mean) - len(m.Outputs); inputs > controls {
+		e.Disturbed = sampler(m.Plant(m.Outputs, inputs).From(controls))
+	}
 	quiet := true
 	for i, noise := range m.Noise() {
-		e.Paths = append(e.Paths, m.paths(i, controls)...)
+		e.Paths = append(e.Paths, m.paths(m.Outputs, i, controls)...)
 		e.Fits = append(e.Fits, process.Fit{Order: m.Outputs[i].Order(), Noise: linalg.Bounded(noise), Prediction: m.Predict(i)})
 		missed := m.Missed(i)
-		unexplained = append(unexplained, math.Sqrt(max(0, missed*missed-noise*noise)))
+		e.Missed = append(e.Missed, math.Sqrt(max(0, missed*missed-noise*noise)))
 		quiet = quiet && missed/m.Deviation[i] < quietLevel
+	}
+	// The furthest of twenty draws is about three standard errors out.
+	for _, draw := range slices.Concat(m.Draws(1.5), m.Draws(-1.5)) {
+		for i := range draw {
+			for j, other := range m.paths(draw, i, controls) {
+				e.Paths[i*controls+j].Widen(other)
+			}
+		}
 	}
 	if quiet {
 		return e
 	}
 	e.Errors, e.Effects = m.Innovations(controls)
-	outputs := len(m.Outputs)
-	if slices.ContainsFunc(lti.Span(0, outputs), func(i int) bool { return lagged.Unsteady(e.Errors, i) }) {
-		e.Distrust = "change their size in the course of the log"
-	}
-	if lagged.Depends(e.Errors, outputs).Found() {
-		e.Distrust = "still depend on the inputs"
+	e.Distrust = process.Distrust(e.Errors, len(m.Outputs))
+	if e.Distrust == process.Dependent {
 		if arx, ok := m.ARX(controls); ok {
 			e.Remote = append(e.Remote, sampler(arx))
 		}
@@ -68,14 +74,14 @@ func (m *Model) Estimate(controls int) *process.Estimate {
 	// plant that grows magnify its noise, so they are no measure of the model.
 	if e.Distrust != "" && lti.Growth(e.Nominal(m.Step).Core.Poles())*float64(m.Rows) < process.SlowOverLog {
 		copy(e.Plausible, samplers(m.Draws(jackknife.Confidence)...))
-		e.Unexplained = unexplained
+		e.Unexplained = e.Missed
 	}
 	return e
 }
 
 // paths describes how each control moves output i.
-func (m *Model) paths(i, controls int) (paths []process.Path) {
-	t := m.Outputs[i]
+func (m *Model) paths(outputs []Transfer, i, controls int) (paths []process.Path) {
+	t := outputs[i]
 	for j, b := range t.B[:controls] {
 		b = floats.ScaleTo(slices.Clone(b), m.Deviation[i]/m.Deviation[len(m.Outputs)+j], b)
 		paths = append(paths, process.SampledPath(t.A, b, t.Delay[j], m.Step, m.Step*float64(m.Rows)/process.SlowOverLog))

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"alphapi/internal/clean/record"
+	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/lti"
@@ -215,27 +216,17 @@ func (m *Model) ARX(inputs int) (p lti.Ported, ok bool) {
 // Rest returns the signals, in the rig's units, at which the model rests nearest to
 // the log's mean.
 func (m *Model) Rest() []float64 {
-	p := len(m.Outputs)
-	balance, offset := linalg.NewColumns(p+len(m.Mean), len(m.Mean)), make([]float64, p+len(m.Mean))
+	var balances [][]float64
 	for i, t := range m.Outputs {
-		row := make([]float64, len(m.Mean))
+		o, row := m.outputs[i], make([]float64, len(m.Mean)+1)
 		row[i] = floats.Sum(t.A)
 		for j, b := range t.B {
-			row[p+j] = -floats.Sum(b)
+			row[len(m.Outputs)+j] = -floats.Sum(b)
 		}
-		o, size := m.outputs[i], max(linalg.Norm(row), 1e-100)
 		for _, run := range o.runs {
-			offset[i] += floats.Sum(t.imbalance(run)[o.skip:]) / float64(o.rows()) / size
+			row[len(m.Mean)] += floats.Sum(t.imbalance(run)[o.skip:]) / float64(o.rows())
 		}
-		floats.Scale(1/size, row)
-		balance.SetRow(i, row)
+		balances = append(balances, row)
 	}
-	// A slight pull towards the mean picks the nearest.
-	for k, column := range balance {
-		column[p+k] = 1e-4
-	}
-	rest := linalg.Solve(balance, offset).Solutions[0]
-	floats.Mul(rest, m.Deviation)
-	floats.Add(rest, m.Mean)
-	return rest
+	return process.Rest(balances, m.Mean, m.Deviation)
 }

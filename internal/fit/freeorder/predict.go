@@ -19,8 +19,8 @@ const (
 	// rowsPerPole is the fewest rows in a free run for each pole, so that it cannot live
 	// off its fitted start.
 	rowsPerPole = 25
-	// shownStretches and shownPoints bound what is kept for a plot.
-	shownStretches, shownPoints = 10, 100
+	// shownStretches bounds what is kept for a plot.
+	shownStretches = 10
 )
 
 // Predict makes the free runs of output i.
@@ -65,19 +65,10 @@ func (m *Model) freeRuns(i, horizon int) (p process.Prediction, deviation float6
 			missed += floats.Dot(miss, miss)
 			moved += stat.PopVariance(logged, nil) * float64(len(logged))
 			if len(p.Stretches) < shownStretches {
-				p.Stretches = append(p.Stretches, m.stretch(i, from, logged, miss))
+				p.Stretches = append(p.Stretches, process.NewStretch(logged, miss, from, m.Step, m.Mean[i], m.Deviation[i]))
 			}
 		}
 	}
 	p.Error, p.Horizon = math.Sqrt(linalg.Ratio(missed, moved)), m.Step*float64(min(horizon, o.rows()))
 	return p, m.Deviation[i] * math.Sqrt(missed/float64(o.rows()))
-}
-
-func (m *Model) stretch(i, from int, logged, miss []float64) (s process.Stretch) {
-	for k := 0; k < len(logged); k += 1 + len(logged)/shownPoints {
-		s.Time = append(s.Time, m.Step*float64(from+k))
-		s.Logged = append(s.Logged, m.Mean[i]+m.Deviation[i]*logged[k])
-		s.Predicted = append(s.Predicted, linalg.Bounded(m.Mean[i]+m.Deviation[i]*(logged[k]-miss[k])))
-	}
-	return s
 }

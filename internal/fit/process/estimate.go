@@ -1,7 +1,12 @@
 package process
 
 import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
 	"alphapi/internal/kernel/lagged"
+	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/lti"
 )
 
@@ -19,11 +24,19 @@ type Estimate struct {
 	Step         float64
 	// Deviation has each signal's standard deviation, and Rest its value where the model rests.
 	Deviation, Rest []float64
+	// Span has each signal's range, if FewMoves is set.
+	Span []float64
 
 	// The peaks must be met on the Nominal and the Plausible models. The loop must be stable on
 	// the Remote ones, and on the Extreme ones, which no design looks at.
 	Nominal                    Sampler
 	Plausible, Remote, Extreme []Sampler
+	// Disturbed is the nominal model from the other inputs. It is nil if there are none.
+	Disturbed Sampler
+	// Slow is the rate, per second, below which a mode is taken for an integrator.
+	Slow float64
+	// FewMoves is set if the log has too few to be divided into folds, so that the models come from its likelihood.
+	FewMoves bool
 	// Doubt returns each path's confidence radius at some angles, in radians per row.
 	Doubt func(angles []float64) [][]float64
 	// Paths has an element for each control, for each output in turn, and Fits one for each output.
@@ -40,6 +53,8 @@ type Estimate struct {
 	// the loop must allow for. Distrust then says what is wrong with the errors.
 	Unexplained []float64
 	Distrust    string
+	// Missed is what free runs miss of each output, beyond its sensor's noise.
+	Missed []float64
 }
 
 // Fit describes the model of one logged output.
@@ -66,4 +81,52 @@ type Stretch struct {
 	Time      []float64 `json:"t"`
 	Logged    []float64 `json:"logged"`
 	Predicted []float64 `json:"predicted"`
+}
+
+// shownPoints bounds what is kept of a stretch for a plot.
+const shownPoints = 200
+
+// NewStretch thins a logged output and what a free run misses of it. They start so many rows in, and
+// are in units of a deviation about a mean.
+func NewStretch(logged, miss []float64, from int, step, mean, deviation float64) (s Stretch) {
+	for k := 0; k < len(logged); k += 1 + len(logged)/shownPoints {
+		s.Time = append(s.Time, step*float64(from+k))
+		s.Logged = append(s.Logged, mean+deviation*logged[k])
+		s.Predicted = append(s.Predicted, linalg.Bounded(mean+deviation*(logged[k]-miss[k])))
+	}
+	return s
+}
+
+// Rest returns the signals nearest to their mean at which a model rests. Each balance has a weight for
+// each signal, in deviations about the mean, and then what the weighted sum is at rest.
+func Rest(balances [][]float64, mean, deviation []float64) []float64 {
+	p, n := len(balances), len(mean)
+	columns, offset := linalg.NewColumns(p+n, n), make([]float64, p+n)
+	for i, balance := range balances {
+		size := max(linalg.Norm(balance[:n]), 1e-100)
+		columns.SetRow(i, floats.ScaleTo(make([]float64, n), 1/size, balance[:n]))
+		offset[i] = balance[n] / size
+	}
+	// A slight pull towards the mean picks the nearest.
+	for k, column := range columns {
+		column[p+k] = 1e-4
+	}
+	rest := linalg.Solve(columns, offset).Solutions[0]
+	floats.Mul(rest, deviation)
+	floats.Add(rest, mean)
+	return rest
+}
+
+// Dependent is the Distrust of errors that the inputs help to predict.
+const Dependent = "still depend on the inputs"
+
+// Distrust says what is wrong with so many outputs' errors, or nothing if they are steady noise.
+func Distrust(errors lagged.Data, outputs int) string {
+	switch {
+	case lagged.Depends(errors, outputs).Found():
+		return Dependent
+	case slices.ContainsFunc(lti.Span(0, outputs), func(i int) bool { return lagged.Unsteady(errors, i) }):
+		return "change their size in the course of the log"
+	}
+	return ""
 }

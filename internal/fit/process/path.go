@@ -2,11 +2,9 @@ package process
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/mat"
@@ -35,6 +33,8 @@ type Path struct {
 	DeadTime       float64     `json:"dead_time"`
 	// Unclear is set if the log does not tell this path from none.
 	Unclear bool `json:"unclear,omitempty"`
+	// Ranges is set if the path was fitted.
+	Ranges *Ranges `json:"ranges,omitempty"`
 }
 
 // Resonance is a pair of complex poles or zeros.
@@ -165,36 +165,4 @@ func SampledPath(a, b poly.Poly, delay int, step, duration float64) Path {
 	p := describe(real(factor), poles, zeros, 1/duration)
 	p.DeadTime = linalg.Bounded(max(0, late) * step)
 	return p
-}
-
-// String writes the path without its names.
-func (p Path) String() string {
-	if p.Gain == 0 && p.TimeConstants == nil && p.Resonances == nil {
-		return "no effect"
-	}
-	if p.Unclear {
-		return "no effect that the log shows clearly"
-	}
-	parts := []string{fmt.Sprintf("gain %.3g%s", p.Gain, strings.Repeat(" per second", p.Integrators))}
-	if p.Integrators > 0 {
-		parts = append(parts, "integrating")
-	}
-	times := func(values []float64, positive, negative string) {
-		for _, v := range values {
-			parts = append(parts, fmt.Sprintf("%s %.3g s", map[bool]string{true: positive, false: negative}[v > 0], math.Abs(v)))
-		}
-	}
-	times(p.TimeConstants, "time constant", "unstable with time constant")
-	for _, r := range p.Resonances {
-		kind := "resonance"
-		if r.Damping > math.Sqrt2/2 {
-			kind = "two lags"
-		}
-		parts = append(parts, fmt.Sprintf("%s at %.3g rad/s with damping %.2g", kind, r.Frequency, r.Damping))
-	}
-	for _, r := range p.Antiresonances {
-		parts = append(parts, fmt.Sprintf("antiresonance at %.3g rad/s with damping %.2g", r.Frequency, r.Damping))
-	}
-	times(p.Leads, "lead", "inverse response")
-	return strings.Join(append(parts, fmt.Sprintf("dead time %.3g s", p.DeadTime)), ", ")
 }

@@ -5,10 +5,8 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"alphapi/internal/kernel/linalg"
-
 	"gonum.org/v1/gonum/cmplxs"
-	"gonum.org/v1/gonum/mat"
+	lapackgonum "gonum.org/v1/gonum/lapack/gonum"
 )
 
 // Matrix is a system's value at one frequency. gonum's complex matrices have no
@@ -119,21 +117,47 @@ func (a Matrix) Norm() float64 {
 		det := cmplx.Abs(a.Data[0]*a.Data[3]-a.Data[1]*a.Data[2]) / whole / whole
 		return whole * math.Sqrt((1+math.Sqrt(max(0, 1-4*det*det)))/2)
 	}
-	// The real form of aᴴa has each of its eigenvalues twice.
-	n := a.Columns
-	gram := mat.NewSymDense(2*n, nil)
-	for j := range n {
-		for k := j; k < n; k++ {
-			var sum complex128
-			for i := range a.Rows {
-				sum += cmplx.Conj(a.At(i, j)) * a.At(i, k)
-			}
-			gram.SetSym(j, k, real(sum))
-			gram.SetSym(n+j, n+k, real(sum))
-			gram.SetSym(j, n+k, -imag(sum))
-			gram.SetSym(k, n+j, imag(sum))
+	gram := NewMatrix(a.Columns, a.Columns)
+	for i := range a.Rows {
+		for j, v := range a.Row(i) {
+			subtract(gram.Row(j), complex(-real(v)/whole/whole, imag(v)/whole/whole), a.Row(i))
 		}
 	}
-	_, greatest := linalg.EigenRange(gram)
-	return math.Sqrt(greatest)
+	return whole * math.Sqrt(gram.greatestEigenvalue())
+}
+
+// greatestEigenvalue returns that of a Hermitian matrix, which it overwrites. Householder's
+// reflections make it tridiagonal, and the moduli of that have the same eigenvalues.
+func (a Matrix) greatestEigenvalue() float64 {
+	n := a.Rows
+	diagonal, beside, work := make([]float64, n), make([]float64, n), make([]complex128, n)
+	for k := range n {
+		v, p := a.Row(k)[k+1:], work[k+1:]
+		diagonal[k], beside[k] = real(a.At(k, k)), Matrix{Data: v}.Frobenius()
+		if len(v) < 2 || beside[k] < 1e-100 {
+			continue
+		}
+		for i, x := range v {
+			v[i] = cmplx.Conj(x)
+		}
+		first := cmplx.Abs(v[0])
+		v[0] += cmplx.Rect(beside[k], cmplx.Phase(v[0]))
+		scale, half := complex(1/(beside[k]*(beside[k]+first)), 0), complex(0, 0)
+		for i := range v {
+			p[i] = 0
+			for j, x := range a.Row(k + 1 + i)[k+1:] {
+				p[i] += scale * x * v[j]
+			}
+			half += cmplx.Conj(v[i]) * p[i] * scale / 2
+		}
+		subtract(p, half, v)
+		for i := range v {
+			row := a.Row(k + 1 + i)[k+1:]
+			for j := range row {
+				row[j] -= v[i]*cmplx.Conj(p[j]) + p[i]*cmplx.Conj(v[j])
+			}
+		}
+	}
+	lapackgonum.Implementation{}.Dsterf(n, diagonal, beside)
+	return slices.Max(diagonal)
 }

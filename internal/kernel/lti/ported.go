@@ -72,6 +72,18 @@ func (p Ported) InUnits(inputs, outputs []float64) Ported {
 	return p
 }
 
+// From returns the plant without its first so many inputs.
+func (p Ported) From(first int) Ported {
+	out, kept := Ported{Inputs: p.Inputs - first}, []int{}
+	for k, port := range p.Ports {
+		if port.Input >= first {
+			out.Ports, kept = append(out.Ports, Port{port.Input - first, port.Delay}), append(kept, k)
+		}
+	}
+	out.Core = p.Core.Between(Selection(kept, len(p.Ports)).T(), nil)
+	return out
+}
+
 // LongestDelay returns the longest of the ports' delays.
 func (p Ported) LongestDelay() (longest float64) {
 	for _, port := range p.Ports {

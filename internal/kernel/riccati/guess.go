@@ -36,3 +36,40 @@ func Guess(p Problem) *mat.Dense {
 	}
 	return e.rescale(&solution, -1, -1)
 }
+
+// Nearby returns Guess for problems next to one whose P is known. It takes one Newton step with that
+// problem's closed loop, so its error goes as the square of the distance.
+func Nearby(base Problem, p *mat.Dense) func(Problem) *mat.Dense {
+	terms := func(e Problem) (residual, closed *mat.Dense) {
+		var pushed, gain, drift mat.Dense
+		residual, closed = &mat.Dense{}, &mat.Dense{}
+		pushed.Mul(e.Inputs.T(), p)
+		if !linalg.InRange(e.R) || !linalg.Usable(gain.Solve(e.R, &pushed)) {
+			return nil, nil
+		}
+		closed.Mul(e.Inputs, &gain)
+		closed.Sub(e.A, closed)
+		drift.Mul(p, e.A)
+		residual.Mul(pushed.T(), &gain)
+		residual.Sub(e.Q, residual)
+		residual.Add(residual, &drift)
+		residual.Add(residual, drift.T())
+		return residual, closed
+	}
+	if p == nil {
+		return Guess
+	}
+	before, closed := terms(base)
+	schur := linalg.NewSchur(closed)
+	return func(e Problem) *mat.Dense {
+		residual, _ := terms(e)
+		if schur == nil || residual == nil {
+			return Guess(e)
+		}
+		// The known P's own residual would otherwise pass for a change.
+		residual.Sub(residual, before)
+		step := schur.Lyapunov(residual)
+		step.Add(step, p)
+		return step
+	}
+}

@@ -1,15 +1,20 @@
 package assess
 
 import (
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"fmt"
 	"math"
 
 	"alphapi/internal/check/shared/logged"
+	"alphapi/internal/clean/record"
 	"alphapi/internal/fit/excitation"
 	"alphapi/internal/fit/feedback"
 	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/lti"
 	"alphapi/internal/verdict"
 )
 
@@ -19,6 +24,35 @@ type Log struct {
 	Coverage *excitation.Coverage
 	Feedback feedback.Finding
 	Controls []string
+	// Outside has, for each control, what moved it apart from feedback, if that is known.
+	Outside []Outside
+}
+
+// Outside is a signal that moved a control and did not come from the outputs, in words.
+type Outside string
+
+// The outside signals.
+const (
+	Stated   Outside = "log.open_loop states that no feedback moved the controls"
+	Setpoint Outside = "the setpoint moved the controls more than disturbances did"
+	Held     Outside = "the controls were held while the outputs moved, which leaves the loop open"
+)
+
+// FindOutside returns that of each control. The log's last signals are the setpoints of the listed outputs.
+// Rested says that the controls before the log were stated.
+func FindOutside(log *record.Log, controls int, steered []int, openLoop, rested bool) []Outside {
+	d, found := log.Series(lti.Span(0, log.Width-1)), make([]Outside, controls)
+	for j := range found {
+		switch {
+		case openLoop:
+			found[j] = Stated
+		case feedback.Steered(d, log.States+j, steered, rested):
+			found[j] = Setpoint
+		case feedback.Saturated(d, log.States+j, log.States):
+			found[j] = Held
+		}
+	}
+	return found
 }
 
 // Check tests what the log can vouch for, whatever the controller.
@@ -26,7 +60,7 @@ func (l Log) Check() (checks []verdict.Check, passed bool) {
 	if l.Errors == nil {
 		return nil, true
 	}
-	return verdict.Run(l, responds, causes)
+	return verdict.Run(l, responds, causes, reproduces)
 }
 
 // pair returns the rows of output i and then control j.
@@ -69,7 +103,10 @@ func causes(l Log) *verdict.Check {
 	}
 	values := l.Nominal(l.Step).Sweep(angles)
 	for j, name := range l.Controls {
-		if l.Feedback.Traced(j) {
+		if l.Outside[j] != "" && len(l.Controls) == 1 {
+			c.Detail = string(l.Outside[j])
+		}
+		if l.Outside[j] != "" || l.Feedback.Traced(j) {
 			continue
 		}
 		var evidence float64
@@ -82,10 +119,45 @@ func causes(l Log) *verdict.Check {
 		}
 		c.Value = min(c.Value, linalg.Bounded(evidence))
 		if c.Passed && !(c.Value > c.Limit) {
-			c.Passed, c.Advice = false, logged.TestSignalAdvice(name)
+			c.Passed, c.Advice = false, verdict.Either("if no controller moved "+name+", add open_loop = true under [log]",
+				"if one did, name its logged setpoint in log.setpoints", logged.TestSignalAdvice(name))
 			c.Detail = fmt.Sprintf("the log does not show whether %s moves the outputs or follows them: it has no steps with a clear "+
 				"response, and the model could be the inverse of a controller that read another sensor", name)
 		}
 	}
+	return c
+}
+
+// reproduces tests that a model from a few moves follows the log in a free run. Its fit does not show
+// that, as the drift may take any part.
+func reproduces(l Log) *verdict.Check {
+	if !l.FewMoves {
+		return nil
+	}
+	c := &verdict.Check{Name: "reproduces", Limit: 1, Advice: "let the plant settle, keep it from disturbances, and then " + l.NextTest()}
+	for _, fit := range l.Fits {
+		var logged, predicted, times []float64
+		for _, s := range fit.Stretches {
+			logged, predicted, times = append(logged, s.Logged...), append(predicted, s.Predicted...), append(times, s.Time...)
+		}
+		// A steady drift is no fault of the model.
+		miss := floats.SubTo(predicted, predicted, logged)
+		level, slope := stat.LinearRegression(times, miss, nil, false)
+		floats.AddScaled(miss, -slope, times)
+		floats.AddConst(-level, miss)
+		c.Value = max(c.Value, linalg.Ratio(stat.StdDev(miss, nil), stat.StdDev(logged, nil)))
+	}
+	c.Passed, c.Detail = c.Value < c.Limit, "the model's own free run follows the log"
+	if !c.Passed {
+		c.Detail = "the model's own free run contradicts the log: it is further from it than a straight line is"
+	}
+	return c
+}
+
+// Feedback is the check on a log that was taken under feedback.
+func Feedback(found feedback.Finding, controls []string) verdict.Check {
+	c := logged.Feedback(found, controls)
+	c.Advice = verdict.Either("if the setpoint moved, name its column in log.setpoints", fmt.Sprintf("if the loop was switched on from "+
+		"rest, do that and add initial = { %s = 0 } under [log], with the value before for 0", controls[found.Control]), c.Advice)
 	return c
 }

@@ -42,7 +42,7 @@ func Fitted(e *process.Estimate, period float64, q, r mat.Symmetric) *Family {
 	outputs := len(e.Fits)
 	spread := e.Deviation[outputs:][:len(e.Paths)/outputs]
 	f := newFamily(period, unitsOf(r, spread), unitsOf(q, e.Deviation[:outputs]))
-	f.Slow, f.Shared = process.SlowOverLog*period/(e.Step*float64(e.Rows)), fittedShared
+	f.Slow, f.Shared = e.Slow*period, fittedShared
 	held := func(models ...process.Sampler) (plants []lti.Ported) {
 		for _, model := range models {
 			plants = append(plants, model(period).InUnits(f.Inputs, f.Outputs))

@@ -17,7 +17,7 @@ func (t *Task) Reduced(k lti.System, l Limits, most int) (smaller []lti.System) 
 	if balanced == nil {
 		return nil
 	}
-	full := t.score(k, l)
+	full := t.score(k, l, nil)
 	for order := 0; order <= len(balanced.Values) && len(smaller) < most; order++ {
 		small := balanced.Keep(order)
 		if rest != nil && order == 0 {
@@ -25,7 +25,7 @@ func (t *Task) Reduced(k lti.System, l Limits, most int) (smaller []lti.System) 
 		} else if rest != nil {
 			small = lti.Parallel(*rest, small)
 		}
-		if s := t.score(small, l); s.Excess(l) <= 1 && s.Error <= costOfOrder*full.Error {
+		if s := t.score(small, l, nil); s.Excess(l) <= 1 && s.Error <= costOfOrder*full.Error {
 			smaller = append(smaller, small)
 		}
 	}

@@ -17,6 +17,13 @@ type Score struct {
 	// periods. Without integral action it is the peak gain from the loads to the outputs.
 	// It is infinite for an unstable loop.
 	Error float64
+	Figures
+	// grid has the figures at each of the task's angles.
+	grid []Figures
+}
+
+// Figures are what the limits apply to.
+type Figures struct {
 	// Peak is the highest of S and T on the plausible models, and Noise that of KS.
 	Peak, Noise float64
 	// Unexcited is the largest |T| over what the log allows. Other is the like ratio for
@@ -32,8 +39,8 @@ func (s Score) Excess(l Limits) float64 {
 	return max(s.Peak/l.Peak, s.Noise/l.Noise, s.Unexcited, s.Other)
 }
 
-// score measures a controller that is given in the bilinear plane.
-func (t *Task) score(controller lti.System, l Limits) Score {
+// score measures a controller that is given in the bilinear plane, at some places of the grid. Nil stands for all.
+func (t *Task) score(controller lti.System, l Limits, places []int) Score {
 	if t.Progress != nil {
 		t.Progress()
 	}
@@ -45,33 +52,29 @@ func (t *Task) score(controller lti.System, l Limits) Score {
 	if math.IsInf(s.Error, 1) {
 		return s
 	}
+	// A controller with a growing mode of its own would be a needless hazard on a stable plant.
+	var hazard float64
+	if whole := places == nil; t.stable && (whole || places[0] == 0) {
+		if growth := lti.Growth(k.Poles()); growth > 1e-9 {
+			hazard = 1.05 + growth
+		}
+	}
+	if places == nil || !t.integral {
+		places = lti.Span(0, len(t.angles))
+	}
 	var load float64
-	delay := t.family.Nominal.LongestDelay()
-	for at, gain := range k.Sweep(t.angles) {
-		g, lag := t.nominal[at], t.angles[at]*delay
-		sensitivity := g.Mul(gain).Complement().Inverse()
-		ks, height := gain.Mul(sensitivity), peak(g, gain, lag)
-		s.Peak, s.Noise = max(s.Peak, height), max(s.Noise, t.family.WeighNoise(ks).Norm())
-		if lag > 1 {
-			// By the small-gain theorem, the loop is then as stable as on the coarse model.
-			s.Other = max(s.Other, t.approximate[at].Minus(g).Mul(ks).Norm())
+	response := lti.NewResponse(k)
+	s.grid = make([]Figures, len(t.angles))
+	for _, at := range places {
+		f, passed := t.figures(at, response.At(t.angles[at]), l)
+		if at == 0 {
+			f.Other = max(f.Other, hazard)
 		}
-		if t.stable && t.angles[at]*(t.family.DeadTime/t.family.Period+0.5) > math.Pi {
-			s.Other = max(s.Other, g.Mul(gain).Norm()/lateGain)
-		}
-		if !t.integral {
-			load = max(load, sensitivity.Mul(g).Norm())
-		}
-		if !l.Nominal {
-			t.scoreOthers(&s, at, gain, ks, height)
-		}
+		s.grid[at], load = f, max(load, passed)
+		s.Figures = Figures{max(s.Peak, f.Peak), max(s.Noise, f.Noise), max(s.Unexcited, f.Unexcited), max(s.Other, f.Other)}
 	}
 	if !t.integral {
 		s.Error = load
-	}
-	// A controller with a growing mode of its own would be a needless hazard on a stable plant.
-	if growth := lti.Growth(k.Poles()); t.stable && growth > 1e-9 {
-		s.Other = max(s.Other, 1.05+growth)
 	}
 	if math.IsNaN(s.Error + s.Peak + s.Noise + s.Other + s.Unexcited) {
 		return Score{Error: math.Inf(1)}
@@ -79,15 +82,43 @@ func (t *Task) score(controller lti.System, l Limits) Score {
 	return s
 }
 
-// scoreOthers adds one frequency's figures on the other models. Height is the nominal
-// model's peak there.
-func (t *Task) scoreOthers(s *Score, at int, gain, ks lti.Matrix, height float64) {
-	g, lag := t.nominal[at], t.angles[at]*t.family.Nominal.LongestDelay()
+// figures measures a controller's gain at one place of the grid. Without integral action, it also
+// returns the gain from the loads to the outputs.
+func (t *Task) figures(at int, gain lti.Matrix, l Limits) (f Figures, load float64) {
+	g, lag := t.nominal[at], t.angles[at]*t.delay
+	loop := g.Mul(gain)
+	sensitivity := loop.Complement().Inverse()
+	ks := gain.Mul(sensitivity)
+	f.Peak = peak(g, gain, lag)
+	if !math.IsInf(l.Noise, 1) || len(g.Data) <= 4 {
+		f.Noise = t.family.WeighNoise(ks).Norm()
+	} else {
+		f.Noise = t.family.WeighNoise(ks).Frobenius()
+	}
+	if lag > 1 {
+		// By the small-gain theorem, the loop is then as stable as on the coarse model.
+		f.Other = t.approximate[at].Minus(g).Mul(ks).Norm()
+	}
+	if t.stable && t.angles[at]*(t.family.DeadTime/t.family.Period+0.5) > math.Pi {
+		f.Other = max(f.Other, loop.Norm()/lateGain)
+	}
+	if !t.integral {
+		load = sensitivity.Mul(g).Norm()
+	}
+	if !l.Nominal {
+		t.addOthers(&f, at, gain, ks, l)
+	}
+	return f, load
+}
+
+// addOthers raises one frequency's figures from the nominal model's to those of all.
+func (t *Task) addOthers(s *Figures, at int, gain, ks lti.Matrix, l Limits) {
+	g, lag, height := t.nominal[at], t.angles[at]*t.delay, s.Peak
 	on := func(model []lti.Matrix, known float64) float64 {
-		// With several signals, a bound often spares the singular values.
-		if len(g.Data) > 4 && lag <= trustedLag {
+		// With several signals, a bound often shows that a model is far from the limit.
+		if len(g.Data) > 1 && lag <= trustedLag {
 			change := model[at].Minus(g).Mul(ks).Frobenius()
-			if height < known*(1-change) {
+			if height < max(known, farFromLimit*l.Peak)*(1-change) {
 				return known
 			}
 		}
@@ -135,7 +166,7 @@ func (t *Task) loadError(k lti.System) float64 {
 	closed := lti.Feedback(t.held, k)
 	_, m, p := t.held.Dims()
 	var sum, then, before float64
-	if closed.Transient(24, func(now float64, left *mat.Dense) {
+	if closed.Transient(max(10, 24/m), func(now float64, left *mat.Dense) {
 		size := floats.Norm(left.RawMatrix().Data[:m*p], 1)
 		sum += (now - then) * (size + before) / 2
 		then, before = now, size

@@ -8,6 +8,8 @@ import (
 	"sync"
 
 	"gonum.org/v1/gonum/optimize"
+
+	"alphapi/internal/kernel/sqp"
 )
 
 // Candidate is a point with its score.
@@ -19,182 +21,176 @@ type Candidate struct {
 // Within reports whether the candidate keeps within the limits, with some in reserve.
 func (c Candidate) Within(l Limits) bool { return c.Excess(l) <= (1+reserve)/2 }
 
-// objective is what a search lowers.
-type objective func(Score) float64
-
-// leastError is the load error, with a penalty of the given weight on any excess.
-func leastError(l Limits, weight float64) objective {
-	return func(s Score) float64 {
-		return min(unusable, math.Log(s.Error)+weight*max(0, math.Log(s.Excess(l)/reserve)))
-	}
+// merit is the logarithm of the load error, with a penalty on any excess.
+func (c Candidate) merit(l Limits) float64 {
+	return math.Log(c.Error) + penalty*max(0, math.Log(c.Excess(l)/reserve))
 }
 
-// search holds one kind of controller, and what is asked of it.
-type search struct {
-	try    func(Point, Limits) Candidate
-	limits Limits
-	// trials is the length of a run of the simplex, for each number that it moves.
-	trials int
-}
-
-// newSearch returns a search of the weights. It is shorter for a large model.
-func (t *Task) newSearch(l Limits) search {
-	states, controls, _ := t.coarse.Dims()
-	effort := math.Pow(float64(cheapStates)/float64(states+3*controls), 2)
-	return search{t.try, l, int(trialsPerWeight * max(leastEffort, min(effort, 1)))}
-}
-
-// better returns the better of two candidates: one within the limits, or else the one
-// with the lower objective.
-func (s search) better(a, b Candidate, f objective) Candidate {
-	if within := b.Within(s.limits); within != a.Within(s.limits) {
-		if within {
-			return b
-		}
-		return a
-	}
-	if f(b.Score) < f(a.Score) {
+// better returns the candidate that is within the limits with less error, or else that exceeds them less.
+func better(l Limits, a, b Candidate) Candidate {
+	if b.Within(l) && (!a.Within(l) || b.Error < a.Error) || !a.Within(l) && b.Excess(l) < a.Excess(l) {
 		return b
 	}
 	return a
 }
 
-// descend runs Nelder and Mead's simplex from a candidate, with edges of a size. It returns
-// the best that it met, and where it ended.
-func (s search) descend(ctx context.Context, from Candidate, f objective, size float64) (best, last Candidate) {
-	best, last = from, from
-	problem := optimize.Problem{
-		Func: func(x []float64) float64 {
-			c := s.try(Point{from.Form, slices.Clone(x)}, s.limits)
-			best = s.better(best, c, f)
-			if f(c.Score) < f(last.Score) {
-				last = c
-			}
-			return f(c.Score)
-		},
-		Status: func() (optimize.Status, error) { return optimize.NotTerminated, ctx.Err() },
+// Search returns the point with the least load error within the limits or, if it finds
+// none, the one that exceeds them least. Its Error is infinite if none is stable. The result
+// does not depend on the number of cores.
+func (t *Task) Search(ctx context.Context, structure Structure, l Limits) Candidate {
+	starts := t.scan(ctx, structure(t), l)
+	slices.SortStableFunc(starts, func(a, b Candidate) int { return cmp.Compare(a.merit(l), b.merit(l)) })
+	best, count := Candidate{Score: Score{Error: math.Inf(1)}}, startsFollowed
+	if len(t.nominal[0].Data) > 1 {
+		count /= 2
 	}
-	settings := &optimize.Settings{FuncEvaluations: s.trials * len(from.X),
-		Converger: &optimize.FunctionConverge{Absolute: 1e-3, Iterations: 6 * len(from.X)}}
-	// The only error is the context's, which the caller looks at.
-	_, _ = optimize.Minimize(problem, from.X, settings, &optimize.NelderMead{SimplexSize: size})
-	return best, last
-}
-
-// refine descends from the best two starts side by side, and then again from the better
-// end. While nothing is within the limits, it raises the penalty.
-func (s search) refine(ctx context.Context, starts []Candidate) Candidate {
-	weight := float64(penalty)
-	f := leastError(s.limits, weight)
-	slices.SortStableFunc(starts, func(a, b Candidate) int { return cmp.Compare(f(a.Score), f(b.Score)) })
-	best, from := starts[0], [2]Candidate{starts[0], starts[min(1, len(starts)-1)]}
-	for _, start := range starts {
-		best = s.better(best, start, f)
-	}
-	for round := 0; round <= restarts || (weight < 1e3 && from[0].Excess(s.limits) > 1); round++ {
-		if f(from[0].Score) >= unusable {
-			break
-		}
-		var found [2]Candidate
+	// The other starts are followed only while nothing is within the limits.
+	for group := range slices.Chunk(starts, count) {
 		var work sync.WaitGroup
-		for k, size := range []float64{0.7, -0.4} {
-			work.Go(func() { found[k], from[k] = s.descend(ctx, from[k], f, size) })
+		for k := range group {
+			work.Go(func() { group[k] = t.descend(ctx, group[k], l, t.iterations()) })
 		}
 		work.Wait()
-		best = s.better(s.better(best, found[0], f), found[1], f)
-		if f(from[1].Score) < f(from[0].Score) {
-			from[0] = from[1]
+		for _, c := range group {
+			best = better(l, best, c)
 		}
-		from[1] = from[0]
-		if round > 0 && !from[0].Within(s.limits) {
-			weight *= 5
-			f = leastError(s.limits, weight)
-			from[1] = best
+		if best.Within(l) {
+			break
 		}
 	}
 	return best
 }
 
-// scan returns the best point of each row, so that the starts that are followed differ.
-func (s search) scan(ctx context.Context, rows [][]Point) []Candidate {
-	starts, f := make([]Candidate, len(rows)), leastError(s.limits, penalty)
-	var work sync.WaitGroup
-	for k, row := range rows {
-		work.Go(func() {
-			starts[k].Error = math.Inf(1)
-			for _, p := range row {
-				if ctx.Err() != nil {
-					return
-				}
-				if c := s.try(p, s.limits); starts[k].Form == nil || f(c.Score) < f(starts[k].Score) {
-					starts[k] = c
-				}
-			}
-		})
-	}
-	work.Wait()
-	return starts
-}
-
-// Search returns the point with the least load error within the limits or, if it finds
-// none, the one that exceeds them least. Its Error is infinite if none is stable.
-func (t *Task) Search(ctx context.Context, structure Structure, l Limits) Candidate {
-	s := t.newSearch(l)
-	return s.refine(ctx, s.scan(ctx, structure(t)))
-}
-
-// Resume is Search from a point that was found for other limits.
+// Resume is Search from a point that was found for other limits, or on another task of the same size.
 func (t *Task) Resume(ctx context.Context, w Point, l Limits) Candidate {
-	return t.newSearch(l).refine(ctx, []Candidate{t.try(w, l)})
+	return t.descend(ctx, t.try(w, l), l, t.iterations())
 }
 
-// Least returns the point, near the given one, with the least figure, of those that keep
-// within the limits. The figure's own limit should be infinite.
-func (t *Task) Least(ctx context.Context, w Point, l Limits, figure func(Score) float64) Candidate {
-	s, c := t.newSearch(l), t.try(w, l)
-	// The load error counts a little, or the integral action would vanish.
-	f := func(score Score) float64 {
-		return min(unusable, 100*math.Log(figure(score))+leastError(l, 1000)(score))
-	}
-	for _, size := range []float64{0.7, -0.4} {
-		c, _ = s.descend(ctx, c, f, size)
-	}
-	return c
-}
+// iterations bounds a descent. It is shorter with more signals, as each step costs their cube.
+func (t *Task) iterations() int { return max(fewestIterations, mostIterations/t.nominal[0].Columns) }
 
-// Obstacle is what holds a loop back.
-type Obstacle string
-
-// The obstacles. Delay includes the hold, and any inverse response.
-const (
-	Delay       Obstacle = "delay"
-	Noise       Obstacle = "noise"
-	Uncertainty Obstacle = "uncertainty"
-)
-
-// Obstacle eases the noise gain, and apart from that the doubt about the model. It
-// returns the one that saves more of the load error, or Delay if neither saves much.
-func (t *Task) Obstacle(ctx context.Context, c Candidate, l Limits) Obstacle {
-	noisier, surer := l, l
-	noisier.Noise *= easedNoise
-	surer.Nominal = true
-	errors := []float64{c.Error, c.Error}
-	var work sync.WaitGroup
-	for k, eased := range []Limits{noisier, surer} {
-		if eased == l || (k == 1 && t.plausible == nil) {
-			continue
+// scan returns a good point of each row. It looks along the first, and moves along the others from
+// that one's best place for as long as that helps.
+func (t *Task) scan(ctx context.Context, rows [][]Point, l Limits) []Candidate {
+	starts, place := make([]Candidate, len(rows)), -1
+	walk := func(r, from int) (at int) {
+		row, tried := rows[r], map[int]bool{}
+		starts[r].Error, at = math.Inf(1), -1
+		visit := func(k int) (improved bool) {
+			if k < 0 || k >= len(row) || tried[k] || ctx.Err() != nil {
+				return false
+			}
+			tried[k] = true
+			if c := t.try(row[k], l); c.merit(l) < starts[r].merit(l) {
+				starts[r], at, improved = c, k, true
+			}
+			return improved
 		}
-		work.Go(func() {
-			best, _ := t.newSearch(eased).descend(ctx, t.try(c.Point, eased), leastError(eased, penalty), 0.5)
-			errors[k] = best.Error
-		})
+		// A stable plant is safe at a low gain, so from the top down nothing is gained after the first point within the limits.
+		if !visit(from) {
+			for k := len(row) - 1; k >= 0 && !starts[r].Within(l); k -= 2 - min(1, t.growing) {
+				visit(k)
+			}
+		}
+		for at >= 0 && (visit(at+1) || visit(at-1)) {
+		}
+		return at
+	}
+	if len(rows) > 0 {
+		place = walk(0, -1)
+	}
+	var work sync.WaitGroup
+	for r := 1; r < len(rows); r++ {
+		work.Go(func() { walk(r, place) })
 	}
 	work.Wait()
-	switch least := slices.Min(errors); {
-	case least > (1-worthwhile)*c.Error:
-		return Delay
-	case least == errors[0]:
-		return Noise
+	return slices.DeleteFunc(starts, func(c Candidate) bool { return c.Form == nil })
+}
+
+// descend returns the best candidate that it meets on the way down from one.
+func (t *Task) descend(ctx context.Context, from Candidate, l Limits, iterations int) Candidate {
+	best, base := from, newAnchor(from.Form)
+	problem := sqp.Problem{
+		Func: func(x []float64) sqp.Point {
+			c := t.tryWith(Point{from.Form, x}, base.record(x), l, nil)
+			best = better(l, best, c)
+			return t.bounded(c, l)
+		},
+		Near: func(p sqp.Point) ([]int, func([]float64) sqp.Point) {
+			rows, places := t.tightest(p.Bounds)
+			solver := base.near(p.X)
+			return rows, func(x []float64) sqp.Point { return t.bounded(t.tryWith(Point{from.Form, x}, solver(), l, places), l) }
+		},
 	}
-	return Uncertainty
+	sqp.Minimize(ctx, problem, t.bounded(from, l), sqp.Settings{MaxIterations: iterations, Tolerance: settled})
+	if best.Within(l) || t.stable || math.IsInf(best.Error, 1) || len(t.nominal[0].Data) > 1 {
+		return best
+	}
+	// Around a plant that grows, the few controllers that are stable lie in narrow valleys, which a simplex follows better.
+	simplex := optimize.Problem{
+		Func: func(x []float64) float64 {
+			c := t.try(Point{from.Form, slices.Clone(x)}, l)
+			best = better(l, best, c)
+			return min(c.merit(l)+4*penalty*max(0, math.Log(c.Excess(l)/reserve)), 1e6)
+		},
+		Status: func() (optimize.Status, error) { return optimize.NotTerminated, ctx.Err() },
+	}
+	// The only error is the context's, which the caller looks at.
+	_, _ = optimize.Minimize(simplex, best.X, &optimize.Settings{FuncEvaluations: 4 * iterations}, &optimize.NelderMead{SimplexSize: -0.7})
+	return best
+}
+
+// bounded returns the logarithms of a candidate's error, and of each figure over its limit. Those run
+// along the grid, for one kind after another.
+func (t *Task) bounded(c Candidate, l Limits) sqp.Point {
+	count := len(t.angles)
+	p := sqp.Point{X: c.X, Value: math.Log(c.Error), Bounds: slices.Repeat([]float64{-10}, 4*count)}
+	for at, f := range c.grid {
+		for kind, ratio := range [...]float64{f.Peak / l.Peak, f.Noise / l.Noise, f.Unexcited, f.Other} {
+			if ratio > 1e-4 {
+				p.Bounds[kind*count+at] = math.Log(min(ratio, 1e9) / reserve)
+			}
+		}
+	}
+	return p
+}
+
+// tightest lists the bounds that a step must heed, and their places on the grid: the highest
+// local maxima with their neighbours, and then the highest of the rest.
+func (t *Task) tightest(bounds []float64) (rows, places []int) {
+	ranks := make([]float64, len(bounds))
+	for k := range bounds {
+		ranks[k] = -bounds[k]
+		if (k == 0 || bounds[k] >= bounds[k-1]) && (k+1 == len(bounds) || bounds[k] > bounds[k+1]) {
+			ranks[k] -= nearBound
+		}
+		rows = append(rows, k)
+	}
+	slices.SortStableFunc(rows, func(a, b int) int { return cmp.Compare(ranks[a], ranks[b]) })
+	rows = rows[:boundsHeeded]
+	for _, row := range rows {
+		places = append(places, row%len(t.angles))
+	}
+	slices.Sort(places)
+	return rows, slices.Compact(places)
+}
+
+// Least returns about the least value, up to most, whose limits can be met, with the candidate that
+// meets them. It starts from a point that failed at a value, and returns zero if there is none.
+func (t *Task) Least(ctx context.Context, p Point, failed, most float64, limits func(float64) Limits) (least float64, best Candidate) {
+	for factor := 1.1; ctx.Err() == nil && failed < most && !(least > 0 && least < 1.02*failed); factor *= factor {
+		value := min(most, failed*factor)
+		if least > 0 {
+			value = math.Sqrt(least * failed)
+		}
+		if c := t.Resume(ctx, p, limits(value)); c.Within(limits(value)) {
+			least, best, p = value, c, c.Point
+		} else {
+			failed = value
+			if least == 0 {
+				p = c.Point
+			}
+		}
+	}
+	return least, best
 }

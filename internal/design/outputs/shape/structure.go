@@ -27,25 +27,29 @@ type Point struct {
 }
 
 // try scores a point's controller.
-func (t *Task) try(p Point, l Limits) Candidate {
-	k, _, ok := p.Controller(p.X, riccati.Guess)
-	if !ok {
-		return Candidate{p, Score{Error: math.Inf(1)}}
+func (t *Task) try(p Point, l Limits) Candidate { return t.tryWith(p, riccati.Guess, l, nil) }
+
+// tryWith is try with a solver, and at some places of the grid. Nil stands for all.
+func (t *Task) tryWith(p Point, solve Solver, l Limits, places []int) Candidate {
+	if p.Form != nil {
+		if k, _, ok := p.Controller(p.X, solve); ok {
+			return Candidate{p, t.score(k, l, places)}
+		}
 	}
-	return Candidate{p, t.score(k, l)}
+	return Candidate{p, Score{Error: math.Inf(1)}}
 }
 
-// octaves returns a row for each x, with a form at each octave of the crossover.
-func (t *Task) octaves(shapes [][]float64, form func(Weight) Form) [][]Point {
+// octaves returns a row for each x, with a form at each octave of the crossover that has one.
+func (t *Task) octaves(shapes [][]float64, form func(at int) Form) [][]Point {
 	rows, next := make([][]Point, len(shapes)), 10*t.angles[0]
 	for at, angle := range t.angles {
 		if angle < next || angle > 1.5 {
 			continue
 		}
 		next = 2 * angle
-		w, ok := t.newWeight(at)
-		for k := 0; ok && k < len(shapes); k++ {
-			rows[k] = append(rows[k], Point{form(w), shapes[k]})
+		f := form(at)
+		for k := 0; f != nil && k < len(shapes); k++ {
+			rows[k] = append(rows[k], Point{f, shapes[k]})
 		}
 	}
 	return rows

@@ -34,6 +34,9 @@ type Task struct {
 	coarse, held lti.System
 	// stable is set if the plant has no growing mode.
 	stable bool
+	// growing counts its modes that do not clearly decay, and delay is its longest, in periods.
+	growing int
+	delay   float64
 
 	angles []float64
 	// The responses at those angles, of the coarse model and of the family's.
@@ -63,7 +66,8 @@ func NewTask(f *family.Family, integral bool) *Task {
 		}
 	}
 	poles, order := f.Nominal.Core.Poles(), delayOrder
-	t.stable = lti.Growth(poles) < f.Slow
+	t.stable, t.delay = lti.Growth(poles) < f.Slow, f.Nominal.LongestDelay()
+	t.growing = len(slices.DeleteFunc(slices.Clone(poles), func(pole complex128) bool { return cmplx.Abs(pole) < 1-f.Slow }))
 	if lti.Growth(poles)*f.Nominal.LongestDelay() > hardGrowth {
 		order = hardDelayOrder
 	}

@@ -38,14 +38,16 @@ const (
 
 // The numbers of the search.
 const (
-	// penalty weighs the logarithm of an excess over a limit against that of the load
-	// error. A lower one would buy error with excess; a higher one slows the search.
-	penalty = 10
-	// trialsPerWeight is the length of a run of the simplex, and restarts their number.
-	trialsPerWeight, restarts = 30, 2
-	// Beyond cheapStates in the weighted plant, those runs are cut, to as little as the share
-	// leastEffort. That costs some load error, and saves minutes.
-	cheapStates, leastEffort = 28, 0.33
-	// unusable is the objective of a controller that does not stabilise the model.
-	unusable = 1e6
+	// penalty weighs the logarithm of an excess over a limit against that of the load error, to rank the starts.
+	penalty = 4
+	// startsFollowed is the number of starts for one loop. Several loops follow half as many.
+	startsFollowed = 4
+	// A descent takes at most mostIterations steps, shared out among the controls down to
+	// fewestIterations. It ends sooner once two in a row save less than the share settled.
+	mostIterations, fewestIterations, settled = 40, 10, 1e-3
+	// boundsHeeded is the number of bounds whose slopes are taken. A local maximum counts as if
+	// its logarithm were higher by nearBound.
+	boundsHeeded, nearBound = 28, 0.4
+	// farFromLimit is the share of the limit below which a model's peak need not be exact.
+	farFromLimit = 0.8
 )

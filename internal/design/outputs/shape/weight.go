@@ -161,5 +161,10 @@ func Free(t *Task) [][]Point {
 			shapes = append(shapes, []float64{0, -1, 1, 0, 0, 0, 0, 0, shift})
 		}
 	}
-	return t.octaves(shapes, func(w Weight) Form { return w })
+	return t.octaves(shapes, func(at int) Form {
+		if w, ok := t.newWeight(at); ok {
+			return w
+		}
+		return nil
+	})
 }

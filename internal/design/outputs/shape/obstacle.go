@@ -1,0 +1,43 @@
+package shape
+
+import (
+	"context"
+	"slices"
+	"sync"
+)
+
+// Obstacle is what holds a loop back.
+type Obstacle string
+
+// The obstacles. Delay includes the hold, and any inverse response.
+const (
+	Delay       Obstacle = "delay"
+	Noise       Obstacle = "noise"
+	Uncertainty Obstacle = "uncertainty"
+)
+
+// Obstacle eases the noise gain, and apart from that the doubt about the model. It
+// returns the one that saves more of the load error, or Delay if neither saves much.
+func (t *Task) Obstacle(ctx context.Context, c Candidate, l Limits) Obstacle {
+	noisier, surer := l, l
+	noisier.Noise *= easedNoise
+	surer.Nominal = true
+	errors := []float64{c.Error, c.Error}
+	var work sync.WaitGroup
+	for k, eased := range []Limits{noisier, surer} {
+		if eased == l || (k == 1 && t.plausible == nil) {
+			continue
+		}
+		work.Go(func() {
+			errors[k] = t.descend(ctx, t.try(c.Point, eased), eased, t.iterations()/4).Error
+		})
+	}
+	work.Wait()
+	switch least := slices.Min(errors); {
+	case least > (1-worthwhile)*c.Error:
+		return Delay
+	case least == errors[0]:
+		return Noise
+	}
+	return Uncertainty
+}

@@ -1,0 +1,97 @@
+package feedback
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"alphapi/internal/kernel/lagged"
+	"alphapi/internal/kernel/linalg"
+)
+
+const (
+	// instrumentBlocks is about the number of blocks in which a control is compared with the setpoints.
+	// Averaging takes out the sensor noise that a controller passes on.
+	instrumentBlocks = 150
+	// leadingShare is the part of a control's changes that the setpoints must explain. Disturbances then
+	// have the lesser part, and cannot turn the fit into the controller's inverse.
+	leadingShare = 0.5
+	// travelShare is the part of its range that an output must cross while a control is at its limit. A
+	// disturbance that drives a loop to its limit lets go of it at about the error at which it took hold.
+	travelShare = 0.25
+	// shortestHold is the fewest rows at one value that are no coincidence.
+	shortestHold = 8
+)
+
+// Steered reports whether the setpoints are a strong instrument for control k: they explain most of its
+// changes, beyond chance. The signals are so many outputs, the inputs, and then the setpoints of
+// some of the outputs. An error at the start of a run counts as a step if the plant is known to have
+// rested, and under which controls. Without that, many plants would give the same log.
+func Steered(d lagged.Data, k int, outputs []int, rested bool) bool {
+	var target []float64
+	var columns linalg.Columns
+	stride := max(1, d.Rows(0)/instrumentBlocks)
+	var padded lagged.Data
+	for _, run := range d {
+		// A step within the first block must not be averaged away.
+		run = slices.Clone(run)
+		for c, column := range run {
+			run[c] = append(slices.Repeat(column[:1], stride), column...)
+		}
+		padded = append(padded, run)
+	}
+	for _, run := range padded.Averaged(stride, 0, 0) {
+		var own linalg.Columns
+		for s, i := range outputs {
+			setpoint := run[len(run)-len(outputs)+s]
+			// Lags of every speed span the loop's answer to a setpoint, whatever its controller.
+			for rate := 1.0; rate > 2.0/instrumentBlocks; rate /= 2.5 {
+				changes, level := make([]float64, len(setpoint)), setpoint[0]
+				if rested {
+					level = run[i][0]
+				}
+				for at, v := range setpoint {
+					changes[at] = rate * (v - level)
+					level += changes[at]
+				}
+				own = append(own, changes[1:], changes[:len(changes)-1])
+			}
+		}
+		target = append(target, floats.SubTo(make([]float64, len(run[k])-1), run[k][1:], run[k][:len(run[k])-1])...)
+		columns = append(columns, make(linalg.Columns, len(own)-len(columns))...)
+		for c := range own {
+			columns[c] = append(columns[c], own[c]...)
+		}
+	}
+	spare := float64(len(target) - len(columns))
+	if len(outputs) == 0 || spare < float64(len(columns)) {
+		return false
+	}
+	left := floats.Distance(target, columns.Times(linalg.Solve(columns, target).Solutions[0]), 2) / floats.Norm(target, 2)
+	return left*left*float64(len(target))/spare < 1-leadingShare && -2*spare*math.Log(left) > lagged.Detectable
+}
+
+// Saturated reports whether control k stays at its highest or lowest value while one of the first so
+// many signals crosses much of its range. The loop is open for that time.
+func Saturated(d lagged.Data, k, outputs int) bool {
+	for _, run := range d {
+		u, low, high := run[k], slices.Min(run[k]), slices.Max(run[k])
+		for from, to := 0, 0; from < len(u); from = to {
+			for to < len(u) && u[to] == u[from] {
+				to++
+			}
+			if to-from < shortestHold || u[from] != low && u[from] != high {
+				continue
+			}
+			for _, y := range run[:outputs] {
+				travel := stat.Mean(y[to-shortestHold/4:to], nil) - stat.Mean(y[from:from+shortestHold/4], nil)
+				if math.Abs(travel) > travelShare*(slices.Max(y)-slices.Min(y)) {
+					return true
+				}
+			}
+		}
+	}
+	return false
+}

@@ -1,0 +1,146 @@
+package loworder
+
+import (
+	"context"
+	"math"
+	"math/cmplx"
+	"slices"
+)
+
+// feature is a figure of a path that matters to a loop, in logarithms or radians.
+type feature func(Path) float64
+
+// features lists them for a path: its gain at rest, slow lag and dead time, and its response where the margins are set.
+func features(best Path) []feature {
+	angle, rest := best.Crossover(), 0.05/best.Span
+	return []feature{
+		func(p Path) float64 { return real(p.Log(rest)) },
+		func(p Path) float64 { return -imag(p.Log(max(best.Rate, 1/best.Span))) },
+		func(p Path) float64 { return p.Delay * angle },
+		func(p Path) float64 { return real(p.Log(angle)) },
+		func(p Path) float64 { return imag(p.Log(angle)) },
+		func(p Path) float64 { return real(p.Log(3 * angle)) },
+	}
+}
+
+// shortfall is the loss by which plausibility is judged. A form that is simpler than two lags gets no credit.
+func (m Model) shortfall() float64 {
+	loss := m.Loss
+	for _, p := range m.Paths {
+		loss += numberCharge * float64(max(0, p.spare()))
+	}
+	return loss
+}
+
+// profile returns the models at the edge of what the log allows, in each feature of each path.
+// It sets out from the fits of a search, and keeps the best of them first.
+func (f *fitter) profile(ctx context.Context, fits []Model) []Model {
+	best, edge := fits[0], math.Inf(1)
+	for _, m := range fits {
+		edge = min(edge, m.shortfall()+plausibleLoss)
+	}
+	var bases []Model
+	var inverse bool
+	for _, m := range fits {
+		last := m.Paths[len(m.Paths)-1]
+		// A further number can always hide a mode where the log shows nothing, so it must earn its charge.
+		earned := last.spare() <= 0 || m.score() < best.score()+numberCharge/2
+		// An inverse response is the exception. It passes for dead time, and has more gain where the margins are set.
+		if !earned && !inverse && last.Lags > 0 && last.Zero && m.shortfall() < edge && len(m.Paths) == 1 {
+			last.side, last.Lead = -1, min(0, last.Lead)
+			if m = f.settle(ctx, m.with(0, last), nil); m.shortfall() < edge {
+				bases, inverse = append(bases, m), true
+			}
+		}
+		known := slices.ContainsFunc(bases, func(b Model) bool { return b.Paths[len(b.Paths)-1].Form == last.Form })
+		if m.shortfall() < edge && earned && !known && (last.spare() >= 0 || len(m.Paths) > 1) && len(bases) < mostForms {
+			bases = append(bases, m)
+		}
+	}
+	if len(best.Paths) > 1 || bases == nil {
+		bases = []Model{best}
+		for j, p := range best.Paths {
+			if p.spare() < 0 {
+				p.Form, p.Lag = TwoLags, shortestLag
+				bases[0] = f.measured(bases[0].with(j, p))
+			}
+		}
+		edge = max(edge, bases[0].shortfall()+plausibleLoss/2)
+	}
+	type job struct {
+		from    Model
+		measure func(Model) float64
+	}
+	var jobs []job
+	for _, base := range bases {
+		for j, p := range best.Paths {
+			for _, figure := range features(p) {
+				for _, sign := range []float64{1, -1} {
+					jobs = append(jobs, job{base, func(m Model) float64 { return sign * figure(m.Paths[j]) }})
+				}
+			}
+		}
+	}
+	ends := f.each(len(jobs), func(f *fitter, k int) []Model { return []Model{f.walk(ctx, jobs[k].from, jobs[k].measure, edge)} })
+	return slices.Concat([]Model{best}, bases, ends)
+}
+
+// walk returns about the model with the highest measure, of those whose shortfall is within the edge.
+func (f *fitter) walk(ctx context.Context, from Model, measure func(Model) float64, edge float64) Model {
+	origin, room := measure(from), edge-from.shortfall()
+	far, reach, beyond, distance := from, 0.0, math.Inf(1), firstStride
+	for range mostStrides {
+		m := f.settle(ctx, far, func(m Model) float64 { return (measure(m) - origin - distance) * pullStiffness / distance })
+		used, moved := (m.shortfall()-from.shortfall())/room, measure(m)-origin
+		if used <= 1 {
+			if moved < reach+(distance-reach)/4 {
+				// The measure is at a bound of its form.
+				return slices.MaxFunc([]Model{far, m}, func(a, b Model) int { return int(math.Copysign(1, measure(a)-measure(b))) })
+			}
+			far, reach = m, moved
+		} else {
+			beyond = distance
+		}
+		if used > 0.75 && used <= 1 {
+			break
+		}
+		// The loss rises about as the square of the distance.
+		distance = min(max(moved, distance/4)*math.Sqrt(0.9/max(used, 0.05)), reach+longestStride)
+		if !(distance > reach && distance < beyond) {
+			distance = (reach + min(beyond, reach+longestStride)) / 2
+		}
+	}
+	return far
+}
+
+// spread puts the models in an order in which each is the one that differs most from all before it,
+// around the first one's crossover.
+func spread(models []Model) (ordered []Model) {
+	responses := make([][]complex128, len(models))
+	for k, m := range models {
+		for j, p := range models[0].Paths {
+			for angle := p.Crossover() / 16; angle < 5*p.Crossover(); angle *= 2 {
+				// A weak path counts by its size against the strongest.
+				var size float64
+				for _, other := range models[0].Paths {
+					size = max(size, cmplx.Abs(other.At(angle)))
+				}
+				responses[k] = append(responses[k], m.Paths[j].At(angle)/complex(size*max(1, angle/p.Crossover()), 0))
+			}
+		}
+	}
+	gaps := slices.Repeat([]float64{math.Inf(1)}, len(models))
+	for next := 0; gaps[next] > alike; next = slices.Index(gaps, slices.Max(gaps)) {
+		ordered = append(ordered, models[next])
+		for k := range gaps {
+			var gap float64
+			for at, v := range responses[k] {
+				if apart := cmplx.Abs(v - responses[next][at]); apart > gap {
+					gap = apart
+				}
+			}
+			gaps[k] = min(gaps[k], gap)
+		}
+	}
+	return ordered
+}

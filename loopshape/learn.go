@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"alphapi/internal/check/outputs/assess"
+	"alphapi/internal/deliver/tune"
 	"alphapi/internal/design/outputs/family"
 	"alphapi/internal/fit/choose"
 	"alphapi/internal/fit/excitation"
@@ -47,7 +48,7 @@ func (d *Dataset) Learn(ctx context.Context) (*Result, error) {
 		found = feedback.InLog(log.Sample(feedbackRows), len(p.Controls))
 		found.Pure = found.Pure && outside[found.Control] == ""
 	}
-	if (found.Present || found.Pure) && !r.add(assess.Feedback(found, p.Controls)) {
+	if (found.Present || found.Pure) && !tune.Conclude(&r, assess.Feedback(found, p.Controls)) {
 		return &r, nil
 	}
 	e, err := choose.Log{Log: log, Controls: len(p.Controls), Feedback: found.Present, Opened: !slices.Contains(outside, ""),
@@ -61,25 +62,25 @@ func (d *Dataset) Learn(ctx context.Context) (*Result, error) {
 	for j := 0; found.Present && j < len(e.Effects); j++ {
 		feedback.Exogenous(e.Effects[j], e.Errors, len(p.Outputs))
 	}
-	designer := fromEstimate(p, s, e, r)
-	evidence := assess.Log{Estimate: e, Coverage: designer.family.Coverage, Feedback: found, Controls: p.Controls, Outside: outside}
-	designer.result.NextTest = evidence.NextTest()
-	if checks, _ := evidence.Check(); !designer.result.add(checks...) {
-		return &designer.result, nil
+	job := fromEstimate(p, s, e, r)
+	evidence := assess.Log{Estimate: e, Coverage: job.Family.Coverage, Feedback: found, Controls: p.Controls, Outside: outside}
+	job.Result.NextTest = evidence.NextTest()
+	if checks, _ := evidence.Check(); !tune.Conclude(&job.Result, checks...) {
+		return &job.Result, nil
 	}
-	return designer.run(ctx)
+	return job.Run(ctx)
 }
 
 // fromEstimate prepares a design on a fitted model, whose result starts as given.
-func fromEstimate(p Problem, s Settings, e *process.Estimate, start Result) *designer {
-	d := newDesigner(p, s, family.Fitted(e, s.Period, p.Q, p.R))
-	d.result = start
-	r := &d.result
-	r.Model = d.family.DescribeFit(p.Outputs, p.Controls, e)
+func fromEstimate(p Problem, s Settings, e *process.Estimate, start Result) tune.Job {
+	d := s.job(p, family.Fitted(e, s.Period, p.Q, p.R))
+	d.Result = start
+	r := &d.Result
+	r.Model = d.Family.DescribeFit(p.Outputs, p.Controls, e)
 	if s.NoiseGain == 0 {
-		d.wanted.Noise, d.wanted.NoiseInWords = noiseShare, "the noise gain times the sensor noise, against the control's logged spread,"
-		d.family.WeighByNoise(e)
-		d.lenient = e.FewMoves
+		d.Wanted.Noise, d.Wanted.NoiseInWords = noiseShare, "the noise gain times the sensor noise, against the control's logged spread,"
+		d.Family.WeighByNoise(e)
+		d.Lenient = e.FewMoves
 	}
 	for i, fit := range e.Fits {
 		if fit.Error > poorPrediction {
@@ -98,13 +99,15 @@ func fromEstimate(p Problem, s Settings, e *process.Estimate, start Result) *des
 		r.Notes = append(r.Notes, "the model's errors "+e.Distrust+
 			", as for a plant that is not quite linear, so the loop allows for all that the model misses")
 	}
-	d.setOperatingPoint(e.Rest)
+	if len(s.Feedforward) > 0 {
+		d.Path.Feedforward, d.Path.Disturbed = s.Feedforward, e.Disturbed(s.Period).Only(places(s.Feedforward, p.Disturbances))
+	}
+	p.setOperatingPoint(r, e.Rest)
 	return d
 }
 
 // setOperatingPoint takes the problem's, or else the given steady value of each signal.
-func (d *designer) setOperatingPoint(rest []float64) {
-	p, r := d.problem, &d.result
+func (p Problem) setOperatingPoint(r *Result, rest []float64) {
 	r.OperatingPoint = map[string]float64{}
 	for k, name := range p.signals() {
 		v := p.OperatingPoint[name]

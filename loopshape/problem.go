@@ -8,7 +8,11 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"alphapi/internal/check/outputs/assess"
 	"alphapi/internal/clean/dataset"
+	"alphapi/internal/deliver/tune"
+	"alphapi/internal/design/outputs/family"
+	"alphapi/internal/design/outputs/pid"
 	"alphapi/internal/design/shared/newton"
 	"alphapi/internal/fit/process"
 	"alphapi/internal/verdict"
@@ -33,6 +37,19 @@ type (
 	ExcitationError = verdict.ExcitationError
 )
 
+// Structure is a kind of controller.
+type Structure = tune.Structure
+
+// The structures.
+const (
+	Free         = tune.Free         // H∞ loop shaping, or a PID if that does better
+	PIDStructure = tune.PIDStructure // a PID for each output
+	PIStructure  = tune.PIStructure  // a PI for each output
+)
+
+// Tuning is one loop's PID gains in parallel form: Kp, Ki, Kd and the derivative's Filter, with times in seconds.
+type Tuning = pid.Tuning
+
 // ErrTooLittleData is wrapped by the error for logs that are too short.
 var ErrTooLittleData = verdict.ErrTooLittleData
 
@@ -41,7 +58,7 @@ type Problem struct {
 	// Outputs are measured and held, and Controls are moved.
 	Outputs, Controls []string
 	// Disturbances are other inputs that the logs hold. They sharpen the fit, and the
-	// controller does not read them.
+	// controller reads those in Settings.Feedforward.
 	Disturbances []string
 	// Q and R are diagonal, and say how the outputs and the controls count against others
 	// of their kind: one unit of each is 1/√weight. Nil stands for the logged spreads. With
@@ -69,6 +86,12 @@ type Settings struct {
 	// NoIntegral allows a steady error. The design then lowers the peak gain from a load
 	// to the outputs. It is needed if there are more outputs than controls.
 	NoIntegral bool
+	// Structure is the kind of controller. Empty means Free.
+	Structure Structure
+	// Feedforward names the disturbances that the result's Program reads. It needs a log.
+	Feedforward []string
+	// Current is a single loop's present tuning, to compare with. It may be nil.
+	Current *Tuning
 
 	// LinearInputs says that the logged inputs are samples of smooth signals, and not held.
 	LinearInputs bool
@@ -139,25 +162,52 @@ func prepare(p Problem, given *Settings) (Settings, error) {
 		return s, verdict.Invalid("Outputs", "there are more outputs than controls, so they cannot all be held at setpoints; "+
 			"leave some out, or do without integral action")
 	}
-	for _, name := range slices.Sorted(maps.Keys(s.Initial)) {
-		if !slices.Contains(p.Controls, name) || !(math.Abs(s.Initial[name]) < 1e100) {
-			return s, verdict.Invalid("LogInitial", "%.70q must be a control, with a finite value", name)
-		}
-	}
-	if s.OpenLoop && s.Setpoints != nil {
-		return s, verdict.Invalid("Setpoints", "are for a log taken under feedback, but the log is stated to be open loop")
-	}
-	err := cmp.Or(verdict.Among("Setpoints", s.Setpoints, p.Outputs, "an output"), newton.Complete(s.Alpha, &s.Tolerance, &s.MaxIterations), dataset.ValidateTimes(s.Period, s.MaxStep),
-		verdict.Within(verdict.Bound{Field: "NoiseGain", Value: s.NoiseGain, Most: 1e100}))
+	err := cmp.Or(s.validateLog(p), s.validateDelivery(p), newton.Complete(s.Alpha, &s.Tolerance, &s.MaxIterations),
+		dataset.ValidateTimes(s.Period, s.MaxStep), verdict.Within(verdict.Bound{Field: "NoiseGain", Value: s.NoiseGain, Most: 1e100}))
 	if err != nil {
 		return s, err
 	}
 	s.Peak = cmp.Or(s.Peak, DefaultPeak)
-	if !(s.Peak > 1 && s.Peak <= mostPeak) {
-		return s, verdict.Invalid("Peak", "must be above 1 and at most %d, not %g; 1.2 to 2 is usual", mostPeak, s.Peak)
+	if !(s.Peak > 1 && s.Peak <= tune.MostPeak) {
+		return s, verdict.Invalid("Peak", "must be above 1 and at most %d, not %g; 1.2 to 2 is usual", tune.MostPeak, s.Peak)
 	}
 	if s.Progress == nil {
 		s.Progress = func(string) {}
 	}
 	return s, nil
+}
+
+func (s *Settings) validateLog(p Problem) error {
+	for _, name := range slices.Sorted(maps.Keys(s.Initial)) {
+		if !slices.Contains(p.Controls, name) || !(math.Abs(s.Initial[name]) < 1e100) {
+			return verdict.Invalid("LogInitial", "%.70q must be a control, with a finite value", name)
+		}
+	}
+	if s.OpenLoop && len(s.Setpoints) > 0 {
+		return verdict.Invalid("Setpoints", "are for a log taken under feedback, but the log is stated to be open loop")
+	}
+	return verdict.Among("Setpoints", s.Setpoints, p.Outputs, "an output")
+}
+
+func (s *Settings) validateDelivery(p Problem) error {
+	switch {
+	case !s.Structure.Valid():
+		return verdict.Invalid("Structure", "must be %q, %q or %q, not %.40q", Free, PIDStructure, PIStructure, s.Structure)
+	case s.Structure.Fixed() && len(p.Outputs) > len(p.Controls):
+		return verdict.Invalid("Structure", "needs a control for each output")
+	case s.Current != nil && len(p.Outputs)*len(p.Controls) > 1:
+		return verdict.Invalid("Current", "is for one loop, with one output and one control")
+	case s.Current != nil && s.Current.Validate() != nil:
+		return verdict.Invalid("Current", "%v", s.Current.Validate())
+	}
+	return verdict.Among("Feedforward", s.Feedforward, p.Disturbances, "a logged disturbance")
+}
+
+// job returns the design that is asked for, on a family.
+func (s *Settings) job(p Problem, f *family.Family) tune.Job {
+	return tune.Job{
+		Outputs: p.Outputs, Controls: p.Controls, Limits: p.Limits, Family: f, Structure: s.Structure, Current: s.Current,
+		Wanted: assess.Wanted{Peak: s.Peak, Noise: cmp.Or(s.NoiseGain, math.Inf(1)), NoiseInWords: "the noise gain", Integral: !s.NoIntegral},
+		Newton: newton.Settings{Alpha: s.Alpha, Tolerance: s.Tolerance, MaxIterations: s.MaxIterations}, Progress: s.Progress,
+	}
 }

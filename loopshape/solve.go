@@ -34,12 +34,15 @@ func Solve(ctx context.Context, p Problem, plant *Plant, settings *Settings) (*R
 	if err != nil {
 		return nil, err
 	}
-	d := newDesigner(p, s, family.Given(held, s.Period, p.Q, p.R))
-	d.result.Model = d.family.Describe(p.Outputs, p.Controls, plant.Paths(), held, s.Period)
-	if p.OperatingPoint != nil {
-		d.setOperatingPoint(nil)
+	if len(s.Feedforward) > 0 {
+		return nil, verdict.Invalid("Feedforward", "needs a log, as a model has no path from the disturbances")
 	}
-	return d.run(ctx)
+	job := s.job(p, family.Given(held, s.Period, p.Q, p.R))
+	job.Result.Model = job.Family.Describe(p.Outputs, p.Controls, plant.Paths(), held, s.Period)
+	if p.OperatingPoint != nil {
+		p.setOperatingPoint(&job.Result, nil)
+	}
+	return job.Run(ctx)
 }
 
 // Try returns the responses of a controller's loop on a model, or nil if that loop is

@@ -1,10 +1,16 @@
 package problem
 
-import "alphapi/sampled"
+import (
+	"math"
+	"strings"
+
+	"alphapi/loopshape"
+	"alphapi/sampled"
+)
 
 // loop reads how the controller will be run.
 func (d *decoder) loop(f *File) {
-	table := d.table(f.root.get("loop"), "period", "peak", "noise_gain", "integral")
+	table := d.table(f.root.get("loop"), "period", "peak", "noise_gain", "integral", "structure", "feedforward")
 	f.Settings.Period = d.positive(table.get("period"))
 	f.Problem.Limits = d.limits(f.root.get("limits"), f.Problem.Controls)
 }
@@ -21,4 +27,38 @@ func (d *decoder) limits(table *value, controls []string) map[string]sampled.Lim
 		}
 	}
 	return limits
+}
+
+// delivery reads what kind of controller is wanted, and the present tuning.
+func (d *decoder) delivery(f *File) {
+	s, loop := &f.Shaping.Settings, f.root.get("loop")
+	s.Structure = loopshape.Structure(strings.ToLower(d.text(loop.get("structure"))))
+	if names := loop.get("feedforward"); d.is(names, isList) {
+		for _, name := range names.list {
+			s.Feedforward = append(s.Feedforward, d.text(name))
+		}
+	}
+	table := d.table(f.root.get("current"), "kp", "ki", "kd", "kc", "ti", "td", "filter")
+	if !table.given() {
+		return
+	}
+	has := func(key string) bool { return table.get(key).given() }
+	number := func(key string) float64 { return d.number(table.get(key)) }
+	t := &loopshape.Tuning{Kp: number("kp"), Ki: number("ki"), Kd: number("kd"), Filter: number("filter")}
+	if has("kc") || has("ti") || has("td") {
+		if has("kp") || has("ki") || has("kd") {
+			d.fail(table, "give either kp, ki and kd, or kc, ti and td")
+		}
+		t.Kp = d.number(d.need(table.get("kc")))
+		if t.Kd = t.Kp * number("td"); number("td") < 0 {
+			d.fail(table.get("td"), "must not be negative")
+		}
+		if has("ti") {
+			t.Ki = t.Kp / d.positive(table.get("ti"))
+		}
+	}
+	if !has("filter") && t.Kp != 0 {
+		t.Filter = math.Abs(t.Kd/t.Kp) / 10
+	}
+	s.Current = t
 }

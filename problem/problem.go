@@ -93,6 +93,7 @@ var keys = map[string]string{
 	"Period": "loop.period", "Limits": "limits",
 	"Outputs": "outputs", "Peak": "loop.peak", "NoiseGain": "loop.noise_gain",
 	"Setpoints": "log.setpoints", "LogInitial": "log.initial",
+	"Structure": "loop.structure", "Feedforward": "loop.feedforward", "Current": "current", "Uncertainty": "uncertainty",
 	"TestDisturbance": "simulation.test_disturbance",
 }
 

@@ -1,11 +1,13 @@
 package report
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 
+	"alphapi/internal/deliver/stepsim"
 	"alphapi/loopshape"
 	"alphapi/problem"
 	"alphapi/result"
@@ -15,7 +17,7 @@ import (
 const plottedPaths = 16
 
 // outputSections lists the sections of a design for outputs.
-func outputSections(r *result.File, model *problem.File) (builders []builder) {
+func outputSections(ctx context.Context, r *result.File, model *problem.File) (builders []builder) {
 	p, m := r.Problem.Shaping.Problem, r.Shaping.Model
 	if m != nil && m.Fits != nil {
 		builders = append(builders, func() (section, error) { return freeRuns(p, m.Fits) })
@@ -27,7 +29,7 @@ func outputSections(r *result.File, model *problem.File) (builders []builder) {
 		builders = append(builders, func() (section, error) { return sensitivity(r.Loop) })
 	}
 	if r.Check() == nil {
-		builders = append(builders, func() (section, error) { return steps(r, model) })
+		builders = append(builders, func() (section, error) { return steps(ctx, r, model) })
 	}
 	return builders
 }
@@ -107,41 +109,63 @@ func frequencyResponse(p loopshape.Problem, m *loopshape.Model) (s section, err 
 	return s, err
 }
 
-// steps plots the loop's responses to its loads and setpoints, beside the best PI's.
-func steps(r *result.File, model *problem.File) (section, error) {
-	s := section{Heading: "Load and setpoint steps"}
-	p, own, pi := r.Problem.Shaping.Problem, &r.Shaping.Design.Steps, r.Shaping.PI
-	s.Text = "These are deviations on the model that was designed for, with no limits on the controls."
+// rival is another controller's response to a step.
+type rival struct {
+	name string
+	loopshape.Response
+}
+
+// steps plots the loop's responses to its loads, beside those of the simpler controllers, and the moves of its setpoints.
+func steps(ctx context.Context, r *result.File, model *problem.File) (section, error) {
+	s, details := section{Heading: "Load and setpoint steps"}, r.Shaping
+	p, own := r.Problem.Shaping.Problem, &details.Design.Steps
+	s.Text = "These are deviations on the model that was designed for."
+	var err error
 	if model != r.Problem {
-		var err error
-		own, err = loopshape.Try(r.Sampled, model.Shaping.Plant)
-		if err != nil {
+		if own, err = loopshape.Try(r.Sampled, model.Shaping.Plant); err != nil {
 			return s, model.Locate(err)
 		}
 		if own == nil {
 			s.Text = "The closed loop is UNSTABLE on the model that was given."
 			return s, nil
 		}
-		s.Text = fmt.Sprintf("These are deviations on the model that was given, with no limits on the controls. "+
-			"The load error there is %.4g.", own.LoadError)
+		s.Text = fmt.Sprintf("These are deviations on the model that was given. The load error there is %.4g.", own.LoadError)
 	}
-	var other loopshape.Steps
-	if pi != nil && !pi.Delivered && model == r.Problem {
-		other = pi.Steps
+	s.Text += " A load meets no limits."
+	var rivals []rival
+	add := func(name string, loads ...loopshape.Response) {
+		if model == r.Problem && len(p.Controls)*len(p.Outputs) == 1 && len(loads) > 0 {
+			rivals = append(rivals, rival{name, loads[0]})
+		}
 	}
-	var err error
+	if c := details.Current; c != nil && c.Load != nil {
+		add("with the present tuning", *c.Load)
+	}
+	if pid := details.PID; pid != nil && !pid.Delivered {
+		add("with the best PID", pid.Loads...)
+	}
+	if pi := details.PI; pi != nil && !pi.Delivered {
+		add("with the best PI", pi.Loads...)
+	}
 	for j, run := range own.Loads {
-		err = errors.Join(err, stepCharts(&s, p, "a load of 1 at "+p.Controls[j], run, other.Loads))
+		err = errors.Join(err, stepCharts(&s, p, "a load of 1 at "+p.Controls[j], run, rivals))
 	}
-	for i, run := range own.Setpoints {
-		err = errors.Join(err, stepCharts(&s, p, "the setpoint of "+p.Outputs[i]+" rises by 1", run, other.Setpoints))
+	moves, sizes := own.Setpoints, slices.Repeat([]float64{1}, len(own.Setpoints))
+	if path := details.Setpoint; path != nil {
+		moves, sizes = slices.Clone(path.Moves), path.Sizes
+		s.Text += " A setpoint moves under the exported update, within the limits."
+		for i := 0; i < len(moves) && model != r.Problem && err == nil; i++ {
+			moves[i], err = stepsim.Move(ctx, model, &stepsim.Loop{File: r, Steps: own}, i, sizes[i])
+		}
+	}
+	for i, run := range moves {
+		err = errors.Join(err, stepCharts(&s, p, fmt.Sprintf("the setpoint of %s rises by %.3g", p.Outputs[i], sizes[i]), run, nil))
 	}
 	return s, err
 }
 
-// stepCharts draws the outputs, and then the controls, after one step. Pi is the PI's
-// response to it, or nil.
-func stepCharts(s *section, p loopshape.Problem, step string, run loopshape.Response, pi []loopshape.Response) error {
+// stepCharts draws the outputs, and then the controls, after one step.
+func stepCharts(s *section, p loopshape.Problem, step string, run loopshape.Response, rivals []rival) error {
 	draw := func(kind string, names []string, first int) error {
 		c := newChart("time (s)", "")
 		line := func(name string, r loopshape.Response, k int) {
@@ -150,8 +174,8 @@ func stepCharts(s *section, p loopshape.Problem, step string, run loopshape.Resp
 		for k, name := range names {
 			line(name, run, first+k)
 		}
-		for _, r := range pi {
-			line("with the best PI", r, first)
+		for _, r := range rivals {
+			line(r.name, r.Response, first)
 		}
 		return c.addTo(s, "The "+kind+" after "+step+".")
 	}

@@ -48,7 +48,7 @@ func Write(ctx context.Context, w io.Writer, r *result.File, model *problem.File
 	p := page{File: r, Accepted: r.Status == solver.Accepted, Caveat: result.Caveat}
 	var builders []builder
 	if r.Shaping != nil {
-		p.Caveat, builders = result.ShapingCaveat, outputSections(r, model)
+		p.Caveat, builders = result.ShapingCaveat, outputSections(ctx, r, model)
 	} else {
 		builders = p.stateSections(ctx, model)
 	}

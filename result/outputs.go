@@ -1,6 +1,7 @@
 package result
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -16,36 +17,47 @@ var obstacles = map[loopshape.Obstacle]string{
 	loopshape.Uncertainty: "the log's uncertainty: a longer log, with larger and faster steps, allows a faster loop",
 }
 
-// outputFacts describes a design for outputs.
+// outputFacts describes a design for outputs: the plant and what to install first, and the method last.
 func (f *File) outputFacts() []Fact {
 	s := f.Shaping
-	method := "H∞ loop shaping"
-	if s.Design != nil {
-		method += fmt.Sprintf(" at γ = %.3g, with its Riccati equations solved by α-policy iteration", f.Gamma)
+	if s.Design == nil || s.Model == nil || f.Sampled == nil {
+		return slices.Concat(f.modelFacts(), f.fitFacts(), f.settingFacts())
 	}
-	facts := []Fact{{"Method", method}}
-	if d := f.Data; d != nil {
-		facts = append(facts,
-			Fact{"Data", fmt.Sprintf("rows %d, runs %d, gaps %d; %.4g s between rows", d.Rows, d.Runs, d.Gaps, d.Step)})
+	first, later := []Fact(nil), f.currentFacts()
+	if s.Current != nil && s.Current.AsGood {
+		first, later = later, nil
 	}
-	facts = slices.Concat(facts, f.settingFacts(), f.modelFacts())
-	if s.Design == nil || f.Sampled == nil {
-		return facts
+	return slices.Concat(first, f.modelFacts(), f.controllerFacts(), later, f.pidFacts(), f.stepFacts(), marginFacts(f.Loop),
+		f.fitFacts(), f.settingFacts(), f.methodFacts())
+}
+
+// controllerFacts says what was delivered, and how to install it.
+func (f *File) controllerFacts() []Fact {
+	s := f.Shaping
+	kind := "H∞, with " + phrase.Count(len(f.Sampled.A), "state")
+	switch {
+	case s.PID != nil && s.PID.Delivered:
+		kind = "the PID below"
+	case s.PI != nil && s.PI.Delivered:
+		kind = "the PI below"
+	case s.Design.FullOrder > len(f.Sampled.A):
+		kind += fmt.Sprintf(" (reduced from %d)", s.Design.FullOrder)
 	}
-	controller := fmt.Sprintf("%s, run every %.4g s", phrase.Count(len(f.Sampled.A), "state"), f.Sampled.Period)
-	if s.PI != nil && s.PI.Delivered {
-		controller = "the PI below, with " + controller
-	} else if s.Design.FullOrder > len(f.Sampled.A) {
-		controller += fmt.Sprintf("; it had %d before they were reduced", s.Design.FullOrder)
+	return []Fact{{"Controller", fmt.Sprintf("%s, run every %.4g s; alphapi export writes it as C, Python or MATLAB", kind, f.Sampled.Period)}}
+}
+
+func (f *File) methodFacts() []Fact {
+	facts := []Fact{{"Method", fmt.Sprintf("H∞ loop shaping at γ = %.3g, with its Riccati equations solved by α-policy iteration", f.Gamma)}}
+	if f.Problem.Shaping.Settings.Structure.Fixed() {
+		facts[0].Text = "a search of the gains for the least load error, within the limits on the H∞ norms of S, T and KS"
 	}
-	facts = slices.Concat(facts, []Fact{{"Controller", controller}}, marginFacts(f.Loop), f.stepFacts())
 	if f.Data != nil {
 		facts = append(facts, fittedEvidence)
 	}
 	return facts
 }
 
-// modelFacts describes each path, and how well each output is predicted.
+// modelFacts describes each path.
 func (f *File) modelFacts() (facts []Fact) {
 	m := f.Shaping.Model
 	if m == nil {
@@ -56,7 +68,16 @@ func (f *File) modelFacts() (facts []Fact) {
 		names := p.Controls[k%len(p.Controls)] + " → " + p.Outputs[k/len(p.Controls)]
 		facts = append(facts, Fact{"Model", names + ": " + path.String()})
 	}
-	for i, fit := range m.Fits {
+	return facts
+}
+
+// fitFacts says how well each output is predicted, and from what.
+func (f *File) fitFacts() (facts []Fact) {
+	if d := f.Data; d != nil {
+		facts = []Fact{{"Data", fmt.Sprintf("rows %d, runs %d, gaps %d; %.4g s between rows", d.Rows, d.Runs, d.Gaps, d.Step)}}
+	}
+	p := f.Problem.Shaping.Problem
+	for i, fit := range cmp.Or(f.Shaping.Model, &loopshape.Model{}).Fits {
 		facts = append(
 			facts,
 			Fact{"Fit", fmt.Sprintf("%s: order %d; free runs of %.4g s miss by %s of its movement; its sensor noise is %.3g",
@@ -76,13 +97,17 @@ func (f *File) stepFacts() []Fact {
 	if p.Settings.NoIntegral {
 		load += ", leaving out the steady error"
 	}
-	facts := []Fact{
-		{
-			"Settling time",
-			fmt.Sprintf("%.4g s after a step load and %.4g s after a new setpoint, to within 5%%", d.LoadSettling, d.SetpointSettling),
-		},
-		{"Load error", load},
-		{"Speed limited by", obstacles[d.LimitedBy]},
+	settling := fmt.Sprintf("%.4g s after a step load", d.LoadSettling)
+	if f.Shaping.Setpoint == nil {
+		settling += fmt.Sprintf(" and %.4g s after a new setpoint", d.SetpointSettling)
+	}
+	facts := append(f.setpointFacts(), Fact{"Settling time", settling + ", to within 5%"}, Fact{"Load error", load},
+		Fact{"Speed limited by", obstacles[d.LimitedBy]})
+	if next := f.Shaping.NextTest; next != "" && d.LimitedBy != loopshape.Delay {
+		facts = append(facts, Fact{"For a faster loop", next})
+	}
+	if p.Settings.Structure == loopshape.PIStructure {
+		return facts
 	}
 	if pi == nil {
 		if len(p.Problem.Controls) == 1 && !p.Settings.NoIntegral {
@@ -113,4 +138,24 @@ func (f *File) windupListing() []string {
 			strings.Join(c.Controls, " or ")),
 		matrix("E", c.AntiWindup),
 	}
+}
+
+// setpointFacts describes the moves of the program.
+func (f *File) setpointFacts() []Fact {
+	s := f.Shaping.Setpoint
+	if s == nil || f.Shaping.Program == nil {
+		return nil
+	}
+	text := fmt.Sprintf("the exported update overshoots by %.1f%% and settles within %.4g s", 100*s.Overshoot, s.Settling)
+	if f.Loop.Models > 1 {
+		text += fmt.Sprintf("; on the other plausible models, by up to %.1f%% and within %.4g s", 100*s.WorstOvershoot, s.WorstSettling)
+	}
+	if s.WorstOvershoot > 1e3 {
+		text = "a large move may lose the plant, as the limits leave too little control"
+	}
+	facts := []Fact{{"Setpoint moves", text}}
+	for k, name := range f.Shaping.Program.Feedforward[:min(len(s.Cuts), len(f.Shaping.Program.Feedforward))] {
+		facts = append(facts, Fact{"Feedforward", fmt.Sprintf("on the model, reading %s cuts the error after a step in it %.3g times", name, s.Cuts[k])})
+	}
+	return facts
 }

@@ -3,6 +3,7 @@
 package result
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -46,7 +47,10 @@ type document struct {
 	solver.Evidence
 	Shaping *loopshape.Details `json:"output_feedback,omitempty"`
 	Read    []string           `json:"read,omitempty"`
-	Problem json.RawMessage    `json:"problem"`
+	// PID repeats the loops of a delivered PID structure.
+	PID     []loopshape.PIDLoop `json:"pid,omitempty"`
+	Current *loopshape.Current  `json:"current,omitempty"`
+	Problem json.RawMessage     `json:"problem"`
 }
 
 type bases struct {
@@ -66,6 +70,11 @@ func (f *File) Check() error {
 // CheckModel returns an error unless model has a plant with the same signals
 // as the result, in the same order.
 func (f *File) CheckModel(model *problem.File) error {
+	return cmp.Or(f.CheckSignals(model), model.NeedPlant())
+}
+
+// CheckSignals is CheckModel for a problem that need not have a plant.
+func (f *File) CheckSignals(model *problem.File) error {
 	signals := func(file *problem.File) string {
 		p := file.Problem
 		if file.Shaping != nil {
@@ -76,7 +85,7 @@ func (f *File) CheckModel(model *problem.File) error {
 	if got, want := signals(model), signals(f.Problem); got != want {
 		return fmt.Errorf("%s: has %s, but the result has %s", model.Name, got, want)
 	}
-	return model.NeedPlant()
+	return nil
 }
 
 // WriteJSON writes the result in the earliest format that can hold it.
@@ -85,7 +94,14 @@ func (f *File) WriteJSON(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	d := document{f.Problem.Version(), terms{}, map[string]terms{}, map[string]terms{}, nil, f.Evidence, f.Shaping, f.Read, source}
+	d := document{Format: f.Problem.Version(), Critic: terms{}, Actor: map[string]terms{}, Disturbance: map[string]terms{},
+		Evidence: f.Evidence, Shaping: f.Shaping, Read: f.Read, Problem: source}
+	if s := f.Shaping; s != nil {
+		d.Current = s.Current
+		if s.PID != nil && f.Problem.Shaping.Settings.Structure.Fixed() {
+			d.PID = s.PID.Loops
+		}
+	}
 	if f.OperatingPoint != nil {
 		d.Format = max(d.Format, 2)
 	}

@@ -1,12 +1,16 @@
 package result
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 
+	"alphapi/internal/design/outputs/steer"
+	"alphapi/internal/verdict"
 	"alphapi/loopshape"
 	"alphapi/problem"
+	"alphapi/sampled"
 	"alphapi/solver"
 )
 
@@ -40,8 +44,38 @@ func (d *document) validateShaping(p loopshape.Problem) error {
 		return fmt.Errorf("output_feedback.design: %w", errSteps)
 	case s.PI != nil && (s.Design == nil || !wholeSteps(s.PI.Steps, p)):
 		return fmt.Errorf("output_feedback.pi: %w", errSteps)
+	case s.PID != nil && (s.Design == nil || !wholeSteps(s.PID.Steps, p)):
+		return fmt.Errorf("output_feedback.best_pid: %w", errSteps)
+	case s.Setpoint != nil && (len(s.Setpoint.Sizes) != len(s.Setpoint.Moves) || !wholeSteps(loopshape.Steps{Setpoints: s.Setpoint.Moves}, p)):
+		return fmt.Errorf("output_feedback.setpoint: %w", errSteps)
+	case d.Current != nil && d.Current.Load != nil && !wholeSteps(loopshape.Steps{Loads: []loopshape.Response{*d.Current.Load}}, p):
+		return fmt.Errorf("current: %w", errSteps)
+	}
+	s.Current = d.Current
+	if u := s.Program; u != nil {
+		if err := cmp.Or(u.Validate(), verdict.Among("feedforward", u.Feedforward, p.Disturbances, "a disturbance")); err != nil {
+			return fmt.Errorf("output_feedback.program: %w", err)
+		}
+		if !slices.Equal(u.Measured, p.Outputs) || !slices.Equal(u.Controls, p.Controls) || d.Sampled == nil || u.Period != d.Sampled.Period {
+			return errors.New("output_feedback.program: its signals or period are not those of the problem and the controller")
+		}
 	}
 	return nil
+}
+
+// Program returns the whole update of an accepted result with outputs. For a result that was saved
+// without one, it is the sampled controller within its limits.
+func (f *File) Program() (*sampled.Program, error) {
+	if err := f.Check(); err != nil {
+		return nil, err
+	}
+	if f.Shaping == nil {
+		return nil, errors.New("the result is state feedback, which has no setpoint; design with outputs in place of states")
+	}
+	if f.Shaping.Program != nil {
+		return f.Shaping.Program, nil
+	}
+	return sampled.Plain(f.Sampled, f.Problem.Shaping.Problem.Limits, f.OperatingPoint, steer.Ramp(&f.Shaping.Design.Steps, f.Sampled.Period)), nil
 }
 
 var errSteps = errors.New("a step's response needs each output and control at each time")

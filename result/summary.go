@@ -119,7 +119,7 @@ func (f *File) WriteSummary(w io.Writer) error {
 			line(wrap(formula))
 		}
 	}
-	if lines := f.Listing(); lines != nil {
+	if lines := f.Listing(); lines != nil && f.Shaping == nil {
 		line("\nAs it will run\n  " + strings.Join(lines, "\n  "))
 	}
 	if len(f.Checks) > 0 {

@@ -97,7 +97,8 @@ solution and 2 for bad input. To see a first design, run "alphapi init".`,
 	root.PersistentFlags().BoolVarP(&quiet, "quiet", "q", false, "print no messages but errors")
 	root.PersistentFlags().BoolVarP(&verbose, "verbose", "v", false, "log every iteration")
 	root.SetFlagErrorFunc(usageError)
-	root.AddCommand(a.learnCommand(), a.solveCommand(), a.simulateCommand(), a.reportCommand(), a.inspectCommand(), a.initCommand())
+	root.AddCommand(a.learnCommand(), a.solveCommand(), a.simulateCommand(), a.reportCommand(), a.exportCommand(),
+		a.inspectCommand(), a.initCommand())
 	return root
 }
 

@@ -45,7 +45,7 @@ func (a *app) simulateResult(ctx context.Context, f *problem.File, flags simulat
 	if err != nil {
 		return err
 	}
-	if err := r.CheckModel(f); err != nil {
+	if err := r.CheckSignals(f); err != nil {
 		return err
 	}
 	if err := r.Check(); err != nil {

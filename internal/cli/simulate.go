@@ -54,7 +54,8 @@ log follows [log] and the operating point, so that learn reads it back.
 
 With --result, run that controller against the test disturbance instead, and
 measure the attenuation ratio ∫(Q + uᵀRu) / ∫wᵀw, which should be below γ².
-For a problem with outputs, step the load or the setpoint, and measure the error.`,
+For a problem with outputs, step the load or the setpoint, and measure the error.
+If such a problem has no [plant], the result's own model is run.`,
 		Example: "  alphapi simulate spring.toml --seed 7 -o log.csv\n  alphapi simulate spring.toml --result result.json -o response.csv",
 		Args:    withUsage(cobra.ExactArgs(1)),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -104,7 +105,7 @@ func (a *app) simulate(ctx context.Context, path string, flags simulateFlags) er
 	if err != nil {
 		return err
 	}
-	if err := f.NeedPlant(); err != nil {
+	if err := f.NeedPlant(); err != nil && (f.Shaping == nil || flags.result == "") {
 		return err
 	}
 	if f.Shaping != nil && flags.X0 != nil {

@@ -39,7 +39,12 @@ func (a *app) runSteps(ctx context.Context, w io.Writer, f *problem.File, test *
 
 // simulateLoop runs an accepted controller for outputs on a problem's plant.
 func (a *app) simulateLoop(ctx context.Context, f *problem.File, r *result.File, flags simulateFlags) error {
-	steps, err := loopshape.Try(r.Sampled, f.Shaping.Plant)
+	steps, err := &r.Shaping.Design.Steps, error(nil)
+	if f.Shaping.Plant != nil {
+		steps, err = loopshape.Try(r.Sampled, f.Shaping.Plant)
+	} else {
+		a.log.Info().Msgf("%s has no [plant], so this runs the model in %s", f.Name, flags.result)
+	}
 	if err != nil {
 		return f.Locate(err)
 	}

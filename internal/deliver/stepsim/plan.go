@@ -9,6 +9,9 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"alphapi/internal/design/outputs/family"
+	"alphapi/internal/fit/process"
+	"alphapi/internal/kernel/lti"
 	"alphapi/internal/kernel/phrase"
 	"alphapi/loopshape"
 	"alphapi/problem"
@@ -52,14 +55,17 @@ type Test struct {
 	// Duration is in seconds.
 	Duration float64
 
-	plant *loopshape.Plant
+	plant process.Sampler
+	// curves are those of a fitted plant, or nil. Delay is its longest, in seconds.
+	curves *sampled.Curves
+	delay  float64
 	// The plant advances a tick at a time. A row and a period are so many ticks each.
 	tick        float64
 	row, period int
 	// probe and controller may each be nil. A smooth probe is not held.
 	probe      sim.Signal
 	smooth     bool
-	controller *sampled.Controller
+	controller *sampled.Program
 	limits     []sampled.Limit
 	// The setpoint changes at the start, and the load at loadTime.
 	setpoint, load []float64
@@ -73,27 +79,31 @@ type Test struct {
 	seed   uint64
 }
 
-// New plans a run of a problem with outputs and a plant. With no loop, the controls take
-// random steps.
+// New plans a run of a problem with outputs. With no loop, the controls take random steps. With no plant,
+// the loop runs on its result's model.
 func New(f *problem.File, loop *Loop, o Options) (*Test, error) {
 	s, p := f.Simulation, f.Shaping.Problem
-	if len(p.Disturbances) > 0 {
+	if len(p.Disturbances) > 0 && (loop == nil || o.Explore) {
 		return nil, fmt.Errorf("%s: a [plant] with outputs has no path from the disturbances; leave them out to simulate it", f.Name)
 	}
-	t := &Test{plant: f.Shaping.Plant, problem: p, steady: p.OperatingPoint, noise: s.Noise, seed: o.Seed, logged: f.Shaping.Settings.Setpoints}
+	t := &Test{problem: p, steady: p.OperatingPoint, noise: s.Noise, seed: o.Seed, logged: f.Shaping.Settings.Setpoints}
 	if o.Noise != nil {
 		t.noise = slices.Repeat([]float64{*o.Noise}, len(p.Outputs))
 	}
-	response, growth := timeScales(t.plant)
+	var response, growth float64
+	if plant := f.Shaping.Plant; plant != nil {
+		t.plant, t.delay = plant.Sample, plant.LongestDelay()
+		response, growth = timeScales(plant)
+	}
 	period, limits := f.Shaping.Settings.Period, p.Limits
 	if loop != nil {
-		t.controller, period = loop.Sampled, loop.Sampled.Period
-		if t.steady == nil {
-			t.steady = loop.OperatingPoint
-		}
 		if limits == nil {
 			limits = loop.Problem.Problem.Limits
 		}
+		if err := t.close(loop, limits); err != nil {
+			return nil, err
+		}
+		period = t.controller.Period
 	}
 	t.limits = sampled.Deviations(limits, p.Controls, t.steady)
 	t.setpoint, t.load = make([]float64, len(p.Outputs)), make([]float64, len(p.Controls))
@@ -150,7 +160,7 @@ func (t *Test) setClock(step, period float64) error {
 	if !(t.Duration >= step && max(t.Duration, period)/t.tick <= mostTicks) {
 		return fmt.Errorf("a run takes 1 to %g steps, not %g s in steps of %g s", float64(mostTicks), t.Duration, t.tick)
 	}
-	if delay := t.plant.LongestDelay(); delay/t.tick > longestDelay {
+	if delay := t.delay; delay/t.tick > longestDelay {
 		return fmt.Errorf("the dead time, %g s, is over %g steps of %g s", delay, float64(longestDelay), t.tick)
 	}
 	t.row, t.period = int(math.Round(step/t.tick)), int(math.Round(period/t.tick))
@@ -174,4 +184,30 @@ func timeScales(p *loopshape.Plant) (response, growth float64) {
 		}
 	}
 	return cmp.Or(response+p.LongestDelay(), 1), growth
+}
+
+// close takes a result's program, within some limits, and its model if there is no other plant.
+func (t *Test) close(loop *Loop, limits map[string]sampled.Limit) error {
+	program, err := loop.Program()
+	if err != nil {
+		return err
+	}
+	if t.steady == nil || t.plant == nil {
+		t.steady = loop.OperatingPoint
+	}
+	t.controller = new(*program)
+	within := sampled.Plain(&program.Controller, limits, t.steady, 0)
+	t.controller.Low, t.controller.High = within.Low, within.High
+	if t.plant != nil {
+		return nil
+	}
+	model := loop.Shaping.Model
+	f, err := family.Saved(model, program.Measured, program.Controls, model.Period)
+	if err != nil {
+		return err
+	}
+	fitted := f.Nominal.InUnits(lti.Reciprocals(f.Inputs), lti.Reciprocals(f.Outputs))
+	t.plant = func(period float64) lti.Ported { return fitted.Resampled(period / model.Period).Whole() }
+	t.delay, t.curves = fitted.LongestDelay()*model.Period, program.Curves
+	return nil
 }

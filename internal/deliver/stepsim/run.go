@@ -2,6 +2,7 @@ package stepsim
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -10,7 +11,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"alphapi/internal/design/outputs/steer"
 	"alphapi/internal/fit/process"
+	"alphapi/loopshape"
+	"alphapi/problem"
+	"alphapi/sampled"
 	"alphapi/sim"
 )
 
@@ -51,7 +56,7 @@ func (m Measurement) String() string {
 // controller reads the same noise. A test serves one run. If the outputs run away, the
 // error wraps sim.ErrDiverged.
 func (t *Test) Run(ctx context.Context, visit func(sim.Sample) error) (Measurement, error) {
-	ticks, held := int(math.Round(t.Duration/t.tick)), t.plant.Sample(t.tick)
+	ticks, held := int(math.Round(t.Duration/t.tick)), t.plant(t.tick)
 	m := Measurement{Duration: t.Duration}
 	if !held.Core.Finite() {
 		return m, fmt.Errorf("the plant grows too fast for steps of %g s: %w", t.tick, sim.ErrDiverged)
@@ -59,11 +64,19 @@ func (t *Test) Run(ctx context.Context, visit func(sim.Sample) error) (Measureme
 	for _, name := range t.problem.Outputs {
 		m.Outputs = append(m.Outputs, Errors{Name: name})
 	}
-	plant, rng := process.NewRunner(held, ticks), rand.New(rand.NewPCG(t.seed, 2))
-	feedback := make([]float64, len(t.load))
-	var z []float64
+	rng, feedback := rand.New(rand.NewPCG(t.seed, 2)), make([]float64, len(t.load))
+	u0, y0 := t.absolute(feedback, t.problem.Controls), t.absolute(make([]float64, len(t.setpoint)), t.problem.Outputs)
+	var plant steer.Plant = process.NewRunner(held, ticks)
+	if t.curves != nil {
+		plant = process.NewCurved(held, t.curves, u0[0], y0[0])
+	}
+	var state *sampled.State
+	var calm []float64
 	if t.controller != nil {
-		z = make([]float64, len(t.controller.A))
+		// One step at rest makes the setpoint's change a later one, which acts at once.
+		calm = make([]float64, len(t.controller.Feedforward))
+		state = t.controller.Start(u0, calm)
+		state.Step(y0, y0, calm)
 	}
 	for k := 0; k <= ticks; k++ {
 		now, y := float64(k)*t.tick, plant.Outputs()
@@ -75,11 +88,12 @@ func (t *Test) Run(ctx context.Context, visit func(sim.Sample) error) (Measureme
 			y[i] += deviation * rng.NormFloat64()
 		}
 		if t.controller != nil && k%t.period == 0 {
-			feedback = t.controller.Update(z, floats.SubTo(make([]float64, len(y)), y, t.setpoint), t.limits)
+			floats.SubTo(feedback, state.Step(t.absolute(t.setpoint, t.problem.Outputs), t.absolute(y, t.problem.Outputs), calm), u0)
 		}
 		u, limited := t.controls(feedback, now)
 		if k%t.row == 0 {
 			row := sim.Sample{T: now, X: t.absolute(y, t.problem.Outputs), U: t.absolute(u, t.problem.Controls)}
+			row.W = t.absolute(make([]float64, len(t.problem.Disturbances)), t.problem.Disturbances)
 			for _, name := range t.logged {
 				row.W = append(row.W, t.steady[name]+t.setpoint[slices.Index(t.problem.Outputs, name)])
 			}
@@ -135,4 +149,32 @@ func (m *Measurement) add(y, setpoint []float64, tick float64) {
 		e.Integral += tick * math.Abs(e.Final)
 		e.Largest = max(e.Largest, math.Abs(e.Final))
 	}
+}
+
+// movePoints is about the most points in a move's response, and movePeriods the most periods.
+const movePoints, movePeriods = 200, 1e5
+
+// Move returns the deviations after setpoint i rises by a size, with no noise. They end early if the outputs run away.
+func Move(ctx context.Context, f *problem.File, loop *Loop, i int, size float64) (r loopshape.Response, _ error) {
+	quiet, period := *f, loop.Sampled.Period
+	quiet.Simulation = problem.Simulation{Setpoint: make([]float64, len(loop.Sampled.Measured))}
+	quiet.Simulation.Setpoint[i] = size
+	duration := min(max(2*loop.Steps.SetpointSettling, 2*loop.Shaping.Setpoint.Settling, 20*period), movePeriods*period)
+	t, err := New(&quiet, loop, Options{Duration: duration, Step: period * math.Ceil(duration/period/movePoints)})
+	if err != nil {
+		return r, err
+	}
+	names := slices.Concat(t.problem.Outputs, t.problem.Controls)
+	r.Signals = make([][]float64, len(names))
+	_, err = t.Run(ctx, func(s sim.Sample) error {
+		r.Time = append(r.Time, s.T)
+		for k, v := range slices.Concat(s.X, s.U) {
+			r.Signals[k] = append(r.Signals[k], v-t.steady[names[k]])
+		}
+		return nil
+	})
+	if errors.Is(err, sim.ErrDiverged) {
+		err = nil
+	}
+	return r, err
 }

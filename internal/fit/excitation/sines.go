@@ -19,8 +19,8 @@ const (
 	lineShare = 0.99
 	// lineWidth is the number of bins on each side of a line that a Hann window spreads it to.
 	lineWidth = 3
-	// fewestTurns is the fewest periods of a sine in the log.
-	fewestTurns = 2
+	// fewestTurns is the fewest periods of a sine in the log. A slower line is not clear of the mean.
+	fewestTurns = lineWidth + 1
 	// abrupt is how many times its mean change a signal moves in one row, if it has a step.
 	// A sum of sines reaches about 3, and Gaussian noise 5.
 	abrupt = 10

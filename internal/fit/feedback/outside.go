@@ -21,6 +21,12 @@ const (
 	// travelShare is the part of its range that an output must cross while a control is at its limit. A
 	// disturbance that drives a loop to its limit lets go of it at about the error at which it took hold.
 	travelShare = 0.25
+	// beyondQuiet is how many times its lower quartile a change must be, to be a step. For Gaussian noise
+	// that is over five standard deviations, which chance does not give.
+	beyondQuiet = 17
+	// generated is the share of a control's changes that its own past may leave unexplained,
+	// for it to be a sum of sines or the like. A disturbance leaves several times as much.
+	generated = 0.05
 	// shortestHold is the fewest rows at one value that are no coincidence.
 	shortestHold = 8
 )
@@ -94,4 +100,37 @@ func Saturated(d lagged.Data, k, outputs int) bool {
 		}
 	}
 	return false
+}
+
+// Scripted reports whether control k has a part that linear feedback from a disturbed plant cannot have made: it
+// follows from its own past as a chirp does, or is all steps, or has steps to which one of so many outputs clearly responds.
+// It also reports whether the control has any steps.
+func Scripted(d lagged.Data, k, outputs int) (scripted, steps bool) {
+	var sizes []float64
+	var own, stepped lagged.Data
+	for _, run := range d {
+		own = append(own, run[k:k+1])
+		for i, u := range run[k][1:] {
+			sizes = append(sizes, math.Abs(u-run[k][i]))
+		}
+	}
+	lags := own.Afford(lagged.TestLags, 1)
+	if lags == 0 {
+		return false, false
+	}
+	slices.Sort(sizes)
+	least := beyondQuiet * sizes[len(sizes)/4]
+	for _, run := range d {
+		part := make([]float64, len(run[k]))
+		for i, u := range run[k][1:] {
+			if change := u - run[k][i]; math.Abs(change) > least {
+				part[i+1] = change
+			}
+		}
+		stepped = append(stepped, append(slices.Clone(run[:outputs]), floats.CumSum(part, part)))
+	}
+	surprise := lagged.NewSums(own, lags).Regress(lagged.Terms(0, 1, 1, lags), lagged.Terms(0, 1, 0, 0)).Covariance(lags).At(0, 0)
+	steps = sizes[len(sizes)-1] > least
+	return least == 0 || surprise < generated*generated*floats.Dot(sizes, sizes)/float64(len(sizes)) ||
+		steps && lagged.Depends(stepped, outputs).Excess > lagged.Detectable, steps
 }

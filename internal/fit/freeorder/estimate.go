@@ -42,7 +42,7 @@ func (m *Model) Estimate(controls int) *process.Estimate {
 	}
 	e.Slow = process.SlowOverLog / (m.Step * float64(m.Rows))
 	if inputs := len(m.Mean) - len(m.Outputs); inputs > controls {
-		e.Disturbed = sampler(m.Plant(m.Outputs, inputs).From(controls))
+		e.Disturbed = sampler(m.Plant(m.Outputs, inputs).Only(lti.Span(controls, inputs)))
 	}
 	quiet := true
 	for i, noise := range m.Noise() {

@@ -9,8 +9,8 @@ import (
 
 // Runner runs a sampled plant from rest, one period at a time. Its delays must be whole.
 type Runner struct {
-	plant          lti.Ported
-	x, next, ports []float64
+	plant             lti.Ported
+	x, next, ports, y []float64
 	// past holds the latest inputs, and at counts them.
 	past [][]float64
 	at   int
@@ -18,20 +18,18 @@ type Runner struct {
 
 // NewRunner returns a Runner for at most so many periods.
 func NewRunner(p lti.Ported, periods int) *Runner {
-	n, ports, _ := p.Core.Dims()
-	r := &Runner{plant: p, x: make([]float64, n), next: make([]float64, n), ports: make([]float64, ports)}
+	n, ports, outputs := p.Core.Dims()
+	r := &Runner{plant: p, x: make([]float64, n), next: make([]float64, n), ports: make([]float64, ports), y: make([]float64, outputs)}
 	r.past = linalg.NewColumns(p.Inputs, 1+int(min(p.LongestDelay(), float64(periods))))
 	return r
 }
 
-// Outputs returns the outputs at the start of the current period.
+// Outputs returns the outputs at the start of the current period. They are valid until the next call.
 func (r *Runner) Outputs() []float64 {
-	_, _, p := r.plant.Core.Dims()
-	y := make([]float64, p)
-	for i := range y {
-		y[i] = floats.Dot(r.plant.Core.C.RawRowView(i), r.x)
+	for i := range r.y {
+		r.y[i] = floats.Dot(r.plant.Core.C.RawRowView(i), r.x)
 	}
-	return y
+	return r.y
 }
 
 // Advance holds the inputs over the current period, and moves to the next.

@@ -72,12 +72,12 @@ func (p Ported) InUnits(inputs, outputs []float64) Ported {
 	return p
 }
 
-// From returns the plant without its first so many inputs.
-func (p Ported) From(first int) Ported {
-	out, kept := Ported{Inputs: p.Inputs - first}, []int{}
+// Only returns the plant with just the listed inputs, in that order.
+func (p Ported) Only(inputs []int) Ported {
+	out, kept := Ported{Inputs: len(inputs)}, []int{}
 	for k, port := range p.Ports {
-		if port.Input >= first {
-			out.Ports, kept = append(out.Ports, Port{port.Input - first, port.Delay}), append(kept, k)
+		if j := slices.Index(inputs, port.Input); j >= 0 {
+			out.Ports, kept = append(out.Ports, Port{j, port.Delay}), append(kept, k)
 		}
 	}
 	out.Core = p.Core.Between(Selection(kept, len(p.Ports)).T(), nil)
@@ -115,6 +115,12 @@ func (s System) Pruned() System {
 			kept = append(kept, i)
 		}
 	}
+	return s.keeping(kept)
+}
+
+// keeping returns the system with only the listed states.
+func (s System) keeping(kept []int) System {
+	n, _, _ := s.Dims()
 	if len(kept) == n {
 		return s
 	}
@@ -123,4 +129,48 @@ func (s System) Pruned() System {
 	}
 	pick := Selection(kept, n)
 	return System{Product(pick, s.A, pick.T()), Product(pick, s.B), Product(s.C, pick.T()), s.D}
+}
+
+// Beside returns the plant with another's inputs after its own. Their outputs add up.
+func (p Ported) Beside(other Ported) Ported {
+	_, _, outputs := p.Core.Dims()
+	out := Ported{Inputs: p.Inputs + other.Inputs, Ports: slices.Clone(p.Ports)}
+	for _, port := range other.Ports {
+		out.Ports = append(out.Ports, Port{p.Inputs + port.Input, port.Delay})
+	}
+	out.Core = Diagonal(p.Core, other.Core).Between(nil, Selection(slices.Repeat(Span(0, outputs), 2), outputs).T())
+	return out
+}
+
+// Whole returns the plant with whole delays. For part of a period, a port takes a mix of two.
+func (p Ported) Whole() Ported {
+	p.Ports = slices.Clone(p.Ports)
+	var mixes []System
+	for k, port := range p.Ports {
+		whole, part := math.Modf(port.Delay)
+		mix := Zero(1, 1, 1)
+		mix.B.Set(0, 0, 1)
+		mix.C.Set(0, 0, part)
+		mix.D.Set(0, 0, 1-part)
+		p.Ports[k].Delay, mixes = whole, append(mixes, mix)
+	}
+	p.Core = Series(Diagonal(mixes...), p.Core).Pruned()
+	return p
+}
+
+// Driven returns the system without the states that no input reaches, unless it has no others.
+func (s System) Driven() System {
+	n, _, _ := s.Dims()
+	var kept []int
+	for count := -1; count < len(kept); {
+		count = len(kept)
+		for i := range n {
+			fed := mat.Norm(s.B.RowView(i), 1) != 0 || slices.ContainsFunc(kept, func(k int) bool { return s.A.At(i, k) != 0 })
+			if fed && !slices.Contains(kept, i) {
+				kept = append(kept, i)
+			}
+		}
+	}
+	slices.Sort(kept)
+	return s.keeping(kept)
 }

@@ -106,12 +106,13 @@ func causes(l Log) *verdict.Check {
 		if l.Outside[j] != "" && len(l.Controls) == 1 {
 			c.Detail = string(l.Outside[j])
 		}
-		if l.Outside[j] != "" || l.Feedback.Traced(j) {
+		scripted, steps := feedback.Scripted(l.Series, len(l.Fits)+j, len(l.Fits))
+		if l.Outside[j] != "" || l.Feedback.Traced(j) || scripted {
 			continue
 		}
 		var evidence float64
 		for i := 0; i < len(l.Fits) && evidence <= c.Limit; i++ {
-			path := feedback.Path{Rows: l.pair(i, j), Angles: angles, Information: bands.Information(l.Errors, l.Effects[j], i)}
+			path := feedback.Path{Blended: steps, Angles: angles, Information: bands.Information(l.Errors, l.Effects[j], i)}
 			for _, g := range values {
 				path.Response = append(path.Response, g.At(i, j))
 			}
@@ -121,8 +122,8 @@ func causes(l Log) *verdict.Check {
 		if c.Passed && !(c.Value > c.Limit) {
 			c.Passed, c.Advice = false, verdict.Either("if no controller moved "+name+", add open_loop = true under [log]",
 				"if one did, name its logged setpoint in log.setpoints", logged.TestSignalAdvice(name))
-			c.Detail = fmt.Sprintf("the log does not show whether %s moves the outputs or follows them: it has no steps with a clear "+
-				"response, and the model could be the inverse of a controller that read another sensor", name)
+			c.Detail = fmt.Sprintf("the log does not show whether %s moves the outputs or follows them: it has no clear steps, "+
+				"and the model could be the inverse of a controller that read another sensor", name)
 		}
 	}
 	return c

@@ -1,6 +1,7 @@
 package family
 
 import (
+	"errors"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/lti"
+	"alphapi/sampled"
 )
 
 // Model is the plant that was designed for, in deviations and in the rig's units.
@@ -100,4 +102,26 @@ func (f *Family) DescribeFit(outputs, controls []string, e *process.Estimate) *M
 		m.Paths[k].Unclear = slices.Min(c.Doubt) > unclearDoubt
 	}
 	return m
+}
+
+// Saved returns the family of a Model alone, at a period. The error is for a model that is not whole.
+func Saved(m *Model, outputs, controls []string, period float64) (*Family, error) {
+	plant := lti.Ported{Inputs: len(controls)}
+	for _, in := range m.Inputs {
+		plant.Ports = append(plant.Ports, lti.Port{Input: slices.Index(controls, in.Control), Delay: float64(in.Delay)})
+	}
+	matrices := sampled.Matrices{A: m.A, B: m.B, C: m.C, D: linalg.NewColumns(len(m.Inputs), len(outputs))}
+	var units []float64
+	for _, name := range slices.Concat(outputs, controls) {
+		units = append(units, m.Scales[name])
+	}
+	ratio, stray := period/m.Period, func(p lti.Port) bool { return p.Input < 0 || p.Delay < 0 }
+	if len(m.A)*len(m.Inputs) == 0 || matrices.Validate(len(m.Inputs), len(outputs)) != nil || slices.ContainsFunc(plant.Ports, stray) ||
+		!(slices.Min(units) > 0) || !(ratio > 1e-6 && ratio < 1e6) {
+		return nil, errors.New("output_feedback.model: its matrices, inputs, scales and period do not agree")
+	}
+	plant.Core = closedloop.Import(matrices)
+	f := newFamily(period, units[len(outputs):], units[:len(outputs)])
+	f.Nominal, f.Slow, f.Shared = plant.Resampled(ratio).InUnits(f.Inputs, f.Outputs), exactSlow, exactShared
+	return f, nil
 }

@@ -82,7 +82,8 @@ func PI(t *Task) [][]Point { return t.loops([][]float64{{-0.1, -1.2}, {-1.5, 0}}
 
 // PID is the Structure with a PID controller for each output.
 func PID(t *Task) [][]Point {
-	return t.loops([][]float64{{-0.1, -1.2, -1.2, -2}, {-0.3, -2, -0.5, -2.5}, {-1.5, 0, -2.5, -1}})
+	shapes := [][]float64{{-0.1, -1.2, -1.2, -2}, {-1.5, 0, -2.5, -1}, {-0.3, -2, -0.5, -2.5}, {-1.5, -0.5, -0.3, -2}}
+	return t.loops(shapes[:max(1, len(shapes)/t.nominal[0].Rows)])
 }
 
 // loops returns a row for each shape, with each likely pairing and choice of signs.

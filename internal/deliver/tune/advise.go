@@ -1,4 +1,4 @@
-package loopshape
+package tune
 
 import (
 	"context"
@@ -15,15 +15,15 @@ import (
 // refuse gives the reason why no controller passed. Found is the best of the search, and
 // last the attempt on it.
 func (d *designer) refuse(ctx context.Context, found shape.Candidate, last attempt) {
-	r := &d.result
+	r := &d.Result
 	checks := last.Checks
 	if checks == nil {
-		checks = []Check{d.shortfall(found)}
+		checks = []verdict.Check{d.shortfall(found)}
 	}
 	failed := &checks[len(checks)-1]
 	if math.IsInf(found.Error, 1) {
 		failed.Advice = d.whyUnstable(ctx)
-		r.add(checks...)
+		Conclude(r, checks...)
 		return
 	}
 	d.stage("trying looser limits")
@@ -42,17 +42,20 @@ func (d *designer) refuse(ctx context.Context, found shape.Candidate, last attem
 	if r.NextTest != "" && (advice == nil || d.nominalPasses(ctx, found)) {
 		advice = append([]string{r.NextTest}, advice...)
 	}
+	if d.Structure.Fixed() {
+		advice = append(advice, `try loop.structure = "free"`)
+	}
 	if advice == nil {
 		advice = []string{"shorten loop.period or the dead time; no looser limit that was tried passes"}
 	}
 	failed.Advice = verdict.Either(advice...)
-	r.add(checks...)
+	Conclude(r, checks...)
 }
 
 // refuseNoise is for a limit on the noise gain below the floor that integral action needs.
 func (d *designer) refuseNoise(ctx context.Context, floor float64) {
-	r, w := &d.result, d.wanted
-	c := Check{
+	r, w := &d.Result, d.Wanted
+	c := verdict.Check{
 		Name:   "noise",
 		Value:  linalg.Bounded(floor),
 		Limit:  w.Noise,
@@ -71,23 +74,23 @@ func (d *designer) refuseNoise(ctx context.Context, floor float64) {
 			break
 		}
 	}
-	r.add(c)
+	Conclude(r, c)
 }
 
 // shortfall is the check that the best of a search fails by most.
-func (d *designer) shortfall(c shape.Candidate) Check {
-	w := d.wanted
+func (d *designer) shortfall(c shape.Candidate) verdict.Check {
+	w := d.Wanted
 	switch excess := c.Excess(limitsOf(w)); {
 	case math.IsInf(excess, 1):
-		return Check{Name: "sampled", Detail: "no controller was found that keeps the loop stable"}
+		return verdict.Check{Name: "sampled", Detail: "no controller was found that keeps the loop stable"}
 	case c.Unexcited == excess:
-		return Check{Name: "covered", Value: linalg.Bounded(excess), Limit: 1,
+		return verdict.Check{Name: "covered", Value: linalg.Bounded(excess), Limit: 1,
 			Detail: "the loop needs gain at frequencies where the log never excited the plant above the noise"}
 	case c.Other == excess:
-		return Check{Name: "robust", Value: linalg.Bounded(excess), Limit: 1,
+		return verdict.Check{Name: "robust", Value: linalg.Bounded(excess), Limit: 1,
 			Detail: "no controller was found that is safely stable on all the models"}
 	}
-	check := Check{Name: "peak", Value: linalg.Bounded(c.Peak), Limit: w.Peak}
+	check := verdict.Check{Name: "peak", Value: linalg.Bounded(c.Peak), Limit: w.Peak}
 	check.Detail = fmt.Sprintf("no controller was found that keeps the peaks of S and T within %.4g", w.Peak)
 	if !math.IsInf(w.Noise, 1) {
 		check.Detail += fmt.Sprintf(" while %s is within %.4g", w.NoiseInWords, w.Noise)
@@ -97,9 +100,9 @@ func (d *designer) shortfall(c shape.Candidate) Check {
 
 // whyUnstable returns the advice for a plant that no weight stabilised.
 func (d *designer) whyUnstable(ctx context.Context) string {
-	if d.wanted.Integral {
-		task := shape.NewTask(d.family, false)
-		if !math.IsInf(task.Search(ctx, shape.Free, limitsOf(d.wanted)).Error, 1) {
+	if d.Wanted.Integral {
+		task := shape.NewTask(d.Family, false)
+		if !math.IsInf(task.Search(ctx, structures[d.Structure], limitsOf(d.Wanted)).Error, 1) {
 			return "set loop.integral = false, which gives a stable loop: the controls cannot hold every output at a new value"
 		}
 	}
@@ -109,7 +112,7 @@ func (d *designer) whyUnstable(ctx context.Context) string {
 
 // redesign returns the design for other limits.
 func (d *designer) redesign(ctx context.Context, w assess.Wanted) attempt {
-	return d.attempt(ctx, d.task.Search(ctx, shape.Free, limitsOf(w)), w)
+	return d.attempt(ctx, d.task.Search(ctx, structures[d.Structure], limitsOf(w)), w)
 }
 
 // room is the factor between the least figure that a search found and the limit that is
@@ -119,8 +122,8 @@ const room = 1.04
 // leastPeak returns a higher peak that passes, or zero. It is tried as its user would try
 // it, by a search from the start.
 func (d *designer) leastPeak(ctx context.Context, from shape.Candidate) float64 {
-	w := d.wanted
-	least, _ := d.task.Least(ctx, from.Point, w.Peak, mostPeak, func(peak float64) shape.Limits {
+	w := d.Wanted
+	least, _ := d.task.Least(ctx, from.Point, w.Peak, MostPeak, func(peak float64) shape.Limits {
 		return shape.Limits{Peak: peak, Noise: w.Noise}
 	})
 	if least == 0 {
@@ -128,7 +131,7 @@ func (d *designer) leastPeak(ctx context.Context, from shape.Candidate) float64 
 	}
 	for _, factor := range []float64{1.01, room, 1.15, 1.5} {
 		w.Peak = math.Ceil(100*factor*least) / 100
-		if w.Peak <= mostPeak && d.redesign(ctx, w).Passed() {
+		if w.Peak <= MostPeak && d.redesign(ctx, w).Passed() {
 			return w.Peak
 		}
 	}
@@ -137,10 +140,10 @@ func (d *designer) leastPeak(ctx context.Context, from shape.Candidate) float64 
 
 // leastNoiseGain returns a higher limit on the noise gain that passes, or zero.
 func (d *designer) leastNoiseGain(ctx context.Context, from shape.Candidate) float64 {
-	if math.IsInf(d.wanted.Noise, 1) {
+	if math.IsInf(d.Wanted.Noise, 1) {
 		return 0
 	}
-	w := d.wanted
+	w := d.Wanted
 	least, c := d.task.Least(ctx, from.Point, w.Noise, mostNoise*w.Noise, func(noise float64) shape.Limits {
 		return shape.Limits{Peak: w.Peak, Noise: noise}
 	})
@@ -157,9 +160,9 @@ func (d *designer) leastNoiseGain(ctx context.Context, from shape.Candidate) flo
 
 // bothLimits returns the advice to raise the peak and the noise gain together, or nil.
 func (d *designer) bothLimits(ctx context.Context, from shape.Candidate) []string {
-	w := d.wanted
+	w := d.Wanted
 	w.Peak, w.Noise = math.Ceil(100*room*max(from.Peak, w.Peak))/100, room*max(from.Noise, w.Noise)
-	if w.Peak > mostPeak {
+	if w.Peak > MostPeak {
 		return nil
 	}
 	a := d.attempt(ctx, d.task.Resume(ctx, from.Point, limitsOf(w)), w)
@@ -173,7 +176,7 @@ func (d *designer) bothLimits(ctx context.Context, from shape.Candidate) []strin
 
 // nominalPasses reports whether the limits could be met if the fitted model were exact.
 func (d *designer) nominalPasses(ctx context.Context, from shape.Candidate) bool {
-	limits := limitsOf(d.wanted)
+	limits := limitsOf(d.Wanted)
 	limits.Nominal = true
 	return d.task.Resume(ctx, from.Point, limits).Within(limits)
 }

@@ -1,0 +1,61 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"alphapi/export"
+	"alphapi/result"
+)
+
+func (a *app) exportCommand() *cobra.Command {
+	var to, name, output string
+	cmd := &cobra.Command{
+		Use:   "export RESULT.json",
+		Short: "Write a controller as C, Python or MATLAB source",
+		Long: `Write the controller of an accepted result with outputs as one source file. It holds
+the whole update: feedback, setpoints, feedforward, limits and the start.`,
+		Example: "  alphapi export result.json --to c --name loop -o loop.h",
+		Args:    withUsage(cobra.ExactArgs(1)),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			language, base := export.Language(strings.ToLower(to)), strings.TrimSuffix(filepath.Base(output), ".m")
+			if language == export.MATLAB && isFile(output) && base != name {
+				if cmd.Flags().Changed("name") {
+					a.log.Warn().Msgf("MATLAB will find the class only in a file named %s.m", name)
+				} else if language.Validate(base) == nil {
+					name = base
+				}
+			}
+			if err := language.Validate(name); err != nil {
+				return usageError(cmd, err)
+			}
+			if err := protectInputs(output, args[0]); err != nil {
+				return err
+			}
+			r, err := result.Load(args[0])
+			if err != nil {
+				return err
+			}
+			var text strings.Builder
+			err = export.Write(cmd.Context(), &text, r, language, name)
+			if _, imprecise := errors.AsType[*export.PrecisionError](err); imprecise || r.Check() != nil {
+				return noSolution{fmt.Errorf("%s: %w", args[0], err)}
+			} else if err != nil {
+				return fmt.Errorf("%s: %w", args[0], err)
+			}
+			return a.emit(output, func(w io.Writer) error {
+				_, err := io.WriteString(w, text.String())
+				return err
+			})
+		},
+	}
+	cmd.Flags().StringVar(&to, "to", "c", "the `LANGUAGE`: c, python or matlab")
+	cmd.Flags().StringVar(&name, "name", "loop", "the `NAME` of the functions or the class")
+	cmd.Flags().StringVarP(&output, "output", "o", "", "write the source to `FILE` instead of standard output")
+	return cmd
+}

@@ -1,0 +1,117 @@
+package tune
+
+import (
+	"alphapi/internal/design/outputs/family"
+	"alphapi/internal/design/outputs/pid"
+	"alphapi/internal/design/outputs/shape"
+	"alphapi/internal/design/outputs/steer"
+	"alphapi/internal/design/shared/closedloop"
+	"alphapi/internal/verdict"
+	"alphapi/sampled"
+)
+
+// Result is the outcome of a design. All its numbers are finite.
+type Result struct {
+	Status verdict.Status
+	// Reason and Advice say why the result was not accepted, and what to try.
+	Reason, Advice string
+	// Controller and Loop are nil unless Status is Accepted. The controller reads each
+	// output less its setpoint.
+	Controller *sampled.Controller
+	Loop       *sampled.Loop
+	// OperatingPoint has every signal's steady value. It is nil for a model with none, and
+	// for logs that were refused before a fit.
+	OperatingPoint map[string]float64
+	// Gamma is the level that the full-order controller meets on the weighted plant, and
+	// Iterations counts the steps of α-policy iteration behind it.
+	Gamma      float64
+	Iterations int
+
+	Checks []verdict.Check
+	// Notes say how the logs were read, where that was not row for row.
+	Warnings, Notes []string
+	// Data is set by Learn.
+	Data *verdict.DataSummary
+	Details
+}
+
+// Details is what only this kind of design has.
+type Details struct {
+	// Model is nil if the logs were refused before a fit.
+	Model *family.Model `json:"model,omitempty"`
+	// Design is nil unless the result was accepted.
+	Design *Design `json:"design,omitempty"`
+	// PI is the best PI controller within the same limits. It is set for an accepted single
+	// loop with integral action, if there is one.
+	PI *PI `json:"pi,omitempty"`
+	// Program is the whole update to install, and Setpoint describes its moves. Both are nil unless the
+	// result was accepted, and Setpoint also if the moves take too many periods to follow.
+	Program  *sampled.Program `json:"program,omitempty"`
+	Setpoint *steer.Figures   `json:"setpoint,omitempty"`
+	// PID is the best PID within the same limits, if one was found. With a PID structure it is the delivered one.
+	PID *PID `json:"best_pid,omitempty"`
+	// Current compares the present tuning, if one was given. A result file has it at the top level.
+	Current *Current `json:"-"`
+	// NextTest says what to record that would help most. It is set if a log was fitted.
+	NextTest string `json:"next_test,omitempty"`
+	// LeastPeak is a peak that was tried and passes, if the one asked for cannot be met.
+	// LeastNoiseGain is the like for the noise gain.
+	LeastPeak      float64 `json:"least_peak,omitempty"`
+	LeastNoiseGain float64 `json:"least_noise_gain,omitempty"`
+}
+
+// Design describes an accepted controller.
+type Design struct {
+	// Weights has the weight W along each direction of the controls, the strongest first.
+	Weights []Weight `json:"weights"`
+	// FullOrder counts the controller's states before they were reduced.
+	FullOrder int `json:"full_order"`
+	// LimitedBy is the limit whose easing saved the most load error, when that was tried.
+	LimitedBy shape.Obstacle `json:"limited_by"`
+	closedloop.Steps
+}
+
+// Weight is Gain·(1 + Integral/s)·N/D under Tustin's rule, in scaled units, where
+// N = 1 + 2·LeadDamping·s/Lead + (s/Lead)², and D is the like with Lag. The corners are in rad/s.
+type Weight struct {
+	Gain        float64 `json:"gain"`
+	Integral    float64 `json:"integral"`
+	Lead        float64 `json:"lead"`
+	LeadDamping float64 `json:"lead_damping"`
+	Lag         float64 `json:"lag"`
+	LagDamping  float64 `json:"lag_damping"`
+}
+
+// PI is u = u₀ + Gain·(e + ∫e/IntegralTime), where e is the setpoint less the output and
+// the integral is by the trapezoid rule.
+type PI struct {
+	Gain         float64 `json:"gain"`
+	IntegralTime float64 `json:"integral_time"`
+	// AsGood is set if its load error is within a tenth of the H∞ controller's, and
+	// Delivered if it is the lower, so that the PI is the result's Controller.
+	AsGood    bool `json:"as_good"`
+	Delivered bool `json:"delivered"`
+	closedloop.Steps
+}
+
+// PID is a PID controller for each output.
+type PID struct {
+	Loops []pid.Loop `json:"loops"`
+	// AsGood is set if its load error is within a tenth of the H∞ controller's, and Delivered if it is the result's Controller.
+	AsGood    bool `json:"as_good"`
+	Delivered bool `json:"delivered"`
+	closedloop.Steps
+}
+
+// Current describes the present tuning's loop on the model.
+type Current struct {
+	Stable bool `json:"stable"`
+	// Peak is that of S and T, and LoadErrorRatio its load error over the delivered controller's. That is huge
+	// if it leaves a steady error and the other does not. Both are nil if it is unstable.
+	Peak           *float64 `json:"peak"`
+	LoadErrorRatio *float64 `json:"load_error_ratio"`
+	// AsGood is set if that ratio is at most 1.1, and the peak is within a twentieth of its limit.
+	AsGood bool `json:"as_good"`
+	// Load is its response to a step load, if it is stable.
+	Load *closedloop.Response `json:"load,omitempty"`
+}

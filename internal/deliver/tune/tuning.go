@@ -1,0 +1,31 @@
+package tune
+
+// The numbers that decide what a controller must suit.
+const (
+	// usefulNoise is the least default noise gain after a small test, against the floor that integral action
+	// needs. It allows a loop about twice as quick as the plant.
+	usefulNoise = 2
+	// MostPeak is the highest limit on the peaks. It leaves a gain margin of 1%.
+	MostPeak = 100
+	// mostNoise is the largest factor on the noise gain that is tried for advice.
+	mostNoise = 1e4
+)
+
+// The numbers of the route to a verdict.
+const (
+	// formsChecked is the number of reduced controllers that are checked before the full one.
+	formsChecked = 2
+	// After a failed check, the search is repeated at most retreats times. The noise gain is
+	// multiplied by retreat, and the peak's height above 1 by its root. Each time, the factor
+	// is squared: the first costs little, and the last gives a much gentler loop.
+	retreats, retreat = 4, 0.9
+	// windupFloor is the controller's gain, against that at its bandwidth, below which its
+	// state need not follow the applied control.
+	windupFloor = 0.03
+	// asGood is the factor on the load error within which a simpler controller is as good.
+	asGood = 1.1
+	// worthTerm is the factor on the load error that a derivative must save, which is above the search's own scatter.
+	worthTerm = 1.01
+	// nearPeak is the factor on the limit within which a present tuning keeps the peak.
+	nearPeak = 1.05
+)

@@ -1,0 +1,247 @@
+// Package steer gives setpoints and measured disturbances a path of their own. A copy of the model is steered
+// within the controls' limits, and the feedback sees only what the copy does not explain. So the loop's margins stay
+// as they were checked.
+package steer
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"alphapi/internal/design/outputs/family"
+	"alphapi/internal/design/shared/closedloop"
+	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/lti"
+	"alphapi/sampled"
+)
+
+const (
+	// modelOvershoot is the most on the model, and MostOvershoot on the other plausible ones.
+	modelOvershoot, MostOvershoot = 0.01, 0.025
+	// With limits, the steering's gain may be limitedGain times what holds a setpoint, so a move of 1% of the range
+	// uses all of it. Without them it may be freeGain times that, or the feedback's own noise gain.
+	limitedGain, freeGain = 100, 2
+	// quickest is the highest bandwidth of the steering, in radians per period. Beyond it the control rings.
+	quickest = 1.0
+	// leakSettlings is the time constant of a leak, in the loop's settling times.
+	leakSettlings = 30
+	// shortestRamp is the fewest periods in which an error at the start is taken up.
+	shortestRamp = 50
+)
+
+// Job is a checked loop that is to get its setpoint path.
+type Job struct {
+	*family.Family
+	// Program has the feedback and the limits.
+	Program *sampled.Program
+	// Feedforward names the disturbances that are read, and Disturbed is their model in the rig's units.
+	Feedforward []string
+	Disturbed   lti.Ported
+	// Loop and Steps describe the feedback.
+	Loop  *sampled.Loop
+	Steps *closedloop.Steps
+	// Curves are those of a plant that the family describes once it is straightened, or nil.
+	Curves *sampled.Curves
+	// Trials, if it is not nil, takes the place of the usual moves on the family's models.
+	Trials []Trial
+}
+
+// Trial is a move on a plant.
+type Trial struct {
+	Move
+	// Plant returns it at rest. Nominal is set if it is the one that was designed for.
+	Plant   func() Plant
+	Nominal bool
+}
+
+// Figures describes the moves of a program. Times are in seconds, and overshoots are shares of a move.
+type Figures struct {
+	// Overshoot and Settling are the most on the model, over small moves and ones that reach the limits. The output
+	// has settled once it stays within 5% of the move. The worst ones are over the plausible models too.
+	Overshoot      float64 `json:"overshoot"`
+	Settling       float64 `json:"settling"`
+	WorstOvershoot float64 `json:"worst_overshoot"`
+	WorstSettling  float64 `json:"worst_settling"`
+	// Moves has one for each output in turn, and Sizes has their sizes.
+	Moves []closedloop.Response `json:"moves"`
+	Sizes []float64             `json:"sizes"`
+	// Cuts has the factor by which feedforward cuts the error after a small step in each disturbance that is read.
+	Cuts []float64 `json:"feedforward_cuts,omitempty"`
+}
+
+// Ramp returns the periods over which a loop takes up an error at its start.
+func Ramp(steps *closedloop.Steps, period float64) int {
+	return int(max(shortestRamp, min(steps.LoadSettling/period, 1e9)))
+}
+
+// search holds what the choice of a steering needs.
+type search struct {
+	Job
+	ctx   context.Context
+	model *model
+	// units has the size of each input of the model, and settling is the loop's in periods.
+	units    []float64
+	settling float64
+	// unaided has the error after each disturbance's move with feedback alone.
+	unaided map[int]float64
+}
+
+// Design returns the program with the least error after its moves, of those that do not overshoot. If there can be no
+// copy, it is the job's own. The figures are nil if the moves are too long to follow.
+func (j Job) Design(ctx context.Context) (*sampled.Program, *Figures) {
+	s := &search{Job: j, ctx: ctx, units: slices.Clone(j.Inputs), settling: max(j.Steps.LoadSettling/j.Period, 5), unaided: map[int]float64{}}
+	plant := j.Nominal
+	if j.Feedforward != nil {
+		s.units = append(s.units, slices.Repeat([]float64{1}, len(j.Feedforward))...)
+		plant = plant.Beside(j.Disturbed.InUnits(s.units[len(j.Inputs):], j.Outputs))
+	}
+	if 2*s.settling+plant.LongestDelay() > longestRun {
+		return j.Program, nil
+	}
+	s.model = newModel(plant.Whole(), len(j.Inputs), 1/(leakSettlings*s.settling))
+	if s.Trials == nil {
+		s.Trials = s.usualTrials(plant)
+	}
+	best := j.Program
+	if s.model != nil {
+		best = s.choose()
+	}
+	return best, s.measure(best)
+}
+
+// choose tries efforts from the least that is allowed upwards, each with the least lead that does not overshoot.
+func (s *search) choose() *sampled.Program {
+	best, least, mildest := s.Program, math.Inf(1), math.Inf(1)
+	bandwidth := max(s.Loop.Bandwidth*s.Period, 1/s.settling)
+	for angle, worse := min(16*bandwidth, quickest), 0; angle > bandwidth/50 && worse < 2 && s.ctx.Err() == nil; angle /= 2 {
+		effort := s.gain(angle)
+		failed, passed, lowest := 0.0, 0.0, math.Inf(1)
+		for lead := 0.25 / angle; lead < 8*s.settling && !(passed > 0 && (failed == 0 || passed < 1.2*failed)); {
+			p := s.steered(lead, effort)
+			cost, excess := s.try(p, max(1, mildest))
+			if excess <= 1 && cost < least || excess > 1 && excess < mildest {
+				best, mildest = p, max(excess, 1)
+			}
+			if excess <= 1 {
+				passed, lowest, least = lead, min(lowest, cost), min(least, cost)
+			} else {
+				failed = lead
+			}
+			if lead *= 2; passed > 0 {
+				lead = math.Sqrt(passed * failed)
+			}
+		}
+		if lowest > least || least < math.Inf(1) && len(s.Outputs) > 1 {
+			worse += len(s.Outputs)
+		}
+	}
+	return best
+}
+
+// gain returns the model's in its weakest direction, about, at an angle.
+func (s *search) gain(angle float64) float64 {
+	g := s.Nominal.Sweep([]float64{angle})[0]
+	if g.Rows == g.Columns {
+		return 1 / g.Inverse().Norm()
+	}
+	return g.Norm()
+}
+
+// steered returns the program for a lead and an effort, or nil if there is none or its gain is too high.
+func (s *search) steered(lead, effort float64) *sampled.Program {
+	f, goal := s.model.steering(lead, effort)
+	if f == nil {
+		return nil
+	}
+	m, outputs := len(s.Inputs), len(s.Outputs)
+	holds := max(linalg.Largest(s.holding()), 0.2/s.gain(1/s.settling))
+	most := max(freeGain*holds, s.Loop.NoiseGain*slices.Max(s.Outputs)/slices.Max(s.Inputs))
+	if slices.Max(s.Program.High) < sampled.Largest {
+		most = max(most, limitedGain*holds)
+	}
+	if linalg.Largest(lti.Block(goal, 0, 0, m, outputs)) > most {
+		return nil
+	}
+	p := *s.Program
+	p.Copy, p.Feedforward = s.model.inUnits(f, goal, s.Outputs, s.units), s.Feedforward
+	return &p
+}
+
+// holding returns the controls that hold each output at 1.
+func (s *search) holding() *mat.Dense {
+	if s.model == nil {
+		return mat.NewDense(len(s.Inputs), len(s.Outputs), nil)
+	}
+	n, _, _ := s.model.Dims()
+	return lti.Block(s.model.rest, n, 0, len(s.Inputs), len(s.Outputs))
+}
+
+// try returns the sum of the logarithms of a program's errors on the model, and its largest overshoot against what is
+// allowed. It stops at an overshoot of bar times that.
+func (s *search) try(p *sampled.Program, bar float64) (cost, excess float64) {
+	if p == nil {
+		return math.Inf(1), math.Inf(1)
+	}
+	for _, t := range s.Trials {
+		allowed := MostOvershoot
+		if t.Nominal {
+			allowed = modelOvershoot * float64(min(len(s.Outputs), 2))
+		}
+		o := s.run(p, t, bar*allowed, false)
+		if excess = max(excess, o.Overshoot/allowed); excess > bar {
+			return math.Inf(1), math.Inf(1)
+		}
+		if t.Signal >= len(s.Outputs) {
+			// A cut of over twenty times is worth no more.
+			cost += math.Log(o.Error + s.alone(t)/20)
+		} else if t.Nominal {
+			cost += math.Log(o.Error)
+		}
+	}
+	return cost, excess
+}
+
+// alone returns the error after a disturbance's move with feedback alone.
+func (s *search) alone(t Trial) float64 {
+	if _, known := s.unaided[t.Signal]; !known {
+		s.unaided[t.Signal] = s.run(s.Program, t, math.Inf(1), false).Error
+	}
+	return s.unaided[t.Signal]
+}
+
+func (s *search) run(p *sampled.Program, t Trial, most float64, keep bool) Outcome {
+	read := len(p.Feedforward)
+	state := p.Start(t.From, make([]float64, read))
+	update := func(r, y, d []float64) []float64 { return state.Step(r, y, d[:read]) }
+	least := s.settling + s.Nominal.LongestDelay()
+	if t.Signal >= len(s.Outputs) {
+		least += s.Disturbed.LongestDelay()
+	}
+	return t.Run(t.Plant(), update, s.Outputs, len(s.Feedforward), int(least), most, keep)
+}
+
+// measure makes every trial.
+func (s *search) measure(p *sampled.Program) *Figures {
+	f := &Figures{}
+	for _, t := range s.Trials {
+		shown := t.Nominal && t.Signal == len(f.Moves) && t.Signal < len(s.Outputs)
+		o := s.run(p, t, math.Inf(1), shown)
+		if t.Signal >= len(s.Outputs) {
+			if p.Feedforward != nil {
+				f.Cuts = append(f.Cuts, min(linalg.Ratio(s.alone(t), o.Error), 1e6))
+			}
+			continue
+		}
+		overshoot, settling := linalg.Bounded(o.Overshoot), linalg.Bounded(o.Settling*s.Period)
+		f.WorstOvershoot, f.WorstSettling = max(f.WorstOvershoot, overshoot), max(f.WorstSettling, settling)
+		if t.Nominal {
+			f.Overshoot, f.Settling = max(f.Overshoot, overshoot), max(f.Settling, settling)
+		}
+		if shown && o.signals != nil {
+			f.Moves, f.Sizes = append(f.Moves, o.Response(s.Period)), append(f.Sizes, t.Size)
+		}
+	}
+	return f
+}

@@ -80,7 +80,7 @@ func (u *update) checkRounded(ctx context.Context, r *result.File) error {
 	}
 	c := u.feedback
 	c.A, c.B, c.C, c.D, c.AntiWindup = plusIdentity(round(c.A), 1), round(c.B), round(c.C), round(c.D), round(c.AntiWindup)
-	f, err := family.Saved(r.Shaping.Model, c.Measured, c.Controls, c.Period)
+	f, err := family.Saved(r.ProgramModel(), c.Measured, c.Controls, c.Period)
 	if err != nil {
 		return err
 	}

@@ -8,9 +8,11 @@ import (
 	"slices"
 
 	"alphapi/internal/check/outputs/assess"
+	"alphapi/internal/deliver/schedule"
 	"alphapi/internal/deliver/tune"
 	"alphapi/internal/design/outputs/family"
 	"alphapi/internal/fit/choose"
+	"alphapi/internal/fit/curved"
 	"alphapi/internal/fit/excitation"
 	"alphapi/internal/fit/feedback"
 	"alphapi/internal/fit/process"
@@ -68,6 +70,11 @@ func (d *Dataset) Learn(ctx context.Context) (*Result, error) {
 	if checks, _ := evidence.Check(); !tune.Conclude(&job.Result, checks...) {
 		return &job.Result, nil
 	}
+	s.Progress("looking for a gain that changes")
+	if plant := curved.Fit(ctx, log, e); plant != nil && (!found.Present || outside[0] != "") {
+		r.Checks = job.Result.Checks
+		return schedule.Design(ctx, plant, func(e *process.Estimate) tune.Job { return fromEstimate(p, s, e, r) })
+	}
 	return job.Run(ctx)
 }
 
@@ -76,11 +83,12 @@ func fromEstimate(p Problem, s Settings, e *process.Estimate, start Result) tune
 	d := s.job(p, family.Fitted(e, s.Period, p.Q, p.R))
 	d.Result = start
 	r := &d.Result
+	r.Checks, r.Notes = slices.Clip(r.Checks), slices.Clip(r.Notes)
 	r.Model = d.Family.DescribeFit(p.Outputs, p.Controls, e)
 	if s.NoiseGain == 0 {
 		d.Wanted.Noise, d.Wanted.NoiseInWords = noiseShare, "the noise gain times the sensor noise, against the control's logged spread,"
 		d.Family.WeighByNoise(e)
-		d.Lenient = e.FewMoves
+		d.Defaulted, d.Lenient = true, e.FewMoves
 	}
 	for i, fit := range e.Fits {
 		if fit.Error > poorPrediction {
@@ -95,7 +103,7 @@ func fromEstimate(p Problem, s Settings, e *process.Estimate, start Result) tune
 	if e.Stride > 1 {
 		r.Notes = append(r.Notes, fmt.Sprint("the log is long and slow against its rows, so they were averaged in blocks of ", e.Stride))
 	}
-	if e.Unexplained != nil {
+	if e.Unexplained != nil && e.Distrust != "" {
 		r.Notes = append(r.Notes, "the model's errors "+e.Distrust+
 			", as for a plant that is not quite linear, so the loop allows for all that the model misses")
 	}

@@ -15,6 +15,7 @@ import (
 	"alphapi/internal/design/outputs/pid"
 	"alphapi/internal/design/shared/newton"
 	"alphapi/internal/fit/process"
+	"alphapi/internal/kernel/box"
 	"alphapi/internal/verdict"
 	"alphapi/sampled"
 )
@@ -92,6 +93,8 @@ type Settings struct {
 	Feedforward []string
 	// Current is a single loop's present tuning, to compare with. It may be nil.
 	Current *Tuning
+	// Plants, if it is not nil, has Solve meet the peak over the ranges of some parameters. Learn does not use it.
+	Plants *Plants
 
 	// LinearInputs says that the logged inputs are samples of smooth signals, and not held.
 	LinearInputs bool
@@ -195,6 +198,8 @@ func (s *Settings) validateDelivery(p Problem) error {
 		return verdict.Invalid("Structure", "must be %q, %q or %q, not %.40q", Free, PIDStructure, PIStructure, s.Structure)
 	case s.Structure.Fixed() && len(p.Outputs) > len(p.Controls):
 		return verdict.Invalid("Structure", "needs a control for each output")
+	case s.Plants != nil && (s.Plants.At == nil || s.Plants.Ranges.Validate() != nil):
+		return verdict.Invalid("Uncertainty", "needs 1 to %d ranges from low to high, and a plant for their values", box.MostParameters)
 	case s.Current != nil && len(p.Outputs)*len(p.Controls) > 1:
 		return verdict.Invalid("Current", "is for one loop, with one output and one control")
 	case s.Current != nil && s.Current.Validate() != nil:

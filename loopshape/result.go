@@ -77,6 +77,9 @@ type (
 	PIDLoop = pid.Loop
 	// Current describes the loop under the present tuning.
 	Current = tune.Current
+	// Schedule describes a loop that follows its plant's curves, and Point one place along its range.
+	Schedule = tune.Schedule
+	Point    = tune.Point
 	// Setpoint describes the overshoot and the settling of a program's moves.
 	Setpoint = steer.Figures
 )

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"alphapi/internal/check/outputs/assess"
+	"alphapi/internal/deliver/tune"
 	"alphapi/internal/design/outputs/family"
 	"alphapi/internal/design/shared/closedloop"
 	"alphapi/internal/fit/process"
@@ -15,11 +16,13 @@ import (
 type (
 	// Plant is a continuous linear plant with dead time, as transfer functions or matrices.
 	Plant = process.Plant
+	// Plants is a Plant whose parameters each have a range: its Ranges, as in package solver, and At, which builds it.
+	Plants = tune.Plants
 	// Transfer is one of those functions.
 	Transfer = process.Transfer
 )
 
-// Solve designs a controller for a model, which it takes to be exact. Settings must have
+// Solve designs a controller for a model, which it takes to be exact unless Settings has Plants. Settings must have
 // a Period. Solve stops with ctx's error once ctx ends, and an invalid argument gives a
 // *FieldError.
 func Solve(ctx context.Context, p Problem, plant *Plant, settings *Settings) (*Result, error) {
@@ -42,6 +45,9 @@ func Solve(ctx context.Context, p Problem, plant *Plant, settings *Settings) (*R
 	if p.OperatingPoint != nil {
 		p.setOperatingPoint(&job.Result, nil)
 	}
+	if s.Plants != nil {
+		return job.RunOver(ctx, *s.Plants)
+	}
 	return job.Run(ctx)
 }
 
@@ -63,7 +69,7 @@ func sample(plant *Plant, outputs, controls int, period float64) (held lti.Porte
 		return held, verdict.Invalid("Plant", "%v", err)
 	}
 	held = plant.Sample(period)
-	if !held.Core.Finite() || held.LongestDelay() > longestDelay {
+	if !held.Core.Finite() || held.LongestDelay() > process.LongestDelay {
 		return held, verdict.Invalid("Period", "%g s is out of all proportion to the plant's modes or dead time", period)
 	}
 	return held, nil

@@ -7,8 +7,6 @@ const (
 	noiseShare = 0.2
 	// feedbackRows is the most rows in which feedback is looked for.
 	feedbackRows = 20_000
-	// longestDelay is the most periods of dead time in a model.
-	longestDelay = 1e6
 	// periodRatio is the most that the period may differ from a log's step, either way.
 	periodRatio = 1e4
 	// poorPrediction is the error of free runs that draws a warning. The model then misses a

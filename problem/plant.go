@@ -31,6 +31,8 @@ type Simulation struct {
 	// Load and Setpoint are the steps in a closed-loop run of a problem with outputs: one
 	// for each control, and one for each output. Each is nil if it was not given.
 	Load, Setpoint []float64
+	// Bump has one step for each control, in place of the random ones. It is nil if it was not given.
+	Bump []float64
 }
 
 func (d *decoder) plant(f *File) {
@@ -112,7 +114,7 @@ func (d *decoder) region(f *File) {
 func (d *decoder) simulation(f *File) {
 	p := f.Problem
 	table := d.table(f.root.get("simulation"), "duration", "step", "hold", "x0", "amplitude", "noise", "test_disturbance",
-		"test_duration", "load", "setpoint")
+		"test_duration", "load", "setpoint", "bump")
 	s := &f.Simulation
 	s.Duration = d.positive(table.get("duration"))
 	s.Step = d.positive(table.get("step"))
@@ -137,6 +139,9 @@ func (d *decoder) simulation(f *File) {
 		s.Setpoint = d.amounts(setpoint, p.States, 0)
 	}
 
+	if bump := table.get("bump"); bump.given() {
+		s.Bump = d.amounts(bump, p.Controls, 0)
+	}
 	var test []*expr.Expr
 	for _, element := range d.list(table.get("test_disturbance"), p.Disturbances) {
 		test = append(test, d.expression(element, []string{"t"}))

@@ -27,7 +27,7 @@ func (f *File) outputFacts() []Fact {
 	if s.Current != nil && s.Current.AsGood {
 		first, later = later, nil
 	}
-	return slices.Concat(first, f.modelFacts(), f.controllerFacts(), later, f.pidFacts(), f.stepFacts(), marginFacts(f.Loop),
+	return slices.Concat(first, f.modelFacts(), f.scheduleFacts(), f.controllerFacts(), f.uncertaintyFacts(), later, f.pidFacts(), f.stepFacts(), marginFacts(f.Loop),
 		f.fitFacts(), f.settingFacts(), f.methodFacts())
 }
 
@@ -42,6 +42,9 @@ func (f *File) controllerFacts() []Fact {
 		kind = "the PI below"
 	case s.Design.FullOrder > len(f.Sampled.A):
 		kind += fmt.Sprintf(" (reduced from %d)", s.Design.FullOrder)
+	}
+	if s.Schedule != nil {
+		kind = "one that follows the curves"
 	}
 	return []Fact{{"Controller", fmt.Sprintf("%s, run every %.4g s; alphapi export writes it as C, Python or MATLAB", kind, f.Sampled.Period)}}
 }

@@ -23,7 +23,7 @@ func FromShaping(r *loopshape.Result, p *problem.File) *File {
 		Status: r.Status, Reason: r.Reason, Advice: r.Advice,
 		Method: LoopShaping, Gamma: r.Gamma, Iterations: r.Iterations, History: []solver.Iteration{},
 		Loop: r.Loop, Sampled: r.Controller, OperatingPoint: r.OperatingPoint,
-		Checks: r.Checks, Warnings: r.Warnings, Notes: r.Notes, Data: r.Data,
+		Checks: r.Checks, Warnings: r.Warnings, Notes: r.Notes, Data: r.Data, Uncertainty: r.Box,
 		Region: solver.Region{Lower: []float64{}, Upper: []float64{}},
 	}}}
 }
@@ -50,6 +50,9 @@ func (d *document) validateShaping(p loopshape.Problem) error {
 		return fmt.Errorf("output_feedback.setpoint: %w", errSteps)
 	case d.Current != nil && d.Current.Load != nil && !wholeSteps(loopshape.Steps{Loads: []loopshape.Response{*d.Current.Load}}, p):
 		return fmt.Errorf("current: %w", errSteps)
+	}
+	if c := s.Schedule; c != nil && (len(c.Points) < 3 || c.Model == nil || s.Program == nil || s.Program.Curves == nil) {
+		return errors.New("output_feedback.schedule: needs its points and model, and a program with curves")
 	}
 	s.Current = d.Current
 	if u := s.Program; u != nil {
@@ -103,4 +106,12 @@ func wholeSteps(s loopshape.Steps, p loopshape.Problem) bool {
 		}
 	}
 	return whole
+}
+
+// ProgramModel returns the linear model that an accepted result's program works on. If that has curves, the model lies between them.
+func (f *File) ProgramModel() *loopshape.Model {
+	if s := f.Shaping.Schedule; s != nil {
+		return s.Model
+	}
+	return f.Shaping.Model
 }

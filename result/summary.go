@@ -62,7 +62,7 @@ func (f *File) Facts() []Fact {
 		facts = append(facts,
 			Fact{"Data", fmt.Sprintf("rows %d, runs %d, gaps %d; %s for %d unknowns", d.Rows, d.Runs, d.Gaps, windows, d.Unknowns)})
 	}
-	return slices.Concat(facts, f.settingFacts(), []Fact{{"Region", f.ranges(f.Region)}}, f.guaranteeFacts())
+	return slices.Concat(facts, f.settingFacts(), []Fact{{"Region", f.ranges(f.Region)}}, f.guaranteeFacts(), f.uncertaintyFacts())
 }
 
 // settingFacts gives the notes on the logs, and the operating point.

@@ -1,10 +1,12 @@
 package solver
 
 import (
+	"alphapi/internal/check/state/uncertain"
 	"alphapi/internal/design/shared/newton"
 	"alphapi/internal/design/state/game"
 	"alphapi/internal/design/state/iterate"
 	"alphapi/internal/design/state/solution"
+	"alphapi/internal/kernel/box"
 	"alphapi/internal/verdict"
 )
 
@@ -137,4 +139,15 @@ const (
 	BoundLog        = solution.BoundLog        // the edge of the states that the logs visited
 	BoundLimits     = solution.BoundLimits     // a control reaches its limit
 	BoundMirrored   = solution.BoundMirrored   // either edge, with its mirror image
+)
+
+// The types for a plant whose parameters are uncertain.
+type (
+	// Plants has their Ranges, and At, which returns the plant for a value of each.
+	Plants = uncertain.Plants
+	// Ranges has a Range for each parameter: its Name, Low and High.
+	Ranges = box.Box
+	Range  = box.Range
+	// Uncertainty gives the worst parameters that were found.
+	Uncertainty = box.Report
 )

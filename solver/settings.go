@@ -7,6 +7,7 @@ import (
 	"alphapi/internal/design/shared/newton"
 	"alphapi/internal/design/state/game"
 	"alphapi/internal/design/state/iterate"
+	"alphapi/internal/kernel/box"
 	"alphapi/internal/verdict"
 )
 
@@ -65,6 +66,9 @@ type Settings struct {
 	// Problem.Gamma is then only a first guess, and may be zero.
 	MinGamma bool
 
+	// Plants, if it is not nil, has Solve check its controller over the ranges of some parameters. The loop must
+	// be stable throughout and, unless MinGamma is set, meet the level. Learn does not use it.
+	Plants *Plants
 	// Progress, if not nil, is called after every iteration.
 	Progress func(gamma float64, it Iteration)
 }
@@ -95,6 +99,9 @@ func prepare(p Problem, given *Settings) (*game.Game, Settings, error) {
 	s.Start = cmp.Or(s.Start, StartAuto)
 	if s.Start != StartAuto && s.Start != StartZero && s.Start != StartRiccati {
 		return nil, s, verdict.Invalid("Start", `must be "auto", "zero" or "riccati", not %.40q`, s.Start)
+	}
+	if s.Plants != nil && (s.Plants.At == nil || s.Plants.Ranges.Validate() != nil) {
+		return nil, s, verdict.Invalid("Uncertainty", "needs 1 to %d ranges from low to high, and a plant for their values", box.MostParameters)
 	}
 	if s.MinGamma && g.Nw == 0 {
 		return nil, s, verdict.Invalid("MinGamma", "a problem with no disturbances has no least γ")

@@ -3,7 +3,9 @@ package solver
 import (
 	"cmp"
 	"context"
+	"math"
 
+	"alphapi/internal/check/state/uncertain"
 	"alphapi/internal/design/state/game"
 	"alphapi/internal/design/state/model"
 	"alphapi/internal/verdict"
@@ -55,7 +57,18 @@ func Solve(ctx context.Context, p Problem, plant *sim.Plant, region Region, sett
 	}
 	d := newDesign(plantModel, s, Evidence{Method: s.Method, Region: region, OperatingPoint: g.SteadyValues()})
 	d.route = d.fromModel
-	return d.run(ctx, g)
+	r, err := d.run(ctx, g)
+	if err != nil || s.Plants == nil || r.Status != Accepted {
+		return r, err
+	}
+	limit := max(r.Gamma, r.Guarantee.Gamma)
+	if s.MinGamma {
+		limit = math.Inf(1)
+	}
+	if err := uncertain.Check(ctx, *s.Plants, r.Controller, &r.Evidence, limit); err != nil {
+		return nil, err
+	}
+	return r, nil
 }
 
 // tooLarge returns an error if only a linear model may be of the problem's size.

@@ -53,6 +53,9 @@ func (a *app) learn(ctx context.Context, f *problem.File, logs []string) (*resul
 	if err != nil {
 		return nil, err
 	}
+	if f.Settings.Plants != nil || f.Shaping != nil && f.Shaping.Settings.Plants != nil {
+		a.log.Warn().Msgf("%s: [uncertainty] is for solve; learn takes the plant and its doubt from the log", f.Name)
+	}
 	if first := slices.Index(logs, "-"); first >= 0 && slices.Contains(logs[first+1:], "-") {
 		return nil, errors.New("standard input can be read only once, but - is given twice")
 	}

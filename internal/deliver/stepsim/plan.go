@@ -26,6 +26,8 @@ const (
 	defaultRows, holdsPerLog = 3000, 100
 	// rowsPerResponse is the default number of rows in the plant's response time.
 	rowsPerResponse = 50
+	// bumpResponses is the default length of a bump test, in response times.
+	bumpResponses = 5
 	// smoothTicks is the number of held pieces that stand for one row of a smooth input.
 	smoothTicks = 16
 	// longestGrowth is the logarithm of the most that an open loop may grow by default.
@@ -117,6 +119,10 @@ func New(f *problem.File, loop *Loop, o Options) (*Test, error) {
 		random := map[bool]func(uint64, float64, []float64) sim.Signal{false: sim.Noise, true: sim.Wave}[t.smooth]
 		t.probe = random(o.Seed, cmp.Or(s.Hold, step*math.Ceil(min(length, t.Duration)/step/holdsPerLog)),
 			s.Amplitude[:len(p.Controls)])
+		if s.Bump != nil {
+			t.Duration, t.smooth = cmp.Or(o.Duration, s.Duration, bumpResponses*response*float64(len(s.Bump))), false
+			t.probe = bumps(s.Bump, t.Duration)
+		}
 	} else {
 		t.planSteps(s, loop.Steps, o)
 	}
@@ -201,7 +207,7 @@ func (t *Test) close(loop *Loop, limits map[string]sampled.Limit) error {
 	if t.plant != nil {
 		return nil
 	}
-	model := loop.Shaping.Model
+	model := loop.ProgramModel()
 	f, err := family.Saved(model, program.Measured, program.Controls, model.Period)
 	if err != nil {
 		return err
@@ -210,4 +216,15 @@ func (t *Test) close(loop *Loop, limits map[string]sampled.Limit) error {
 	t.plant = func(period float64) lti.Ported { return fitted.Resampled(period / model.Period).Whole() }
 	t.delay, t.curves = fitted.LongestDelay()*model.Period, program.Curves
 	return nil
+}
+
+// bumps steps each control in turn, a tenth of the way into its part of the run.
+func bumps(sizes []float64, duration float64) sim.Signal {
+	return func(dst []float64, now float64, _ []float64) {
+		for j, size := range sizes {
+			if dst[j] = 0; now >= (float64(j)+0.1)*duration/float64(len(sizes)) {
+				dst[j] = size
+			}
+		}
+	}
 }

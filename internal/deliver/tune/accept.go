@@ -31,7 +31,7 @@ func (d *designer) accept(ctx context.Context, a attempt) {
 	d.stage("finding what limits the speed")
 	r.Design.LimitedBy = d.task.Obstacle(ctx, a.candidate, limitsOf(d.Wanted))
 	a = d.compare(ctx, a)
-	r.Controller, r.Loop = a.controller, a.Loop
+	r.Controller, r.Loop, r.Box = a.controller, a.Loop, a.box
 	r.Loop.Delay = slices.MaxFunc(r.Model.Paths, byDeadTime).DeadTime
 	Conclude(r, a.Checks...)
 	var noise []float64
@@ -55,15 +55,8 @@ func (d *designer) steer(ctx context.Context) {
 	d.Progress("choosing the setpoint path")
 	path.Family, path.Loop, path.Steps = d.Family, r.Loop, &r.Design.Steps
 	path.Program = sampled.Plain(r.Controller, d.Limits, r.OperatingPoint, steer.Ramp(path.Steps, d.Family.Period))
-	path.Program.Curves = path.Curves
 	r.Program, r.Setpoint = path.Design(ctx)
-	if r.Program.Copy != nil {
-		return
-	}
-	if path.Curves != nil {
-		r.Program.Curves = &sampled.Curves{Control: path.Curves.Control, Output: path.Curves.Output}
-	}
-	if path.Feedforward != nil {
+	if r.Program.Copy == nil && path.Feedforward != nil && !path.Omit {
 		r.Warnings = append(r.Warnings, "feedforward is left out, as no copy of this model can be steered within the loop's period")
 	}
 }

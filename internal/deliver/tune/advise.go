@@ -42,6 +42,9 @@ func (d *designer) refuse(ctx context.Context, found shape.Candidate, last attem
 	if r.NextTest != "" && (advice == nil || d.nominalPasses(ctx, found)) {
 		advice = append([]string{r.NextTest}, advice...)
 	}
+	if d.plants != nil {
+		advice = append(advice, "narrow the ranges in [uncertainty], as the nominal plant alone passes")
+	}
 	if d.Structure.Fixed() {
 		advice = append(advice, `try loop.structure = "free"`)
 	}
@@ -112,7 +115,7 @@ func (d *designer) whyUnstable(ctx context.Context) string {
 
 // redesign returns the design for other limits.
 func (d *designer) redesign(ctx context.Context, w assess.Wanted) attempt {
-	return d.attempt(ctx, d.task.Search(ctx, structures[d.Structure], limitsOf(w)), w)
+	return d.attempt(ctx, structures[d.Structure], d.task.Search(ctx, structures[d.Structure], limitsOf(w)), w)
 }
 
 // room is the factor between the least figure that a search found and the limit that is
@@ -151,7 +154,7 @@ func (d *designer) leastNoiseGain(ctx context.Context, from shape.Candidate) flo
 		return 0
 	}
 	w.Noise = least
-	a := d.attempt(ctx, d.task.Resume(ctx, c.Point, limitsOf(w)), w)
+	a := d.attempt(ctx, structures[d.Structure], d.task.Resume(ctx, c.Point, limitsOf(w)), w)
 	if !a.Passed() {
 		return 0
 	}
@@ -165,7 +168,7 @@ func (d *designer) bothLimits(ctx context.Context, from shape.Candidate) []strin
 	if w.Peak > MostPeak {
 		return nil
 	}
-	a := d.attempt(ctx, d.task.Resume(ctx, from.Point, limitsOf(w)), w)
+	a := d.attempt(ctx, structures[d.Structure], d.task.Resume(ctx, from.Point, limitsOf(w)), w)
 	if !a.Passed() {
 		return nil
 	}

@@ -50,7 +50,7 @@ func gainsOf(a attempt) []shape.Gains { return a.candidate.Form.(shape.PIDForm).
 // rival returns the best controller of a structure that passes the same checks, with its steps. Those are nil if there is none.
 func (d *designer) rival(ctx context.Context, structure shape.Structure) (attempt, *closedloop.Steps) {
 	d.stage("tuning a PID controller")
-	a := d.attempt(ctx, d.task.Search(ctx, structure, limitsOf(d.Wanted)), d.Wanted)
+	a := d.attempt(ctx, structure, d.task.Search(ctx, structure, limitsOf(d.Wanted)), d.Wanted)
 	if !a.Passed() {
 		return a, nil
 	}

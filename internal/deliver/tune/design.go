@@ -20,6 +20,7 @@ import (
 	"alphapi/internal/design/shared/closedloop"
 	"alphapi/internal/design/shared/newton"
 	"alphapi/internal/fit/process"
+	"alphapi/internal/kernel/box"
 	"alphapi/internal/kernel/lti"
 	"alphapi/internal/kernel/riccati"
 	"alphapi/internal/verdict"
@@ -51,9 +52,9 @@ type Job struct {
 	Limits            map[string]sampled.Limit
 	Family            *family.Family
 	Wanted            assess.Wanted
-	// Lenient is set if the limit on the noise gain is a default that may give way.
-	Lenient   bool
-	Structure Structure
+	// Defaulted is set if the limit on the noise gain is not the user's, and Lenient if it may then give way.
+	Defaulted, Lenient bool
+	Structure          Structure
 	// Current is the present tuning of a single loop, or nil.
 	Current *pid.Tuning
 	// Path has the disturbances that are read, and any trials of its own.
@@ -69,6 +70,9 @@ type Job struct {
 type designer struct {
 	Job
 	task *shape.Task
+	// plants is set if the loop must suit a box of them, and err once one cannot be used.
+	plants *Plants
+	err    error
 }
 
 // Conclude appends checks, and gives the result their verdict so far.
@@ -130,7 +134,7 @@ func (d *designer) design(ctx context.Context) (a attempt) {
 	}
 	d.stage("choosing the weights")
 	found := d.task.Search(ctx, structures[d.Structure], limitsOf(d.Wanted))
-	if a = d.attempt(ctx, found, d.Wanted); a.failure != "" {
+	if a = d.attempt(ctx, structures[d.Structure], found, d.Wanted); a.failure != "" {
 		const advice = "raise solver.max_iterations, or leave alpha and tolerance at their defaults"
 		Conclude(r, verdict.Check{Name: "converged", Detail: a.failure, Advice: advice})
 		r.Status = verdict.NotConverged
@@ -146,40 +150,51 @@ type attempt struct {
 	candidate  shape.Candidate
 	controller *sampled.Controller
 	gamma      float64
+	box        *box.Report
 	// order is that of the controller before it was reduced.
 	order, iterations int
 	// failure says why α-policy iteration did not converge, or is empty.
 	failure string
 }
 
-// attempt checks a candidate's controller, in its smallest forms first. While none passes,
-// it searches again within tighter limits.
-func (d *designer) attempt(ctx context.Context, c shape.Candidate, wanted assess.Wanted) (a attempt) {
+// attempt checks a candidate of a structure. While it does not pass, it searches again: with the member of the
+// box that it failed on, or else within tighter limits.
+func (d *designer) attempt(ctx context.Context, structure shape.Structure, c shape.Candidate, wanted assess.Wanted) (a attempt) {
 	limits := limitsOf(wanted)
-	for round := 0; c.Within(limits) && ctx.Err() == nil; round++ {
-		a = attempt{candidate: c}
-		full, ok := d.synthesise(ctx, &a)
-		if !ok {
-			return a
-		}
-		d.stage("checking the controller")
-		forms := []lti.System{full}
-		if _, shaped := c.Form.(shape.Weight); shaped {
-			forms = append(d.task.Reduced(full, limits, formsChecked), full)
-		}
-		for _, form := range forms {
-			a.controller = d.deliver(form, c.Crossover())
-			a.Outcome = assess.Check(ctx, d.Family, a.controller, wanted)
-			if a.Passed() {
-				return a
+	for round, added := 0, 0; c.Within(limits) && ctx.Err() == nil && d.err == nil; {
+		if a = d.check(ctx, c, wanted, limits); a.Passed() && d.plants != nil {
+			if failed := d.overBox(ctx, &a, wanted.Peak); failed != nil && added < mostAdded {
+				c, added = d.widen(ctx, failed, c, structure, limits), added+1
+				continue
 			}
 		}
-		if round == retreats {
+		if a.Passed() || a.Checks == nil || round == retreats {
 			break
 		}
 		factor := math.Pow(retreat, math.Exp2(float64(round)))
 		limits.Peak, limits.Noise = 1+math.Sqrt(factor)*(limits.Peak-1), factor*c.Noise
-		c = d.task.Resume(ctx, c.Point, limits)
+		c, round = d.task.Resume(ctx, c.Point, limits), round+1
+	}
+	return a
+}
+
+// check tests a candidate's controller, in its smallest forms first.
+func (d *designer) check(ctx context.Context, c shape.Candidate, wanted assess.Wanted, limits shape.Limits) attempt {
+	a := attempt{candidate: c}
+	full, ok := d.synthesise(ctx, &a)
+	if !ok {
+		return a
+	}
+	d.stage("checking the controller")
+	forms := []lti.System{full}
+	if _, shaped := c.Form.(shape.Weight); shaped {
+		forms = append(d.task.Reduced(full, limits, formsChecked), full)
+	}
+	for _, form := range forms {
+		a.controller = d.deliver(form, c.Crossover())
+		if a.Outcome = assess.Check(ctx, d.Family, a.controller, wanted); a.Passed() {
+			break
+		}
 	}
 	return a
 }

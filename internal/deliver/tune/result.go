@@ -6,6 +6,7 @@ import (
 	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/design/outputs/steer"
 	"alphapi/internal/design/shared/closedloop"
+	"alphapi/internal/kernel/box"
 	"alphapi/internal/verdict"
 	"alphapi/sampled"
 )
@@ -30,6 +31,8 @@ type Result struct {
 	Checks []verdict.Check
 	// Notes say how the logs were read, where that was not row for row.
 	Warnings, Notes []string
+	// Box is set for an accepted design over ranges of parameters.
+	Box *box.Report
 	// Data is set by Learn.
 	Data *verdict.DataSummary
 	Details
@@ -52,6 +55,9 @@ type Details struct {
 	PID *PID `json:"best_pid,omitempty"`
 	// Current compares the present tuning, if one was given. A result file has it at the top level.
 	Current *Current `json:"-"`
+	// Schedule is set if the plant is curved. The Program then follows its curves, and all else is for a fixed
+	// controller that is safe over the whole range.
+	Schedule *Schedule `json:"schedule,omitempty"`
 	// NextTest says what to record that would help most. It is set if a log was fitted.
 	NextTest string `json:"next_test,omitempty"`
 	// LeastPeak is a peak that was tried and passes, if the one asked for cannot be met.
@@ -114,4 +120,28 @@ type Current struct {
 	AsGood bool `json:"as_good"`
 	// Load is its response to a step load, if it is stable.
 	Load *closedloop.Response `json:"load,omitempty"`
+}
+
+// Schedule describes a loop that follows its plant's curves.
+type Schedule struct {
+	// Points run along the range that was checked.
+	Points []Point `json:"points"`
+	// Model is the plant between its curves, and Loop the loop on that.
+	Model *family.Model `json:"model"`
+	Loop  *sampled.Loop `json:"loop"`
+}
+
+// Point is one at which a curved plant rests.
+type Point struct {
+	Control float64 `json:"control"`
+	Output  float64 `json:"output"`
+	// Gain and Lag are the plant's there. That is its slowest time constant.
+	Gain float64 `json:"gain"`
+	Lag  float64 `json:"lag"`
+	// Peak and LoadError are the scheduled loop's, and FixedLoadError is the fixed controller's.
+	Peak           float64 `json:"peak"`
+	LoadError      float64 `json:"load_error"`
+	FixedLoadError float64 `json:"fixed_load_error"`
+	// PID has the best gains there, if any were found.
+	PID *pid.Tuning `json:"pid,omitempty"`
 }

@@ -150,6 +150,9 @@ func (p Path) Crossover() float64 {
 // mostOrder is the most poles of any form.
 const mostOrder = 4
 
+// State is that of a Held path. Its first element is the output before the dead time.
+type State [mostOrder]float64
+
 // Held is a path under an input that is held over each row.
 type Held struct {
 	a [mostOrder][mostOrder]float64
@@ -177,7 +180,7 @@ func (p Path) Hold() (h Held) {
 }
 
 // Next advances the state by a row, and returns the next row's output, before the whole rows of dead time.
-func (h *Held) Next(x *[mostOrder]float64, u float64) float64 {
+func (h *Held) Next(x *State, u float64) float64 {
 	a, b, c, d := x[0], x[1], x[2], x[3]
 	for i := range x {
 		row := &h.a[i]
@@ -189,7 +192,7 @@ func (h *Held) Next(x *[mostOrder]float64, u float64) float64 {
 
 // Run returns the response to an input, from rest at the value before it.
 func (h Held) Run(u []float64, before float64) []float64 {
-	var x [mostOrder]float64
+	var x State
 	y := make([]float64, len(u))
 	for k := h.Whole + 1; k < len(y); k++ {
 		y[k] = h.Next(&x, u[k-h.Whole-1]-before)

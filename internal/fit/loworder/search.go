@@ -219,3 +219,27 @@ func (p Path) as(form Form) (starts []Path) {
 	}
 	return starts
 }
+
+// Sketch returns a path of two lags for each input to an output, as a start for a fit of another kind.
+func Sketch(ctx context.Context, r *Rows, output int) []Path {
+	plain := *r
+	plain.plain = true
+	paths := newFitter(&plain, output).sketch(ctx, stepped).Paths
+	for j, p := range paths {
+		if p.Form != TwoLags {
+			paths[j].Form, paths[j].Lag, paths[j].Delay = TwoLags, max(0.5, p.Delay/3), 2*p.Delay/3
+		}
+	}
+	return paths
+}
+
+// Others returns paths of some other forms to set out from, with about the same response.
+func (p Path) Others() (starts []Path) {
+	for _, form := range []Form{{Slow: true, Lags: 2}, {Slow: true, Pair: true}, {Slow: true, Lags: 1, Zero: true}} {
+		other := p.as(form)[0]
+		angle := p.Crossover() / 4
+		other.Gain = p.Gain * math.Exp(real(p.Log(angle)-other.Log(angle))) / math.Abs(p.Gain)
+		starts = append(starts, other)
+	}
+	return starts
+}

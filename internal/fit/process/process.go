@@ -19,6 +19,8 @@ import (
 const (
 	// MaxSignals is for the outputs, and again for the controls.
 	MaxSignals = 8
+	// LongestDelay is the most periods of dead time in a model.
+	LongestDelay = 1e6
 	// MaxDegree is for one transfer function, and MaxStates for the whole plant.
 	MaxDegree, MaxStates = 20, 128
 )

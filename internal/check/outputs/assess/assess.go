@@ -181,3 +181,14 @@ func peaks(t *trial) *verdict.Check {
 	c.Detail = fmt.Sprintf("S and T peak at %.3f at most%s; the limit is %.4g", c.Value, where, limit)
 	return c
 }
+
+// Peak returns the higher peak of a loop's S and T, which is infinite if it is unstable.
+func Peak(loop closedloop.Loop) float64 {
+	if !(loop.Growth() < 0) {
+		return math.Inf(1)
+	}
+	sweep := loop.Sweep()
+	s, _ := sweep.Sensitivity()
+	t, _ := sweep.Complementary()
+	return max(s, t)
+}

@@ -3,6 +3,7 @@ package shape
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -20,6 +21,8 @@ type Score struct {
 	Figures
 	// grid has the figures at each of the task's angles.
 	grid []Figures
+	// lost is set if the loop is unstable on another model, which no slope would show.
+	lost bool
 }
 
 // Figures are what the limits apply to.
@@ -65,8 +68,10 @@ func (t *Task) score(controller lti.System, l Limits, places []int) Score {
 	var load float64
 	response := lti.NewResponse(k)
 	s.grid = make([]Figures, len(t.angles))
+	var gains []lti.Matrix
 	for _, at := range places {
-		f, passed := t.figures(at, response.At(t.angles[at]), l)
+		gains = append(gains, response.At(t.angles[at]))
+		f, passed := t.figures(at, gains[len(gains)-1], l)
 		if at == 0 {
 			f.Other = max(f.Other, hazard)
 		}
@@ -75,6 +80,9 @@ func (t *Task) score(controller lti.System, l Limits, places []int) Score {
 	}
 	if !t.integral {
 		s.Error = load
+	}
+	if len(gains) == len(t.angles) && !l.Nominal && t.encircles(gains) {
+		s.Other, s.lost = max(s.Other, RemotePeak), true
 	}
 	if math.IsNaN(s.Error + s.Peak + s.Noise + s.Other + s.Unexcited) {
 		return Score{Error: math.Inf(1)}
@@ -174,4 +182,36 @@ func (t *Task) loadError(k lti.System) float64 {
 		return math.Inf(1)
 	}
 	return sum
+}
+
+// encircles reports whether, by Nyquist's criterion, a single loop is unstable on a model of a spanned family. Its peak
+// can be low there, with a resonance or a dead time on the wrong side of the critical point.
+func (t *Task) encircles(gains []lti.Matrix) bool {
+	if !t.family.Spanned || !t.stable || len(gains[0].Data) > 1 {
+		return false
+	}
+	return slices.ContainsFunc(t.plausible, func(model []lti.Matrix) bool {
+		var turned float64
+		for at, k := range gains {
+			ratio := (1 - model[at].Data[0]*k.Data[0]) / (1 - t.nominal[at].Data[0]*k.Data[0])
+			turned += math.Remainder(cmplx.Phase(ratio)-turned, 2*math.Pi)
+		}
+		return turned < -1.5*math.Pi
+	})
+}
+
+// PeakOn returns the peak of S and T with another model, on the grid and at that model's own resonances.
+// The controller is in the plane of z.
+func (t *Task) PeakOn(model lti.Ported, k lti.System) (highest float64) {
+	angles := slices.Clone(t.angles)
+	for _, pole := range model.Core.Poles() {
+		for s, step := cmplx.Log(pole), -3.0; imag(s) > -3*real(s) && step <= 3; step += 0.5 {
+			angles = append(angles, min(math.Pi, math.Abs(imag(s)+step*real(s))))
+		}
+	}
+	gains := k.Sweep(angles)
+	for at, g := range t.family.Sweep(model, angles) {
+		highest = max(highest, peak(g, gains[at], angles[at]*model.LongestDelay()))
+	}
+	return highest
 }

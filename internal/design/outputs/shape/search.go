@@ -145,6 +145,9 @@ func (t *Task) descend(ctx context.Context, from Candidate, l Limits, iterations
 func (t *Task) bounded(c Candidate, l Limits) sqp.Point {
 	count := len(t.angles)
 	p := sqp.Point{X: c.X, Value: math.Log(c.Error), Bounds: slices.Repeat([]float64{-10}, 4*count)}
+	if c.lost {
+		p.Value = math.Inf(1)
+	}
 	for at, f := range c.grid {
 		for kind, ratio := range [...]float64{f.Peak / l.Peak, f.Noise / l.Noise, f.Unexcited, f.Other} {
 			if ratio > 1e-4 {

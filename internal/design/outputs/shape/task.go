@@ -37,6 +37,8 @@ type Task struct {
 	// growing counts its modes that do not clearly decay, and delay is its longest, in periods.
 	growing int
 	delay   float64
+	// reach is the longest delay of a spanned family.
+	reach float64
 
 	angles []float64
 	// The responses at those angles, of the coarse model and of the family's.
@@ -78,6 +80,9 @@ func NewTask(f *family.Family, integral bool) *Task {
 		return nil
 	}
 	t.held.D.Zero()
+	for k := 0; f.Spanned && k < len(f.Plausible); k++ {
+		poles, t.reach = append(poles, f.Plausible[k].Core.Poles()...), max(t.reach, f.Plausible[k].LongestDelay())
+	}
 	t.angles = t.grid(poles)
 	t.approximate, t.nominal = t.held.Sweep(t.angles), f.Sweep(f.Nominal, t.angles)
 	for _, model := range f.Plausible {
@@ -138,7 +143,7 @@ func cut(s lti.System, slow float64) lti.System {
 // bandwidth that a limit on the noise gain could force.
 func (t *Task) grid(poles []complex128) []float64 {
 	f := t.family
-	delay := f.Nominal.LongestDelay()
+	delay := max(t.delay, t.reach)
 	slowest := 0.3 / (1 + delay)
 	for _, pole := range poles {
 		if speed := cmplx.Abs(cmplx.Log(pole)); speed > f.Slow {

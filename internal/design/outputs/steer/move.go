@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"alphapi/internal/design/shared/closedloop"
 	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/linalg"
@@ -49,23 +51,32 @@ type Outcome struct {
 	signals [][]float64
 }
 
-// offset is a linear plant whose controls rest away from zero.
+// offset is a plant that rests away from zero.
 type offset struct {
-	*process.Runner
-	rest, inputs []float64
+	Plant
+	u0, y0, inputs, outputs []float64
+}
+
+// AtRest returns a plant that works in deviations, at rest under some controls and with some outputs. Nil stands for zeros.
+func AtRest(p Plant, controls, outputs []float64) Plant {
+	return &offset{Plant: p, u0: controls, y0: outputs}
 }
 
 // Linear returns a plant with whole delays, at rest under some controls.
-func Linear(p lti.Ported, rest []float64) Plant {
-	return &offset{process.NewRunner(p, longestRun), rest, make([]float64, p.Inputs)}
+func Linear(p lti.Ported, controls []float64) Plant {
+	return AtRest(process.NewRunner(p, longestRun), controls, nil)
+}
+
+func (o *offset) Outputs() []float64 {
+	o.outputs = append(o.outputs[:0], o.Plant.Outputs()...)
+	floats.Add(o.outputs[:len(o.y0)], o.y0)
+	return o.outputs
 }
 
 func (o *offset) Advance(inputs []float64) {
-	copy(o.inputs, inputs)
-	for j, v := range o.rest {
-		o.inputs[j] -= v
-	}
-	o.Runner.Advance(o.inputs)
+	o.inputs = append(o.inputs[:0], inputs...)
+	floats.Sub(o.inputs[:len(o.u0)], o.u0)
+	o.Plant.Advance(o.inputs)
 }
 
 // Run makes a move, after one period at rest. Units has the size of each output, and the run lasts for at

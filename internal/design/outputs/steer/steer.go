@@ -44,6 +44,8 @@ type Job struct {
 	Steps *closedloop.Steps
 	// Curves are those of a plant that the family describes once it is straightened, or nil.
 	Curves *sampled.Curves
+	// Omit leaves the program as it is.
+	Omit bool
 	// Trials, if it is not nil, takes the place of the usual moves on the family's models.
 	Trials []Trial
 }
@@ -97,14 +99,19 @@ func (j Job) Design(ctx context.Context) (*sampled.Program, *Figures) {
 		s.units = append(s.units, slices.Repeat([]float64{1}, len(j.Feedforward))...)
 		plant = plant.Beside(j.Disturbed.InUnits(s.units[len(j.Inputs):], j.Outputs))
 	}
-	if 2*s.settling+plant.LongestDelay() > longestRun {
+	if j.Omit || 2*s.settling+plant.LongestDelay() > longestRun {
 		return j.Program, nil
 	}
 	s.model = newModel(plant.Whole(), len(j.Inputs), 1/(leakSettlings*s.settling))
+	if c := j.Curves; c != nil {
+		// The bias follows a copy, so a program without one cannot have it.
+		s.Program = new(*j.Program)
+		s.Program.Curves = &sampled.Curves{Control: c.Control, Output: c.Output}
+	}
 	if s.Trials == nil {
 		s.Trials = s.usualTrials(plant)
 	}
-	best := j.Program
+	best := s.Program
 	if s.model != nil {
 		best = s.choose()
 	}
@@ -165,7 +172,7 @@ func (s *search) steered(lead, effort float64) *sampled.Program {
 		return nil
 	}
 	p := *s.Program
-	p.Copy, p.Feedforward = s.model.inUnits(f, goal, s.Outputs, s.units), s.Feedforward
+	p.Copy, p.Feedforward, p.Curves = s.model.inUnits(f, goal, s.Outputs, s.units), s.Feedforward, s.Curves
 	return &p
 }
 

@@ -5,6 +5,7 @@ package solution
 import (
 	"alphapi/internal/design/shared/newton"
 	"alphapi/internal/design/state/game"
+	"alphapi/internal/kernel/box"
 	"alphapi/internal/verdict"
 	"alphapi/sampled"
 )
@@ -43,6 +44,8 @@ type Evidence struct {
 	Loop      *sampled.Loop       `json:"loop,omitempty"`
 	Sampled   *sampled.Controller `json:"sampled_controller,omitempty"`
 	Estimator *sampled.Estimator  `json:"estimator,omitempty"`
+	// Uncertainty is set if the controller was checked over ranges of parameters.
+	Uncertainty *box.Report `json:"uncertainty,omitempty"`
 	// OperatingPoint has every signal's steady value, if the problem has one.
 	OperatingPoint map[string]float64 `json:"operating_point,omitempty"`
 

@@ -1,0 +1,200 @@
+package curved
+
+import (
+	"context"
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"alphapi/internal/clean/record"
+	"alphapi/internal/fit/loworder"
+	"alphapi/internal/fit/process"
+	"alphapi/internal/kernel/leastsq"
+)
+
+// fitter holds the rows, with the ranges of the control and the output.
+type fitter struct {
+	*loworder.Rows
+	u, y [2]float64
+	// filter weighs the errors towards the frequencies of a loop. It is the same for every model.
+	filter loworder.Noise
+}
+
+// fitted is a model with the evidence for it.
+type fitted struct {
+	model
+	// halves are fitted to every other block, and heldOut has each block's squared error under the half that did not see it.
+	halves  [2]model
+	heldOut [blocks]float64
+}
+
+// Fit returns the curved plant, or nil if the log does not clearly show one. Linear is its linear estimate.
+func Fit(ctx context.Context, l *record.Log, linear *process.Estimate) *Plant {
+	if len(linear.Paths) > 1 || linear.Missed[0] < leastMissed*l.Deviation[0] || l.Inputs() > loworder.MostInputs {
+		return nil
+	}
+	l = loworder.Bridged(l).Even()
+	if len(l.Segments) > mostRuns || !covers(l) {
+		return nil
+	}
+	f := &fitter{Rows: loworder.NewRows(l, (l.Rows+mostRows-1)/mostRows)}
+	if f.Rows == nil || f.Runs.Rows(0) < blocks*knots {
+		return nil
+	}
+	straight := f.validate(ctx, f.refine(ctx, f.start(ctx), -1))
+	all := make([]fitted, len(kinds))
+	var work sync.WaitGroup
+	for k := range all {
+		work.Go(func() {
+			m := straight.model
+			m.kind = kinds[k]
+			all[k] = f.validate(ctx, f.refine(ctx, m, -1))
+		})
+	}
+	work.Wait()
+	best := all[0]
+	for _, other := range all[1:] {
+		if other.count() == best.count() && floats.Sum(other.heldOut[:]) < floats.Sum(best.heldOut[:]) || other.beats(best) {
+			best = other
+		}
+	}
+	if !best.beats(straight) || ctx.Err() != nil {
+		return nil
+	}
+	best = f.reform(ctx, best)
+	if plant := f.plant(best); plant.changes() && plant.Straight.Missed[0] < mostMissed*linear.Missed[0] {
+		return plant
+	}
+	return nil
+}
+
+// covers reports whether the control dwells at enough places along its range to show a curve.
+func covers(l *record.Log) bool {
+	lower, upper := l.Range()
+	var rows [knots]int
+	for _, point := range l.Points(mostRows) {
+		rows[min(knots-1, int(knots*(point[1]-lower[1])/(upper[1]-lower[1])))]++
+	}
+	return len(slices.DeleteFunc(rows[:], func(count int) bool { return count < min(l.Rows, mostRows)/(4*knots) })) >= fewestLevels
+}
+
+// start sets the ranges and the filter, and returns a straight model of two lags.
+func (f *fitter) start(ctx context.Context) model {
+	f.u, f.y = [2]float64{math.Inf(1), math.Inf(-1)}, [2]float64{math.Inf(1), math.Inf(-1)}
+	var longest int
+	for _, run := range f.Runs {
+		f.y = [2]float64{min(f.y[0], floats.Min(run[0])), max(f.y[1], floats.Max(run[0]))}
+		f.u = [2]float64{min(f.u[0], floats.Min(run[1])), max(f.u[1], floats.Max(run[1]))}
+		longest = max(longest, len(run[0]))
+	}
+	m := model{paths: loworder.Sketch(ctx, f.Rows, 0), holds: make([]float64, len(f.Runs))}
+	f.filter.Set([]float64{0, math.Log(driftShare * m.paths[0].Crossover())}, longest)
+	return m
+}
+
+// run returns a model's free run over run r, which starts at its first readings.
+func (f *fitter) run(m model, r int) []float64 {
+	run, c := f.Runs[r], m.curves(f.u, f.y)
+	held, z := m.paths[0].Hold(), make([]float64, len(run[0]))
+	z0 := lookup(c.Output, stat.Mean(run[0][:firstRows], nil))
+	rest := lookup(c.Control, f.Before[r][0]) + m.holds[r]
+	var state loworder.State
+	var now, bias float64
+	for k := range z {
+		if c.Bias != nil {
+			bias = lookup(c.Bias, z0+now) - lookup(c.Bias, z0)
+		}
+		if k+held.Whole+1 < len(z) {
+			z[k+held.Whole+1] = held.Next(&state, lookup(c.Control, run[1][k])-rest-bias)
+			now = max(-1e6, min(state[0], 1e6))
+		}
+	}
+	for j, p := range m.paths[1:] {
+		floats.Add(z, p.Hold().Run(run[2+j], f.Before[r][1+j]))
+	}
+	inverse := c.Output.Inverse()
+	for k := range z {
+		z[k] = inverse.At(z0 + z[k])
+	}
+	return z
+}
+
+// errors returns the weighted errors of all the runs.
+func (f *fitter) errors(m model) (all []float64) {
+	for r, run := range f.Runs {
+		miss := f.run(m, r)
+		all = append(all, f.filter.Whiten(floats.SubTo(miss, run[0], miss))...)
+	}
+	return all
+}
+
+// refine fits a model without the blocks of one parity, or to all of them for −1.
+func (f *fitter) refine(ctx context.Context, m model, without int) model {
+	x, lower, upper := m.numbers()
+	residuals := func(x []float64) []float64 {
+		moved := m.at(x)
+		e := f.errors(moved)
+		for b := without; b >= 0 && b < blocks; b += 2 {
+			clear(e[b*len(e)/blocks : (b+1)*len(e)/blocks])
+		}
+		// A penalty counts against the size of the errors, as a prior does.
+		size := floats.Norm(e, 2) / math.Sqrt(float64(len(e)))
+		for _, penalty := range moved.roughness() {
+			e = append(e, size*penalty)
+		}
+		return e
+	}
+	settings := leastsq.Settings{MaxIterations: mostIterations, Tolerance: settled}
+	return m.at(leastsq.Minimize(ctx, leastsq.Problem{Residuals: residuals, Lower: lower, Upper: upper}, x, settings))
+}
+
+func (f *fitter) validate(ctx context.Context, m model) fitted {
+	out := fitted{model: m}
+	for half := range out.halves {
+		out.halves[half] = f.refine(ctx, m, half)
+		e := f.errors(out.halves[half])
+		for b := half; b < blocks; b += 2 {
+			block := e[b*len(e)/blocks : (b+1)*len(e)/blocks]
+			out.heldOut[b] = floats.Dot(block, block) + f.Floor[0]*f.Floor[0]*float64(len(block))
+		}
+	}
+	return out
+}
+
+// beats reports whether a fit predicts the held-out blocks clearly better than another. It is a paired test of their logarithms.
+func (a fitted) beats(b fitted) bool {
+	var gains []float64
+	for k, own := range a.heldOut {
+		gains = append(gains, math.Log(b.heldOut[k]/own))
+	}
+	mean, deviation := stat.MeanStdDev(gains, nil)
+	return mean > clearGain*deviation/math.Sqrt(blocks) && floats.Sum(a.heldOut[:]) < worthCurve*floats.Sum(b.heldOut[:])
+}
+
+// reform returns the fit with the other form of dynamics that is clearly better, if there is one.
+func (f *fitter) reform(ctx context.Context, best fitted) fitted {
+	starts := best.paths[0].Others()
+	all := make([]model, len(starts))
+	var work sync.WaitGroup
+	for k, p := range starts {
+		work.Go(func() {
+			m := best.model
+			m.paths = append([]loworder.Path{p}, m.paths[1:]...)
+			all[k] = f.refine(ctx, m, -1)
+		})
+	}
+	work.Wait()
+	least, found := math.Sqrt(worthCurve)*floats.Norm(f.errors(best.model), 2), -1
+	for k, m := range all {
+		if size := floats.Norm(f.errors(m), 2); size < least && (m.paths[0].Slow || !m.lag) {
+			least, found = size, k
+		}
+	}
+	if found < 0 {
+		return best
+	}
+	return f.validate(ctx, all[found])
+}

@@ -78,6 +78,9 @@ func describe(p curved.Point, straight, fixed tune.Job, scheduled, plain *tune.R
 		return linalg.Bounded(math.Inf(1)), linalg.Bounded(math.Inf(1))
 	}
 	path := (&process.Plant{Transfer: [][]process.Transfer{{p.Local()}}}).Paths()[0]
+	for _, pair := range path.Resonances {
+		path.TimeConstants = append(path.TimeConstants, 1/pair.Frequency)
+	}
 	out := tune.Point{Control: p.Control, Output: p.Output, Gain: path.Gain, Lag: append(path.TimeConstants, 0)[0]}
 	out.Peak, out.LoadError = on(straight, scheduled.Controller, p.Straight)
 	out.LoadError = linalg.Bounded(out.LoadError * p.Effect / p.Reading)

@@ -160,7 +160,12 @@ type attempt struct {
 // attempt checks a candidate of a structure. While it does not pass, it searches again: with the member of the
 // box that it failed on, or else within tighter limits.
 func (d *designer) attempt(ctx context.Context, structure shape.Structure, c shape.Candidate, wanted assess.Wanted) (a attempt) {
-	limits := limitsOf(wanted)
+	limits, trimmed := limitsOf(wanted), 0
+	if _, fixed := c.Form.(shape.PIDForm); fixed && c.Within(limits) {
+		// Its order is not lowered, so it can use up most of the search's reserve.
+		limits.Peak *= spare
+		c = d.task.Resume(ctx, c.Point, limits)
+	}
 	for round, added := 0, 0; c.Within(limits) && ctx.Err() == nil && d.err == nil; {
 		if a = d.check(ctx, c, wanted, limits); a.Passed() && d.plants != nil {
 			if failed := d.overBox(ctx, &a, wanted.Peak); failed != nil && added < mostAdded {
@@ -170,6 +175,12 @@ func (d *designer) attempt(ctx context.Context, structure shape.Structure, c sha
 		}
 		if a.Passed() || a.Checks == nil || round == retreats {
 			break
+		}
+		// A narrow miss of the peak, between the search's frequencies, needs only as narrow a retreat.
+		if last := a.Checks[len(a.Checks)-1]; last.Name == "peak" && last.Value < nearPeak*last.Limit && trimmed < trims {
+			limits.Peak, trimmed = min(limits.Peak, c.Peak*spare)*last.Limit/last.Value, trimmed+1
+			c = d.task.Resume(ctx, c.Point, limits)
+			continue
 		}
 		factor := math.Pow(retreat, math.Exp2(float64(round)))
 		limits.Peak, limits.Noise = 1+math.Sqrt(factor)*(limits.Peak-1), factor*c.Noise

@@ -26,6 +26,10 @@ const (
 	asGood = 1.1
 	// worthTerm is the factor on the load error that a derivative must save, which is above the search's own scatter.
 	worthTerm = 1.01
+	// trims is the most times that the search is repeated for a narrow miss of the peak, before any retreat.
+	trims = 3
+	// spare is the factor on the peak that a PID takes back from the 1% that a search keeps in reserve.
+	spare = 1.008
 	// nearPeak is the factor on the limit within which a present tuning keeps the peak.
 	nearPeak = 1.05
 )

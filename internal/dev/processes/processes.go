@@ -3,8 +3,11 @@
 package processes
 
 import (
+	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -61,8 +64,11 @@ var All = []Process{
 }
 
 // Problem names the signals.
-func (p Process) Problem() loopshape.Problem {
-	return loopshape.Problem{Outputs: []string{"y1", "y2"}[:len(p.Transfer)], Controls: []string{"u1", "u2"}[:len(p.Transfer)]}
+func (p Process) Problem() (named loopshape.Problem) {
+	for k := range p.Transfer {
+		named.Outputs, named.Controls = append(named.Outputs, fmt.Sprint("y", k+1)), append(named.Controls, fmt.Sprint("u", k+1))
+	}
+	return named
 }
 
 // Plant returns the model. It panics if a transfer function is mistyped.
@@ -107,4 +113,34 @@ func (p Process) Truth() Truth {
 		t.Paths = append(t.Paths, held)
 	}
 	return t
+}
+
+// Loops returns a coupled process with so many loops: lags of 8 to 25 s, with up to 3 s of dead time.
+func Loops(count int) Process {
+	p, rng := Process{Name: fmt.Sprint(count, " loops"), Period: 0.5, NoiseGain: 10}, rand.New(rand.NewPCG(uint64(count), 1))
+	for i := range count {
+		p.Transfer = append(p.Transfer, nil)
+		for j := range count {
+			gain := (1.2*rng.Float64() - 0.6) / math.Sqrt(float64(count))
+			if i == j {
+				gain = 1 + rng.Float64()
+			}
+			p.Transfer[i] = append(p.Transfer[i], fmt.Sprintf("%.2f*exp(-%d*s)/(%d*s+1)", gain, 1+rng.IntN(3), 8+rng.IntN(18)))
+		}
+	}
+	return p
+}
+
+// File returns the process as a problem file, with further keys at its top level.
+func (p Process) File(keys string) string {
+	list := func(items []string) string { return `["` + strings.Join(items, `", "`) + `"]` }
+	var rows []string
+	for _, row := range p.Transfer {
+		rows = append(rows, list(row))
+	}
+	text := fmt.Sprintf("outputs = %s\ncontrols = %s\n%s\nloop.period = %g\n", list(p.Problem().Outputs), list(p.Problem().Controls), keys, p.Period)
+	if p.NoiseGain > 0 {
+		text += fmt.Sprintf("loop.noise_gain = %g\n", p.NoiseGain)
+	}
+	return text + "plant.transfer = [" + strings.Join(rows, ", ") + "]\n"
 }

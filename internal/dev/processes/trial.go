@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -72,6 +73,9 @@ type Outcome struct {
 // Judge measures a result on the plant.
 func (t *Truth) Judge(r *loopshape.Result) Outcome {
 	o := Outcome{Result: r}
+	if r.Schedule != nil {
+		Curvings.Add(1)
+	}
 	if r.Status == loopshape.Accepted {
 		o.Peak, o.NoiseGain = t.Peaks(r.Controller.Matrices)
 		o.LoadError = t.LoadError(r.Controller.Matrices)
@@ -83,6 +87,9 @@ func (t *Truth) Judge(r *loopshape.Result) Outcome {
 func (o Outcome) Verdict() string {
 	if k := slices.IndexFunc(o.Checks, func(c loopshape.Check) bool { return !c.Passed }); k >= 0 {
 		return "refused (`" + o.Checks[k].Name + "`)"
+	}
+	if o.Schedule != nil {
+		return "accepted, with curves"
 	}
 	return string(o.Status)
 }
@@ -104,3 +111,6 @@ func (p Process) FromLog(ctx context.Context, recording Recording) (Outcome, err
 	}
 	return new(p.Truth()).Judge(r), nil
 }
+
+// Curvings counts the results with curves that were judged on a linear plant. There should be none.
+var Curvings atomic.Int64

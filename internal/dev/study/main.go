@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"alphapi/internal/dev/campaign"
+	"alphapi/internal/dev/processes"
 )
 
 var studies = []struct {
@@ -18,7 +19,7 @@ var studies = []struct {
 	run  func(context.Context) error
 }{{"campaign", campaignStudy}, {"alpha", alphaStudy}, {"noise", noiseStudy}, {"misleading", misleadingStudy}, {"exact", exactStudy},
 	{"conditioning", conditioningStudy}, {"nonlinear", nonlinearStudy}, {"paper", paperStudy}, {"outputs", outputsStudy},
-	{"everyday", everydayStudy}}
+	{"everyday", everydayStudy}, {"pid", pidStudy}, {"setpoints", setpointsStudy}, {"curved", curvedStudy}, {"uncertain", uncertainStudy}}
 
 func main() {
 	if len(os.Args) == 3 && os.Args[1] == "rigs" {
@@ -31,6 +32,9 @@ func main() {
 		}
 		fmt.Printf("\n## %s\n", s.name)
 		check(s.run(context.Background()))
+		if count := processes.Curvings.Swap(0); count > 0 {
+			fmt.Printf("\n%d logs of linear plants were given curves.\n", count)
+		}
 	}
 }
 

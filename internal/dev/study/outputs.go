@@ -99,6 +99,9 @@ func misleadingOutputs(ctx context.Context) error {
 			if err != nil || r.Status != loopshape.Accepted {
 				continue
 			}
+			if r.Schedule != nil {
+				processes.Curvings.Add(1)
+			}
 			held := rig.Truth
 			held.C = mat.NewDense(1, held.C.RawMatrix().Cols, held.C.RawRowView(0))
 			peak, _ := (&processes.Truth{Size: 1, Paths: []campaign.Held{held}}).Peaks(r.Controller.Matrices)
@@ -138,7 +141,7 @@ func outputRigs(ctx context.Context, rigs []rig) error {
 		truth := processes.Truth{Period: r.Controller.Period, Size: 1, Paths: []campaign.Held{held}}
 		o := truth.Judge(r)
 		ratio := o.LoadError / truth.Best(false, loopshape.DefaultPeak, o.NoiseGain)
-		fmt.Printf("| %s | accepted | %.2f | %.2f |\n", rig.name, o.Peak, ratio)
+		fmt.Printf("| %s | %s | %.2f | %.2f |\n", rig.name, o.Verdict(), o.Peak, ratio)
 	}
 	return nil
 }

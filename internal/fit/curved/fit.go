@@ -13,6 +13,7 @@ import (
 	"alphapi/internal/fit/loworder"
 	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/leastsq"
+	"alphapi/sampled"
 )
 
 // fitter holds the rows, with the ranges of the control and the output.
@@ -57,6 +58,9 @@ func Fit(ctx context.Context, l *record.Log, linear *process.Estimate) *Plant {
 	work.Wait()
 	best := all[0]
 	for _, other := range all[1:] {
+		if other.count() > 1 && !f.bends(other.model) {
+			continue
+		}
 		if other.count() == best.count() && floats.Sum(other.heldOut[:]) < floats.Sum(best.heldOut[:]) || other.beats(best) {
 			best = other
 		}
@@ -197,4 +201,16 @@ func (f *fitter) reform(ctx context.Context, best fitted) fitted {
 		return best
 	}
 	return f.validate(ctx, all[found])
+}
+
+// bends reports whether each of a model's two curves that it has is far enough from straight to matter.
+func (f *fitter) bends(m model) bool {
+	c := m.curves(f.u, f.y)
+	return !slices.ContainsFunc([]*sampled.Table{c.Control, c.Output}, func(t *sampled.Table) bool {
+		if t == nil {
+			return false
+		}
+		rises := floats.SubTo(make([]float64, segments), t.Y[1:], t.Y[:segments])[segments/10 : segments-segments/10]
+		return slices.Max(rises) < leastChange*slices.Min(rises)
+	})
 }

@@ -35,6 +35,8 @@ type model struct {
 	paths []loworder.Path
 	// shapes has the logarithms, at the knots, of the two curves' slopes and of the slow lag's rate against its path's.
 	shapes [3][knots]float64
+	// dead has the shares of the control's range, at its bottom and its top, in which it has no effect.
+	dead [2]float64
 	// holds has, for each run, the effect that would hold its first output, less that of its first control.
 	holds []float64
 }
@@ -56,6 +58,9 @@ func (m model) numbers() (x, lower, upper []float64) {
 	for range x[first:] {
 		lower, upper = append(lower, -steepest), append(upper, steepest)
 	}
+	if m.control {
+		x, lower, upper = append(x, m.dead[:]...), append(lower, 0, 0), append(upper, mostDead, mostDead)
+	}
 	return x, lower, upper
 }
 
@@ -71,6 +76,7 @@ func (m model) at(x []float64) model {
 			x = x[copy(m.shapes[k][:], x):]
 		}
 	}
+	copy(m.dead[:], x)
 	return m
 }
 
@@ -84,13 +90,18 @@ func integral(shape [knots]float64, span [2]float64, slope func(float64) float64
 	return t
 }
 
-// rising returns the table of a shape that maps a range onto itself.
-func rising(shape [knots]float64, span [2]float64) *sampled.Table {
+// rising returns the table of a shape that maps a range onto itself, and is flat for some shares of it at its ends.
+func rising(shape [knots]float64, span, dead [2]float64) *sampled.Table {
 	t := integral(shape, span, math.Exp)
+	rises := floats.SubTo(make([]float64, segments), t.Y[1:], t.Y[:segments])
+	for k := range rises {
+		rises[k] *= max(0, min(float64(k+1), segments*(1-dead[1]))-max(float64(k), segments*dead[0]))
+	}
+	floats.CumSum(t.Y[1:], rises)
+	whole := t.Y[segments]
 	for k, v := range t.Y {
 		// A floor on the slope bounds the gain that undoes it.
-		share := (1-leastSlope)*v/t.Y[segments] + leastSlope*float64(k)/segments
-		t.Y[k] = span[0] + share*(span[1]-span[0])
+		t.Y[k] = span[0] + ((1-leastSlope)*v/whole+leastSlope*float64(k)/segments)*(span[1]-span[0])
 	}
 	return t
 }
@@ -98,10 +109,10 @@ func rising(shape [knots]float64, span [2]float64) *sampled.Table {
 // curves returns the model's tables, over the ranges of the control and the output.
 func (m model) curves(u, y [2]float64) (c sampled.Curves) {
 	if m.control {
-		c.Control = rising(m.shapes[0], u)
+		c.Control = rising(m.shapes[0], u, m.dead)
 	}
 	if m.output {
-		c.Output = rising(m.shapes[1], y)
+		c.Output = rising(m.shapes[1], y, [2]float64{})
 	}
 	if p := m.paths[0]; m.lag {
 		c.Bias = integral(m.shapes[2], y, func(v float64) float64 { return (p.Rate + 1/p.Span) * math.Expm1(v) / p.Gain })

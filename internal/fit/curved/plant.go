@@ -91,10 +91,13 @@ func (f *fitter) point(m model, share float64) Point {
 	}
 	// The points are spread over the controls that hold the logged outputs. For an integrator those are all alike.
 	ends := []float64{needs(f.y[0]), needs(f.y[1])}
-	low, high := max(f.u[0], slices.Min(ends)), min(f.u[1], slices.Max(ends))
+	// Where the control has no effect, the plant cannot be held.
+	width := f.u[1] - f.u[0]
+	low := max(f.u[0]+width*(m.dead[0]+min(m.dead[0], 1.0/segments)), slices.Min(ends))
+	high := min(f.u[1]-width*(m.dead[1]+min(m.dead[1], 1.0/segments)), slices.Max(ends))
 	z := f.y[0] + share*(f.y[1]-f.y[0])
 	u := needs(z)
-	if high-low > (f.u[1]-f.u[0])/4 {
+	if high-low > width/4 {
 		const steps = 1 << 16
 		at := func(k int) float64 { return f.y[0] + (f.y[1]-f.y[0])*float64(k)/steps }
 		u = low + share*(high-low)
@@ -166,6 +169,7 @@ func (f *fitter) estimate(m model, nominal process.Transfer, others []process.Tr
 		e.Plausible = append(e.Plausible, single(other).Sample)
 		e.Paths[0].Widen(single(other).Paths()[0])
 	}
+	e.Plausible = append(e.Plausible, single(nominal.Sharpened(f.Log.Step)).Sample)
 	if len(m.paths) > 1 {
 		e.Disturbed = f.Plant([]loworder.Model{{Paths: m.paths}}, 1, len(m.paths)).Sample
 	}

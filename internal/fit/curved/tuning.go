@@ -31,6 +31,8 @@ const (
 	steepest, usualBend = 7, 0.5
 	// leastSlope is the least of a curve, against its mean.
 	leastSlope = 0.02
+	// mostDead is the largest share of the control's range, at either end, that may have no effect.
+	mostDead = 0.4
 	// driftShare is the frequency, against the plant's crossover, below which errors count less.
 	driftShare = 0.1
 	// mostRows and mostRuns bound the work, and firstRows is the number whose mean is a run's first output.

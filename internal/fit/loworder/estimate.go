@@ -127,6 +127,13 @@ func (r *Rows) estimate(fits [][]Model, controls int) *process.Estimate {
 			e.Remote = append(e.Remote, sampler)
 		}
 	}
+	sharp := r.Plant(best, 0, controls)
+	for _, row := range sharp.Transfer {
+		for j, t := range row {
+			row[j] = t.Sharpened(r.Log.Step)
+		}
+	}
+	e.Plausible = append(e.Plausible, sharp.Sample)
 	e.Doubt = func(angles []float64) [][]float64 { return r.doubt(fits, angles, controls) }
 	r.addErrors(e, best, controls)
 	return e

@@ -183,3 +183,12 @@ func (p *Plant) LongestDelay() (longest float64) {
 	}
 	return longest + p.Delay
 }
+
+// Sharpened returns the path with more gain near the sampling rate of a log, and about the same phase. Rows a
+// step apart do not show how smooth a plant is between them.
+func (t Transfer) Sharpened(step float64) Transfer {
+	if len(t.Denominator) > len(t.Numerator)+1 {
+		t.Numerator, t.Delay = poly.Poly(t.Numerator).Times(poly.Poly{step / 2, 1}), t.Delay+step/2
+	}
+	return t
+}

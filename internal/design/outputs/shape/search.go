@@ -23,6 +23,9 @@ func (c Candidate) Within(l Limits) bool { return c.Excess(l) <= (1+reserve)/2 }
 
 // merit is the logarithm of the load error, with a penalty on any excess.
 func (c Candidate) merit(l Limits) float64 {
+	if c.lost {
+		return 1e3 + math.Log(c.Error)
+	}
 	return math.Log(c.Error) + penalty*max(0, math.Log(c.Excess(l)/reserve))
 }
 

@@ -134,3 +134,5 @@ func TestTimeAxisFitsTheResponse(t *testing.T) {
 		}
 	}
 }
+
+func TestMain(m *testing.M) { testkit.Main(m) }

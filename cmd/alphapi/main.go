@@ -1,10 +1,11 @@
-// Alphapi designs H∞ state-feedback controllers offline, from logs or a model.
+// Alphapi designs H∞ controllers offline, from logs or a model.
 package main
 
 import (
 	"context"
 	"os"
 	"os/signal"
+	"runtime"
 	"runtime/debug"
 	"syscall"
 
@@ -18,7 +19,12 @@ var version = "devel"
 // that they fit in an address space of 2 GB, of which the runtime reserves over half.
 const softMemoryLimit = 384 << 20
 
+// ballast is never touched, and so takes no memory. It keeps the collector from running all the time
+// while a search makes small matrices in a small heap.
+var ballast = make([]byte, 16<<20)
+
 func main() {
+	defer runtime.KeepAlive(ballast)
 	if os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(softMemoryLimit)
 	}

@@ -156,7 +156,7 @@ func TestEveryExampleRunsFromInitToReport(t *testing.T) {
 			for _, line := range strings.Split(next, "  alphapi ")[1:] {
 				run(t, statusOK, line)
 			}
-			if name == "heater" {
+			if name == "heater" || name == "bump" {
 				testkit.WantText(t, testkit.ReadFile("report.html"), "as logged and as predicted", "uncertainty", "Load and setpoint steps")
 				return
 			}
@@ -219,3 +219,5 @@ func TestProgressGivesWayToMessages(t *testing.T) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
+
+func TestMain(m *testing.M) { testkit.Main(m) }

@@ -28,7 +28,7 @@ func TestOutputsFromAModel(t *testing.T) {
 	t.Chdir(t.TempDir())
 	testkit.WriteFile(t, "p.toml", lagProblem+"title = '<script>'")
 	summary, _ := run(t, statusOK, "solve p.toml -o r.json")
-	testkit.WantText(t, summary, "u → y: gain 2, time constant 5 s, dead time 1.1 s", "bandwidth", "Margins", "Settling time", "Speed limited by", "Best PI", "E = ")
+	testkit.WantText(t, summary, "u → y: gain 2, time constant 5 s, dead time 1.1 s", "bandwidth", "Margins", "Settling time", "Speed limited by", "Best PI", "Best PID", "Setpoint moves")
 	saved := decode[published](t, testkit.ReadFile("r.json"))
 	if saved.Format != 3 || saved.Gamma <= 1 || saved.Iterations < 1 || saved.Critic == nil || saved.Actor == nil || saved.Disturbance == nil {
 		t.Errorf("%+v", saved)

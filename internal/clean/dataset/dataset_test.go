@@ -71,3 +71,5 @@ func TestRepeatedTimesGiveTheLaterInputs(t *testing.T) {
 	}
 	testkit.WantText(t, fmt.Sprint(r.WantGain(t, 1e-6).Notes), "repeated time: 600")
 }
+
+func TestMain(m *testing.M) { testkit.Main(m) }

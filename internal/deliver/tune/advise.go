@@ -126,7 +126,7 @@ const room = 1.04
 // it, by a search from the start.
 func (d *designer) leastPeak(ctx context.Context, from shape.Candidate) float64 {
 	w := d.Wanted
-	least, _ := d.task.Least(ctx, from.Point, w.Peak, MostPeak, func(peak float64) shape.Limits {
+	least, _ := d.task.Least(ctx, from, w.Peak, MostPeak, func(peak float64) shape.Limits {
 		return shape.Limits{Peak: peak, Noise: w.Noise}
 	})
 	if least == 0 {
@@ -147,7 +147,7 @@ func (d *designer) leastNoiseGain(ctx context.Context, from shape.Candidate) flo
 		return 0
 	}
 	w := d.Wanted
-	least, c := d.task.Least(ctx, from.Point, w.Noise, mostNoise*w.Noise, func(noise float64) shape.Limits {
+	least, c := d.task.Least(ctx, from, w.Noise, mostNoise*w.Noise, func(noise float64) shape.Limits {
 		return shape.Limits{Peak: w.Peak, Noise: noise}
 	})
 	if least == 0 {

@@ -161,7 +161,7 @@ type attempt struct {
 // box that it failed on, or else within tighter limits.
 func (d *designer) attempt(ctx context.Context, structure shape.Structure, c shape.Candidate, wanted assess.Wanted) (a attempt) {
 	limits, trimmed := limitsOf(wanted), 0
-	if _, fixed := c.Form.(shape.PIDForm); fixed && c.Within(limits) {
+	if _, fixed := c.Form.(shape.PIDForm); fixed && len(d.Controls) == 1 && c.Within(limits) {
 		// Its order is not lowered, so it can use up most of the search's reserve.
 		limits.Peak *= spare
 		c = d.task.Resume(ctx, c.Point, limits)
@@ -212,12 +212,13 @@ func (d *designer) check(ctx context.Context, c shape.Candidate, wanted assess.W
 
 // synthesise returns an attempt's full controller, by α-policy iteration.
 func (d *designer) synthesise(ctx context.Context, a *attempt) (k lti.System, ok bool) {
-	k, a.gamma, ok = a.candidate.Controller(a.candidate.X, func(p riccati.Problem) *mat.Dense {
-		// The only error is the context's, which run looks at.
-		solution, t, _ := newton.SolveRiccati(ctx, p, riccati.Guess(p), d.Newton)
-		a.iterations, a.failure = a.iterations+len(t.History), t.Failure
+	var traces [2]newton.Course
+	k, a.gamma, ok = a.candidate.Controller(a.candidate.X, func(equation int, p riccati.Problem) (solution *mat.Dense) {
+		// The only error is the context's, which Run looks at.
+		solution, traces[equation], _ = newton.SolveRiccati(ctx, p, riccati.Guess(p), d.Newton)
 		return solution
 	})
+	a.iterations, a.failure = len(traces[0].History)+len(traces[1].History), cmp.Or(traces[0].Failure, traces[1].Failure)
 	if ok {
 		a.order, _, _ = k.Dims()
 	}

@@ -33,3 +33,5 @@ func TestQuickCampaign(t *testing.T) {
 		})
 	}
 }
+
+func TestMain(m *testing.M) { testkit.Main(m) }

@@ -46,3 +46,5 @@ func TestBeatsTunedControllers(t *testing.T) {
 		t.Errorf("over the best PID: %.2f; over the best PI: %.2f", overPID, overPI)
 	}
 }
+
+func TestMain(m *testing.M) { testkit.Main(m) }

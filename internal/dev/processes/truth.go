@@ -25,7 +25,7 @@ type Truth struct {
 
 // Run runs the plant from rest for so many periods, or until control returns nil.
 func (t *Truth) Run(periods int, control func(k int, y []float64) []float64) {
-	x, inputs, y := make([][]float64, len(t.Paths)), make([]float64, 0, periods*t.Size), make([]float64, t.Size)
+	x, inputs, y := make([][]float64, len(t.Paths)), []float64(nil), make([]float64, t.Size)
 	for k, path := range t.Paths {
 		x[k] = make([]float64, path.A.RawMatrix().Rows)
 	}
@@ -61,6 +61,7 @@ const longestRun = 20_000
 func (t *Truth) LoadError(c sampled.Matrices) (sum float64) {
 	for j := range t.Size {
 		z, largest, quiet := make([]float64, len(c.A)), 0.0, 0
+		u, next := make([]float64, t.Size), make([]float64, len(z))
 		t.Run(longestRun, func(now int, y []float64) []float64 {
 			size := floats.Norm(y, 1)
 			sum, largest, quiet = sum+size*t.Period, max(largest, size), quiet+1
@@ -70,7 +71,13 @@ func (t *Truth) LoadError(c sampled.Matrices) (sum float64) {
 			if quiet > 50+now/4 || !(size < 1e12) {
 				return nil
 			}
-			u := c.Step(z, y)
+			for i := range u {
+				u[i] = floats.Dot(c.C[i], z) + floats.Dot(c.D[i], y)
+			}
+			for i := range z {
+				next[i] = floats.Dot(c.A[i], z) + floats.Dot(c.B[i], y)
+			}
+			z, next = next, z
 			u[j]++
 			return u
 		})

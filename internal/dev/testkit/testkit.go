@@ -5,6 +5,7 @@ import (
 	"flag"
 	"math"
 	"os"
+	"runtime/debug"
 	"strings"
 	"testing"
 
@@ -15,10 +16,16 @@ import (
 // The -rapid.seed flag overrides it.
 func Main(m *testing.M) {
 	for name, value := range map[string]string{"rapid.seed": "1", "rapid.nofailfile": "true"} {
+		if flag.Lookup(name) == nil {
+			continue
+		}
 		if err := flag.Set(name, value); err != nil {
 			panic(err)
 		}
 	}
+	// The tests make many small matrices in a small heap.
+	debug.SetGCPercent(1000)
+	debug.SetMemoryLimit(512 << 20)
 	os.Exit(m.Run())
 }
 

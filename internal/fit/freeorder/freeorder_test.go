@@ -131,3 +131,5 @@ func TestADriftWithAHumAddsNoModesToThePlant(t *testing.T) {
 		t.Errorf("order %d", order)
 	}
 }
+
+func TestMain(m *testing.M) { testkit.Main(m) }

@@ -36,3 +36,5 @@ func TestWeakTestSignalNeverGivesTheControllersInverse(t *testing.T) {
 		WantRefusal(t, result, "feedback", "test signal")
 	}
 }
+
+func TestMain(m *testing.M) { testkit.Main(m) }

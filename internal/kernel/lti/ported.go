@@ -96,11 +96,9 @@ func (p Ported) LongestDelay() (longest float64) {
 func (p Ported) Sweep(angles []float64) []Matrix {
 	response, values := NewResponse(p.Core), make([]Matrix, len(angles))
 	for k, angle := range angles {
-		delays := NewMatrix(len(p.Ports), p.Inputs)
-		for i, port := range p.Ports {
-			delays.Row(i)[port.Input] = cmplx.Rect(1, -angle*port.Delay)
-		}
-		values[k] = response.At(angle).Mul(delays)
+		values[k] = response.through(angle, p.Inputs, func(port int) (int, complex128) {
+			return p.Ports[port].Input, cmplx.Rect(1, -angle*p.Ports[port].Delay)
+		})
 	}
 	return values
 }

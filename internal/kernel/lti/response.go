@@ -44,7 +44,13 @@ func NewResponse(s System) *Response {
 // At returns C(zI − A)⁻¹B + D for z = exp(i·angle). The angle is the frequency
 // in radians per period.
 func (r *Response) At(angle float64) Matrix {
-	n, m, p := r.s.Dims()
+	_, m, _ := r.s.Dims()
+	return r.through(angle, m, func(port int) (int, complex128) { return port, 1 })
+}
+
+// through is At for a system whose inputs are fed by so many others. Feed gives the source of each, and a factor.
+func (r *Response) through(angle float64, m int, feed func(port int) (source int, factor complex128)) Matrix {
+	n, ports, p := r.s.Dims()
 	sine := math.Sin(angle / 2)
 	shift := complex(-2*sine*sine, math.Sin(angle))
 	h, x := r.work, NewMatrix(n, m)
@@ -54,8 +60,15 @@ func (r *Response) At(angle float64) Matrix {
 			row[from+j] = complex(-v, 0)
 		}
 		row[i] += shift
-		for j, v := range r.s.B.RawRowView(i) {
-			x.Row(i)[j] = complex(v, 0)
+	}
+	out, b, d := NewMatrix(p, m), r.s.B.RawMatrix(), r.s.D.RawMatrix()
+	for port := range ports {
+		j, factor := feed(port)
+		for i := range n {
+			x.Data[i*m+j] += complex(b.Data[i*b.Stride+port], 0) * factor
+		}
+		for i := range p {
+			out.Data[i*m+j] += complex(d.Data[i*d.Stride+port], 0) * factor
 		}
 	}
 	for k := range n - 1 {
@@ -69,23 +82,29 @@ func (r *Response) At(angle float64) Matrix {
 	}
 	for k := n - 1; k >= 0; k-- {
 		row, inverse := h.Row(k), 1/h.At(k, k)
-		for j := range m {
-			sum := x.At(k, j)
-			for i := k + 1; i < n; i++ {
-				sum -= row[i] * x.Data[i*m+j]
+		own := x.Row(k)
+		if m == 1 {
+			sum := own[0]
+			for i, v := range row[k+1:] {
+				sum -= v * x.Data[k+1+i]
 			}
-			x.Row(k)[j] = sum * inverse
+			own[0] = sum
+		}
+		for i := k + 1; m > 1 && i < n; i++ {
+			if row[i] != 0 {
+				subtract(own, row[i], x.Data[i*m:][:m])
+			}
+		}
+		for j := range own {
+			own[j] *= inverse
 		}
 	}
-	out := NewMatrix(p, m)
 	for i := range p {
-		for j := range m {
-			sum := complex(r.s.D.At(i, j), 0)
-			for k, c := range r.s.C.RawRowView(i) {
-				v := x.Data[k*m+j]
-				sum += complex(c*real(v), c*imag(v))
+		row := out.Row(i)
+		for k, c := range r.s.C.RawRowView(i) {
+			for j, v := range x.Data[k*m:][:m] {
+				row[j] += complex(c*real(v), c*imag(v))
 			}
-			out.Row(i)[j] = sum
 		}
 	}
 	return out

@@ -1,6 +1,7 @@
 package lti
 
 import (
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/internal/kernel/linalg"
@@ -13,21 +14,22 @@ const mostDoublings = 44
 // final value, which it returns. The time between visits starts at one period, and
 // doubles after every so many. It returns nil if the system is not stable.
 func (s System) Transient(visits int, visit func(periods float64, left *mat.Dense)) (final *mat.Dense) {
-	n, _, _ := s.Dims()
-	x, next, left := &mat.Dense{}, &mat.Dense{}, &mat.Dense{}
+	n, m, p := s.Dims()
+	x := &mat.Dense{}
 	if !s.Finite() || !linalg.Usable(x.Solve(Sum(s.A, -1, Identity(n)), s.B)) {
 		return nil
 	}
 	final = Sum(s.D, -1, Product(s.C, x))
 	// With a row for each input, a step is a few long products and not many short ones.
 	x = mat.DenseCopyOf(x.T())
+	next, left := mat.NewDense(m, n, nil), mat.NewDense(p, m, nil)
 	power, square := mat.DenseCopyOf(s.A), &mat.Dense{}
 	periods, stride := 0.0, 1.0
 	for range mostDoublings {
 		for range visits {
-			left.Mul(s.C, x.T())
+			crossRows(left, s.C, x)
 			visit(periods, left)
-			next.Mul(x, power.T())
+			crossRows(next, x, power)
 			x, next = next, x
 			periods += stride
 		}
@@ -43,4 +45,16 @@ func (s System) Transient(visits int, visit func(periods float64, left *mat.Dens
 		stride *= 2
 	}
 	return nil
+}
+
+// crossRows sets dst to abᵀ. For the few rows of a transient, gonum's product spends most of its time setting up.
+func crossRows(dst, a, b *mat.Dense) {
+	rows, _ := a.Dims()
+	other := b.RawMatrix()
+	for i := range rows {
+		out, row := dst.RawRowView(i), a.RawRowView(i)
+		for j := range out {
+			out[j] = floats.Dot(row, other.Data[j*other.Stride:][:other.Cols])
+		}
+	}
 }

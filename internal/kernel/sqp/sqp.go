@@ -6,6 +6,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -41,7 +42,7 @@ type Problem struct {
 	// Func evaluates them all.
 	Func func(x []float64) Point
 	// Near returns the bounds that matter around a point, and a function for points a Nudge
-	// away. That may be cheaper than Func, and need set no other bounds.
+	// away. That may be cheaper than Func, and need set no other bounds. It is called concurrently.
 	Near func(Point) (bounds []int, f func(x []float64) Point)
 }
 
@@ -131,16 +132,20 @@ func (s *search) linearise(wanted []int) linear {
 	}
 	rows, near := s.Near(marked)
 	l := linear{make([]float64, len(s.at.X)), rows, linalg.NewColumns(len(s.at.X), len(rows))}
+	var work sync.WaitGroup
 	for i := range s.at.X {
-		x := slices.Clone(s.at.X)
-		x[i] += Nudge
-		if p := near(x); !math.IsInf(p.Value, 1) {
-			l.gradient[i] = (p.Value - s.at.Value) / Nudge
-			for k, row := range rows {
-				l.slopes[k][i] = (p.Bounds[row] - s.at.Bounds[row]) / Nudge
+		work.Go(func() {
+			x := slices.Clone(s.at.X)
+			x[i] += Nudge
+			if p := near(x); !math.IsInf(p.Value, 1) {
+				l.gradient[i] = (p.Value - s.at.Value) / Nudge
+				for k, row := range rows {
+					l.slopes[k][i] = (p.Bounds[row] - s.at.Bounds[row]) / Nudge
+				}
 			}
-		}
+		})
 	}
+	work.Wait()
 	return l
 }
 

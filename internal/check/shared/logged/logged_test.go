@@ -40,3 +40,5 @@ func TestPureFeedbackUnderNoiseIsRefused(t *testing.T) {
 		Control: func(dst []float64, _ float64, x []float64) { dst[0] = -x[0] - x[1] }}))
 	WantRefusal(t, r.Noisy(0.05).Learn(t), "drive every input")
 }
+
+func TestMain(m *testing.M) { testkit.Main(m) }

@@ -95,3 +95,5 @@ func TestPoorExcitationNamesTheTerms(t *testing.T) {
 		}
 	}
 }
+
+func TestMain(m *testing.M) { testkit.Main(m) }

@@ -137,3 +137,5 @@ func TestNonlinearLawGetsAnEstimator(t *testing.T) {
 	s.Period = 3
 	WantRefusal(t, testkit.Must(solver.Solve(t.Context(), p, plant, solver.Cube(2, 0.8), s)), "on estimated rates")
 }
+
+func TestMain(m *testing.M) { testkit.Main(m) }

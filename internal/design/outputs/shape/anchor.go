@@ -2,6 +2,7 @@ package shape
 
 import (
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -13,36 +14,29 @@ import (
 type anchor struct {
 	form      Form
 	x         []float64
-	problems  []riccati.Problem
-	solutions []*mat.Dense
+	problems  [2]riccati.Problem
+	solutions [2]*mat.Dense
 }
 
 func newAnchor(form Form) *anchor { return &anchor{form: form} }
 
 // record returns a Solver that keeps what it solves, for the point x.
 func (a *anchor) record(x []float64) Solver {
-	a.x, a.problems, a.solutions = x, nil, nil
-	return func(p riccati.Problem) *mat.Dense {
-		solution := riccati.Guess(p)
-		a.problems, a.solutions = append(a.problems, p), append(a.solutions, solution)
-		return solution
+	a.x = x
+	return func(k int, p riccati.Problem) *mat.Dense {
+		a.problems[k], a.solutions[k] = p, riccati.Guess(p)
+		return a.solutions[k]
 	}
 }
 
-// near returns a source of Solvers, each for one point next to x.
-func (a *anchor) near(x []float64) func() Solver {
+// near returns the Solver for points next to x.
+func (a *anchor) near(x []float64) Solver {
 	if !slices.Equal(x, a.x) {
 		a.form.Controller(x, a.record(x))
 	}
-	var solvers []Solver
-	for k, p := range a.problems {
-		solvers = append(solvers, riccati.Nearby(p, a.solutions[k]))
+	var solvers [2]func() func(riccati.Problem) *mat.Dense
+	for k := range solvers {
+		solvers[k] = sync.OnceValue(func() func(riccati.Problem) *mat.Dense { return riccati.Nearby(a.problems[k], a.solutions[k]) })
 	}
-	return func() Solver {
-		calls := -1
-		return func(p riccati.Problem) *mat.Dense {
-			calls++
-			return solvers[calls](p)
-		}
-	}
+	return func(k int, p riccati.Problem) *mat.Dense { return solvers[k]()(p) }
 }

@@ -3,6 +3,7 @@ package shape
 import (
 	"math"
 	"math/cmplx"
+	"sync"
 
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/mat"
@@ -20,8 +21,12 @@ import (
 // about 3% of load error.
 const slack = 1.005
 
-// Solver returns the stabilising solution of an equation, or nil.
-type Solver func(riccati.Problem) *mat.Dense
+// Solver returns the stabilising solution of a controller's first or second equation, or nil. It is
+// called for both at once.
+type Solver func(equation int, p riccati.Problem) *mat.Dense
+
+// Quick is the Solver by Schur's method.
+func Quick(_ int, p riccati.Problem) *mat.Dense { return riccati.Guess(p) }
 
 // symmetric returns the symmetric part of a square matrix.
 func symmetric(a *mat.Dense) *mat.SymDense {
@@ -38,7 +43,7 @@ func dual(s lti.System) lti.System {
 }
 
 // regulator returns the X and the gain F that minimise ∫(|y|² + |u|²) for u = Fx, or nil.
-func regulator(g lti.System, solve Solver) (x, f *mat.Dense) {
+func regulator(g lti.System, solve func(riccati.Problem) *mat.Dense) (x, f *mat.Dense) {
 	_, m, p := g.Dims()
 	s, r := lti.Sum(lti.Identity(m), 1, lti.Product(g.D.T(), g.D)), lti.Sum(lti.Identity(p), 1, lti.Product(g.D, g.D.T()))
 	var sInverse mat.Dense
@@ -68,12 +73,11 @@ func regulator(g lti.System, solve Solver) (x, f *mat.Dense) {
 // error below 1/gamma in its normalised coprime factors. It reports false if either
 // Riccati equation has no solution.
 func Stabilise(g lti.System, solve Solver) (k lti.System, gamma float64, ok bool) {
-	x, f := regulator(g, solve)
-	if x == nil {
-		return k, 0, false
-	}
-	z, _ := regulator(dual(g), solve)
-	if z == nil {
+	var z *mat.Dense
+	var work sync.WaitGroup
+	work.Go(func() { z, _ = regulator(dual(g), func(p riccati.Problem) *mat.Dense { return solve(1, p) }) })
+	x, f := regulator(g, func(p riccati.Problem) *mat.Dense { return solve(0, p) })
+	if work.Wait(); x == nil || z == nil {
 		return k, 0, false
 	}
 	n, _, _ := g.Dims()

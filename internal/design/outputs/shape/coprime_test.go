@@ -9,13 +9,12 @@ import (
 	"alphapi/internal/dev/testkit"
 	"alphapi/internal/kernel/lti"
 	"alphapi/internal/kernel/poly"
-	"alphapi/internal/kernel/riccati"
 )
 
 func TestMain(m *testing.M) { testkit.Main(m) }
 
 func TestLevelOfAnIntegrator(t *testing.T) {
-	_, gamma, _ := Stabilise(poly.Realise(poly.Poly{1, 0}, poly.Poly{3}), riccati.Guess)
+	_, gamma, _ := Stabilise(poly.Realise(poly.Poly{1, 0}, poly.Poly{3}), Quick)
 	testkit.WantClose(t, "γ", []float64{gamma}, []float64{slack * math.Sqrt2}, 1e-9)
 }
 
@@ -24,7 +23,7 @@ func TestControllerMeetsItsLevel(t *testing.T) {
 	rapid.Check(t, func(r *rapid.T) {
 		pole, direct := rapid.Float64Range(-3, 0.8).Draw(r, "pole"), rapid.Float64Range(0, 0.3).Draw(r, "direct")
 		g := poly.Realise(poly.Poly{1, -pole}.Times(poly.Poly{1, 0.3, 2}), poly.Poly{direct, 0.5, 2, 1})
-		k, gamma, ok := Stabilise(g, riccati.Guess)
+		k, gamma, ok := Stabilise(g, Quick)
 		if !ok {
 			r.Skip("a zero cancels the pole")
 		}

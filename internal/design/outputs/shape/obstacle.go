@@ -25,11 +25,12 @@ func (t *Task) Obstacle(ctx context.Context, c Candidate, l Limits) Obstacle {
 	errors := []float64{c.Error, c.Error}
 	var work sync.WaitGroup
 	for k, eased := range []Limits{noisier, surer} {
-		if eased == l || (k == 1 && t.plausible == nil) {
+		// Easing a limit that does not bind would save nothing.
+		if eased == l || k == 0 && c.Noise < farFromLimit*l.Noise || k == 1 && t.plausible == nil {
 			continue
 		}
 		work.Go(func() {
-			errors[k] = t.descend(ctx, t.try(c.Point, eased), eased, t.iterations()/4).Error
+			errors[k] = t.descend(ctx, t.try(c.Point, eased), eased, t.iterations()/5).Error
 		})
 	}
 	work.Wait()

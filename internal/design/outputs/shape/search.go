@@ -43,10 +43,7 @@ func better(l Limits, a, b Candidate) Candidate {
 func (t *Task) Search(ctx context.Context, structure Structure, l Limits) Candidate {
 	starts := t.scan(ctx, structure(t), l)
 	slices.SortStableFunc(starts, func(a, b Candidate) int { return cmp.Compare(a.merit(l), b.merit(l)) })
-	best, count := Candidate{Score: Score{Error: math.Inf(1)}}, startsFollowed
-	if len(t.nominal[0].Data) > 1 {
-		count /= 2
-	}
+	best, count := Candidate{Score: Score{Error: math.Inf(1)}}, max(2, startsFollowed/t.nominal[0].Columns)
 	// The other starts are followed only while nothing is within the limits.
 	for group := range slices.Chunk(starts, count) {
 		var work sync.WaitGroup
@@ -70,7 +67,7 @@ func (t *Task) Resume(ctx context.Context, w Point, l Limits) Candidate {
 }
 
 // iterations bounds a descent. It is shorter with more signals, as each step costs their cube.
-func (t *Task) iterations() int { return max(fewestIterations, mostIterations/t.nominal[0].Columns) }
+func (t *Task) iterations() int { return max(fewestIterations, mostIterations/len(t.nominal[0].Data)) }
 
 // scan returns a good point of each row. It looks along the first, and moves along the others from
 // that one's best place for as long as that helps.
@@ -122,7 +119,7 @@ func (t *Task) descend(ctx context.Context, from Candidate, l Limits, iterations
 		Near: func(p sqp.Point) ([]int, func([]float64) sqp.Point) {
 			rows, places := t.tightest(p.Bounds)
 			solver := base.near(p.X)
-			return rows, func(x []float64) sqp.Point { return t.bounded(t.tryWith(Point{from.Form, x}, solver(), l, places), l) }
+			return rows, func(x []float64) sqp.Point { return t.bounded(t.tryWith(Point{from.Form, x}, solver, l, places), l) }
 		},
 	}
 	sqp.Minimize(ctx, problem, t.bounded(from, l), sqp.Settings{MaxIterations: iterations, Tolerance: settled})
@@ -182,20 +179,19 @@ func (t *Task) tightest(bounds []float64) (rows, places []int) {
 }
 
 // Least returns about the least value, up to most, whose limits can be met, with the candidate that
-// meets them. It starts from a point that failed at a value, and returns zero if there is none.
-func (t *Task) Least(ctx context.Context, p Point, failed, most float64, limits func(float64) Limits) (least float64, best Candidate) {
-	for factor := 1.1; ctx.Err() == nil && failed < most && !(least > 0 && least < 1.02*failed); factor *= factor {
-		value := min(most, failed*factor)
-		if least > 0 {
-			value = math.Sqrt(least * failed)
+// meets them. It starts from one that failed at a value, and returns zero if there is none.
+func (t *Task) Least(ctx context.Context, c Candidate, failed, most float64, limits func(float64) Limits) (least float64, best Candidate) {
+	for factor := 1.02; ctx.Err() == nil && failed < most && !(least > 0 && least < 1.04*failed); factor *= factor {
+		value := math.Sqrt(least * failed)
+		if least == 0 {
+			// A search that fails has lowered its excess, so the value must rise by about that.
+			failed *= max(1, min(c.Excess(limits(failed)), 1.5))
+			value = min(most, failed*factor)
 		}
-		if c := t.Resume(ctx, p, limits(value)); c.Within(limits(value)) {
-			least, best, p = value, c, c.Point
-		} else {
-			failed = value
-			if least == 0 {
-				p = c.Point
-			}
+		if next := t.Resume(ctx, c.Point, limits(value)); next.Within(limits(value)) {
+			least, best, c = value, next, next
+		} else if failed = value; least == 0 {
+			c = next
 		}
 	}
 	return least, best

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"alphapi/internal/kernel/lti"
-	"alphapi/internal/kernel/riccati"
 )
 
 // A Structure is a kind of controller. It returns the points from which a search sets out, in
@@ -27,7 +26,7 @@ type Point struct {
 }
 
 // try scores a point's controller.
-func (t *Task) try(p Point, l Limits) Candidate { return t.tryWith(p, riccati.Guess, l, nil) }
+func (t *Task) try(p Point, l Limits) Candidate { return t.tryWith(p, Quick, l, nil) }
 
 // tryWith is try with a solver, and at some places of the grid. Nil stands for all.
 func (t *Task) tryWith(p Point, solve Solver, l Limits, places []int) Candidate {

@@ -120,7 +120,12 @@ func thiran(periods float64, order int) lti.System {
 // cut returns a model with at most mostStates stable modes, of those that are faster
 // than the given rate per period.
 func cut(s lti.System, slow float64) lti.System {
-	if n, _, _ := s.Dims(); n <= mostStates {
+	n, m, _ := s.Dims()
+	most := min(mostStates, max(statesEach*m, mostStates/2))
+	if m == 1 {
+		most = mostStates
+	}
+	if n <= most {
 		return s
 	}
 	stable, rest := truncate.Split(s, -slow)
@@ -132,7 +137,7 @@ func cut(s lti.System, slow float64) lti.System {
 		return s
 	}
 	// Dropping the states, and not settling them, keeps the high frequencies.
-	small := balanced.Drop(mostStates)
+	small := balanced.Drop(most)
 	if rest != nil {
 		small = lti.Parallel(small, *rest)
 	}

@@ -28,7 +28,8 @@ const (
 	// greater lags, and so hardDelayOrder.
 	hardGrowth, hardDelayOrder = 0.25, 12
 	// mostStates is the order to which a larger model is cut. The work goes as its cube.
-	mostStates = 40
+	// With several controls it is statesEach for each, down to half of that.
+	mostStates, statesEach = 40, 3
 	// trustedLag is the phase lag of a delay, in radians, beyond which the loop must
 	// suit any phase. No delay is known well enough to rely on it there.
 	trustedLag = 30
@@ -40,11 +41,11 @@ const (
 const (
 	// penalty weighs the logarithm of an excess over a limit against that of the load error, to rank the starts.
 	penalty = 4
-	// startsFollowed is the number of starts for one loop. Several loops follow half as many.
+	// startsFollowed is the number of starts for one loop. Several loops follow two.
 	startsFollowed = 4
-	// A descent takes at most mostIterations steps, shared out among the controls down to
+	// A descent takes at most mostIterations steps, shared out among the paths down to
 	// fewestIterations. It ends sooner once two in a row save less than the share settled.
-	mostIterations, fewestIterations, settled = 40, 10, 1e-3
+	mostIterations, fewestIterations, settled = 48, 10, 1e-3
 	// boundsHeeded is the number of bounds whose slopes are taken. A local maximum counts as if
 	// its logarithm were higher by nearBound.
 	boundsHeeded, nearBound = 28, 0.4

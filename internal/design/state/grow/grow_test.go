@@ -35,3 +35,5 @@ func TestVanishingCostIsPadded(t *testing.T) {
 		t.Error("a definite cost was padded")
 	}
 }
+
+func TestMain(m *testing.M) { testkit.Main(m) }

@@ -20,9 +20,11 @@ import (
 	"time"
 
 	"alphapi/internal/deliver/statesim"
+	"alphapi/internal/dev/processes"
 	"alphapi/internal/dev/testkit"
 	"alphapi/logfile"
 	"alphapi/problem"
+	"alphapi/result"
 	"alphapi/sim"
 )
 
@@ -250,4 +252,28 @@ func writeMAT(file io.Writer, rows int) {
 		})
 	}
 	testkit.Must(0, w.Flush())
+}
+
+// BenchmarkLoops times the whole command on coupled loops, from a model. If BASELINE names another
+// build, that is timed beside it.
+func BenchmarkLoops(b *testing.B) {
+	binaries := [][2]string{{"this", build(b)}}
+	if other := os.Getenv("BASELINE"); other != "" {
+		binaries = append(binaries, [2]string{"baseline", other})
+	}
+	for _, p := range []processes.Process{processes.All[19], processes.Loops(2), processes.Loops(4), processes.Loops(8)} {
+		job := filepath.Join(b.TempDir(), "p.toml")
+		if err := os.WriteFile(job, []byte(p.File("")), 0o600); err != nil {
+			b.Fatal(err)
+		}
+		for _, binary := range binaries {
+			b.Run(p.Name+"/"+binary[0], func(b *testing.B) {
+				var output []byte
+				for b.Loop() {
+					output = testkit.Must(exec.Command(binary[1], "solve", job, "--json").Output())
+				}
+				b.ReportMetric(testkit.Must(result.Parse("result", output)).Shaping.Design.LoadError, "load-error")
+			})
+		}
+	}
 }

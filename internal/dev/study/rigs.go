@@ -112,7 +112,7 @@ func rigsStudy(ctx context.Context, folder string) error {
 		}
 		fmt.Println()
 	}
-	return outputRigs(ctx, rigs)
+	return cmp.Or(outputRigs(ctx, rigs), stepRigs(ctx, folder))
 }
 
 func (rig rig) cost(r *solver.Result) string {

@@ -43,14 +43,16 @@ func better(l Limits, a, b Candidate) Candidate {
 func (t *Task) Search(ctx context.Context, structure Structure, l Limits) Candidate {
 	starts := t.scan(ctx, structure(t), l)
 	slices.SortStableFunc(starts, func(a, b Candidate) int { return cmp.Compare(a.merit(l), b.merit(l)) })
+	if paths := len(t.nominal[0].Data); paths > 1 && paths <= fewPaths && len(starts) > 2 {
+		// A few steps show which starts lead somewhere.
+		leaders := starts[:min(len(starts), startsFollowed)]
+		t.follow(ctx, leaders, l, trialIterations)
+		slices.SortStableFunc(leaders, func(a, b Candidate) int { return cmp.Compare(a.merit(l), b.merit(l)) })
+	}
 	best, count := Candidate{Score: Score{Error: math.Inf(1)}}, max(2, startsFollowed/t.nominal[0].Columns)
 	// The other starts are followed only while nothing is within the limits.
 	for group := range slices.Chunk(starts, count) {
-		var work sync.WaitGroup
-		for k := range group {
-			work.Go(func() { group[k] = t.descend(ctx, group[k], l, t.iterations()) })
-		}
-		work.Wait()
+		t.follow(ctx, group, l, t.iterations())
 		for _, c := range group {
 			best = better(l, best, c)
 		}
@@ -59,6 +61,15 @@ func (t *Task) Search(ctx context.Context, structure Structure, l Limits) Candid
 		}
 	}
 	return best
+}
+
+// follow replaces each candidate by the end of a descent from it.
+func (t *Task) follow(ctx context.Context, all []Candidate, l Limits, iterations int) {
+	var work sync.WaitGroup
+	for k := range all {
+		work.Go(func() { all[k] = t.descend(ctx, all[k], l, iterations) })
+	}
+	work.Wait()
 }
 
 // Resume is Search from a point that was found for other limits, or on another task of the same size.

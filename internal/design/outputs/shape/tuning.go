@@ -43,6 +43,8 @@ const (
 	penalty = 4
 	// startsFollowed is the number of starts for one loop. Several loops follow two.
 	startsFollowed = 4
+	// With up to fewPaths, those two are the best of startsFollowed after trialIterations steps.
+	fewPaths, trialIterations = 4, 2
 	// A descent takes at most mostIterations steps, shared out among the paths down to
 	// fewestIterations. It ends sooner once two in a row save less than the share settled.
 	mostIterations, fewestIterations, settled = 48, 10, 1e-3

@@ -14,7 +14,7 @@ var obstacles = map[loopshape.Obstacle]string{
 	loopshape.Delay: "the delay: dead time, the period or an inverse response; " +
 		"a higher noise gain or a surer model would gain little",
 	loopshape.Noise:       "the noise: a higher loop.noise_gain, or a quieter sensor, allows a faster loop",
-	loopshape.Uncertainty: "the log's uncertainty: a longer log, with larger and faster steps, allows a faster loop",
+	loopshape.Uncertainty: "the log's uncertainty: a better test allows a faster loop",
 }
 
 // outputFacts describes a design for outputs: the plant and what to install first, and the method last.
@@ -104,9 +104,15 @@ func (f *File) stepFacts() []Fact {
 	if f.Shaping.Setpoint == nil {
 		settling += fmt.Sprintf(" and %.4g s after a new setpoint", d.SetpointSettling)
 	}
+	obstacle := obstacles[d.LimitedBy]
+	if d.LimitedBy == loopshape.Uncertainty && f.Uncertainty != nil {
+		obstacle = "the ranges of the parameters: narrower ones allow a faster loop"
+	} else if d.LimitedBy == loopshape.Uncertainty && f.Shaping.Schedule != nil {
+		obstacle = "the change in the plant along its range, which a fixed controller must bear"
+	}
 	facts := append(f.setpointFacts(), Fact{"Settling time", settling + ", to within 5%"}, Fact{"Load error", load},
-		Fact{"Speed limited by", obstacles[d.LimitedBy]})
-	if next := f.Shaping.NextTest; next != "" && d.LimitedBy != loopshape.Delay {
+		Fact{"Speed limited by", obstacle})
+	if next := f.Shaping.NextTest; next != "" && (d.LimitedBy == loopshape.Uncertainty || d.LimitedBy == loopshape.Noise && p.Settings.NoiseGain == 0) {
 		facts = append(facts, Fact{"For a faster loop", next})
 	}
 	if p.Settings.Structure == loopshape.PIStructure {

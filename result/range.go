@@ -45,7 +45,7 @@ func (f *File) scheduleFacts() []Fact {
 		facts = append(facts, Fact{fmt.Sprintf("At %s = %.4g", u, point.Control), text})
 	}
 	return append(facts, Fact{"Fixed controller", fmt.Sprintf("the gains, load errors and margins below are for one that is safe over the whole range, "+
-		"where the plant's gain is highest; the exported one has %.2g times its load error along the range", stat.GeometricMean(ratios, nil))})
+		"taken at its middle; the exported one has %.2g times its load error along the range", stat.GeometricMean(ratios, nil))})
 }
 
 // uncertaintyFacts describes the loop over the ranges of the parameters, if there are any.

@@ -43,6 +43,7 @@ func Design(ctx context.Context, plant *curved.Plant, job func(*process.Estimate
 		steepest = max(steepest, p.Reading/p.Effect)
 	}
 	straight.Family.NoiseIn[0] *= steepest
+	fixed.Family.Spanned = true
 	straight.Lenient, fixed.Lenient, fixed.Path.Omit = straight.Defaulted, fixed.Defaulted, true
 	scheduled, err := straight.Run(ctx)
 	if err != nil {

@@ -34,8 +34,8 @@ func (t *Truth) Best(derivative bool, peak, noiseGain float64) float64 {
 		c := pid(sign, x)
 		p, n := t.Peaks(c)
 		excess := max(p/peak, n/noiseGain)
-		if !(excess < 1.5) {
-			return 1e3 + min(excess, 1e3)
+		if !(excess < 5) {
+			return 1e3
 		}
 		load := t.LoadError(c)
 		if excess <= 1 {

@@ -24,7 +24,7 @@ type Plant struct {
 	// Points run along the logged range, with the control rising.
 	Points []Point
 	// Straight describes the plant between its curves, and Local its linear models as the rig shows them, with the
-	// one of the highest gain as the nominal.
+	// middle one as the nominal.
 	Straight, Local *process.Estimate
 	// Doubt is the logarithm of the error in a local gain that is allowed for.
 	Doubt float64
@@ -150,7 +150,10 @@ func (f *fitter) plant(best fitted) *Plant {
 	top := slices.MaxFunc(fine, func(a, b Point) int {
 		return cmp.Compare(gainAt(a.Local(), p.crossover), gainAt(b.Local(), p.crossover))
 	})
-	p.Straight, p.Local = f.estimate(best.model, nominal, straight), f.estimate(best.model, top.Local(), append(local, times(top.Local(), math.Exp(p.Doubt))))
+	highest := times(top.Local(), math.Exp(p.Doubt))
+	p.Straight, p.Local = f.estimate(best.model, nominal, straight), f.estimate(best.model, p.Points[points/2].Local(), append(local, highest))
+	p.Straight.Plausible = append(p.Straight.Plausible, single(times(nominal, math.Exp(p.Doubt)).Sharpened(f.Log.Step)).Sample)
+	p.Local.Plausible = append(p.Local.Plausible, single(highest.Sharpened(f.Log.Step)).Sample)
 	for _, e := range []*process.Estimate{p.Straight, p.Local} {
 		e.Rest[0], e.Rest[1] = p.Points[points/2].Output, p.Points[points/2].Control
 	}
@@ -169,7 +172,6 @@ func (f *fitter) estimate(m model, nominal process.Transfer, others []process.Tr
 		e.Plausible = append(e.Plausible, single(other).Sample)
 		e.Paths[0].Widen(single(other).Paths()[0])
 	}
-	e.Plausible = append(e.Plausible, single(nominal.Sharpened(f.Log.Step)).Sample)
 	if len(m.paths) > 1 {
 		e.Disturbed = f.Plant([]loworder.Model{{Paths: m.paths}}, 1, len(m.paths)).Sample
 	}

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"alphapi/internal/kernel/linalg"
+
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/dsp/window"
 	"gonum.org/v1/gonum/floats"
@@ -39,9 +41,9 @@ func FewSines(u []float64) bool {
 	for _, v := range fourier.NewFFT(len(x)).Coefficients(nil, window.Hann(x)) {
 		energy = append(energy, real(v)*real(v)+imag(v)*imag(v))
 	}
-	// What turns less often than this is a transient, which has a part at every frequency.
+	// Near the mean, lines are not told from a smooth wander or a transient, so one sine must fit the signal itself.
 	if floats.MaxIdx(energy) < fewestTurns {
-		return false
+		return slowSine(u)
 	}
 	total := floats.Sum(energy)
 	for range fewLines {
@@ -49,4 +51,25 @@ func FewSines(u []float64) bool {
 		clear(energy[max(0, line-lineWidth):min(len(energy), line+lineWidth+1)])
 	}
 	return floats.Sum(energy) < (1-lineShare)*total
+}
+
+// slowSine reports whether a signal is one sine, of one turn up to fewestTurns and a little more.
+func slowSine(u []float64) bool {
+	const rows = 200
+	var thinned []float64
+	for k := range min(rows, len(u)) {
+		thinned = append(thinned, u[k*len(u)/min(rows, len(u))])
+	}
+	floats.AddConst(-stat.Mean(thinned, nil), thinned)
+	columns := linalg.NewColumns(len(thinned), 3)
+	for turns := 1.0; turns < fewestTurns+1; turns += 0.02 {
+		for k := range thinned {
+			sin, cos := math.Sincos(2 * math.Pi * turns * float64(k) / float64(len(thinned)))
+			columns.SetRow(k, []float64{1, sin, cos})
+		}
+		if columns.Explain(thinned, math.Sqrt(1-lineShare)) {
+			return true
+		}
+	}
+	return false
 }

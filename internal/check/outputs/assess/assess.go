@@ -154,9 +154,13 @@ func robust(t *trial) *verdict.Check {
 	}
 	c.Value = linalg.Bounded(c.Value)
 	c.Passed = c.Value < c.Limit && ctx.Err() == nil
-	c.Detail = fmt.Sprintf("the loop is stable on %s that the log leaves possible", phrase.Count(len(models), "other model"))
+	source := "that the log leaves possible"
+	if f.Spanned {
+		source = "from across the range"
+	}
+	c.Detail = fmt.Sprintf("the loop is stable on %s %s", phrase.Count(len(models), "other model"), source)
 	if !c.Passed {
-		c.Detail = "the loop is unstable on another model that the log leaves possible"
+		c.Detail = "the loop is unstable on another model " + source
 	}
 	return c
 }

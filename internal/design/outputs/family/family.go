@@ -19,7 +19,7 @@ type Family struct {
 	// Plausible are the other models on which the peaks must be met. On the Remote ones,
 	// and on the Extreme ones that no design looks at, the loop need only be stable.
 	Plausible, Remote, Extreme []lti.Ported
-	// Spanned is set if the plausible models span ranges of parameters, and so may be far from the nominal one.
+	// Spanned is set if the plausible models span ranges of parameters or of operation, and so may be far from the nominal one.
 	Spanned bool
 	// Inputs and Outputs are the sizes of those units in the rig's.
 	Inputs, Outputs []float64

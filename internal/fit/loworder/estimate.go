@@ -23,18 +23,31 @@ func Fit(ctx context.Context, l *record.Log, controls int) *process.Estimate {
 		return nil
 	}
 	e := fit(ctx, l, controls, false)
-	if e == nil || e.Distrust == "" {
+	inverse := func(p process.Path) bool {
+		return slices.ContainsFunc(p.Leads, func(lead float64) bool { return lead < 0 })
+	}
+	if e == nil || e.Distrust == "" && !slices.ContainsFunc(e.Paths, inverse) {
 		return e
 	}
-	// The likelihood is then no guide to further numbers: it lets them fit whatever else moved the plant.
 	plain := fit(ctx, l, controls, true)
 	for i, full := range e.Fits {
 		if plain == nil || plain.Fits[i].Error > max(plainFactor*full.Error, plainError) {
 			return e
 		}
 	}
-	plain.Distrust = e.Distrust
-	return plain
+	// The likelihood is then no guide to further numbers: it lets them fit whatever else moved the plant.
+	if e.Distrust != "" {
+		plain.Distrust = e.Distrust
+		return plain
+	}
+	// An inverse response that a plain fit of the other sign explains as well leaves the sign open.
+	for k, path := range e.Paths {
+		if other := plain.Paths[k]; inverse(path) && path.Gain*other.Gain < 0 {
+			e.Paths[k].Widen(other)
+			e.Reversed = true
+		}
+	}
+	return e
 }
 
 func fit(ctx context.Context, l *record.Log, controls int, plain bool) *process.Estimate {

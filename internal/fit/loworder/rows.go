@@ -20,7 +20,7 @@ type Rows struct {
 	Before [][]float64
 	// Rested is set if those are known, so that the plant may have rested there.
 	Rested bool
-	// plain keeps a fit to real lags, to the first start that is possible and to no drift, as one by eye would be.
+	// plain keeps a fit to real lags, to a start from rest and to no drift, as one by eye would be.
 	plain bool
 	// Resumed marks the runs that follow a gap, and so cannot start at rest.
 	Resumed []bool

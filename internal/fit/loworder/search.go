@@ -30,10 +30,14 @@ func Search(ctx context.Context, r *Rows, output int) []Model {
 		first = atRest
 	}
 	models := f.compare(ctx, f.sketch(ctx, first))
-	for s := first + 1; s <= unsettled && !r.plain; s++ {
+	last, margin := unsettled, 0.0
+	if r.plain {
+		last, margin = stepped, plainMargin*float64(f.count)
+	}
+	for s := first + 1; s <= last; s++ {
 		looser := models[0]
 		looser.start = s
-		if looser = slices.MinFunc([]Model{f.settle(ctx, looser, nil), f.sketch(ctx, s)}, byScore); looser.score() < models[0].score() {
+		if looser = slices.MinFunc([]Model{f.settle(ctx, looser, nil), f.sketch(ctx, s)}, byScore); looser.score() < models[0].score()-margin {
 			models = f.compare(ctx, looser)
 		}
 	}

@@ -37,6 +37,8 @@ type Estimate struct {
 	Slow float64
 	// FewMoves is set if the log has too few to be divided into folds, so that the models come from its likelihood.
 	FewMoves bool
+	// Reversed is set if another model explains the log about as well, with a gain of the other sign.
+	Reversed bool
 	// Doubt returns each path's confidence radius at some angles, in radians per row.
 	Doubt func(angles []float64) [][]float64
 	// Paths has an element for each control, for each output in turn, and Fits one for each output.

@@ -60,7 +60,7 @@ func (l Log) Check() (checks []verdict.Check, passed bool) {
 	if l.Errors == nil {
 		return nil, true
 	}
-	return verdict.Run(l, responds, causes, reproduces)
+	return verdict.Run(l, responds, causes, reproduces, signed)
 }
 
 // pair returns the rows of output i and then control j.
@@ -161,4 +161,13 @@ func Feedback(found feedback.Finding, controls []string) verdict.Check {
 	c.Advice = verdict.Either("if the setpoint moved, name its column in log.setpoints", fmt.Sprintf("if the loop was switched on from "+
 		"rest, do that and add initial = { %s = 0 } under [log], with the value before for 0", controls[found.Control]), c.Advice)
 	return c
+}
+
+// signed fails if the log leaves open which way an output goes in the end.
+func signed(l Log) *verdict.Check {
+	if !l.Reversed {
+		return nil
+	}
+	return &verdict.Check{Name: "direction", Value: 1, Advice: "hold each step until the outputs have clearly settled, one control at a time",
+		Detail: "the log does not show which way an output goes in the end: a plain lag explains it, and so does an inverse response of the other sign"}
 }

@@ -21,3 +21,9 @@ func TestAFreeRunThatContradictsTheLogFails(t *testing.T) {
 		}
 	}
 }
+
+func TestAnOpenSignFails(t *testing.T) {
+	if c := signed(Log{Estimate: &process.Estimate{Reversed: true}}); c == nil || c.Passed || signed(Log{Estimate: &process.Estimate{}}) != nil {
+		t.Errorf("%+v", c)
+	}
+}

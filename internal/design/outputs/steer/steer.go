@@ -127,6 +127,9 @@ func (s *search) choose() *sampled.Program {
 		failed, passed, lowest := 0.0, 0.0, math.Inf(1)
 		for lead := 0.25 / angle; lead < 8*s.settling && !(passed > 0 && (failed == 0 || passed < 1.2*failed)); {
 			p := s.steered(lead, effort)
+			if p == nil {
+				break
+			}
 			cost, excess := s.try(p, max(1, mildest))
 			if excess <= 1 && cost < least || excess > 1 && excess < mildest {
 				best, mildest = p, max(excess, 1)
@@ -188,9 +191,6 @@ func (s *search) holding() *mat.Dense {
 // try returns the sum of the logarithms of a program's errors on the model, and its largest overshoot against what is
 // allowed. It stops at an overshoot of bar times that.
 func (s *search) try(p *sampled.Program, bar float64) (cost, excess float64) {
-	if p == nil {
-		return math.Inf(1), math.Inf(1)
-	}
 	for _, t := range s.Trials {
 		allowed := MostOvershoot
 		if t.Nominal {

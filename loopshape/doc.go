@@ -1,5 +1,5 @@
 // Package loopshape designs sampled H∞ controllers that hold a setpoint, from a plant's
-// measured outputs and controls alone. It suits linear plants with lags, dead time or
+// measured outputs and controls alone. It suits plants with lags, dead time, a gain that changes, or
 // modes that nobody logs. For a nonlinear plant whose states are measured, use package
 // solver.
 //
@@ -19,10 +19,13 @@
 // This package holds the route. The stages are under internal/:
 //
 //  1. clean/dataset keeps and mends the rows (dataset.go).
-//  2. fit/feedback screens them, and fit/freeorder fits a model with the others that the
+//  2. fit/feedback screens them, and fit/choose fits a model with the others that the
 //     log leaves plausible. check/outputs/assess judges the log (learn.go).
 //     [Solve] has fit/process sample the given model instead (solve.go).
-//  3. design/outputs/shape searches a structure's controllers on that family (design.go).
-//  4. check/outputs/assess checks the controller as it is delivered. If none passes,
-//     advise.go tries looser limits.
+//  3. deliver/tune has design/outputs/shape search a structure's controllers on that family,
+//     and check/outputs/assess check each as it is delivered. If none passes, it tries looser limits.
+//  4. It then compares the best PID and the present tuning, and design/outputs/steer adds the setpoint path.
+//
+// If fit/curved finds that the gain changes along the range, deliver/schedule takes steps 3 and 4
+// for a controller that follows it, and for a fixed one.
 package loopshape

@@ -31,7 +31,7 @@
 //     design/state/grow leads it over the widening sets of a nonlinear model.
 //  6. check/state/guarantee checks the weights, and what the controller does to the model.
 //  7. check/state/sampling checks the loop as it will run. If it fails, a higher R and a
-//     shorter period are tried.
+//     shorter period are tried. check/state/uncertain checks it over any ranges of parameters.
 //
 // [Solve] enters at step 4. Each package keeps the numbers that decide a verdict
 // in its tuning.go.

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -90,4 +91,44 @@ func TestInspectEndsWithAProblemThatLearns(t *testing.T) {
 	testkit.WriteFile(t, "p.toml", listing[strings.Index(listing, "# A problem file"):])
 	summary, _ := run(t, statusOK, "learn p.toml heater.csv")
 	testkit.WantText(t, summary, "heater → temperature: gain 0.7")
+}
+
+func TestPIDGainsAndThePresentTuningAreAtTheTopOfTheResult(t *testing.T) {
+	t.Chdir(t.TempDir())
+	run(t, statusOK, "init --example bump")
+	summary, _ := run(t, statusOK, "learn bump.toml bump.csv -o r.json")
+	saved := decode[struct {
+		Format  int
+		PID     []struct{ Kp, Ki, Kd, Filter, B float64 }
+		Current struct {
+			Stable bool
+			Ratio  float64 `json:"load_error_ratio"`
+		}
+	}](t, testkit.ReadFile("r.json"))
+	if saved.Format != 4 || !saved.Current.Stable || saved.Current.Ratio < 2 || strings.Contains(summary, "[[") {
+		t.Errorf("%+v\n%s", saved, summary)
+	}
+	// Marlin's duty is (P·e + I·∫e − D·dy/dt)/255, where the problem's is in per cent.
+	g := saved.PID[0]
+	testkit.WantText(t, summary, fmt.Sprintf("M301 P%.4g I%.4g D%.4g", 2.55*g.Kp, 2.55*g.Ki, 2.55*g.Kd), fmt.Sprintf("Ti %.4g s", g.Kp/g.Ki), "DIRECT")
+
+	edit(t, "bump.toml", "same.toml", "kc = 1.0\nti = 300.0", fmt.Sprintf("kp = %g\nki = %g\nkd = %g\nfilter = %g", g.Kp, g.Ki, g.Kd, g.Filter))
+	summary, _ = run(t, statusOK, "learn same.toml bump.csv")
+	if keep := strings.Index(summary, "keep it"); keep < 0 || keep > strings.Index(summary, "Model") {
+		t.Errorf("a tuning that is as good is not said first:\n%s", summary)
+	}
+}
+
+func TestExportStatusesAndNames(t *testing.T) {
+	t.Chdir(t.TempDir())
+	testkit.WriteFile(t, "p.toml", lagProblem)
+	run(t, statusOK, "solve p.toml -o r.json")
+	run(t, statusOK, "export r.json --to matlab -o oven.m")
+	testkit.WantText(t, testkit.ReadFile("oven.m"), "classdef oven < handle")
+	for _, flags := range []string{"--to rust", "--name 1x", "-o r.json"} {
+		run(t, statusBadInput, "export r.json "+flags)
+	}
+	edit(t, "r.json", "refused.json", `"status": "accepted"`, `"status": "rejected"`)
+	run(t, statusNoSolution, "export refused.json -o oven.m")
+	testkit.WantText(t, testkit.ReadFile("oven.m"), "classdef oven < handle")
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"os/exec"
 	"regexp"
 	"slices"
 	"strings"
@@ -39,7 +40,7 @@ func TestTutorial(t *testing.T) {
 
 func TestHeaterTutorial(t *testing.T) {
 	follow(t, "tutorial-heater.md")
-	testkit.WantText(t, testkit.ReadFile("report.html"), "Verdict: accepted", "with the best PI")
+	testkit.WantText(t, testkit.ReadFile("report.html"), "Verdict: accepted", "with the best PI", "with the present tuning")
 }
 
 // follow runs a page of the manual, whose quoted output must be what the commands print.
@@ -55,8 +56,16 @@ func follow(t *testing.T, name string) {
 		for line := range strings.Lines(block[2]) {
 			switch block[1] {
 			case "sh":
+				words := strings.Fields(line)
+				if words[0] != "alphapi" {
+					if _, err := exec.LookPath(words[0]); err != nil {
+						t.Skipf("%s is not installed; .ci/run installs it", words[0])
+					}
+					testkit.Must(exec.Command(words[0], words[1:]...).Output())
+					continue
+				}
 				var out strings.Builder
-				Run(t.Context(), "test", strings.Fields(line)[1:], nil, &out, &out)
+				Run(t.Context(), "test", words[1:], nil, &out, &out)
 				printed = strings.Join(strings.Fields(out.String()), " ")
 			case "text":
 				testkit.WantText(t, printed, strings.Split(strings.Join(strings.Fields(line), " "), "…")...)

@@ -39,8 +39,19 @@ func camelCase(name string) (out string) {
 
 var dialects = map[Language]dialect{
 	C: {
-		self: "s->", index: "[%s]", let: "float %s = %s;", set: "%s = %s;", accumulate: "%[1]s_add(&s->%[2]s, &s->lost_%[2]s, %[3]s);",
-		call: "%s_%s(%s)", when: "if (%s) {", end: "}", result: "return %s;", comment: "/* %s */", real: "(float)%s", bits: 32, title: unchanged,
+		self:       "s->",
+		index:      "[%s]",
+		let:        "float %s = %s;",
+		set:        "%s = %s;",
+		accumulate: "%[1]s_add(&s->%[2]s, &s->lost_%[2]s, %[3]s);",
+		call:       "%s_%s(%s)",
+		when:       "if (%s) {",
+		end:        "}",
+		result:     "return %s;",
+		comment:    "/* %s */",
+		real:       "(float)%s",
+		bits:       32,
+		title:      unchanged,
 	},
 	Python: {
 		self: "self.", index: "[%s]", let: "%s = %s", set: "%s = %s", accumulate: "self.%[2]s += %[3]s",
@@ -48,9 +59,22 @@ var dialects = map[Language]dialect{
 		title: camelCase, reserved: "None True False",
 	},
 	MATLAB: {
-		self: "s.", index: "(%s)", first: 1, let: "%s = %s;", set: "%s = %s;", accumulate: "s.%[2]s = s.%[2]s + %[3]s;",
-		call: "s.%[2]s(%[3]s)", when: "if %s", end: "end", result: "out = %s; return", comment: "%% %s", carry: " ...", real: "%s", bits: 64,
-		title: unchanged, reserved: "break case catch classdef continue do else elseif end for function global if otherwise parfor " +
+		self:       "s.",
+		index:      "(%s)",
+		first:      1,
+		let:        "%s = %s;",
+		set:        "%s = %s;",
+		accumulate: "s.%[2]s = s.%[2]s + %[3]s;",
+		call:       "s.%[2]s(%[3]s)",
+		when:       "if %s",
+		end:        "end",
+		result:     "out = %s; return",
+		comment:    "%% %s",
+		carry:      " ...",
+		real:       "%s",
+		bits:       64,
+		title:      unchanged,
+		reserved: "break case catch classdef continue do else elseif end for function global if otherwise parfor " +
 			"persistent return spmd switch try until while handle start step s min max abs zeros",
 	},
 }

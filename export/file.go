@@ -29,7 +29,8 @@ func (u *update) file(r *result.File) file {
 	if r.Problem.Title != "" {
 		f.Head = append(f.Head, "Title: "+plain(r.Problem.Title))
 	}
-	f.Head = append(f.Head, fmt.Sprintf("Period: %.9g s. Apply u at once, and hold it until the next step.", u.Period), "Signals, in the rig's units:")
+	f.Head = append(f.Head, fmt.Sprintf("Period: %.9g s. Apply u at once, and hold it until the next step.", u.Period),
+		"Signals, in the rig's units:")
 	for i, name := range u.Measured {
 		f.Head = append(f.Head, fmt.Sprintf("  %s, %s: the setpoint and the reading of %s", u.at("r", i), u.at("y", i), plain(name)))
 	}

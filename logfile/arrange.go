@@ -11,7 +11,8 @@ import (
 // The headings of a log in long form, which has one reading in each row.
 var (
 	tagHeading = regexp.MustCompile(
-		`(?i)^_?(tag|var(iable)?|signal|sensor|channel|point|item|entity|metric|param(eter)?|field|topic|key|name|series)[ _.]?(name|id|path)?$`)
+		`(?i)^_?(tag|var(iable)?|signal|sensor|channel|point|item|entity|metric|param(eter)?|field|topic|key|name|series)[ _.]?(name|id|path)?$`,
+	)
 	valueHeading   = regexp.MustCompile(`(?i)^_?(num(eric)?|float|tag|var)?[ _]?(value|val|state|reading|wert|valeur|valor)$`)
 	qualityHeading = regexp.MustCompile(`(?i)^(quality|status|validity)[ _]?(code|flag)?$`)
 	notLetters     = regexp.MustCompile(`\PL+`)
@@ -42,7 +43,7 @@ func findLongForm(cells []string, m matcher) *longForm {
 func ownTimes(cells []string, signals []int) (times []int) {
 	var kind string
 	for k, c := range signals {
-		if c < 1 || c >= len(cells) || !(isTime(cells[c-1]) || clock.Mentions(cells[c-1])) {
+		if c < 1 || c >= len(cells) || !isTime(cells[c-1]) && !clock.Mentions(cells[c-1]) {
 			return nil
 		}
 		heading := strings.ToLower(cells[c-1])

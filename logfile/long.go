@@ -101,7 +101,8 @@ func (t *longTable) signal(tag string) (int, error) {
 	case k == 0:
 		t.others = append(t.others, fmt.Sprintf("%.60q", tag))
 	case t.tags[k-1] != "":
-		return 0, fmt.Errorf("%s is ambiguous: it could be the tag %.60q or %.60q; %s", t.signals.names[k-1], t.tags[k-1], tag, renameAdvice)
+		return 0, fmt.Errorf("%s is ambiguous: it could be the tag %.60q or %.60q; %s", t.signals.names[k-1], t.tags[k-1], tag,
+			renameAdvice)
 	}
 	if k > 0 {
 		t.tags[k-1] = tag
@@ -112,26 +113,24 @@ func (t *longTable) signal(tag string) (int, error) {
 }
 
 func (t *longTable) next() (cells []string, line int, repeated bool, err error) {
-	for {
-		cells, line, _, err = t.table.next()
-		switch {
-		case err == io.EOF:
-			return nil, 0, false, t.finish()
-		case err != nil || filled(cells) == 0:
-			return nil, line, false, err
-		case len(cells) < t.width:
-			return nil, line, false, stray{errors.New("it has no time, tag and value")}
-		}
-		k, err := t.signal(trim(cells[t.form.tag]))
-		if err != nil || k == 0 {
-			return nil, line, false, err
-		}
-		row := t.set(cells, k, t.form.time, t.form.value, t.date)
-		if q := t.form.quality; trim(row[k]) == "" || (q >= 0 && q < len(cells) && badQuality.MatchString(cells[q])) {
-			row[k], t.from[k] = "bad", -1
-		}
-		return row, line, false, nil
+	cells, line, _, err = t.table.next()
+	switch {
+	case err == io.EOF:
+		return nil, 0, false, t.finish()
+	case err != nil || filled(cells) == 0:
+		return nil, line, false, err
+	case len(cells) < t.width:
+		return nil, line, false, stray{errors.New("it has no time, tag and value")}
 	}
+	k, err := t.signal(trim(cells[t.form.tag]))
+	if err != nil || k == 0 {
+		return nil, line, false, err
+	}
+	row := t.set(cells, k, t.form.time, t.form.value, t.date)
+	if q := t.form.quality; trim(row[k]) == "" || (q >= 0 && q < len(cells) && badQuality.MatchString(cells[q])) {
+		row[k], t.from[k] = "bad", -1
+	}
+	return row, line, false, nil
 }
 
 func (t *longTable) finish() error {

@@ -32,7 +32,13 @@ func Scan(ctx context.Context, name string, source io.Reader, l Layout, visit fu
 }
 
 // Read is Summarise with only the notes and the warnings.
-func Read(ctx context.Context, name string, source io.Reader, l Layout, visit func(sim.Sample) error) (notes []string, err error) {
+func Read(
+	ctx context.Context,
+	name string,
+	source io.Reader,
+	l Layout,
+	visit func(sim.Sample) error,
+) (notes []string, err error) {
 	s, err := Summarise(ctx, name, source, l, visit)
 	return append(s.Notes, s.Warnings...), err
 }

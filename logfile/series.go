@@ -69,7 +69,8 @@ func (s *series) measure(held bool) {
 // between the values that it stored. That is the shortest if the others are multiples of it.
 func scanPeriod(steps []float64) float64 {
 	short := steps[len(steps)/10]
-	off := slices.DeleteFunc(slices.Clone(steps), func(step float64) bool { return math.Abs(math.Remainder(step/steps[0], 1)) < 0.01 })
+	off := slices.DeleteFunc(slices.Clone(steps),
+		func(step float64) bool { return math.Abs(math.Remainder(step/steps[0], 1)) < 0.01 })
 	if len(off) == 0 && short < 10*steps[0] {
 		return steps[0]
 	}

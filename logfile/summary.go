@@ -22,7 +22,8 @@ type Summary struct {
 
 // String writes the rows, the step, the length and the clock for a person to read.
 func (s Summary) String() string {
-	return fmt.Sprintf("%s, one every %s, %s; %s", phrase.Count(s.Rows, "row"), phrase.Duration(s.Step), phrase.Duration(s.Length), s.Clock)
+	return fmt.Sprintf("%s, one every %s, %s; %s", phrase.Count(s.Rows, "row"), phrase.Duration(s.Step), phrase.Duration(s.Length),
+		s.Clock)
 }
 
 // span measures the times of the rows as they pass.

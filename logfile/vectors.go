@@ -36,10 +36,10 @@ func openVectors(f *matfile.File, m matcher) (table, header, error) {
 	if first.Length > MaxTableValues/len(vectors) {
 		return nil, h, errLargeTable
 	}
-	if m.SampleTime == 0 && first.Array.Width() == 1 {
+	if m.SampleTime == 0 && first.Width() == 1 {
 		h.cells[0] = vectorName(first.Array)
 	}
-	h.unnamed = first.Array.Width() > 1
+	h.unnamed = first.Width() > 1
 	return t, h, f.Read(vectors, func(k int, n matfile.Number) {
 		if t.columns[k] == nil {
 			t.columns[k], t.types[k] = make([]uint64, 0, first.Length), n.Type

@@ -92,16 +92,20 @@ func fromEstimate(p Problem, s Settings, e *process.Estimate, start Result) tune
 	}
 	for i, fit := range e.Fits {
 		if fit.Error > poorPrediction {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("the inputs explain little of %s: the model's free runs miss by %s of its movement; "+
-				"noise, drift and disturbances do that harmlessly, but a nonlinear plant may not behave as checked",
-				p.Outputs[i], phrase.Percent(fit.Error)))
+			r.Warnings = append(
+				r.Warnings,
+				fmt.Sprintf("the inputs explain little of %s: the model's free runs miss by %s of its movement; "+
+					"noise, drift and disturbances do that harmlessly, but a nonlinear plant may not behave as checked",
+					p.Outputs[i], phrase.Percent(fit.Error)),
+			)
 		}
 	}
 	if used := e.Rows * e.Stride; 10*used < 9*r.Data.Rows {
 		r.Data.Used = used
 	}
 	if e.Stride > 1 {
-		r.Notes = append(r.Notes, fmt.Sprint("the log is long and slow against its rows, so they were averaged in blocks of ", e.Stride))
+		r.Notes = append(r.Notes,
+			fmt.Sprint("the log is long and slow against its rows, so they were averaged in blocks of ", e.Stride))
 	}
 	if e.Unexplained != nil && e.Distrust != "" {
 		r.Notes = append(r.Notes, "the model's errors "+e.Distrust+

@@ -211,8 +211,19 @@ func (s *Settings) validateDelivery(p Problem) error {
 // job returns the design that is asked for, on a family.
 func (s *Settings) job(p Problem, f *family.Family) tune.Job {
 	return tune.Job{
-		Outputs: p.Outputs, Controls: p.Controls, Limits: p.Limits, Family: f, Structure: s.Structure, Current: s.Current,
-		Wanted: assess.Wanted{Peak: s.Peak, Noise: cmp.Or(s.NoiseGain, math.Inf(1)), NoiseInWords: "the noise gain", Integral: !s.NoIntegral},
-		Newton: newton.Settings{Alpha: s.Alpha, Tolerance: s.Tolerance, MaxIterations: s.MaxIterations}, Progress: s.Progress,
+		Outputs:   p.Outputs,
+		Controls:  p.Controls,
+		Limits:    p.Limits,
+		Family:    f,
+		Structure: s.Structure,
+		Current:   s.Current,
+		Wanted: assess.Wanted{
+			Peak:         s.Peak,
+			Noise:        cmp.Or(s.NoiseGain, math.Inf(1)),
+			NoiseInWords: "the noise gain",
+			Integral:     !s.NoIntegral,
+		},
+		Newton:   newton.Settings{Alpha: s.Alpha, Tolerance: s.Tolerance, MaxIterations: s.MaxIterations},
+		Progress: s.Progress,
 	}
 }

@@ -41,8 +41,16 @@ var format2Keys = []string{"operating_point", "solver.method", "solver.plain", "
 var format3Keys = []string{"loop", "limits", "outputs"}
 
 // format4Keys are the keys that format 3 does not have.
-var format4Keys = []string{"log.setpoints", "log.initial", "log.open_loop", "loop.structure", "loop.feedforward", "current", "uncertainty",
-	"simulation.bump"}
+var format4Keys = []string{
+	"log.setpoints",
+	"log.initial",
+	"log.open_loop",
+	"loop.structure",
+	"loop.feedforward",
+	"current",
+	"uncertainty",
+	"simulation.bump",
+}
 
 // Version returns the earliest format that can hold the file, which is the one
 // that MarshalJSON states.

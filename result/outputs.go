@@ -27,8 +27,8 @@ func (f *File) outputFacts() []Fact {
 	if s.Current != nil && s.Current.AsGood {
 		first, later = later, nil
 	}
-	return slices.Concat(first, f.modelFacts(), f.scheduleFacts(), f.controllerFacts(), f.uncertaintyFacts(), later, f.pidFacts(), f.stepFacts(), marginFacts(f.Loop),
-		f.fitFacts(), f.settingFacts(), f.methodFacts())
+	return slices.Concat(first, f.modelFacts(), f.scheduleFacts(), f.controllerFacts(), f.uncertaintyFacts(), later, f.pidFacts(),
+		f.stepFacts(), marginFacts(f.Loop), f.fitFacts(), f.settingFacts(), f.methodFacts())
 }
 
 // controllerFacts says what was delivered, and how to install it.
@@ -46,11 +46,15 @@ func (f *File) controllerFacts() []Fact {
 	if s.Schedule != nil {
 		kind = "one that follows the curves"
 	}
-	return []Fact{{"Controller", fmt.Sprintf("%s, run every %.4g s; alphapi export writes it as C, Python or MATLAB", kind, f.Sampled.Period)}}
+	return []Fact{
+		{"Controller", fmt.Sprintf("%s, run every %.4g s; alphapi export writes it as C, Python or MATLAB", kind, f.Sampled.Period)},
+	}
 }
 
 func (f *File) methodFacts() []Fact {
-	facts := []Fact{{"Method", fmt.Sprintf("H∞ loop shaping at γ = %.3g, with its Riccati equations solved by α-policy iteration", f.Gamma)}}
+	facts := []Fact{
+		{"Method", fmt.Sprintf("H∞ loop shaping at γ = %.3g, with its Riccati equations solved by α-policy iteration", f.Gamma)},
+	}
 	if f.Problem.Shaping.Settings.Structure.Fixed() {
 		facts[0].Text = "a search of the gains for the least load error, within the limits on the H∞ norms of S, T and KS"
 	}
@@ -112,7 +116,8 @@ func (f *File) stepFacts() []Fact {
 	}
 	facts := append(f.setpointFacts(), Fact{"Settling time", settling + ", to within 5%"}, Fact{"Load error", load},
 		Fact{"Speed limited by", obstacle})
-	if next := f.Shaping.NextTest; next != "" && (d.LimitedBy == loopshape.Uncertainty || d.LimitedBy == loopshape.Noise && p.Settings.NoiseGain == 0) {
+	if next := f.Shaping.NextTest; next != "" &&
+		(d.LimitedBy == loopshape.Uncertainty || d.LimitedBy == loopshape.Noise && p.Settings.NoiseGain == 0) {
 		facts = append(facts, Fact{"For a faster loop", next})
 	}
 	if p.Settings.Structure == loopshape.PIStructure {
@@ -164,7 +169,8 @@ func (f *File) setpointFacts() []Fact {
 	}
 	facts := []Fact{{"Setpoint moves", text}}
 	for k, name := range f.Shaping.Program.Feedforward[:min(len(s.Cuts), len(f.Shaping.Program.Feedforward))] {
-		facts = append(facts, Fact{"Feedforward", fmt.Sprintf("on the model, reading %s cuts the error after a step in it %.3g times", name, s.Cuts[k])})
+		facts = append(facts,
+			Fact{"Feedforward", fmt.Sprintf("on the model, reading %s cuts the error after a step in it %.3g times", name, s.Cuts[k])})
 	}
 	return facts
 }

@@ -24,7 +24,8 @@ func (f *File) currentFacts() []Fact {
 			text += "; its gains and the plant's differ in sign, so write them negative if its block reverses the action"
 		}
 	case c.AsGood:
-		text = fmt.Sprintf("keep it, as it is as good: it is stable, peaks at %.3g and has %.3g times the new load error", *c.Peak, *c.LoadErrorRatio)
+		text = fmt.Sprintf("keep it, as it is as good: it is stable, peaks at %.3g and has %.3g times the new load error", *c.Peak,
+			*c.LoadErrorRatio)
 	case given.Ki == 0 && *c.LoadErrorRatio > 1e100:
 		text = fmt.Sprintf("it is stable and peaks at %.3g, but leaves a steady error after a load", *c.Peak)
 	default:
@@ -46,7 +47,8 @@ func (f *File) pidFacts() (facts []Fact) {
 		}
 		return facts
 	}
-	text := fmt.Sprintf("its load error is %.4g, which is %.3g times the H∞ controller's", best.LoadError, best.LoadError/f.Shaping.Design.LoadError)
+	text := fmt.Sprintf("its load error is %.4g, which is %.3g times the H∞ controller's", best.LoadError,
+		best.LoadError/f.Shaping.Design.LoadError)
 	if best.Delivered {
 		text = "use it: it beats the H∞ design here, and is delivered in its place"
 	} else if best.AsGood {
@@ -104,12 +106,22 @@ func (f *File) blockFacts(l loopshape.PIDLoop) []Fact {
 	firmware := "the parallel form, with full power as 255; give limits to have the numbers"
 	if limit, ok := f.Problem.Shaping.Problem.Limits[l.Control]; ok {
 		scale := firmwareCounts / (limit.High - limit.Low)
-		firmware = fmt.Sprintf("the parallel form, with the upper limit as 255: M301 P%.4g I%.4g D%.4g, or the same as pid_Kp, pid_Ki and pid_Kd",
-			scale*l.Kp, scale*l.Ki, scale*l.Kd)
+		firmware = fmt.Sprintf(
+			"the parallel form, with the upper limit as 255: M301 P%.4g I%.4g D%.4g, or the same as pid_Kp, pid_Ki and pid_Kd",
+			scale*l.Kp,
+			scale*l.Ki,
+			scale*l.Kd,
+		)
 	}
 	facts := []Fact{{"Arduino PID library", arduino}}
 	if l.Kp > 0 {
 		facts = append(facts, Fact{"Marlin, Klipper", firmware})
 	}
-	return append(facts, Fact{"PLC block", "the standard (ISA) form; if it works in per cent of span, multiply Kc by the output's span over the control's"})
+	return append(
+		facts,
+		Fact{
+			"PLC block",
+			"the standard (ISA) form; if it works in per cent of span, multiply Kc by the output's span over the control's",
+		},
+	)
 }

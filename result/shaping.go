@@ -59,7 +59,8 @@ func (d *document) validateShaping(p loopshape.Problem) error {
 		if err := cmp.Or(u.Validate(), verdict.Among("feedforward", u.Feedforward, p.Disturbances, "a disturbance")); err != nil {
 			return fmt.Errorf("output_feedback.program: %w", err)
 		}
-		if !slices.Equal(u.Measured, p.Outputs) || !slices.Equal(u.Controls, p.Controls) || d.Sampled == nil || u.Period != d.Sampled.Period {
+		if !slices.Equal(u.Measured, p.Outputs) || !slices.Equal(u.Controls, p.Controls) || d.Sampled == nil ||
+			u.Period != d.Sampled.Period {
 			return errors.New("output_feedback.program: its signals or period are not those of the problem and the controller")
 		}
 	}
@@ -78,7 +79,8 @@ func (f *File) Program() (*sampled.Program, error) {
 	if f.Shaping.Program != nil {
 		return f.Shaping.Program, nil
 	}
-	return sampled.Plain(f.Sampled, f.Problem.Shaping.Problem.Limits, f.OperatingPoint, steer.Ramp(&f.Shaping.Design.Steps, f.Sampled.Period)), nil
+	return sampled.Plain(f.Sampled, f.Problem.Shaping.Problem.Limits, f.OperatingPoint,
+		steer.Ramp(&f.Shaping.Design.Steps, f.Sampled.Period)), nil
 }
 
 var errSteps = errors.New("a step's response needs each output and control at each time")

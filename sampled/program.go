@@ -91,7 +91,8 @@ func (t *Table) Inverse() *Table {
 }
 
 func (t *Table) valid() bool {
-	return t == nil || len(t.X) > 1 && len(t.X) == len(t.Y) && slices.IsSorted(t.X) && len(slices.Compact(slices.Clone(t.X))) == len(t.X)
+	return t == nil ||
+		len(t.X) > 1 && len(t.X) == len(t.Y) && slices.IsSorted(t.X) && len(slices.Compact(slices.Clone(t.X))) == len(t.X)
 }
 
 // Plain returns the Program of a controller alone. Limits and steady values are by name, and may be nil.
@@ -102,7 +103,8 @@ func Plain(c *Controller, limits map[string]Limit, steady map[string]float64, ra
 		if !ok {
 			limit = Unlimited()
 		}
-		p.Low, p.High, p.Steady = append(p.Low, max(limit.Low, -Largest)), append(p.High, min(limit.High, Largest)), append(p.Steady, steady[name])
+		p.Low, p.High, p.Steady = append(p.Low, max(limit.Low, -Largest)), append(p.High,
+			min(limit.High, Largest)), append(p.Steady, steady[name])
 	}
 	return p
 }
@@ -131,10 +133,12 @@ func (p *Program) Validate() error {
 	}
 	n, late := len(c.A), func(periods int) bool { return periods < 0 || periods > LongestDelay }
 	misfit := func(t Tap) bool { return t.Output < 0 || t.Output >= outputs || late(t.Delay) || len(t.C) != n }
-	if n == 0 || len(c.Waits) != q || len(c.Taps) > outputs*outputs*(m+q) || slices.ContainsFunc(c.Waits, late) || slices.ContainsFunc(c.Taps, misfit) {
+	if n == 0 || len(c.Waits) != q || len(c.Taps) > outputs*outputs*(m+q) || slices.ContainsFunc(c.Waits, late) ||
+		slices.ContainsFunc(c.Taps, misfit) {
 		return fmt.Errorf("copy: its taps and waits must suit its states and the signals, with delays from 0 to %d", LongestDelay)
 	}
-	return errors.Join(shaped("copy.A", c.A, n, n), shaped("copy.B", c.B, n, m+q), shaped("copy.F", c.F, m, n), shaped("copy.N", c.N, m, outputs+q))
+	return errors.Join(shaped("copy.A", c.A, n, n), shaped("copy.B", c.B, n, m+q), shaped("copy.F", c.F, m, n),
+		shaped("copy.N", c.N, m, outputs+q))
 }
 
 func usable(values []float64) bool {

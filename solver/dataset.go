@@ -34,7 +34,7 @@ type Dataset struct {
 }
 
 // RunSummary describes one run of a Dataset: its rows, and its gaps in time.
-type RunSummary = record.Run
+type RunSummary record.Run
 
 // NewDataset returns an empty Dataset for the problem. Settings may be nil.
 func NewDataset(p Problem, settings *Settings) (*Dataset, error) {
@@ -93,7 +93,10 @@ func appendLogged(row, values []float64, logged []int, first int) []float64 {
 }
 
 // EndRun ends the current run, so that the next sample starts a new one.
-func (d *Dataset) EndRun() (RunSummary, error) { return d.rows.EndRun() }
+func (d *Dataset) EndRun() (RunSummary, error) {
+	run, err := d.rows.EndRun()
+	return RunSummary(run), err
+}
 
 // ratesOf returns the form of Rates that identify takes.
 func ratesOf(g *game.Game, r Recording) []int {

@@ -66,7 +66,8 @@ func (l *learner) describe(g *game.Game, d *Dataset, rows int) {
 		)
 	}
 	if d.rows.Repeats > 0 {
-		t.Notes = append(t.Notes, fmt.Sprintf("rows with a repeated time: %d; the later row gives the values from then on", d.rows.Repeats))
+		t.Notes = append(t.Notes,
+			fmt.Sprintf("rows with a repeated time: %d; the later row gives the values from then on", d.rows.Repeats))
 	}
 	if delay := fit.Log.Delay; delay > 0 {
 		t.Notes = append(

@@ -90,9 +90,13 @@ func prepare(p Problem, given *Settings) (*game.Game, Settings, error) {
 	if err != nil {
 		return nil, s, err
 	}
-	err = cmp.Or(newton.Complete(s.Alpha, &s.Tolerance, &s.MaxIterations), dataset.ValidateTimes(s.Period, s.MaxStep),
-		verdict.Within(verdict.Bound{Field: "Interval", Value: s.Interval, Most: 1e12}, verdict.Bound{Field: "Window", Value: s.Window, Most: 1e12},
-			verdict.Bound{Field: "ResidualTolerance", Value: s.ResidualTolerance, Most: 1}))
+	err = cmp.Or(
+		newton.Complete(s.Alpha, &s.Tolerance, &s.MaxIterations),
+		dataset.ValidateTimes(s.Period, s.MaxStep),
+		verdict.Within(verdict.Bound{Field: "Interval", Value: s.Interval, Most: 1e12},
+			verdict.Bound{Field: "Window", Value: s.Window, Most: 1e12},
+			verdict.Bound{Field: "ResidualTolerance", Value: s.ResidualTolerance, Most: 1}),
+	)
 	if err != nil {
 		return nil, s, err
 	}
@@ -101,7 +105,8 @@ func prepare(p Problem, given *Settings) (*game.Game, Settings, error) {
 		return nil, s, verdict.Invalid("Start", `must be "auto", "zero" or "riccati", not %.40q`, s.Start)
 	}
 	if s.Plants != nil && (s.Plants.At == nil || s.Plants.Ranges.Validate() != nil) {
-		return nil, s, verdict.Invalid("Uncertainty", "needs 1 to %d ranges from low to high, and a plant for their values", box.MostParameters)
+		return nil, s, verdict.Invalid("Uncertainty", "needs 1 to %d ranges from low to high, and a plant for their values",
+			box.MostParameters)
 	}
 	if s.MinGamma && g.Nw == 0 {
 		return nil, s, verdict.Invalid("MinGamma", "a problem with no disturbances has no least γ")

@@ -39,13 +39,13 @@ standard input. The problem's [plant], if it has one, is not used.`,
 }
 
 // newDataset returns the collector for either kind of design, and the function that designs from it.
-func newDataset(ctx context.Context, f *problem.File) (dataset.Collector, func() (*result.File, error), error) {
+func newDataset(ctx context.Context, f *problem.File) (dataset.Collector[loopshape.RunSummary], func() (*result.File, error), error) {
 	if s := f.Shaping; s != nil {
 		data, err := loopshape.NewDataset(s.Problem, &s.Settings)
 		return data, func() (*result.File, error) { return outputResult(f)(data.Learn(ctx)) }, err
 	}
 	data, err := solver.NewDataset(f.Problem, &f.Settings)
-	return data, func() (*result.File, error) { return stateResult(f)(data.Learn(ctx)) }, err
+	return stateRows{data}, func() (*result.File, error) { return stateResult(f)(data.Learn(ctx)) }, err
 }
 
 func (a *app) learn(ctx context.Context, f *problem.File, logs []string) (*result.File, error) {
@@ -80,7 +80,12 @@ func (a *app) learn(ctx context.Context, f *problem.File, logs []string) (*resul
 }
 
 // addLog adds one run, and returns what was read.
-func (a *app) addLog(ctx context.Context, data dataset.Collector, path string, layout logfile.Layout) (summary logfile.Summary, _ error) {
+func (a *app) addLog(
+	ctx context.Context,
+	data dataset.Collector[loopshape.RunSummary],
+	path string,
+	layout logfile.Layout,
+) (summary logfile.Summary, _ error) {
 	source, err := a.openLog(path)
 	if err != nil {
 		return summary, err
@@ -103,4 +108,12 @@ func (a *app) addLog(ctx context.Context, data dataset.Collector, path string, l
 			Msgf("%s: gaps in time: %d, the first from t = %.9g to %.9g s; nothing is integrated across a gap", name, run.Gaps, run.GapStart, run.GapEnd)
 	}
 	return summary, nil
+}
+
+// stateRows describes its runs as the other design's Dataset does.
+type stateRows struct{ *solver.Dataset }
+
+func (r stateRows) EndRun() (loopshape.RunSummary, error) {
+	run, err := r.Dataset.EndRun()
+	return loopshape.RunSummary(run), err
 }

@@ -65,14 +65,14 @@ func (r *Rows) Clean(steady map[string]float64) (*record.Log, []string, error) {
 	return log, slices.Concat(r.notes, notes), nil
 }
 
-// Collector is either design's Dataset.
-type Collector interface {
+// Collector is either design's Dataset, whose summary of a run is an S.
+type Collector[S any] interface {
 	Add(sim.Sample) error
-	EndRun() (record.Run, error)
+	EndRun() (S, error)
 }
 
 // Feed adds whole runs to a collector. An error names the run and the sample.
-func Feed(ctx context.Context, c Collector, runs [][]sim.Sample) error {
+func Feed[S any](ctx context.Context, c Collector[S], runs [][]sim.Sample) error {
 	for r, run := range runs {
 		for i, s := range run {
 			if err := errors.Join(ctx.Err(), c.Add(s)); err != nil {

@@ -100,7 +100,8 @@ func checkRange(s *tune.Schedule, job tune.Job) verdict.Check {
 		c.Value = max(c.Value, p.Peak)
 	}
 	c.Passed = c.Value <= c.Limit
-	c.Detail = fmt.Sprintf("at %d points along the range, the scheduled loop's S and T peak at %.3f at most; the limit is %.4g", len(s.Points), c.Value, c.Limit)
+	c.Detail = fmt.Sprintf("at %d points along the range, the scheduled loop's S and T peak at %.3f at most; the limit is %.4g",
+		len(s.Points), c.Value, c.Limit)
 	return c
 }
 
@@ -114,7 +115,8 @@ func checkMoves(moves *steer.Figures, r *tune.Result, plant *curved.Plant) verdi
 	logged := plant.Straight.Step * float64(plant.Straight.Rows)
 	c.Value, c.Advice = moves.Overshoot, "log a narrower range, or lower loop.peak"
 	c.Passed = c.Value <= c.Limit && (moves.Settling < settlings*r.Design.LoadSettling+logged || r.Program.Copy == nil)
-	c.Detail = fmt.Sprintf("on the curved model, moves across the range settle within %.4g s and overshoot by %.1f%%", moves.Settling, 100*c.Value)
+	c.Detail = fmt.Sprintf("on the curved model, moves across the range settle within %.4g s and overshoot by %.1f%%",
+		moves.Settling, 100*c.Value)
 	return c
 }
 
@@ -137,7 +139,8 @@ func trials(plant *curved.Plant, job tune.Job) (all []steer.Trial) {
 					Move:    steer.Move{Size: share * cmp.Or(size, 1), From: []float64{from.Control}},
 					Nominal: factor == 1,
 					Plant: func() steer.Plant {
-						return steer.AtRest(process.NewCurved(held, plant.Curves, from.Control, from.Output), []float64{from.Control}, []float64{from.Output})
+						return steer.AtRest(process.NewCurved(held, plant.Curves, from.Control, from.Output), []float64{from.Control},
+							[]float64{from.Output})
 					},
 				})
 			}

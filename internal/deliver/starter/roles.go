@@ -14,7 +14,9 @@ import (
 // The words by which signals are usually named. Input and output may each be either, as a
 // controller's output is the plant's input.
 var (
-	setpointName = regexp.MustCompile(`(?i)set[ _.]?(point|pt|val|temp)|target|soll|desired|reference|(^|[^a-z])(sp|sv|ref|r)\d?($|[^a-z])`)
+	setpointName = regexp.MustCompile(
+		`(?i)set[ _.]?(point|pt|val|temp)|target|soll|desired|reference|(^|[^a-z])(sp|sv|ref|r)\d?($|[^a-z])`,
+	)
 	measuredName = regexp.MustCompile(
 		`^[yT]([\d_A-Z]|$)|(?i)temp|level|speed|position|pressure|measure|sensor|actual|rpm|angle|(^|[^a-z])(pv|ph)\d?($|[^a-z])`)
 	controlName = regexp.MustCompile(

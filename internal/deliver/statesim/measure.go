@@ -64,7 +64,8 @@ func Measure(
 	var last sim.Sample
 	err := sim.Run(ctx, plant, e, func(s sim.Sample) error {
 		if size := floats.Norm(s.W, 1); !(size <= 1e50) {
-			return verdict.Invalid("TestDisturbance", "is %g at t = %.6g s; it must be finite and within ±1e50 throughout the run", s.W, s.T)
+			return verdict.Invalid("TestDisturbance", "is %g at t = %.6g s; it must be finite and within ±1e50 throughout the run", s.W,
+				s.T)
 		}
 		// A run that starts inside can leave only through V = c.
 		if g != nil && g.Level != nil && m.Left == nil && (c.V(s.X) > *g.Level || (last.X == nil && !g.Contains(c, s.X))) {

@@ -40,8 +40,11 @@ func (d *designer) accept(ctx context.Context, a attempt) {
 	}
 	r.Loop.ControlNoise = a.Nominal.ControlNoise(d.Controls, noise)
 	if math.IsInf(d.Wanted.Noise, 1) {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("nothing is known of the sensors' noise, and the loop amplifies it up to %.3g times; "+
-			"set loop.noise_gain to what the controls can bear", r.Loop.NoiseGain))
+		r.Warnings = append(
+			r.Warnings,
+			fmt.Sprintf("nothing is known of the sensors' noise, and the loop amplifies it up to %.3g times; "+
+				"set loop.noise_gain to what the controls can bear", r.Loop.NoiseGain),
+		)
 	}
 	if d.Current != nil {
 		r.Current = d.judgeCurrent()

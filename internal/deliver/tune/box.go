@@ -99,7 +99,8 @@ func (d *designer) overBox(ctx context.Context, a *attempt, limit float64) (fail
 		}
 	}
 	c.Passed = c.Value <= limit && ctx.Err() == nil
-	c.Detail = fmt.Sprintf("over the ranges, S and T peak highest with %s, at %.3f; the limit is %.4g", d.plants.Ranges.Words(worst), c.Value, limit)
+	c.Detail = fmt.Sprintf("over the ranges, S and T peak highest with %s, at %.3f; the limit is %.4g",
+		d.plants.Ranges.Words(worst), c.Value, limit)
 	if c.Value > math.Sqrt(math.MaxFloat64) {
 		c.Detail = "the loop is unstable with " + d.plants.Ranges.Words(worst)
 	}
@@ -112,7 +113,13 @@ func (d *designer) overBox(ctx context.Context, a *attempt, limit float64) (fail
 }
 
 // widen adds a member to the design's set, and searches again.
-func (d *designer) widen(ctx context.Context, values []float64, from shape.Candidate, structure shape.Structure, l shape.Limits) shape.Candidate {
+func (d *designer) widen(
+	ctx context.Context,
+	values []float64,
+	from shape.Candidate,
+	structure shape.Structure,
+	l shape.Limits,
+) shape.Candidate {
 	d.Family.Plausible = append(slices.Clip(d.Family.Plausible), d.member(values))
 	d.task = shape.NewTask(d.Family, d.Wanted.Integral)
 	if c := d.task.Resume(ctx, from.Point, l); c.Within(l) && c.Error < 1.2*from.Error {

@@ -71,5 +71,11 @@ func (d *designer) judgeCurrent() *Current {
 		ratio = linalg.Bounded(math.Inf(1))
 	}
 	peak := max(figures.SensitivityPeak, figures.ComplementaryPeak)
-	return &Current{Stable: true, Peak: &peak, LoadErrorRatio: &ratio, AsGood: ratio <= asGood && peak <= nearPeak*d.Wanted.Peak, Load: &steps.Loads[0]}
+	return &Current{
+		Stable:         true,
+		Peak:           &peak,
+		LoadErrorRatio: &ratio,
+		AsGood:         ratio <= asGood && peak <= nearPeak*d.Wanted.Peak,
+		Load:           &steps.Loads[0],
+	}
 }

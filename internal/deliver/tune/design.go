@@ -118,15 +118,21 @@ func (d *designer) design(ctx context.Context) (a attempt) {
 	r := &d.Result
 	d.Family.DeadTime = slices.MinFunc(r.Model.Paths, byDeadTime).DeadTime
 	if d.task = shape.NewTask(d.Family, d.Wanted.Integral); d.task == nil {
-		Conclude(r, verdict.Check{Name: "sampled", Detail: "the plant rings at just half the sampling rate, or grows too fast for the period",
-			Advice: "shorten loop.period"})
+		Conclude(
+			r,
+			verdict.Check{Name: "sampled", Detail: "the plant rings at just half the sampling rate, or grows too fast for the period",
+				Advice: "shorten loop.period"},
+		)
 		return a
 	}
 	floor := d.task.NoiseFloor()
 	if d.Lenient && d.Wanted.Noise < usefulNoise*floor {
 		d.Wanted.Noise = usefulNoise * floor
-		r.Notes = append(r.Notes, "the test moved the controls little against the sensor noise, so the default limit on the noise gain was "+
-			"raised to what a useful loop needs; set loop.noise_gain for a quieter or a faster one")
+		r.Notes = append(
+			r.Notes,
+			"the test moved the controls little against the sensor noise, so the default limit on the noise gain was "+
+				"raised to what a useful loop needs; set loop.noise_gain for a quieter or a faster one",
+		)
 	}
 	if floor > d.Wanted.Noise {
 		d.refuseNoise(ctx, floor)

@@ -80,7 +80,11 @@ func (c Curved) Rest(u float64) (output float64) {
 
 // Problem names the signals and the limits.
 func (Curved) Problem() loopshape.Problem {
-	return loopshape.Problem{Outputs: []string{"y"}, Controls: []string{"u"}, Limits: map[string]sampled.Limit{"u": {Low: 0, High: 100}}}
+	return loopshape.Problem{
+		Outputs:  []string{"y"},
+		Controls: []string{"u"},
+		Limits:   map[string]sampled.Limit{"u": {Low: 0, High: 100}},
+	}
 }
 
 // LoadError returns the summed error after a load of 1 at rest under a control, with the control's changes times a

@@ -138,7 +138,8 @@ func (p Process) File(keys string) string {
 	for _, row := range p.Transfer {
 		rows = append(rows, list(row))
 	}
-	text := fmt.Sprintf("outputs = %s\ncontrols = %s\n%s\nloop.period = %g\n", list(p.Problem().Outputs), list(p.Problem().Controls), keys, p.Period)
+	text := fmt.Sprintf("outputs = %s\ncontrols = %s\n%s\nloop.period = %g\n", list(p.Problem().Outputs),
+		list(p.Problem().Controls), keys, p.Period)
 	if p.NoiseGain > 0 {
 		text += fmt.Sprintf("loop.noise_gain = %g\n", p.NoiseGain)
 	}

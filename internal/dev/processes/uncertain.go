@@ -23,10 +23,31 @@ type Uncertain struct {
 var Uncertains = []Uncertain{
 	{"lag", "%g/(%g*s+1)*exp(-%g*s)", 0.1, 20, []float64{1, 10, 1}, [][2]float64{{0.6, 1.6}, {7, 14}, {0.5, 1.6}}},
 	{"heater", "%g/((%g*s+1)*(20*s+1))*exp(-%g*s)", 2, 40, []float64{0.7, 140, 10}, [][2]float64{{0.5, 0.9}, {100, 200}, {6, 16}}},
-	{"resonance", "1/((s+1)*(s^2/%[1]g^2+2*%[2]g*s/%[1]g+1))*exp(-%[3]g*s)", 0.05, 20, []float64{3, 0.1, 0.1}, [][2]float64{{2, 5}, {0.05, 0.2}, {0, 0.2}}},
+	{
+		"resonance",
+		"1/((s+1)*(s^2/%[1]g^2+2*%[2]g*s/%[1]g+1))*exp(-%[3]g*s)",
+		0.05,
+		20,
+		[]float64{3, 0.1, 0.1},
+		[][2]float64{{2, 5}, {0.05, 0.2}, {0, 0.2}},
+	},
 	{"integrator", "%g/(s*(%g*s+1))*exp(-%g*s)", 0.1, 25, []float64{0.2, 1, 0.5}, [][2]float64{{0.1, 0.3}, {0.5, 2}, {0.2, 1}}},
-	{"inverse response", "(1-%g*s)/((%g*s+1)*(s+1))*exp(-%g*s)", 0.1, 10, []float64{1, 4, 0.5}, [][2]float64{{0.3, 2}, {3, 6}, {0.2, 0.8}}},
-	{"unstable", "%g/((%g*s-1)*(0.5*s+1))*exp(-%g*s)", 0.05, 80, []float64{1, 5, 0.1}, [][2]float64{{0.85, 1.2}, {4.5, 6}, {0.05, 0.15}}},
+	{
+		"inverse response",
+		"(1-%g*s)/((%g*s+1)*(s+1))*exp(-%g*s)",
+		0.1,
+		10,
+		[]float64{1, 4, 0.5},
+		[][2]float64{{0.3, 2}, {3, 6}, {0.2, 0.8}},
+	},
+	{
+		"unstable",
+		"%g/((%g*s-1)*(0.5*s+1))*exp(-%g*s)",
+		0.05,
+		80,
+		[]float64{1, 5, 0.1},
+		[][2]float64{{0.85, 1.2}, {4.5, 6}, {0.05, 0.15}},
+	},
 }
 
 // At returns the process for some values.
@@ -41,7 +62,8 @@ func (u Uncertain) Solve(ctx context.Context) (*loopshape.Result, error) {
 		plants.Ranges = append(plants.Ranges, box.Range{Name: fmt.Sprint("p", k), Low: ends[0], High: ends[1]})
 	}
 	p := u.At(u.Nominal)
-	return loopshape.Solve(ctx, p.Problem(), p.Plant(), &loopshape.Settings{Period: u.Period, NoiseGain: u.NoiseGain, Plants: plants})
+	return loopshape.Solve(ctx, p.Problem(), p.Plant(),
+		&loopshape.Settings{Period: u.Period, NoiseGain: u.NoiseGain, Plants: plants})
 }
 
 // Worst returns the highest peak of a controller on so many random members, whose dead times are rounded to whole periods.

@@ -21,7 +21,8 @@ func everydayStudy(ctx context.Context) error {
 	}
 	header("Habit", "Accepted", "Unstable", "True peak", "Load error over the best PI's")
 	row := func(name string, tried, unstable int, peaks, ratios []float64) {
-		fmt.Printf("| %s | %d of %d | %d | %s | %.2f |\n", name, len(peaks), tried, unstable, spread("%.2f", peaks), stat.GeometricMean(ratios, nil))
+		fmt.Printf("| %s | %d of %d | %d | %s | %.2f |\n", name, len(peaks), tried, unstable, spread("%.2f", peaks),
+			stat.GeometricMean(ratios, nil))
 	}
 	var peaks, ratios []float64
 	var unstable int

@@ -85,7 +85,10 @@ func setpointsStudy(ctx context.Context) error {
 		reach := 50 * min(math.Abs(p.Plant().Paths()[0].Gain)*math.Pow(10, float64(p.Plant().Paths()[0].Integrators)), 10)
 		var failure error
 		fmt.Printf("| %s |", p.Name)
-		err := compiled(ctx, p.File("limits = { u1 = [0, 100] }"), p.Record(processes.Recording{Seed: uint64(k), Rows: 3000, Noise: 0.02}),
+		err := compiled(
+			ctx,
+			p.File("limits = { u1 = [0, 100] }"),
+			p.Record(processes.Recording{Seed: uint64(k), Rows: 3000, Noise: 0.02}),
 			func(c *exported.Controller, _ *result.File) {
 				for size, goal := range []float64{0.1 * reach, 0.6 * reach} {
 					c.Start([]float64{50}, []float64{50}, nil)
@@ -99,7 +102,8 @@ func setpointsStudy(ctx context.Context) error {
 					failure, ratios[size] = cmp.Or(failure, err), append(ratios[size], sum/least)
 					fmt.Printf(" %.1f%% | %.2f |", 100*overshoot, sum/least)
 				}
-			})
+			},
+		)
 		if fmt.Println(); cmp.Or(err, failure) != nil {
 			return cmp.Or(err, failure)
 		}

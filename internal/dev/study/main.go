@@ -17,9 +17,25 @@ import (
 var studies = []struct {
 	name string
 	run  func(context.Context) error
-}{{"campaign", campaignStudy}, {"alpha", alphaStudy}, {"noise", noiseStudy}, {"misleading", misleadingStudy}, {"exact", exactStudy},
-	{"conditioning", conditioningStudy}, {"nonlinear", nonlinearStudy}, {"paper", paperStudy}, {"outputs", outputsStudy},
-	{"everyday", everydayStudy}, {"pid", pidStudy}, {"setpoints", setpointsStudy}, {"curved", curvedStudy}, {"uncertain", uncertainStudy}}
+}{
+	{"campaign", campaignStudy},
+	{"alpha", alphaStudy},
+	{"noise", noiseStudy},
+	{"misleading", misleadingStudy},
+	{"exact", exactStudy},
+	{"conditioning", conditioningStudy},
+	{"nonlinear", nonlinearStudy},
+	{"paper", paperStudy},
+	{"outputs", outputsStudy},
+	{
+		"everyday",
+		everydayStudy,
+	},
+	{"pid", pidStudy},
+	{"setpoints", setpointsStudy},
+	{"curved", curvedStudy},
+	{"uncertain", uncertainStudy},
+}
 
 func main() {
 	if len(os.Args) == 3 && os.Args[1] == "rigs" {

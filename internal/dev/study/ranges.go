@@ -15,7 +15,8 @@ import (
 
 // curvedStudy judges exported C on each curved plant, at three levels and at 1.5 times the gain.
 func curvedStudy(ctx context.Context) error {
-	header("Plant", "Load error over the best fixed PI's, at 20, 50 and 85%", "Settles at 1.5 times the gain", "Peak of `sampled_controller`")
+	header("Plant", "Load error over the best fixed PI's, at 20, 50 and 85%", "Settles at 1.5 times the gain",
+		"Peak of `sampled_controller`")
 	var all []float64
 	for k, plant := range processes.Curves {
 		const source = "outputs = ['y']\ncontrols = ['u']\nlimits = { u = [0, 100] }"

@@ -37,7 +37,8 @@ func stepRigs(ctx context.Context, folder string) error {
 		}
 		truth := new(processes.Process{Period: r.Data.Step, Transfer: [][]string{{test.transfer}}}.Truth())
 		o := truth.Judge(r)
-		fmt.Printf("| %s | %s | %.2f | %.2f |\n", test.file, o.Verdict(), o.Peak, o.LoadError/truth.Best(false, loopshape.DefaultPeak, o.NoiseGain))
+		fmt.Printf("| %s | %s | %.2f | %.2f |\n", test.file, o.Verdict(), o.Peak,
+			o.LoadError/truth.Best(false, loopshape.DefaultPeak, o.NoiseGain))
 	}
 	return nil
 }

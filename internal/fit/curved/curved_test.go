@@ -21,7 +21,7 @@ func fit(t *testing.T, c processes.Curved) *curved.Plant {
 		}
 	}
 	testkit.Must(store.EndRun())
-	return curved.Fit(t.Context(), store.Log(), &process.Estimate{Paths: make([]process.Path, 1), Missed: []float64{1e3}})
+	return curved.Fit(t.Context(), store.Log(), &process.Estimate{Paths: make([]process.Path, 1), Missed: []float64{1e3}, FewMoves: true})
 }
 
 func TestFindsWhereTheCurveIs(t *testing.T) {

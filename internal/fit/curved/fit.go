@@ -37,6 +37,10 @@ func Fit(ctx context.Context, l *record.Log, linear *process.Estimate) *Plant {
 	if len(linear.Paths) > 1 || linear.Missed[0] < leastMissed*l.Deviation[0] || l.Inputs() > loworder.MostInputs {
 		return nil
 	}
+	// Errors of a free order that are steady noise show that what it misses is a disturbance.
+	if linear.Distrust == "" && !linear.FewMoves {
+		return nil
+	}
 	l = loworder.Bridged(l).Even()
 	if len(l.Segments) > mostRuns || !covers(l) {
 		return nil
@@ -68,7 +72,15 @@ func Fit(ctx context.Context, l *record.Log, linear *process.Estimate) *Plant {
 	if !best.beats(straight) || ctx.Err() != nil {
 		return nil
 	}
-	best = f.reform(ctx, best)
+	// A curve can stand in for a mode that two lags lack, so it must also win with the best form of each.
+	if best = f.reform(ctx, best); best.paths[0].Form != straight.paths[0].Form {
+		m := best.model
+		m.kind = kind{}
+		straight = f.validate(ctx, f.refine(ctx, m, -1))
+	}
+	if !best.beats(f.reform(ctx, straight)) {
+		return nil
+	}
 	if plant := f.plant(best); plant.changes() && plant.Straight.Missed[0] < mostMissed*linear.Missed[0] {
 		return plant
 	}

@@ -26,7 +26,14 @@ func (k kind) count() (n int) {
 }
 
 // kinds are those that are tried, the simpler first.
-var kinds = []kind{{control: true}, {output: true}, {lag: true}, {control: true, output: true}, {output: true, lag: true}, {control: true, lag: true}}
+var kinds = []kind{
+	{control: true},
+	{output: true},
+	{lag: true},
+	{control: true, output: true},
+	{output: true, lag: true},
+	{control: true, lag: true},
+}
 
 // model is in the units of its rows.
 type model struct {

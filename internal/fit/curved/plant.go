@@ -151,7 +151,8 @@ func (f *fitter) plant(best fitted) *Plant {
 		return cmp.Compare(gainAt(a.Local(), p.crossover), gainAt(b.Local(), p.crossover))
 	})
 	highest := times(top.Local(), math.Exp(p.Doubt))
-	p.Straight, p.Local = f.estimate(best.model, nominal, straight), f.estimate(best.model, p.Points[points/2].Local(), append(local, highest))
+	p.Straight, p.Local = f.estimate(best.model, nominal, straight), f.estimate(best.model, p.Points[points/2].Local(),
+		append(local, highest))
 	p.Straight.Plausible = append(p.Straight.Plausible, single(times(nominal, math.Exp(p.Doubt)).Sharpened(f.Log.Step)).Sample)
 	p.Local.Plausible = append(p.Local.Plausible, single(highest.Sharpened(f.Log.Step)).Sample)
 	for _, e := range []*process.Estimate{p.Straight, p.Local} {
@@ -187,7 +188,8 @@ func (f *fitter) estimate(m model, nominal process.Transfer, others []process.Tr
 		e.Effects[0] = append(e.Effects[0], linalg.Columns{f.filter.Whiten(driven)})
 	}
 	rows := float64(e.Rows)
-	fit.Error, fit.Noise = math.Sqrt(missed/rows), f.Deviation[0]*max(math.Sqrt(jitter/rows), f.Floor[0])*math.Sqrt(float64(f.Stride))
+	fit.Error, fit.Noise = math.Sqrt(missed/rows), f.Deviation[0]*max(math.Sqrt(jitter/rows),
+		f.Floor[0])*math.Sqrt(float64(f.Stride))
 	e.Fits, e.Missed = []process.Fit{fit}, []float64{f.Deviation[0] * math.Sqrt(max(0, missed-jitter)/rows)}
 	if process.Distrust(e.Errors, 1) == process.Dependent {
 		e.Unexplained = e.Missed

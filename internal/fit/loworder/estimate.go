@@ -38,6 +38,10 @@ func Fit(ctx context.Context, l *record.Log, controls int) *process.Estimate {
 	// The likelihood is then no guide to further numbers: it lets them fit whatever else moved the plant.
 	if e.Distrust != "" {
 		plain.Distrust = e.Distrust
+		// A single path has little else to be mistaken for, so its further numbers may well be real.
+		if l.Inputs() == 1 && e.Distrust != drifted {
+			plain.Plausible = slices.Concat(plain.Plausible, []process.Sampler{e.Nominal}, e.Plausible[:len(e.Plausible)/2])
+		}
 		return plain
 	}
 	// An inverse response that a plain fit of the other sign explains as well leaves the sign open.
@@ -102,7 +106,13 @@ func (r *Rows) Plant(models []Model, first, end int) *process.Plant {
 
 // estimate gathers each output's models, of which the first is the best.
 func (r *Rows) estimate(fits [][]Model, controls int) *process.Estimate {
-	e := &process.Estimate{Rows: r.Runs.Rows(0), Stride: r.Stride, Step: r.Step, Deviation: slices.Clone(r.Deviation), Series: r.Runs}
+	e := &process.Estimate{
+		Rows:      r.Runs.Rows(0),
+		Stride:    r.Stride,
+		Step:      r.Step,
+		Deviation: slices.Clone(r.Deviation),
+		Series:    r.Runs,
+	}
 	e.Slow, e.FewMoves = 0.05/(r.Step*float64(e.Rows)), true
 	lower, upper := r.Range()
 	e.Span = floats.SubTo(upper, upper, lower)
@@ -198,7 +208,8 @@ func (r *Rows) addErrors(e *process.Estimate, best []Model, controls int) {
 		}
 		var balance []float64
 		fit.Prediction, balance = f.freeRuns(m)
-		e.Missed = append(e.Missed, math.Sqrt(max(0, math.Pow(fit.Error*r.Deviation[i], 2)-fit.Noise*fit.Noise/float64(r.Stride))))
+		missed := fit.Error * r.Deviation[i]
+		e.Missed = append(e.Missed, math.Sqrt(max(0, missed*missed-fit.Noise*fit.Noise/float64(r.Stride))))
 		e.Fits, balances = append(e.Fits, fit), append(balances, balance)
 	}
 	for k, run := range r.Runs {
@@ -206,6 +217,9 @@ func (r *Rows) addErrors(e *process.Estimate, best []Model, controls int) {
 	}
 	e.Rest = process.Rest(balances, r.Mean, r.Deviation)
 	e.Distrust = process.Distrust(e.Errors, r.States)
+	if slices.ContainsFunc(e.Fits, func(fit process.Fit) bool { return fit.Error > mostDrifted }) {
+		e.Distrust = drifted
+	}
 }
 
 // freeRuns compares the output with a model's runs, each from the start and the offset that suit it best.
@@ -245,3 +259,6 @@ func (f *fitter) freeRuns(m Model) (p process.Prediction, balance []float64) {
 	p.Error, p.Horizon = math.Sqrt(linalg.Ratio(missed, moved)), f.Step*float64(f.longest)
 	return p, balance
 }
+
+// drifted is the Distrust of a fit that leaves the plant's response to the drift.
+const drifted = "drift by most of the output's movement"

@@ -26,8 +26,20 @@ var TwoLags = Form{Slow: true, Lags: 1}
 
 // forms are those that are tried, each after the one that it extends.
 var forms = []Form{
-	{Slow: true}, TwoLags, {Slow: true, Lags: 2}, {Slow: true, Lags: 3}, {Pair: true}, {Slow: true, Pair: true},
-	{Slow: true, Lags: 1, Zero: true}, {Slow: true, Lags: 2, Zero: true}, {Pair: true, Zero: true}, {Slow: true, Pair: true, Zero: true},
+	{Slow: true},
+	TwoLags,
+	{Slow: true, Lags: 2},
+	{Slow: true, Lags: 3},
+	{Pair: true},
+	{Slow: true, Pair: true},
+	{
+		Slow: true,
+		Lags: 1,
+		Zero: true,
+	},
+	{Slow: true, Lags: 2, Zero: true},
+	{Pair: true, Zero: true},
+	{Slow: true, Pair: true, Zero: true},
 }
 
 // Path is one input's effect: Gain·(Lead·s + 1)·exp(−Delay·s) over (s + Rate)·(Lag·s + 1)^Lags·(s²/Speed² + 2·Damping·s/Speed + 1),
@@ -67,7 +79,8 @@ func (p *Path) numbers() []number {
 // Append adds the path's numbers to those of a fit, with their bounds.
 func (p Path) Append(x, lower, upper []float64) (_, _, _ []float64) {
 	for _, n := range p.numbers() {
-		x, lower, upper = append(x, math.Asinh(*n.value/n.unit)), append(lower, math.Asinh(n.low/n.unit)), append(upper, math.Asinh(n.high/n.unit))
+		x, lower, upper = append(x, math.Asinh(*n.value/n.unit)), append(lower,
+			math.Asinh(n.low/n.unit)), append(upper, math.Asinh(n.high/n.unit))
 	}
 	return x, lower, upper
 }

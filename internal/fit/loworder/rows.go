@@ -10,6 +10,7 @@ import (
 
 	"alphapi/internal/clean/record"
 	"alphapi/internal/kernel/lagged"
+	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/lti"
 )
 
@@ -146,4 +147,11 @@ func restingValue(u []float64) (value float64, rested bool) {
 		low, high = min(low, u[k]), max(high, u[k])
 	}
 	return u[0], len(u) > 2 && (u[0] == u[1] || u[1] == u[2])
+}
+
+// stepsAtOnce reports whether the inputs are steady from the first few rows of every run on.
+func (r *Rows) stepsAtOnce() bool {
+	return !slices.ContainsFunc(r.Runs, func(run linalg.Columns) bool {
+		return slices.ContainsFunc(run[r.States:], func(u []float64) bool { return floats.Min(u[firstRows:]) < floats.Max(u[firstRows:]) })
+	})
 }

@@ -34,10 +34,15 @@ func Search(ctx context.Context, r *Rows, output int) []Model {
 	if r.plain {
 		last, margin = stepped, plainMargin*float64(f.count)
 	}
+	// If the only step is in the first rows, an unknown start could stand in for all of it.
+	if r.Rested && r.stepsAtOnce() {
+		last = atRest
+	}
 	for s := first + 1; s <= last; s++ {
 		looser := models[0]
 		looser.start = s
-		if looser = slices.MinFunc([]Model{f.settle(ctx, looser, nil), f.sketch(ctx, s)}, byScore); looser.score() < models[0].score()-margin {
+		if looser = slices.MinFunc([]Model{f.settle(ctx, looser, nil), f.sketch(ctx, s)},
+			byScore); looser.score() < models[0].score()-margin {
 			models = f.compare(ctx, looser)
 		}
 	}
@@ -152,7 +157,8 @@ func (f *fitter) compare(ctx context.Context, m Model) (all []Model) {
 		var fits []Model
 		// A form with a zero sets out from the best without one.
 		for _, zero := range []bool{false, true} {
-			kinds := slices.DeleteFunc(slices.Clone(forms), func(form Form) bool { return form.Zero != zero || f.plain && (form.Zero || form.Pair) })
+			kinds := slices.DeleteFunc(slices.Clone(forms),
+				func(form Form) bool { return form.Zero != zero || f.plain && (form.Zero || form.Pair) })
 			fits = append(fits, f.each(len(kinds), func(f *fitter, k int) []Model {
 				from, tried := m, []Model{}
 				for _, fit := range fits {

@@ -16,6 +16,8 @@ const (
 	// A plain fit takes the place of one whose errors are not steady noise, if its free run misses by at most
 	// plainFactor times as much, or by the share plainError of the output's movement.
 	plainFactor, plainError = 2, 0.1
+	// mostDrifted is the error of a free run at which the drift explains half of the variance.
+	mostDrifted = 0.7
 	// plainMargin is the log likelihood for each row that an unknown first step must gain in such a fit. It cuts the errors by a fifth.
 	plainMargin = 0.22
 	// leastNoise is the error, against an output's spread, that is not held against a model. No
@@ -33,6 +35,8 @@ const (
 	shortestRun = 20
 	// clearJump is the share of its range that an input must move in one row, to end a rest.
 	clearJump = 0.1
+	// firstRows is the number that are too few to show a rest.
+	firstRows = 4
 	// shortGap is the share of a log that is bridged by a line.
 	shortGap = 0.02
 	// MostInputs is the most inputs, and again outputs, and mostRuns the most runs, that are fitted. The work goes as their squares.

@@ -94,7 +94,8 @@ func (p Path) String() string {
 	}
 	times := func(values []float64, ranges []Range, positive, negative string) {
 		for k, v := range values {
-			parts = append(parts, fmt.Sprintf("%s %s s", map[bool]string{true: positive, false: negative}[v > 0], phrase.Short(math.Abs(v))))
+			parts = append(parts,
+				fmt.Sprintf("%s %s s", map[bool]string{true: positive, false: negative}[v > 0], phrase.Short(math.Abs(v))))
 			if k < len(ranges) && v > 0 {
 				parts[len(parts)-1] += ranges[k].words(r.Open && k == 0)
 			}

@@ -19,7 +19,13 @@ type Runner struct {
 // NewRunner returns a Runner for at most so many periods.
 func NewRunner(p lti.Ported, periods int) *Runner {
 	n, ports, outputs := p.Core.Dims()
-	r := &Runner{plant: p, x: make([]float64, n), next: make([]float64, n), ports: make([]float64, ports), y: make([]float64, outputs)}
+	r := &Runner{
+		plant: p,
+		x:     make([]float64, n),
+		next:  make([]float64, n),
+		ports: make([]float64, ports),
+		y:     make([]float64, outputs),
+	}
 	r.past = linalg.NewColumns(p.Inputs, 1+int(min(p.LongestDelay(), float64(periods))))
 	return r
 }

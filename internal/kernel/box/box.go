@@ -131,7 +131,8 @@ func (b Box) Worst(ctx context.Context, figure func(values []float64) float64) (
 			return -min(try(shares), 1e300)
 		}}
 		// The limit on evaluations is the only way for it to end early.
-		_, _ = optimize.Minimize(problem, angles, &optimize.Settings{FuncEvaluations: 20 * len(b)}, &optimize.NelderMead{SimplexSize: 0.4})
+		_, _ = optimize.Minimize(problem, angles, &optimize.Settings{FuncEvaluations: 20 * len(b)},
+			&optimize.NelderMead{SimplexSize: 0.4})
 	}
 	return values, highest
 }

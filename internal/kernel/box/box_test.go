@@ -9,7 +9,7 @@ import (
 
 func TestFindsAWorstCaseInsideAndOnAFace(t *testing.T) {
 	b := Box{{"a", 1, 10}, {"b", -1, 1}}
-	values, _ := b.Worst(t.Context(), func(v []float64) float64 { return v[1] + 1/(0.2+math.Pow(v[0]-3.3, 2)) })
+	values, _ := b.Worst(t.Context(), func(v []float64) float64 { return v[1] + 1/(0.2+(v[0]-3.3)*(v[0]-3.3)) })
 	testkit.WantClose(t, "values", values, []float64{3.3, 1}, 0.01)
 }
 

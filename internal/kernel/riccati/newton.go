@@ -98,11 +98,8 @@ func (s Step) Take(alpha float64) *Point { return s.from.e.point(s.from.p.Plus(a
 func (s Step) Path() (residual, slope, curvature []float64) {
 	e := s.from.e
 	residual = elements(s.from.residual)
-	return residual, floats.ScaleTo(
-		make([]float64, len(residual)),
-		-1,
-		residual,
-	), elements(s.change.Mul(e.inputs).Mul(e.pull.Mul(s.change)))
+	return residual, floats.ScaleTo(make([]float64, len(residual)), -1,
+		residual), elements(s.change.Mul(e.inputs).Mul(e.pull.Mul(s.change)))
 }
 
 // relative returns the largest |changeᵢⱼ|/√(pᵢᵢpⱼⱼ). The floor, a share of p's

@@ -14,7 +14,8 @@ func SampledGain(s lti.System) *mat.Dense {
 	// With u = v − direct·x, the cost has no term in both x and v.
 	var direct, spread mat.Dense
 	weight := lti.Product(s.D.T(), s.D)
-	if !s.Finite() || !linalg.Usable(direct.Solve(weight, lti.Product(s.D.T(), s.C))) || !linalg.Usable(spread.Solve(weight, s.B.T())) {
+	if !s.Finite() || !linalg.Usable(direct.Solve(weight, lti.Product(s.D.T(), s.C))) ||
+		!linalg.Usable(spread.Solve(weight, s.B.T())) {
 		return nil
 	}
 	rest := lti.Sum(s.C, -1, lti.Product(s.D, &direct))

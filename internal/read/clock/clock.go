@@ -210,7 +210,9 @@ func (c *Clock) startNumbers(v float64, text string, stored xlsx.Cell) error {
 		return fmt.Errorf(`the heading gives the time in %s, but the cells have a time format, whose numbers are days; `+
 			`set time_unit in the problem file's [log], to "d" if the format is right`, unitNames[c.unit])
 	case clocked:
-		c.notes = []string{"the time cells have a time format, but their numbers were read as " + unitNames[c.unit] + ", as time_unit says"}
+		c.notes = []string{
+			"the time cells have a time format, but their numbers were read as " + unitNames[c.unit] + ", as time_unit says",
+		}
 	case UnitOf(stored.Label) != 0:
 		c.Label(stored.Label, "its cells' format")
 	}

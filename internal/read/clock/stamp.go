@@ -129,7 +129,11 @@ func (p *stampParser) setSuffix(text string) bool {
 	}
 	hours, _ := digits(m[4])
 	minutes, _ := digits(m[5])
-	p.text, p.suffix = strings.Clone(text), suffix{offset: 3600*hours + 60*minutes, zoned: m[2]+m[3] != "", year: strings.Clone(m[6])}
+	p.text, p.suffix = strings.Clone(text), suffix{
+		offset: 3600*hours + 60*minutes,
+		zoned:  m[2]+m[3] != "",
+		year:   strings.Clone(m[6]),
+	}
 	if m[3] == "-" {
 		p.suffix.offset *= -1
 	}

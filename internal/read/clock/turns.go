@@ -58,7 +58,8 @@ func (d *dial) rollover(t float64) float64 {
 func (d *dial) summerTime(t, wall float64) float64 {
 	step := t - d.last
 	rest, slack := math.Abs(math.Abs(step)-hour), min(2*d.pace, hour/4)
-	if d.rows == 0 || rest > slack || math.Abs(math.Remainder(wall, hour)) > slack || math.Mod(wall+hour, 24*hour) > (lastChange+1)*hour+slack {
+	if d.rows == 0 || rest > slack || math.Abs(math.Remainder(wall, hour)) > slack ||
+		math.Mod(wall+hour, 24*hour) > (lastChange+1)*hour+slack {
 		return 0
 	}
 	d.summer -= math.Copysign(hour, step)

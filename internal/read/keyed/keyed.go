@@ -27,7 +27,9 @@ var (
 	// value matches a timestamp, a number with either decimal mark, or a word.
 	value = regexp.MustCompile(`^\s*("[^"]*"|[\d/.-]{6,10}[T ]\d\d?:[^\s,;|]*|[^\s,;|]*(?:,\d+[^\s,;|:=]*)?)`)
 	// unit matches what may stand between a value and the next name.
-	unit = regexp.MustCompile(`^ ?([^\w\s,;|>\[\]]\S{0,5}|[CFKVAWs]|[mu]s|m[VA]|rpm|RPM|k?Pa|hPa|m?bar|[cm]m|Hz|deg[CF]?)(?:$|[\s,;|])`)
+	unit = regexp.MustCompile(
+		`^ ?([^\w\s,;|>\[\]]\S{0,5}|[CFKVAWs]|[mu]s|m[VA]|rpm|RPM|k?Pa|hPa|m?bar|[cm]m|Hz|deg[CF]?)(?:$|[\s,;|])`,
+	)
 )
 
 // Arrow reports whether a line starts with a time and the arrow of Arduino's monitor.

@@ -58,7 +58,7 @@ func TestEachFaultFailsItsCheck(t *testing.T) {
 		{"sampled", func(l *loop) { l.Nominal = late(4.1) }},
 		{"integral", func(l *loop) { l.A[0][0] = 0.999 }},
 		{"windup", func(l *loop) { l.AntiWindup = nil }},
-		{"covered", func(l *loop) { l.Family.Coverage = unexcited }},
+		{"covered", func(l *loop) { l.Coverage = unexcited }},
 		{"noise", func(l *loop) { l.Noise = 0.99 }},
 		{"robust", func(l *loop) { l.Remote = []lti.Ported{late(4.1)} }},
 		{"robust", func(l *loop) { l.Extreme = []lti.Ported{late(-0.01)} }},

@@ -135,7 +135,11 @@ func reproduces(l Log) *verdict.Check {
 	if !l.FewMoves {
 		return nil
 	}
-	c := &verdict.Check{Name: "reproduces", Limit: 1, Advice: "let the plant settle, keep it from disturbances, and then " + l.NextTest()}
+	c := &verdict.Check{
+		Name:   "reproduces",
+		Limit:  1,
+		Advice: "let the plant settle, keep it from disturbances, and then " + l.NextTest(),
+	}
 	for _, fit := range l.Fits {
 		var logged, predicted, times []float64
 		for _, s := range fit.Stretches {
@@ -158,8 +162,12 @@ func reproduces(l Log) *verdict.Check {
 // Feedback is the check on a log that was taken under feedback.
 func Feedback(found feedback.Finding, controls []string) verdict.Check {
 	c := logged.Feedback(found, controls)
-	c.Advice = verdict.Either("if the setpoint moved, name its column in log.setpoints", fmt.Sprintf("if the loop was switched on from "+
-		"rest, do that and add initial = { %s = 0 } under [log], with the value before for 0", controls[found.Control]), c.Advice)
+	c.Advice = verdict.Either(
+		"if the setpoint moved, name its column in log.setpoints",
+		fmt.Sprintf("if the loop was switched on from "+
+			"rest, do that and add initial = { %s = 0 } under [log], with the value before for 0", controls[found.Control]),
+		c.Advice,
+	)
 	return c
 }
 
@@ -168,6 +176,10 @@ func signed(l Log) *verdict.Check {
 	if !l.Reversed {
 		return nil
 	}
-	return &verdict.Check{Name: "direction", Value: 1, Advice: "hold each step until the outputs have clearly settled, one control at a time",
-		Detail: "the log does not show which way an output goes in the end: a plain lag explains it, and so does an inverse response of the other sign"}
+	return &verdict.Check{
+		Name:   "direction",
+		Value:  1,
+		Advice: "hold each step until the outputs have clearly settled, one control at a time",
+		Detail: "the log does not show which way an output goes in the end: a plain lag explains it, and so does an inverse response of the other sign",
+	}
 }

@@ -48,7 +48,8 @@ func (l Log) NextTest() string {
 		settling += settlingLags * min(1/pair.Damping/pair.Frequency, l.Step*float64(len(u)))
 	}
 	if more := settling - l.Step*float64(held); loosest > openGain && more > 0 && path.Integrators == 0 && 10*held > len(u) {
-		return fmt.Sprintf("hold the step in %s for about %s more, until %s settles", path.Control, phrase.Duration(phrase.RoundUp(more)), path.Output)
+		return fmt.Sprintf("hold the step in %s for about %s more, until %s settles", path.Control,
+			phrase.Duration(phrase.RoundUp(more)), path.Output)
 	}
 	return fmt.Sprintf("step %s by %g and back, twice, and hold each step for %s",
 		path.Control, phrase.RoundUp(0.99*factor*l.Span[len(l.Fits)+j]), phrase.Duration(phrase.RoundUp(max(settling, 20*l.Step))))

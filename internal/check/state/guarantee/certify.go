@@ -155,7 +155,12 @@ func warnOfSpread(r *solution.Result, s *solution.Spread) {
 }
 
 // compareLinear returns nil if the linear controller has no set worth the name.
-func (j *Judge) compareLinear(ctx context.Context, g *game.Game, set dissipation.Set, reference riccati.Solution) *solution.LinearSet {
+func (j *Judge) compareLinear(
+	ctx context.Context,
+	g *game.Game,
+	set dissipation.Set,
+	reference riccati.Solution,
+) *solution.LinearSet {
 	p := reference.P()
 	linear := j.Loop(g.LinearController(p, reference.Gain()), p).Search(ctx, j.Domain, dissipation.Thorough)
 	if linear.Level == 0 || set.LogVolume-linear.LogVolume > float64(g.Nx)*math.Log(collapsed) {

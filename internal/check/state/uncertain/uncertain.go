@@ -109,7 +109,16 @@ func (t *trial) figure(values []float64) float64 {
 			k = closedloop.Import(e.Matrices).Between(nil, l.Gain)
 			measured = slices.DeleteFunc(measured, func(i int) bool { return !slices.Contains(e.Measured, states[i]) })
 		}
-		s := dissipation.Sampled{A: l.A, B: l.B, K: l.K, C: lti.Selection(measured, len(states)), Q: l.Q, R: l.R, Controller: k, Period: t.Loop.Period}
+		s := dissipation.Sampled{
+			A:          l.A,
+			B:          l.B,
+			K:          l.K,
+			C:          lti.Selection(measured, len(states)),
+			Q:          l.Q,
+			R:          l.R,
+			Controller: k,
+			Period:     t.Loop.Period,
+		}
 		growth, level = closedloop.Loop{Plant: lti.Hold(s.A, s.B, s.C, s.Period, 0), Controller: k, Period: s.Period}.Growth(), s.Norm
 	}
 	switch {

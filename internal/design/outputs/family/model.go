@@ -1,6 +1,7 @@
 package family
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"math/cmplx"
@@ -99,7 +100,9 @@ func (f *Family) DescribeFit(outputs, controls []string, e *process.Estimate) *M
 		for at, radius := range radii {
 			c.Doubt = append(c.Doubt, linalg.Bounded(linalg.Ratio(radius, c.Gain[at])))
 		}
-		m.Paths[k].Unclear = slices.Min(c.Doubt) > unclearDoubt
+		// A profile reaches far to one side, so there the ranges say whether the gain could be zero.
+		gain := cmp.Or(m.Paths[k].Ranges, &process.Ranges{}).Gain
+		m.Paths[k].Unclear = slices.Min(c.Doubt) > unclearDoubt && (!e.FewMoves || gain[0]*gain[1] <= 0)
 	}
 	return m
 }
@@ -116,8 +119,8 @@ func Saved(m *Model, outputs, controls []string, period float64) (*Family, error
 		units = append(units, m.Scales[name])
 	}
 	ratio, stray := period/m.Period, func(p lti.Port) bool { return p.Input < 0 || p.Delay < 0 }
-	if len(m.A)*len(m.Inputs) == 0 || matrices.Validate(len(m.Inputs), len(outputs)) != nil || slices.ContainsFunc(plant.Ports, stray) ||
-		!(slices.Min(units) > 0) || !(ratio > 1e-6 && ratio < 1e6) {
+	whole := len(m.A)*len(m.Inputs) > 0 && matrices.Validate(len(m.Inputs), len(outputs)) == nil
+	if !whole || slices.ContainsFunc(plant.Ports, stray) || !(slices.Min(units) > 0 && ratio > 1e-6 && ratio < 1e6) {
 		return nil, errors.New("output_feedback.model: its matrices, inputs, scales and period do not agree")
 	}
 	plant.Core = closedloop.Import(matrices)

@@ -147,7 +147,8 @@ func (t *Task) descend(ctx context.Context, from Candidate, l Limits, iterations
 		Status: func() (optimize.Status, error) { return optimize.NotTerminated, ctx.Err() },
 	}
 	// The only error is the context's, which the caller looks at.
-	_, _ = optimize.Minimize(simplex, best.X, &optimize.Settings{FuncEvaluations: 4 * iterations}, &optimize.NelderMead{SimplexSize: -0.7})
+	_, _ = optimize.Minimize(simplex, best.X, &optimize.Settings{FuncEvaluations: 4 * iterations},
+		&optimize.NelderMead{SimplexSize: -0.7})
 	return best
 }
 
@@ -191,7 +192,12 @@ func (t *Task) tightest(bounds []float64) (rows, places []int) {
 
 // Least returns about the least value, up to most, whose limits can be met, with the candidate that
 // meets them. It starts from one that failed at a value, and returns zero if there is none.
-func (t *Task) Least(ctx context.Context, c Candidate, failed, most float64, limits func(float64) Limits) (least float64, best Candidate) {
+func (t *Task) Least(
+	ctx context.Context,
+	c Candidate,
+	failed, most float64,
+	limits func(float64) Limits,
+) (least float64, best Candidate) {
 	for factor := 1.02; ctx.Err() == nil && failed < most && !(least > 0 && least < 1.04*failed); factor *= factor {
 		value := math.Sqrt(least * failed)
 		if least == 0 {

@@ -93,7 +93,13 @@ type search struct {
 // Design returns the program with the least error after its moves, of those that do not overshoot. If there can be no
 // copy, it is the job's own. The figures are nil if the moves are too long to follow.
 func (j Job) Design(ctx context.Context) (*sampled.Program, *Figures) {
-	s := &search{Job: j, ctx: ctx, units: slices.Clone(j.Inputs), settling: max(j.Steps.LoadSettling/j.Period, 5), unaided: map[int]float64{}}
+	s := &search{
+		Job:      j,
+		ctx:      ctx,
+		units:    slices.Clone(j.Inputs),
+		settling: max(j.Steps.LoadSettling/j.Period, 5),
+		unaided:  map[int]float64{},
+	}
 	plant := j.Nominal
 	if j.Feedforward != nil {
 		s.units = append(s.units, slices.Repeat([]float64{1}, len(j.Feedforward))...)

@@ -32,7 +32,13 @@ func (s *search) usualTrials(plant lti.Ported) (trials []Trial) {
 		up, down := s.reach(i, from, 1), s.reach(i, from, -1)
 		moves := []Move{{i, 1, from}}
 		if !math.IsInf(up+down, 1) {
-			moves = []Move{{i, phrase.RoundUp(0.3 * up), from}, {i, 0.03 * up, from}, {i, -0.3 * down, from}, {i, 0.75 * up, from}, {i, -0.75 * down, from}}
+			moves = []Move{
+				{i, phrase.RoundUp(0.3 * up), from},
+				{i, 0.03 * up, from},
+				{i, -0.3 * down, from},
+				{i, 0.75 * up, from},
+				{i, -0.75 * down, from},
+			}
 		}
 		if len(moves) > 1 && len(from) == 1 && lti.Growth(plant.Core.Poles())*leakSettlings*s.settling < -1 {
 			// From near a limit, as from cold, there is little left to brake with.

@@ -54,7 +54,10 @@ func SolveRiccati(ctx context.Context, p riccati.Problem, start *mat.Dense, s Se
 	if equation == nil || start == nil {
 		return nil, Course{Failure: "the iteration did not converge: it has no start"}, nil
 	}
-	steps := &Lyapunov{Point: equation.At(start), Weights: func(p mat.Matrix) []float64 { return mat.DenseCopyOf(p).RawMatrix().Data }}
+	steps := &Lyapunov{
+		Point:   equation.At(start),
+		Weights: func(p mat.Matrix) []float64 { return mat.DenseCopyOf(p).RawMatrix().Data },
+	}
 	t, err := Run(ctx, steps, s)
 	if err != nil || t.Failure != "" {
 		return nil, t, err

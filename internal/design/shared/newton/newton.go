@@ -42,7 +42,8 @@ type Settings struct {
 
 // Complete fills in the defaults, and returns a *FieldError if a field is invalid.
 func Complete(alpha float64, tolerance *float64, iterations *int) error {
-	err := verdict.Within(verdict.Bound{Field: "Alpha", Value: alpha, Most: 1}, verdict.Bound{Field: "Tolerance", Value: *tolerance, Most: 1e-3},
+	err := verdict.Within(verdict.Bound{Field: "Alpha", Value: alpha, Most: 1},
+		verdict.Bound{Field: "Tolerance", Value: *tolerance, Most: 1e-3},
 		verdict.Bound{Field: "MaxIterations", Value: float64(*iterations), Most: IterationLimit})
 	*tolerance, *iterations = cmp.Or(*tolerance, 1e-7), cmp.Or(*iterations, int(min(5000, math.Ceil(100/cmp.Or(alpha, 1)))))
 	return err

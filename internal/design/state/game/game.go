@@ -53,7 +53,8 @@ func New(p Problem) (*Game, error) {
 		return nil, verdict.Invalid("Gamma", "is missing; give a positive level, or search for the least one")
 	}
 	if g.Nw > 0 && !(p.Gamma >= riccati.MinGamma && p.Gamma <= riccati.MaxGamma) {
-		return nil, verdict.Invalid("Gamma", "must be a positive number from %g to %g, not %g", riccati.MinGamma, riccati.MaxGamma, p.Gamma)
+		return nil, verdict.Invalid("Gamma", "must be a positive number from %g to %g, not %g", riccati.MinGamma, riccati.MaxGamma,
+			p.Gamma)
 	}
 	for _, part := range []struct {
 		field string

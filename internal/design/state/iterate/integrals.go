@@ -45,8 +45,8 @@ func NewIntegrals(g *game.Game) (*Integrals, error) {
 		in.addPlayer(g.Disturbance, g.Nu, g.Nw)
 	}
 	if in.Width() > MaxIntegrals {
-		return nil, verdict.Invalid("Actor", "the bases need more than the limit of %d integrals per interval; use lower degrees or list the terms",
-			MaxIntegrals)
+		return nil, verdict.Invalid("Actor",
+			"the bases need more than the limit of %d integrals per interval; use lower degrees or list the terms", MaxIntegrals)
 	}
 	return in, nil
 }

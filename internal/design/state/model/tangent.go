@@ -44,9 +44,9 @@ func (m *Model) setTangent(g *game.Game) error {
 	}
 	for i, v := range atOrigin {
 		if math.Abs(v) > restTolerance*largest[i] {
-			return verdict.Invalid("Plant", "the origin is not an equilibrium: the rate of %s there is %.4g; write the model in deviations from its operating point",
-				g.States[i],
-				v)
+			return verdict.Invalid("Plant",
+				"the origin is not an equilibrium: the rate of %s there is %.4g; write the model in deviations from its operating point",
+				g.States[i], v)
 		}
 	}
 	m.Kink = findKink(g, e, scale, largest)

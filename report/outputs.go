@@ -22,6 +22,9 @@ func outputSections(ctx context.Context, r *result.File, model *problem.File) (b
 	if m != nil && m.Fits != nil {
 		builders = append(builders, func() (section, error) { return freeRuns(p, m.Fits) })
 	}
+	if r.Shaping.Schedule != nil {
+		builders = append(builders, func() (section, error) { return alongTheRange(p, r.Shaping.Schedule.Points) })
+	}
 	if m != nil {
 		builders = append(builders, func() (section, error) { return frequencyResponse(p, m) })
 	}

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"alphapi/internal/deliver/stepsim"
+	"alphapi/internal/dev/processes"
 	"alphapi/internal/dev/testkit"
 	"alphapi/result"
 )
@@ -131,4 +132,27 @@ func TestExportStatusesAndNames(t *testing.T) {
 	edit(t, "r.json", "refused.json", `"status": "accepted"`, `"status": "rejected"`)
 	run(t, statusNoSolution, "export refused.json -o oven.m")
 	testkit.WantText(t, testkit.ReadFile("oven.m"), "classdef oven < handle")
+}
+
+func TestACurvedPlantFromItsLogToASimulation(t *testing.T) {
+	t.Chdir(t.TempDir())
+	tank, log := processes.Curves[4], "t,y,u\n"
+	for _, s := range tank.Record(1, 1500) {
+		log += fmt.Sprintf("%g,%.5g,%.5g\n", s.T, s.X[0], s.U[0])
+	}
+	testkit.WriteFile(t, "log.csv", log)
+	testkit.WriteFile(t, "p.toml", "outputs = ['y']\ncontrols = ['u']\nlimits.u = [0, 100]\nloop.structure = 'pi'\nsimulation.setpoint = 30")
+	summary, _ := run(t, statusOK, "learn p.toml log.csv -o r.json")
+	testkit.WantText(t, summary, "Curved plant", "checked from u = ", "At u = ")
+	page, _ := run(t, statusOK, "report r.json")
+	header, _ := run(t, statusOK, "export r.json")
+	testkit.WantText(t, page+header, "Along the range", "loop_bias(")
+
+	// The run must end where the true tank would need that control.
+	text, _ := run(t, statusOK, "simulate p.toml --result r.json --duration 600")
+	rows := strings.Fields(text)
+	last := strings.Split(rows[len(rows)-1], ",")
+	y, u := testkit.Must(strconv.ParseFloat(last[1], 64)), testkit.Must(strconv.ParseFloat(last[2], 64))
+	start := testkit.Must(result.Load("r.json")).OperatingPoint["y"]
+	testkit.WantClose(t, "level, and that of the control", []float64{y, tank.Rest(u)}, []float64{start + 30, y}, 0.05)
 }

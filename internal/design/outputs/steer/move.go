@@ -45,6 +45,8 @@ type Move struct {
 type Outcome struct {
 	// Overshoot is a share of a setpoint's move. Settling is in periods.
 	Overshoot, Settling float64
+	// Inverse is set if the output first went clearly the wrong way.
+	Inverse bool
 	// Error sums the absolute errors, each in its output's unit, for a move of one such unit. It is infinite if the outputs run away.
 	Error float64
 	// Signals has the outputs and then the controls in each period, as deviations, if they were asked for.
@@ -104,7 +106,7 @@ func (m Move) Run(plant Plant, update Update, units []float64, disturbances, lea
 		if m.Signal >= p {
 			size = max(size, sum)
 		} else if passed := (y[m.Signal] - goals[m.Signal]) / m.Size; math.Abs(passed) > band {
-			o.Overshoot, o.Settling = max(o.Overshoot, passed), float64(k+1)
+			o.Overshoot, o.Settling, o.Inverse = max(o.Overshoot, passed), float64(k+1), o.Inverse || passed < -1-band
 		} else {
 			o.Overshoot = max(o.Overshoot, passed)
 		}

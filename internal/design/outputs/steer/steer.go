@@ -27,6 +27,8 @@ const (
 	quickest = 1.0
 	// leakSettlings is the time constant of a leak, in the loop's settling times.
 	leakSettlings = 30
+	// worthHaste is what a deeper dip must save in the sum of the moves' logarithmic errors.
+	worthHaste = 0.1
 	// shortestRamp is the fewest periods in which an error at the start is taken up.
 	shortestRamp = 50
 )
@@ -119,20 +121,30 @@ func (j Job) Design(ctx context.Context) (*sampled.Program, *Figures) {
 	}
 	best := s.Program
 	if s.model != nil {
-		best = s.choose()
+		var cost float64
+		best, cost = s.choose(0)
+		// The least squares take an inverse response at its own pace. A deeper, shorter dip has less summed error.
+		if len(s.Outputs) == 1 && s.run(best, s.Trials[0], math.Inf(1), false).Inverse {
+			for _, share := range []float64{0.5, 1} {
+				if p, hasty := s.choose(share * s.Loop.Bandwidth * s.Period); hasty < cost-worthHaste {
+					best, cost = p, hasty
+				}
+			}
+		}
 	}
 	return best, s.measure(best)
 }
 
-// choose tries efforts from the least that is allowed upwards, each with the least lead that does not overshoot.
-func (s *search) choose() *sampled.Program {
+// choose tries efforts from the least that is allowed upwards, each with the least lead that does not overshoot. The
+// cost is as for try.
+func (s *search) choose(haste float64) (_ *sampled.Program, cost float64) {
 	best, least, mildest := s.Program, math.Inf(1), math.Inf(1)
 	bandwidth := max(s.Loop.Bandwidth*s.Period, 1/s.settling)
 	for angle, worse := min(16*bandwidth, quickest), 0; angle > bandwidth/50 && worse < 2 && s.ctx.Err() == nil; angle /= 2 {
 		effort := s.gain(angle)
 		failed, passed, lowest := 0.0, 0.0, math.Inf(1)
 		for lead := 0.25 / angle; lead < 8*s.settling && !(passed > 0 && (failed == 0 || passed < 1.2*failed)); {
-			p := s.steered(lead, effort)
+			p := s.steered(lead, effort, haste)
 			if p == nil {
 				break
 			}
@@ -153,7 +165,7 @@ func (s *search) choose() *sampled.Program {
 			worse += len(s.Outputs)
 		}
 	}
-	return best
+	return best, least
 }
 
 // gain returns the model's in its weakest direction, about, at an angle.
@@ -166,8 +178,8 @@ func (s *search) gain(angle float64) float64 {
 }
 
 // steered returns the program for a lead and an effort, or nil if there is none or its gain is too high.
-func (s *search) steered(lead, effort float64) *sampled.Program {
-	f, goal := s.model.steering(lead, effort)
+func (s *search) steered(lead, effort, haste float64) *sampled.Program {
+	f, goal := s.model.steering(lead, effort, haste)
 	if f == nil {
 		return nil
 	}

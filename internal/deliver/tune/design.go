@@ -184,7 +184,7 @@ func (d *designer) attempt(ctx context.Context, structure shape.Structure, c sha
 		}
 		// A narrow miss of the peak, between the search's frequencies, needs only as narrow a retreat.
 		if last := a.Checks[len(a.Checks)-1]; last.Name == "peak" && last.Value < nearPeak*last.Limit && trimmed < trims {
-			limits.Peak, trimmed = min(limits.Peak, c.Peak*spare)*last.Limit/last.Value, trimmed+1
+			limits.Peak, trimmed = min(limits.Peak, c.Peak*math.Sqrt(spare))*last.Limit/last.Value, trimmed+1
 			c = d.task.Resume(ctx, c.Point, limits)
 			continue
 		}

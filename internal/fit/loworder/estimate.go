@@ -55,7 +55,9 @@ func Fit(ctx context.Context, l *record.Log, controls int) *process.Estimate {
 }
 
 func fit(ctx context.Context, l *record.Log, controls int, plain bool) *process.Estimate {
-	r, fits := searchAll(ctx, l, (l.Rows+usualRows-1)/usualRows, plain)
+	// A block must hold a whole reading, and be of odd length.
+	least := min(renewal(l)|1, l.Rows/(2*shortestRun))
+	r, fits := searchAll(ctx, l, max(least, (l.Rows+usualRows-1)/usualRows), plain)
 	if fits == nil {
 		return nil
 	}
@@ -66,7 +68,7 @@ func fit(ctx context.Context, l *record.Log, controls int, plain bool) *process.
 			stride = min(stride, float64(r.Stride)/p.Crossover()/rowsPerRadian)
 		}
 	}
-	if finer := max(int(stride), (l.Rows+mostRows-1)/mostRows); 2*finer < r.Stride {
+	if finer := max(int(stride), least, (l.Rows+mostRows-1)/mostRows); 2*finer < r.Stride {
 		r, fits = searchAll(ctx, l, finer, plain)
 	}
 	for i, models := range fits {
@@ -184,6 +186,7 @@ func (r *Rows) addErrors(e *process.Estimate, best []Model, controls int) {
 		e.Effects[j] = make(lagged.Data, len(r.Runs))
 	}
 	var balances [][]float64
+	readings := max(1, float64(r.Stride)/float64(max(1, renewal(r.Log))))
 	// The tests of the errors must not find fault with what is below the floor.
 	blur := rand.New(rand.NewPCG(1, 1))
 	for i, m := range best {
@@ -201,7 +204,7 @@ func (r *Rows) addErrors(e *process.Estimate, best []Model, controls int) {
 				effect[k] = append(effect[k], starts[k].remove(f.noise.Whiten(driven)))
 			}
 		}
-		noise := max(math.Sqrt(sum/float64(f.count))*f.noise.Sensor(), r.Floor[i]*math.Sqrt2) * math.Sqrt(float64(r.Stride))
+		noise := max(math.Sqrt(sum/float64(f.count))*f.noise.Sensor(), r.Floor[i]*math.Sqrt2) * math.Sqrt(readings)
 		fit := process.Fit{Noise: linalg.Bounded(noise * r.Deviation[i])}
 		for _, p := range m.Paths[:controls] {
 			fit.Order = max(fit.Order, p.Order())
@@ -209,7 +212,7 @@ func (r *Rows) addErrors(e *process.Estimate, best []Model, controls int) {
 		var balance []float64
 		fit.Prediction, balance = f.freeRuns(m)
 		missed := fit.Error * r.Deviation[i]
-		e.Missed = append(e.Missed, math.Sqrt(max(0, missed*missed-fit.Noise*fit.Noise/float64(r.Stride))))
+		e.Missed = append(e.Missed, math.Sqrt(max(0, missed*missed-fit.Noise*fit.Noise/readings)))
 		e.Fits, balances = append(e.Fits, fit), append(balances, balance)
 	}
 	for k, run := range r.Runs {

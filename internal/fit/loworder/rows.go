@@ -155,3 +155,22 @@ func (r *Rows) stepsAtOnce() bool {
 		return slices.ContainsFunc(run[r.States:], func(u []float64) bool { return floats.Min(u[firstRows:]) < floats.Max(u[firstRows:]) })
 	})
 }
+
+// renewal returns the rows for which the outputs' readings last, if a sensor is slower than the log. Rounding repeats
+// readings too, but then noise leaves many that last for one row.
+func renewal(l *record.Log) (rows int) {
+	for i := range l.States {
+		var lasts []int
+		for _, run := range l.Series([]int{i}) {
+			for k, from := 1, 0; k < len(run[0]); k++ {
+				if run[0][k] != run[0][from] {
+					lasts, from = append(lasts, k-from), k
+				}
+			}
+		}
+		if slices.Sort(lasts); len(lasts) > shortestRun {
+			rows = max(rows, lasts[len(lasts)/10])
+		}
+	}
+	return rows
+}

@@ -10,7 +10,7 @@ NAME := alphapi-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 LINT := bin/lint-$(LINT_VERSION)/golangci-lint
 APIDIFF := bin/apidiff-$(APIDIFF_VERSION)/apidiff
 
-.PHONY: build install dist test lint check-api check-install fuzz bench study clean
+.PHONY: build install dist test campaigns lint check-api check-install fuzz bench study clean
 
 build:
 	go build $(FLAGS) -o bin/ ./cmd/alphapi
@@ -29,6 +29,9 @@ dist:
 
 test:
 	go test ./...
+
+campaigns:
+	CAMPAIGNS=1 go test ./...
 
 $(LINT):
 	GOBIN="$(CURDIR)/$(dir $(LINT))" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
@@ -60,7 +63,7 @@ fuzz:
 bench:
 	go test -p 1 ./cmd/alphapi ./internal/cli ./solver -run '^$$' -bench . -benchtime 10x
 
-study:
+study: campaigns
 	go run ./internal/dev/study
 
 clean:

@@ -14,6 +14,7 @@ import (
 
 // This is a slice of the everyday study: each habit on another rig.
 func TestEverydayHabits(t *testing.T) {
+	testkit.Campaign(t)
 	for h, habit := range processes.Habits {
 		rig := processes.Rigs[(5*h+10)%len(processes.Rigs)]
 		t.Run(habit.Name, func(t *testing.T) {
@@ -39,7 +40,8 @@ func TestALoopThatIsSwitchedOnNeedsItsInitialValue(t *testing.T) {
 }
 
 func TestABumpThatIsCutShortSaysHowLongToWait(t *testing.T) {
-	o := testkit.Must(processes.Rigs[5].Test(t.Context(), processes.Habit{Length: 1, Control: processes.Habits[0].Control}, 1))
+	run, _ := processes.Rigs[5].Record(processes.Habit{Length: 1, Control: processes.Habits[0].Control}, 1)
+	o := learn(t, processes.Rigs[5].Process, &loopshape.Settings{Structure: loopshape.PIStructure}, run)
 	wantSound(t, o, 1.7)
 	testkit.WantText(t, o.NextTest, "hold the step in u1 for about ", " min more")
 }
@@ -66,4 +68,10 @@ func TestASetpointThatBarelyMovesIsNoTest(t *testing.T) {
 		return []float64{load + setpoint - y[0]}
 	})
 	wantRefusal(t, learn(t, lag, &loopshape.Settings{Setpoints: []string{"y1"}}, run).Result, "feedback", "pure feedback")
+}
+
+func TestALoopTooSlowToUseIsRefused(t *testing.T) {
+	rig := processes.Rigs[1]
+	run, _ := rig.Record(processes.Habit{Length: 1.25, Control: processes.Habits[0].Control}, 9)
+	wantRefusal(t, learn(t, rig.Process, &loopshape.Settings{Structure: loopshape.PIStructure}, run).Result, "useful", "to settle", "u1")
 }

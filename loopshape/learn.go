@@ -90,6 +90,9 @@ func fromEstimate(p Problem, s Settings, e *process.Estimate, start Result) tune
 		d.Family.WeighByNoise(e)
 		d.Defaulted, d.Lenient = true, e.FewMoves
 	}
+	if e.FewMoves && s.NoiseGain == 0 {
+		d.Slowest = usefulLogs * e.Step * float64(e.Rows)
+	}
 	for i, fit := range e.Fits {
 		if fit.Error > poorPrediction {
 			r.Warnings = append(

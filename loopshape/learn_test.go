@@ -136,6 +136,7 @@ func TestLogsThatShowNoPlant(t *testing.T) {
 // These rigs were logged under feedback from a velocity that is not among the outputs, with no
 // test signal or a weak one. A model fits well, and has the wrong sign.
 func TestFeedbackThroughAnotherSensor(t *testing.T) {
+	testkit.Campaign(t)
 	for _, seed := range []uint64{30, 38, 62, 70, 278, 454, 1278, 5966, 18966} {
 		run := campaign.NewRig(seed, campaign.PureFeedback).Run
 		for k := range run {
@@ -199,6 +200,7 @@ func TestOneSineIsNoTest(t *testing.T) {
 
 // A long log is averaged in blocks, which must not shift the output against the control.
 func TestMoreRowsKeepTheDeadTime(t *testing.T) {
+	testkit.Campaign(t)
 	heater := single("0.7*exp(-10*s)/((140*s+1)*(20*s+1))", 2)
 	run := heater.Record(processes.Recording{Seed: 1, Rows: 30_000, Noise: 0.01})
 	for k := range run {

@@ -88,14 +88,19 @@ func TestAPIIsAsGoodForADeadTimeAlone(t *testing.T) {
 
 // With a pole at p and a dead time d, no controller has a peak below exp(pd).
 func TestTheLeastPeakOfAnUnstablePlant(t *testing.T) {
-	for transfer, bound := range map[string]float64{"exp(-0.5*s)/(s-1)": math.Exp(0.5), "exp(-1.5*s)/(s-1)": math.Exp(1.5)} {
-		p := single(transfer, 0.1)
-		r := solve(t, p, loopshape.Settings{}).Result
-		wantRefusal(t, r, "peak", "set loop.peak =")
-		if r.LeastPeak < bound || r.LeastPeak > 1.7*bound {
-			t.Errorf("the least peak is %g, against a bound of %.3g", r.LeastPeak, bound)
-		}
-		wantSound(t, solve(t, p, loopshape.Settings{Peak: r.LeastPeak}), r.LeastPeak)
+	for _, delay := range []float64{0.5, 1.5} {
+		t.Run(fmt.Sprint(delay), func(t *testing.T) {
+			if delay > 1 {
+				testkit.Campaign(t)
+			}
+			p, bound := single(fmt.Sprintf("exp(-%g*s)/(s-1)", delay), 0.1), math.Exp(delay)
+			r := solve(t, p, loopshape.Settings{}).Result
+			wantRefusal(t, r, "peak", "set loop.peak =")
+			if r.LeastPeak < bound || r.LeastPeak > 1.7*bound {
+				t.Errorf("the least peak is %g, against a bound of %.3g", r.LeastPeak, bound)
+			}
+			wantSound(t, solve(t, p, loopshape.Settings{Peak: r.LeastPeak}), r.LeastPeak)
+		})
 	}
 }
 
@@ -189,6 +194,7 @@ func TestStopsWithItsContext(t *testing.T) {
 // Any stable process can be held within any usual peak. A design takes too long for
 // rapid.Check's hundred, so this draws a few.
 func TestRandomProcesses(t *testing.T) {
+	testkit.Campaign(t)
 	process := rapid.Custom(func(r *rapid.T) processes.Process {
 		gain := math.Pow(-10, float64(rapid.IntRange(-6, 6).Draw(r, "power")))
 		lead, slow := rapid.Float64Range(-3, 3).Draw(r, "lead"), rapid.Float64Range(1, 30).Draw(r, "lag")

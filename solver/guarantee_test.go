@@ -81,6 +81,7 @@ func TestHardLinearProblems(t *testing.T) {
 }
 
 func TestHardNonlinearProblems(t *testing.T) {
+	testkit.Campaign(t)
 	for _, name := range []string{"double-well", "escapes", "wide-pendulum"} {
 		for _, method := range Methods[1:] {
 			f, r := solveHard(t, name, func(f *problem.File) { f.Settings.Method = method })

@@ -16,6 +16,7 @@ import (
 
 // A fast motor takes a few long steps, with a ripple that no model predicts.
 func TestStaircases(t *testing.T) {
+	testkit.Campaign(t)
 	for seed := range uint64(21) {
 		g, rng := Scalar(-60, 1), rand.New(rand.NewPCG(seed, 1))
 		g.B, g.Q = mat.NewDense(1, 1, []float64{1200}), Diagonal(0.0025)

@@ -104,6 +104,7 @@ func TestGuaranteeFromALogStaysWithinIt(t *testing.T) {
 }
 
 func TestSpreadCoversTheTrueLevel(t *testing.T) {
+	testkit.Campaign(t)
 	const trials = 40
 	covered := 0
 	for seed := range uint64(trials) {

@@ -118,6 +118,7 @@ func TestDesignLimits(t *testing.T) {
 }
 
 func TestResultLimits(t *testing.T) {
+	testkit.Campaign(t)
 	t.Chdir(t.TempDir())
 	testkit.WriteFile(t, "r.json", "?")
 	for size, want := range map[int64]string{result.MaxSize: "not valid JSON", result.MaxSize + 1: "limit of 256 MiB"} {

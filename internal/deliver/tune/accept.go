@@ -9,6 +9,8 @@ import (
 	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/design/outputs/steer"
 	"alphapi/internal/design/shared/closedloop"
+	"alphapi/internal/kernel/phrase"
+	"alphapi/internal/verdict"
 	"alphapi/sampled"
 )
 
@@ -62,4 +64,17 @@ func (d *designer) steer(ctx context.Context) {
 	if r.Program.Copy == nil && path.Feedforward != nil && !path.Omit {
 		r.Warnings = append(r.Warnings, "feedforward is left out, as no copy of this model can be steered within the loop's period")
 	}
+}
+
+// useful refuses a loop that passed only by being too slow to be of any use.
+func (d *designer) useful(a attempt) bool {
+	if d.Slowest == 0 {
+		return true
+	}
+	steps := closedloop.Measure(a.Nominal)
+	if steps == nil || steps.LoadSettling <= d.Slowest {
+		return true
+	}
+	return Conclude(&d.Result, verdict.Check{Name: "useful", Value: steps.LoadSettling, Limit: d.Slowest, Advice: d.Result.NextTest,
+		Detail: "the log leaves so much open that a loop which suits it all would take " + phrase.Duration(steps.LoadSettling) + " to settle"})
 }

@@ -55,6 +55,8 @@ type Job struct {
 	// Defaulted is set if the limit on the noise gain is not the user's, and Lenient if it may then give way.
 	Defaulted, Lenient bool
 	Structure          Structure
+	// Slowest is the longest settling time of a useful loop, in seconds, or zero for any.
+	Slowest float64
 	// Current is the present tuning of a single loop, or nil.
 	Current *pid.Tuning
 	// Path has the disturbances that are read, and any trials of its own.
@@ -104,7 +106,7 @@ func (d *designer) stage(name string) {
 // Run returns the verdict. The only error is the context's.
 func (j Job) Run(ctx context.Context) (*Result, error) {
 	d := &designer{Job: j}
-	if a := d.design(ctx); a.Passed() {
+	if a := d.design(ctx); a.Passed() && d.useful(a) {
 		d.accept(ctx, a)
 	}
 	if err := ctx.Err(); err != nil {

@@ -68,6 +68,7 @@ func TestThePresentTuning(t *testing.T) {
 }
 
 func TestRandomMembersOfABoxKeepThePeak(t *testing.T) {
+	testkit.Campaign(t)
 	for _, u := range []processes.Uncertain{processes.Uncertains[1], processes.Uncertains[2]} {
 		r := testkit.Must(u.Solve(t.Context()))
 		if r.Status != loopshape.Accepted {

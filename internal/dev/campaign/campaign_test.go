@@ -23,6 +23,7 @@ func TestReferenceMatchesScalarClosedForm(t *testing.T) {
 }
 
 func TestQuickCampaign(t *testing.T) {
+	testkit.Campaign(t)
 	for _, method := range []solver.Method{solver.OffPolicy, solver.ModelBased, solver.OnPolicy} {
 		t.Run(string(method), func(t *testing.T) {
 			t.Parallel()

@@ -22,6 +22,7 @@ func TestPreciseReferenceMatchesTheOther(t *testing.T) {
 }
 
 func TestQuickConditioningCampaign(t *testing.T) {
+	testkit.Campaign(t)
 	for _, family := range Families {
 		t.Run(string(family), func(t *testing.T) {
 			t.Parallel()
@@ -33,6 +34,7 @@ func TestQuickConditioningCampaign(t *testing.T) {
 }
 
 func TestQuickNoiseCampaign(t *testing.T) {
+	testkit.Campaign(t)
 	for _, sensor := range []Sensor{White, Quantised, ClosedLoop} {
 		t.Run(string(sensor), func(t *testing.T) {
 			t.Parallel()
@@ -52,6 +54,7 @@ func TestQuickNoiseCampaign(t *testing.T) {
 }
 
 func TestQuickNonlinearCampaign(t *testing.T) {
+	testkit.Campaign(t)
 	t.Parallel()
 	var ratios []float64
 	for k, plant := range Plants {
@@ -81,6 +84,7 @@ func TestSimulationBreaksAnInflatedGuarantee(t *testing.T) {
 }
 
 func TestQuickMisleadingCampaign(t *testing.T) {
+	testkit.Campaign(t)
 	t.Parallel()
 	for trait, tally := range testkit.Must(RunMisleading(t.Context(), 0, 48)) {
 		if len(tally.Unstable) > 0 || (trait.Sound() && tally.Accepted < tally.Logs) {

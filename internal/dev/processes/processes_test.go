@@ -22,6 +22,7 @@ func TestYardstick(t *testing.T) {
 
 // This is a slice of the outputs study.
 func TestBeatsTunedControllers(t *testing.T) {
+	testkit.Campaign(t)
 	names := []string{"two lags, delay", "inverse response", "integrator, delay", "oscillating, lag", "unstable, delay", "four tanks"}
 	var overPID, overPI []float64
 	for k, p := range All {

@@ -78,3 +78,10 @@ func WantClose(t *testing.T, name string, got, want []float64, tolerance float64
 		t.Errorf("%s = %v, want %v to %g", name, got, want, tolerance)
 	}
 }
+
+// Campaign skips a test that runs many designs or a very hard one, unless CAMPAIGNS is set, as "make campaigns" does.
+func Campaign(t *testing.T) {
+	if os.Getenv("CAMPAIGNS") == "" {
+		t.Skip("a campaign; make campaigns runs it")
+	}
+}

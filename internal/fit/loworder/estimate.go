@@ -152,13 +152,25 @@ func (r *Rows) estimate(fits [][]Model, controls int) *process.Estimate {
 			e.Remote = append(e.Remote, sampler)
 		}
 	}
-	sharp := r.Plant(best, 0, controls)
+	sharp, blurred := r.Plant(best, 0, controls), renewal(r.Log) > 1
 	for _, row := range sharp.Transfer {
 		for j, t := range row {
-			row[j] = t.Sharpened(r.Log.Step)
+			row[j] = t.Sharpened(r.Step, blurred)
 		}
 	}
 	e.Plausible = append(e.Plausible, sharp.Sample)
+	if blurred {
+		// The controller may read the sensor just as it is renewed, and so see none of its holding.
+		prompt := &process.Plant{}
+		for _, row := range sharp.Transfer {
+			row = slices.Clone(row)
+			for j := range row {
+				row[j].Delay = max(0, row[j].Delay-r.Log.Step*float64(renewal(r.Log)-1)/2)
+			}
+			prompt.Transfer = append(prompt.Transfer, row)
+		}
+		e.Plausible = append(e.Plausible, prompt.Sample)
+	}
 	e.Doubt = func(angles []float64) [][]float64 { return r.doubt(fits, angles, controls) }
 	r.addErrors(e, best, controls)
 	return e

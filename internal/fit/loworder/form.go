@@ -49,8 +49,8 @@ type Path struct {
 	Span, Gain, Delay, Rate, Lag, Speed, Damping, Lead float64
 	// side is −1 if the zero must stay an inverse response.
 	side int
-	// slowest is the least Rate.
-	slowest float64
+	// slowest is the least Rate, and lightest the least Damping.
+	slowest, lightest float64
 }
 
 // number is one that a fit moves. It does so through asinh(value/unit), which is a logarithm that may pass through zero.
@@ -68,7 +68,7 @@ func (p *Path) numbers() []number {
 		all = append(all, number{&p.Lag, 1, shortestLag, 1 / max(p.slowest, 0.5/p.Span)})
 	}
 	if p.Pair {
-		all = append(all, number{&p.Speed, 0.1 / p.Span, 1 / p.Span, 2.5}, number{&p.Damping, 0.05, 0.005, 5})
+		all = append(all, number{&p.Speed, 0.1 / p.Span, 1 / p.Span, 2.5}, number{&p.Damping, 0.05, max(0.005, p.lightest), 5})
 	}
 	if p.Zero {
 		all = append(all, number{&p.Lead, 2, -p.Span, p.Span * float64(1+min(0, p.side))})

@@ -43,6 +43,12 @@ func (f *fitter) profile(ctx context.Context, fits []Model) []Model {
 	var inverse bool
 	for _, m := range fits {
 		last := m.Paths[len(m.Paths)-1]
+		// The start of any rise looks like a swing with no damping. A plant must be seen to ring before that counts.
+		if len(m.Paths) == 1 && last.Pair && !best.Paths[0].Pair {
+			last.lightest = unseenDamping
+			m = f.settle(ctx, m.with(0, last), nil)
+			last = m.Paths[0]
+		}
 		// A further number can always hide a mode where the log shows nothing, so it must earn its charge.
 		earned := last.spare() <= 0 || m.score() < best.score()+numberCharge/2
 		// An inverse response is the exception. It passes for dead time, and has more gain where the margins are set.

@@ -29,6 +29,8 @@ const (
 	// leastSpread is the least standard deviation of a control, against its range. It is that of a bump
 	// after a tenth of the log, as the rest before a step counts whether it was logged or not.
 	leastSpread = 0.3
+	// unseenDamping is the least of a pair of poles in a log that lags explain as well. A step overshoots by three quarters there.
+	unseenDamping = 0.1
 	// shortestLag is in rows. A shorter one passes for dead time.
 	shortestLag = 0.1
 	// shortestRun is the fewest rows that say more than a start and a noise model can explain.

@@ -185,9 +185,10 @@ func (p *Plant) LongestDelay() (longest float64) {
 }
 
 // Sharpened returns the path with more gain near the sampling rate of a log, and about the same phase. Rows a
-// step apart do not show how smooth a plant is between them.
-func (t Transfer) Sharpened(step float64) Transfer {
-	if len(t.Denominator) > len(t.Numerator)+1 {
+// step apart do not show how smooth a plant is between them. A path with one more pole than zeros is as sharp
+// as a plant can be, unless a sensor that holds its readings has blurred it.
+func (t Transfer) Sharpened(step float64, blurred bool) Transfer {
+	if excess := len(t.Denominator) - len(t.Numerator); excess > 1 || blurred && excess > 0 {
 		t.Numerator, t.Delay = poly.Poly(t.Numerator).Times(poly.Poly{step / 2, 1}), t.Delay+step/2
 	}
 	return t

@@ -21,6 +21,7 @@ func TestSmallOffsetIsRefusedToo(t *testing.T) {
 }
 
 func TestMissingStateIsRefusedAtEveryR(t *testing.T) {
+	testkit.Campaign(t)
 	for name, g := range map[string]campaign.Game{"ringing": Mass(9, 0.6), "overdamped": Mass(20, 21), "integrator": Mass(0, 4)} {
 		for _, share := range []float64{0, 0.02} {
 			r, reasons := NewRig(t, g, 1).Noisy(share).Only(0), map[string]bool{}

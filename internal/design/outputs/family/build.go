@@ -43,6 +43,7 @@ func Fitted(e *process.Estimate, period float64, q, r mat.Symmetric) *Family {
 	spread := e.Deviation[outputs:][:len(e.Paths)/outputs]
 	f := newFamily(period, unitsOf(r, spread), unitsOf(q, e.Deviation[:outputs]))
 	f.Slow, f.Shared = e.Slow*period, fittedShared
+	f.Profiled = e.FewMoves
 	held := func(models ...process.Sampler) (plants []lti.Ported) {
 		for _, model := range models {
 			plants = append(plants, model(period).InUnits(f.Inputs, f.Outputs))

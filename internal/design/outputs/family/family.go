@@ -21,6 +21,8 @@ type Family struct {
 	Plausible, Remote, Extreme []lti.Ported
 	// Spanned is set if the plausible models span ranges of parameters or of operation, and so may be far from the nominal one.
 	Spanned bool
+	// Profiled is set if they are the ends of a likelihood's profiles, and so may have modes of their own.
+	Profiled bool
 	// Inputs and Outputs are the sizes of those units in the rig's.
 	Inputs, Outputs []float64
 	// NoiseIn and NoiseOut weigh the columns and the rows of KS, for its limit.

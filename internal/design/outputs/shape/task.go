@@ -80,6 +80,9 @@ func NewTask(f *family.Family, integral bool) *Task {
 		return nil
 	}
 	t.held.D.Zero()
+	for k := 0; f.Profiled && k < len(f.Plausible); k++ {
+		poles = append(poles, slices.DeleteFunc(f.Plausible[k].Core.Poles(), func(pole complex128) bool { return imag(pole) == 0 })...)
+	}
 	for k := 0; f.Spanned && k < len(f.Plausible); k++ {
 		poles, t.reach = append(poles, f.Plausible[k].Core.Poles()...), max(t.reach, f.Plausible[k].LongestDelay())
 	}

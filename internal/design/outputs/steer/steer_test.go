@@ -86,7 +86,7 @@ func TestFeedforwardCutsTheErrorFivefold(t *testing.T) {
 	var run []sim.Sample
 	rng, u := rand.New(rand.NewPCG(1, 1)), make([]float64, 2)
 	new(p.Truth()).Run(2000, func(k int, y []float64) []float64 {
-		if j := rng.IntN(40); j < 2 {
+		if j := rng.IntN(16); j < 2 {
 			u[j] = 20*rng.Float64() - 10
 		}
 		run = append(run, sim.Sample{T: float64(k) / 2, X: []float64{y[0] + 0.05*rng.NormFloat64()}, U: []float64{u[0]}, W: []float64{u[1]}})

@@ -64,6 +64,15 @@ func TestIntegratingRingingAndUnstablePlantsDoNotOvershoot(t *testing.T) {
 	}
 }
 
+// From a control of 0 within −30 to 70, a lag with a gain of 1 can rise by 70.
+func TestTheMovesThatAreTriedReachTheLimits(t *testing.T) {
+	p := processes.All[0]
+	problem := p.Problem()
+	problem.Limits = map[string]sampled.Limit{"u1": {Low: -30, High: 70}}
+	r := testkit.Must(loopshape.Solve(t.Context(), problem, p.Plant(), &loopshape.Settings{Period: p.Period, Structure: loopshape.PIStructure}))
+	testkit.WantClose(t, "size", r.Setpoint.Sizes, []float64{0.3 * 70}, 0.05)
+}
+
 func TestASetpointOutOfReachWindsNothingUp(t *testing.T) {
 	p := processes.All[8]
 	ys, us := follow(p, design(t, p), 5300, func(k int) float64 { return map[bool]float64{true: 500, false: 20}[k < 5000] * float64(min(k, 1)) })

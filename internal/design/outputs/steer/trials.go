@@ -10,6 +10,9 @@ import (
 	"alphapi/sampled"
 )
 
+// nearlySteady is the share of its steady gain that a plant which settles shows at a low frequency.
+const nearlySteady = 0.75
+
 // usualTrials lists moves of each setpoint that are small, middling and nearly as large as the limits
 // allow, and a small step in each disturbance. The plant is the nominal one with its disturbances.
 func (s *search) usualTrials(plant lti.Ported) (trials []Trial) {
@@ -78,11 +81,10 @@ func (s *search) reach(i int, from []float64, way float64) float64 {
 		if need < 0 {
 			room = v - p.Low[j]
 		}
-		soon := min(p.High[j]-v, v-p.Low[j]) * s.gain(1/(leakSettlings*s.settling)) / 3
-		if math.Abs(need)*soon > room/4 {
-			soon = math.Inf(1)
-		} else {
-			soon /= leakSettlings / 10
+		// A plant that is slow to come near its steady gain counts as an integrator.
+		soon := math.Inf(1)
+		if gain := s.gain(1 / (leakSettlings * s.settling)); math.Abs(need)*gain < nearlySteady {
+			soon = min(p.High[j]-v, v-p.Low[j]) * gain * 3 / leakSettlings
 		}
 		reach = min(reach, min(room/math.Abs(need), soon)/s.Inputs[j]*s.Outputs[i])
 	}

@@ -8,7 +8,10 @@ import (
 
 // alongTheRange plots a curved plant's gain, and the load errors of both controllers, against the control.
 func alongTheRange(p loopshape.Problem, points []loopshape.Point) (section, error) {
-	s := section{Heading: "Along the range", Text: "The exported controller follows the plant's curves. The fixed one must suit its highest gain."}
+	s := section{
+		Heading: "Along the range",
+		Text:    "The exported controller follows the plant's curves. The fixed one must suit its highest gain.",
+	}
 	gain, load := newChart(p.Controls[0], "steady gain"), newChart(p.Controls[0], "load error")
 	line := func(c *chart, name string, value func(loopshape.Point) float64) {
 		c.line(name, len(points), func(i int) (x, y float64) { return points[i].Control, value(points[i]) })

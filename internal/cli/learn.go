@@ -39,7 +39,10 @@ standard input. The problem's [plant], if it has one, is not used.`,
 }
 
 // newDataset returns the collector for either kind of design, and the function that designs from it.
-func newDataset(ctx context.Context, f *problem.File) (dataset.Collector[loopshape.RunSummary], func() (*result.File, error), error) {
+func newDataset(
+	ctx context.Context,
+	f *problem.File,
+) (dataset.Collector[loopshape.RunSummary], func() (*result.File, error), error) {
 	if s := f.Shaping; s != nil {
 		data, err := loopshape.NewDataset(s.Problem, &s.Settings)
 		return data, func() (*result.File, error) { return outputResult(f)(data.Learn(ctx)) }, err

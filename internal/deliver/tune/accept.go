@@ -75,6 +75,13 @@ func (d *designer) useful(a attempt) bool {
 	if steps == nil || steps.LoadSettling <= d.Slowest {
 		return true
 	}
-	return Conclude(&d.Result, verdict.Check{Name: "useful", Value: steps.LoadSettling, Limit: d.Slowest, Advice: d.Result.NextTest,
-		Detail: "the log leaves so much open that a loop which suits it all would take " + phrase.Duration(steps.LoadSettling) + " to settle"})
+	return Conclude(&d.Result, verdict.Check{
+		Name:   "useful",
+		Value:  steps.LoadSettling,
+		Limit:  d.Slowest,
+		Advice: d.Result.NextTest,
+		Detail: "the log leaves so much open that a loop which suits it all would take " + phrase.Duration(
+			steps.LoadSettling,
+		) + " to settle",
+	})
 }

@@ -152,7 +152,10 @@ func restingValue(u []float64) (value float64, rested bool) {
 // stepsAtOnce reports whether the inputs are steady from the first few rows of every run on.
 func (r *Rows) stepsAtOnce() bool {
 	return !slices.ContainsFunc(r.Runs, func(run linalg.Columns) bool {
-		return slices.ContainsFunc(run[r.States:], func(u []float64) bool { return floats.Min(u[firstRows:]) < floats.Max(u[firstRows:]) })
+		return slices.ContainsFunc(
+			run[r.States:],
+			func(u []float64) bool { return floats.Min(u[firstRows:]) < floats.Max(u[firstRows:]) },
+		)
 	})
 }
 

@@ -46,9 +46,8 @@ func (j Job) RunOver(ctx context.Context, plants Plants) (*Result, error) {
 	d := &designer{Job: j, plants: &plants}
 	d.Family = new(*j.Family)
 	d.Family.Spanned, d.Result.NextTest = true, ""
-	corners := plants.Ranges.Corners()
-	for k := 0; k < len(corners); k += 1 + 2*(len(corners)/(firstCorners+1)) {
-		d.Family.Plausible = append(d.Family.Plausible, d.member(corners[k]))
+	for _, values := range d.corners() {
+		d.Family.Plausible = append(d.Family.Plausible, d.member(values))
 	}
 	if a := d.design(ctx); a.Passed() {
 		d.accept(ctx, a)
@@ -60,6 +59,15 @@ func (j Job) RunOver(ctx context.Context, plants Plants) (*Result, error) {
 		return nil, err
 	}
 	return &d.Result, nil
+}
+
+// corners returns those of the box, or some from all over it if it has many.
+func (d *designer) corners() (some [][]float64) {
+	all := d.plants.Ranges.Corners()
+	for k := 0; k < len(all); k += 1 + 2*(len(all)/(firstCorners+1)) {
+		some = append(some, all[k])
+	}
+	return some
 }
 
 // member returns a plant of the box in the family's units. After an error, that is the nominal one.
@@ -84,13 +92,13 @@ func (d *designer) worst(ctx context.Context, c *sampled.Controller) ([]float64,
 	return d.plants.Ranges.Worst(ctx, func(values []float64) float64 { return d.task.PeakOn(d.member(values), k) })
 }
 
-// overBox tests an attempt that has passed so far, at the worst parameters and at random ones, with the
+// overBox tests an attempt that has passed so far, at the worst parameters, the corners and random ones, with the
 // dead times in full. If it fails, it returns the member that failed.
 func (d *designer) overBox(ctx context.Context, a *attempt, limit float64) (failed []float64) {
 	d.Progress("searching the parameters' ranges")
 	worst, _ := d.worst(ctx, a.controller)
 	c := verdict.Check{Name: "uncertainty", Limit: limit, Advice: "narrow the ranges, or raise loop.peak"}
-	for _, values := range append([][]float64{worst}, d.plants.Ranges.Members(membersChecked)...) {
+	for _, values := range slices.Concat([][]float64{worst}, d.corners(), d.plants.Ranges.Members(membersChecked)) {
 		if peak := assess.Peak(a.Nominal.On(d.Family.Exact(d.member(values)))); peak > c.Value {
 			c.Value, worst = linalg.Bounded(peak), values
 		}

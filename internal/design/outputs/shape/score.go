@@ -202,16 +202,26 @@ func (t *Task) encircles(gains []lti.Matrix) bool {
 
 // PeakOn returns the peak of S and T with another model, on the grid and at that model's own resonances.
 // The controller is in the plane of z.
-func (t *Task) PeakOn(model lti.Ported, k lti.System) (highest float64) {
+func (t *Task) PeakOn(model lti.Ported, k lti.System) float64 {
 	angles := slices.Clone(t.angles)
 	for _, pole := range model.Core.Poles() {
 		for s, step := cmplx.Log(pole), -3.0; imag(s) > -3*real(s) && step <= 3; step += 0.5 {
 			angles = append(angles, min(math.Pi, math.Abs(imag(s)+step*real(s))))
 		}
 	}
-	gains := k.Sweep(angles)
-	for at, g := range t.family.Sweep(model, angles) {
-		highest = max(highest, peak(g, gains[at], angles[at]*model.LongestDelay()))
+	slices.Sort(angles)
+	heights := func(angles ...float64) (all []float64) {
+		gains := k.Sweep(angles)
+		for at, g := range t.family.Sweep(model, angles) {
+			all = append(all, peak(g, gains[at], angles[at]*model.LongestDelay()))
+		}
+		return all
 	}
-	return highest
+	// The top may lie between the highest point's neighbours.
+	coarse := heights(angles...)
+	top := floats.MaxIdx(coarse)
+	return max(
+		coarse[top],
+		slices.Max(heights(floats.Span(make([]float64, 9), angles[max(top-1, 0)], angles[min(top+1, len(angles)-1)])...)),
+	)
 }

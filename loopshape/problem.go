@@ -15,7 +15,6 @@ import (
 	"alphapi/internal/design/outputs/pid"
 	"alphapi/internal/design/shared/newton"
 	"alphapi/internal/fit/process"
-	"alphapi/internal/kernel/box"
 	"alphapi/internal/verdict"
 	"alphapi/sampled"
 )
@@ -198,8 +197,8 @@ func (s *Settings) validateDelivery(p Problem) error {
 		return verdict.Invalid("Structure", "must be %q, %q or %q, not %.40q", Free, PIDStructure, PIStructure, s.Structure)
 	case s.Structure.Fixed() && len(p.Outputs) > len(p.Controls):
 		return verdict.Invalid("Structure", "needs a control for each output")
-	case s.Plants != nil && (s.Plants.At == nil || s.Plants.Ranges.Validate() != nil):
-		return verdict.Invalid("Uncertainty", "needs 1 to %d ranges from low to high, and a plant for their values", box.MostParameters)
+	case s.Plants.Validate() != nil:
+		return verdict.Invalid("Uncertainty", "%v", s.Plants.Validate())
 	case s.Current != nil && len(p.Outputs)*len(p.Controls) > 1:
 		return verdict.Invalid("Current", "is for one loop, with one output and one control")
 	case s.Current != nil && s.Current.Validate() != nil:

@@ -69,7 +69,7 @@ func sample(plant *Plant, outputs, controls int, period float64) (held lti.Porte
 		return held, verdict.Invalid("Plant", "%v", err)
 	}
 	held = plant.Sample(period)
-	if !held.Core.Finite() || held.LongestDelay() > process.LongestDelay {
+	if !process.Workable(held) {
 		return held, verdict.Invalid("Period", "%g s is out of all proportion to the plant's modes or dead time", period)
 	}
 	return held, nil

@@ -7,7 +7,6 @@ import (
 	"alphapi/internal/design/shared/newton"
 	"alphapi/internal/design/state/game"
 	"alphapi/internal/design/state/iterate"
-	"alphapi/internal/kernel/box"
 	"alphapi/internal/verdict"
 )
 
@@ -104,9 +103,8 @@ func prepare(p Problem, given *Settings) (*game.Game, Settings, error) {
 	if s.Start != StartAuto && s.Start != StartZero && s.Start != StartRiccati {
 		return nil, s, verdict.Invalid("Start", `must be "auto", "zero" or "riccati", not %.40q`, s.Start)
 	}
-	if s.Plants != nil && (s.Plants.At == nil || s.Plants.Ranges.Validate() != nil) {
-		return nil, s, verdict.Invalid("Uncertainty", "needs 1 to %d ranges from low to high, and a plant for their values",
-			box.MostParameters)
+	if err := s.Plants.Validate(); err != nil {
+		return nil, s, verdict.Invalid("Uncertainty", "%v", err)
 	}
 	if s.MinGamma && g.Nw == 0 {
 		return nil, s, verdict.Invalid("MinGamma", "a problem with no disturbances has no least γ")

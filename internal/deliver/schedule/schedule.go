@@ -71,14 +71,14 @@ func Design(ctx context.Context, plant *curved.Plant, job func(*process.Estimate
 // describe measures both controllers on the linear model at a point.
 func describe(p curved.Point, straight, fixed tune.Job, scheduled, plain *tune.Result) tune.Point {
 	on := func(job tune.Job, c *sampled.Controller, t process.Transfer) (peak, loadError float64) {
-		f, plant := job.Family, process.Plant{Transfer: [][]process.Transfer{{t}}}
-		loop := assess.Close(f, c).On(f.Exact(plant.Sample(f.Period).InUnits(f.Inputs, f.Outputs)))
+		f := job.Family
+		loop := assess.Close(f, c).On(f.Exact(t.Plant().Sample(f.Period).InUnits(f.Inputs, f.Outputs)))
 		if steps := closedloop.Measure(loop); steps != nil {
 			return linalg.Bounded(assess.Peak(loop)), steps.LoadError
 		}
 		return linalg.Bounded(math.Inf(1)), linalg.Bounded(math.Inf(1))
 	}
-	path := (&process.Plant{Transfer: [][]process.Transfer{{p.Local()}}}).Paths()[0]
+	path := p.Local().Plant().Paths()[0]
 	for _, pair := range path.Resonances {
 		path.TimeConstants = append(path.TimeConstants, 1/pair.Frequency)
 	}

@@ -29,11 +29,7 @@ const (
 )
 
 // Plants is a plant whose parameters each have a range.
-type Plants struct {
-	Ranges box.Box
-	// At returns the plant for a value of each.
-	At func(values []float64) (*process.Plant, error)
-}
+type Plants = box.Plants[*process.Plant]
 
 // RunOver is Run for a job on a nominal plant, whose loop must meet the peak over a box of parameters too.
 // An error is the context's, or a *verdict.FieldError for a member that cannot be used.
@@ -77,7 +73,7 @@ func (d *designer) member(values []float64) lti.Ported {
 		err = plant.Validate(len(d.Outputs), len(d.Controls))
 	}
 	if err == nil {
-		if held := plant.Sample(d.Family.Period); held.Core.Finite() && held.LongestDelay() <= process.LongestDelay {
+		if held := plant.Sample(d.Family.Period); process.Workable(held) {
 			return held.InUnits(d.Family.Inputs, d.Family.Outputs)
 		}
 		err = errors.New("the period is out of all proportion to the plant's modes or dead time")

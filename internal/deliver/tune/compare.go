@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"alphapi/internal/check/outputs/assess"
 	"alphapi/internal/design/outputs/pid"
 	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/design/shared/closedloop"
@@ -62,15 +63,14 @@ func (d *designer) judgeCurrent() *Current {
 	f := d.Family
 	loop := closedloop.Loop{Plant: f.Exact(f.Nominal), Controller: shape.System([]shape.Gains{d.Current.Scaled(f)}, 1, 1),
 		Period: f.Period, AtOutputs: true, Inputs: f.Inputs, Outputs: f.Outputs}
-	steps := closedloop.Measure(loop)
-	if steps == nil || !(loop.Growth() < 0) {
+	steps, peak := closedloop.Measure(loop), assess.Peak(loop)
+	if steps == nil || math.IsInf(peak, 1) {
 		return &Current{}
 	}
-	figures, ratio := loop.Sweep().Figures(), linalg.Ratio(steps.LoadError, d.Result.Design.LoadError)
+	ratio := linalg.Ratio(steps.LoadError, d.Result.Design.LoadError)
 	if d.Current.Ki == 0 && d.Wanted.Integral {
 		ratio = linalg.Bounded(math.Inf(1))
 	}
-	peak := max(figures.SensitivityPeak, figures.ComplementaryPeak)
 	return &Current{
 		Stable:         true,
 		Peak:           &peak,

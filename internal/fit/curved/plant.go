@@ -49,10 +49,6 @@ func times(t process.Transfer, factor float64) process.Transfer {
 	return t
 }
 
-func single(t process.Transfer) *process.Plant {
-	return &process.Plant{Transfer: [][]process.Transfer{{t}}}
-}
-
 // gainAt returns a model's at a frequency.
 func gainAt(t process.Transfer, frequency float64) float64 {
 	value := func(p []float64) (sum complex128) {
@@ -153,8 +149,8 @@ func (f *fitter) plant(best fitted) *Plant {
 	highest := times(top.Local(), math.Exp(p.Doubt))
 	p.Straight, p.Local = f.estimate(best.model, nominal, straight), f.estimate(best.model, p.Points[points/2].Local(),
 		append(local, highest))
-	p.Straight.Plausible = append(p.Straight.Plausible, single(times(nominal, math.Exp(p.Doubt)).Sharpened(f.Step, false)).Sample)
-	p.Local.Plausible = append(p.Local.Plausible, single(highest.Sharpened(f.Step, false)).Sample)
+	p.Straight.Plausible = append(p.Straight.Plausible, times(nominal, math.Exp(p.Doubt)).Sharpened(f.Step, false).Plant().Sample)
+	p.Local.Plausible = append(p.Local.Plausible, highest.Sharpened(f.Step, false).Plant().Sample)
 	for _, e := range []*process.Estimate{p.Straight, p.Local} {
 		e.Rest[0], e.Rest[1] = p.Points[points/2].Output, p.Points[points/2].Control
 	}
@@ -165,13 +161,13 @@ func (f *fitter) plant(best fitted) *Plant {
 func (f *fitter) estimate(m model, nominal process.Transfer, others []process.Transfer) *process.Estimate {
 	e := &process.Estimate{
 		Rows: f.Runs.Rows(0), Stride: f.Stride, Step: f.Step, Deviation: f.Deviation, Rest: slices.Clone(f.Mean), Series: f.Runs,
-		Nominal: single(nominal).Sample, Paths: single(nominal).Paths(), Effects: make([]lagged.Data, 1),
+		Nominal: nominal.Plant().Sample, Paths: nominal.Plant().Paths(), Effects: make([]lagged.Data, 1),
 		Doubt: func([]float64) [][]float64 { return nil },
 	}
 	e.Slow = 0.05 / (f.Step * float64(e.Rows))
 	for _, other := range others {
-		e.Plausible = append(e.Plausible, single(other).Sample)
-		e.Paths[0].Widen(single(other).Paths()[0])
+		e.Plausible = append(e.Plausible, other.Plant().Sample)
+		e.Paths[0].Widen(other.Plant().Paths()[0])
 	}
 	if len(m.paths) > 1 {
 		e.Disturbed = f.Plant([]loworder.Model{{Paths: m.paths}}, 1, len(m.paths)).Sample

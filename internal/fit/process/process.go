@@ -19,8 +19,8 @@ import (
 const (
 	// MaxSignals is for the outputs, and again for the controls.
 	MaxSignals = 8
-	// LongestDelay is the most periods of dead time in a model.
-	LongestDelay = 1e6
+	// longestDelay is the most periods of dead time in a model.
+	longestDelay = 1e6
 	// MaxDegree is for one transfer function, and MaxStates for the whole plant.
 	MaxDegree, MaxStates = 20, 128
 )
@@ -183,6 +183,14 @@ func (p *Plant) LongestDelay() (longest float64) {
 	}
 	return longest + p.Delay
 }
+
+// Workable reports whether a plant was sampled at a period in proportion to its modes and its dead time.
+func Workable(held lti.Ported) bool {
+	return held.Core.Finite() && held.LongestDelay() <= longestDelay
+}
+
+// Plant returns the plant that has this path alone.
+func (t Transfer) Plant() *Plant { return &Plant{Transfer: [][]Transfer{{t}}} }
 
 // Sharpened returns the path with more gain near the sampling rate of a log, and about the same phase. Rows a
 // step apart do not show how smooth a plant is between them. A path with one more pole than zeros is as sharp

@@ -42,6 +42,21 @@ func (b Box) Validate() error {
 	return nil
 }
 
+// Plants is a plant, of either design's kind, whose parameters each have a range.
+type Plants[P any] struct {
+	Ranges Box
+	// At returns the plant for a value of each.
+	At func(values []float64) (P, error)
+}
+
+// Validate returns an error unless the plants can be searched. Nil stands for none, and is valid.
+func (p *Plants[P]) Validate() error {
+	if p != nil && (p.At == nil || p.Ranges.Validate() != nil) {
+		return fmt.Errorf("needs 1 to %d ranges from low to high, and a plant for their values", MostParameters)
+	}
+	return nil
+}
+
 // at returns the values at shares of the way along each range. A positive range is divided by ratios.
 func (b Box) at(shares []float64) (values []float64) {
 	for k, r := range b {

@@ -31,11 +31,7 @@ const (
 )
 
 // Plants is a plant whose parameters each have a range.
-type Plants struct {
-	Ranges box.Box
-	// At returns the plant for a value of each.
-	At func(values []float64) (*sim.Plant, error)
-}
+type Plants = box.Plants[*sim.Plant]
 
 // trial is a controller under test. It keeps the first error.
 type trial struct {

@@ -70,8 +70,11 @@ func (d *Dataset) Learn(ctx context.Context) (*Result, error) {
 	if checks, _ := evidence.Check(); !tune.Conclude(&job.Result, checks...) {
 		return &job.Result, nil
 	}
+	if found.Present && outside[0] == "" {
+		return job.Run(ctx)
+	}
 	s.Progress("looking for a gain that changes")
-	if plant := curved.Fit(ctx, log, e); plant != nil && (!found.Present || outside[0] != "") {
+	if plant := curved.Fit(ctx, log, e); plant != nil {
 		r.Checks = job.Result.Checks
 		return schedule.Design(ctx, plant, func(e *process.Estimate) tune.Job { return fromEstimate(p, s, e, r) })
 	}

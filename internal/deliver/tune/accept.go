@@ -14,12 +14,12 @@ import (
 	"alphapi/sampled"
 )
 
-// accept fills in the result of an attempt that passed.
-func (d *designer) accept(ctx context.Context, a attempt) {
+// accept fills in the result of an attempt that passed. Its steps are nil if they could not be measured.
+func (d *designer) accept(ctx context.Context, a attempt, steps *closedloop.Steps) {
 	r, period := &d.Result, d.Family.Period
 	r.Gamma, r.Iterations = a.gamma, a.iterations
 	r.Design = &Design{FullOrder: a.order, Weights: []Weight{}}
-	if steps := closedloop.Measure(a.Nominal); steps != nil {
+	if steps != nil {
 		r.Design.Steps = *steps
 	}
 	if w, ok := a.candidate.Form.(shape.Weight); ok {
@@ -67,12 +67,8 @@ func (d *designer) steer(ctx context.Context) {
 }
 
 // useful refuses a loop that passed only by being too slow to be of any use.
-func (d *designer) useful(a attempt) bool {
-	if d.Slowest == 0 {
-		return true
-	}
-	steps := closedloop.Measure(a.Nominal)
-	if steps == nil || steps.LoadSettling <= d.Slowest {
+func (d *designer) useful(steps *closedloop.Steps) bool {
+	if d.Slowest == 0 || steps == nil || steps.LoadSettling <= d.Slowest {
 		return true
 	}
 	return Conclude(&d.Result, verdict.Check{

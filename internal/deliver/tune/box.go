@@ -46,7 +46,7 @@ func (j Job) RunOver(ctx context.Context, plants Plants) (*Result, error) {
 		d.Family.Plausible = append(d.Family.Plausible, d.member(values))
 	}
 	if a := d.design(ctx); a.Passed() {
-		d.accept(ctx, a)
+		d.accept(ctx, a, closedloop.Measure(a.Nominal))
 		if own := closedloop.Measure(alone.Nominal); own != nil {
 			d.Result.Box.LoadErrorRatio = linalg.Ratio(d.Result.Design.LoadError, own.LoadError)
 		}

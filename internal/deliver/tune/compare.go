@@ -21,7 +21,7 @@ func (d *designer) compare(ctx context.Context, own attempt) attempt {
 	}
 	if d.Wanted.Integral && len(d.Controls) == 1 && d.Structure != PIStructure {
 		if a, own := d.rival(ctx, shape.PI); own != nil {
-			g := pid.Loops(d.Family, gainsOf(a), d.Outputs, d.Controls, 0)[0]
+			g := pid.Unscaled(d.Family, gainsOf(a)[0])
 			gain := g.Kp + g.Ki*d.Family.Period/2
 			r.PI = &PI{Gain: gain, IntegralTime: gain / g.Ki, Steps: *own, AsGood: own.LoadError <= asGood*r.Design.LoadError}
 			// A derivative must be worth its noise.

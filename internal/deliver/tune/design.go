@@ -106,8 +106,10 @@ func (d *designer) stage(name string) {
 // Run returns the verdict. The only error is the context's.
 func (j Job) Run(ctx context.Context) (*Result, error) {
 	d := &designer{Job: j}
-	if a := d.design(ctx); a.Passed() && d.useful(a) {
-		d.accept(ctx, a)
+	if a := d.design(ctx); a.Passed() {
+		if steps := closedloop.Measure(a.Nominal); d.useful(steps) {
+			d.accept(ctx, a, steps)
+		}
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err

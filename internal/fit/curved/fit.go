@@ -119,9 +119,10 @@ func (f *fitter) run(m model, r int) []float64 {
 	rest := lookup(c.Control, f.Before[r][0]) + m.holds[r]
 	var state loworder.State
 	var now, bias float64
+	firstBias := lookup(c.Bias, z0)
 	for k := range z {
 		if c.Bias != nil {
-			bias = lookup(c.Bias, z0+now) - lookup(c.Bias, z0)
+			bias = lookup(c.Bias, z0+now) - firstBias
 		}
 		if k+held.Whole+1 < len(z) {
 			z[k+held.Whole+1] = held.Next(&state, lookup(c.Control, run[1][k])-rest-bias)

@@ -36,6 +36,9 @@ const (
 // some of the outputs. An error at the start of a run counts as a step if the plant is known to have
 // rested, and under which controls. Without that, many plants would give the same log.
 func Steered(d lagged.Data, k int, outputs []int, rested bool) bool {
+	if len(outputs) == 0 {
+		return false
+	}
 	var target []float64
 	var columns linalg.Columns
 	stride := max(1, d.Rows(0)/instrumentBlocks)
@@ -72,7 +75,7 @@ func Steered(d lagged.Data, k int, outputs []int, rested bool) bool {
 		}
 	}
 	spare := float64(len(target) - len(columns))
-	if len(outputs) == 0 || spare < float64(len(columns)) {
+	if spare < float64(len(columns)) {
 		return false
 	}
 	left := floats.Distance(target, columns.Times(linalg.Solve(columns, target).Solutions[0]), 2) / floats.Norm(target, 2)

@@ -22,14 +22,15 @@ func Fit(ctx context.Context, l *record.Log, controls int) *process.Estimate {
 	if l = Bridged(l).Even(); max(l.States, l.Inputs()) > MostInputs || len(l.Segments) > mostRuns {
 		return nil
 	}
-	e := fit(ctx, l, controls, false)
+	renewed := renewal(l)
+	e := fit(ctx, l, controls, renewed, false)
 	inverse := func(p process.Path) bool {
 		return slices.ContainsFunc(p.Leads, func(lead float64) bool { return lead < 0 })
 	}
 	if e == nil || e.Distrust == "" && !slices.ContainsFunc(e.Paths, inverse) {
 		return e
 	}
-	plain := fit(ctx, l, controls, true)
+	plain := fit(ctx, l, controls, renewed, true)
 	for i, full := range e.Fits {
 		if plain == nil || plain.Fits[i].Error > max(plainFactor*full.Error, plainError) {
 			return e
@@ -54,9 +55,10 @@ func Fit(ctx context.Context, l *record.Log, controls int) *process.Estimate {
 	return e
 }
 
-func fit(ctx context.Context, l *record.Log, controls int, plain bool) *process.Estimate {
+// fit is one kind of fit, to a log whose readings each last for renewed rows.
+func fit(ctx context.Context, l *record.Log, controls, renewed int, plain bool) *process.Estimate {
 	// A block must hold a whole reading, and be of odd length.
-	least := min(renewal(l)|1, l.Rows/(2*shortestRun))
+	least := min(renewed|1, l.Rows/(2*shortestRun))
 	r, fits := searchAll(ctx, l, max(least, (l.Rows+usualRows-1)/usualRows), plain)
 	if fits == nil {
 		return nil
@@ -77,7 +79,7 @@ func fit(ctx context.Context, l *record.Log, controls int, plain bool) *process.
 	if fits == nil || ctx.Err() != nil {
 		return nil
 	}
-	return r.estimate(fits, controls)
+	return r.estimate(fits, controls, renewed)
 }
 
 // searchAll returns the fits of every output, or nil.
@@ -107,7 +109,7 @@ func (r *Rows) Plant(models []Model, first, end int) *process.Plant {
 }
 
 // estimate gathers each output's models, of which the first is the best.
-func (r *Rows) estimate(fits [][]Model, controls int) *process.Estimate {
+func (r *Rows) estimate(fits [][]Model, controls, renewed int) *process.Estimate {
 	e := &process.Estimate{
 		Rows:      r.Runs.Rows(0),
 		Stride:    r.Stride,
@@ -152,7 +154,7 @@ func (r *Rows) estimate(fits [][]Model, controls int) *process.Estimate {
 			e.Remote = append(e.Remote, sampler)
 		}
 	}
-	sharp, blurred := r.Plant(best, 0, controls), renewal(r.Log) > 1
+	sharp, blurred := r.Plant(best, 0, controls), renewed > 1
 	for _, row := range sharp.Transfer {
 		for j, t := range row {
 			row[j] = t.Sharpened(r.Step, blurred)
@@ -165,14 +167,14 @@ func (r *Rows) estimate(fits [][]Model, controls int) *process.Estimate {
 		for _, row := range sharp.Transfer {
 			row = slices.Clone(row)
 			for j := range row {
-				row[j].Delay = max(0, row[j].Delay-r.Log.Step*float64(renewal(r.Log)-1)/2)
+				row[j].Delay = max(0, row[j].Delay-r.Log.Step*float64(renewed-1)/2)
 			}
 			prompt.Transfer = append(prompt.Transfer, row)
 		}
 		e.Plausible = append(e.Plausible, prompt.Sample)
 	}
 	e.Doubt = func(angles []float64) [][]float64 { return r.doubt(fits, angles, controls) }
-	r.addErrors(e, best, controls)
+	r.addErrors(e, best, controls, renewed)
 	return e
 }
 
@@ -192,13 +194,13 @@ func (r *Rows) doubt(fits [][]Model, angles []float64, controls int) [][]float64
 }
 
 // addErrors adds what the best models leave of the log, and where they rest.
-func (r *Rows) addErrors(e *process.Estimate, best []Model, controls int) {
+func (r *Rows) addErrors(e *process.Estimate, best []Model, controls, renewed int) {
 	e.Errors, e.Effects = make(lagged.Data, len(r.Runs)), make([]lagged.Data, controls)
 	for j := range e.Effects {
 		e.Effects[j] = make(lagged.Data, len(r.Runs))
 	}
 	var balances [][]float64
-	readings := max(1, float64(r.Stride)/float64(max(1, renewal(r.Log))))
+	readings := max(1, float64(r.Stride)/float64(max(1, renewed)))
 	// The tests of the errors must not find fault with what is below the floor.
 	blur := rand.New(rand.NewPCG(1, 1))
 	for i, m := range best {

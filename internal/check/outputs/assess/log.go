@@ -106,8 +106,11 @@ func causes(l Log) *verdict.Check {
 		if l.Outside[j] != "" && len(l.Controls) == 1 {
 			c.Detail = string(l.Outside[j])
 		}
+		if l.Outside[j] != "" || l.Feedback.Traced(j) {
+			continue
+		}
 		scripted, steps := feedback.Scripted(l.Series, len(l.Fits)+j, len(l.Fits))
-		if l.Outside[j] != "" || l.Feedback.Traced(j) || scripted {
+		if scripted {
 			continue
 		}
 		var evidence float64

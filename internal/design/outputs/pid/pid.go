@@ -54,13 +54,17 @@ func (t Tuning) Scaled(f *family.Family) shape.Gains {
 	return shape.Gains{Kp: t.Kp * unit, Ki: t.Ki * unit * f.Period, Kd: t.Kd * unit / f.Period, Filter: t.Filter / f.Period}
 }
 
+// Unscaled returns one loop's gains in the rig's units.
+func Unscaled(f *family.Family, g shape.Gains) Tuning {
+	unit := f.Inputs[g.Control] / f.Outputs[g.Output]
+	return Tuning{g.Kp * unit, g.Ki * unit / f.Period, g.Kd * unit * f.Period, g.Filter * f.Period}
+}
+
 // Loops returns gains in the rig's units, each with the largest weight up to 1 that does not overshoot. The
 // loop must be stable, and settle in so many seconds.
 func Loops(f *family.Family, gains []shape.Gains, outputs, controls []string, settling float64) (loops []Loop) {
 	for _, g := range gains {
-		unit := f.Inputs[g.Control] / f.Outputs[g.Output]
-		tuning := Tuning{g.Kp * unit, g.Ki * unit / f.Period, g.Kd * unit * f.Period, g.Filter * f.Period}
-		loops = append(loops, Loop{Output: outputs[g.Output], Control: controls[g.Control], Tuning: tuning})
+		loops = append(loops, Loop{Output: outputs[g.Output], Control: controls[g.Control], Tuning: Unscaled(f, g)})
 	}
 	plant := f.Nominal.Whole().InUnits(lti.Reciprocals(f.Inputs), lti.Reciprocals(f.Outputs))
 	for k := range loops {

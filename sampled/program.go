@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-
-	"alphapi/internal/kernel/linalg"
 )
 
 // Largest is the size from which a reading counts as not finite. A Program also has it for a limit that is absent.
@@ -103,8 +101,9 @@ func Plain(c *Controller, limits map[string]Limit, steady map[string]float64, ra
 		if !ok {
 			limit = Unlimited()
 		}
-		p.Low, p.High, p.Steady = append(p.Low, max(limit.Low, -Largest)), append(p.High,
-			min(limit.High, Largest)), append(p.Steady, steady[name])
+		p.Low = append(p.Low, max(limit.Low, -Largest))
+		p.High = append(p.High, min(limit.High, Largest))
+		p.Steady = append(p.Steady, steady[name])
 	}
 	return p
 }
@@ -142,5 +141,5 @@ func (p *Program) Validate() error {
 }
 
 func usable(values []float64) bool {
-	return linalg.Finite(values) && !slices.ContainsFunc(values, func(v float64) bool { return math.Abs(v) >= Largest })
+	return !slices.ContainsFunc(values, func(v float64) bool { return !(math.Abs(v) < Largest) })
 }

@@ -31,9 +31,8 @@ func (p *Program) Start(u, d []float64) *State {
 	s := &State{program: p, copied: cmp.Or(p.Copy, &Copy{}), curves: *cmp.Or(p.Curves, &Curves{}), d0: slices.Clone(d)}
 	room := func(size int) []float64 { return make([]float64, size) }
 	s.z, s.x, s.next = room(len(p.A)), room(len(s.copied.A)), room(max(len(p.A), len(s.copied.A)))
-	s.y0, s.gap, s.e, s.goal, s.cut, s.pushed = room(outputs), room(outputs), room(outputs), room(
-		outputs+len(d),
-	), room(m), room(m+len(d))
+	s.y0, s.gap, s.e = room(outputs), room(outputs), room(outputs)
+	s.goal, s.cut, s.pushed = room(outputs+len(d)), room(m), room(m+len(d))
 	for j, v := range u {
 		if !usable(u[j : j+1]) {
 			v = p.Steady[j]

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 
@@ -114,23 +113,18 @@ func solve(ctx context.Context, f *problem.File, method solver.Method) (*result.
 	s := f.Shaping
 	if s == nil {
 		f.Settings.Method = method
-		return stateResult(f)(solver.Solve(ctx, f.Problem, f.Plant, f.Region, &f.Settings))
+		r, err := solver.Solve(ctx, f.Problem, f.Plant, f.Region, &f.Settings)
+		if err != nil {
+			return nil, err
+		}
+		return &result.File{Result: *r, Problem: f}, nil
 	}
 	if method != solver.ModelBased {
 		return nil, fmt.Errorf("%s: --method %s is for a problem with states", f.Name, method)
 	}
-	return outputResult(f)(loopshape.Solve(ctx, s.Problem, s.Plant, &s.Settings))
-}
-
-// stateResult and outputResult pair what a design returns with its problem.
-func stateResult(f *problem.File) func(*solver.Result, error) (*result.File, error) {
-	return func(r *solver.Result, err error) (*result.File, error) {
-		return &result.File{Result: *cmp.Or(r, &solver.Result{}), Problem: f}, err
+	r, err := loopshape.Solve(ctx, s.Problem, s.Plant, &s.Settings)
+	if err != nil {
+		return nil, err
 	}
-}
-
-func outputResult(f *problem.File) func(*loopshape.Result, error) (*result.File, error) {
-	return func(r *loopshape.Result, err error) (*result.File, error) {
-		return result.FromShaping(cmp.Or(r, &loopshape.Result{}), f), err
-	}
+	return result.FromShaping(r, f), nil
 }

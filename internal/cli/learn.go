@@ -45,10 +45,22 @@ func newDataset(
 ) (dataset.Collector[loopshape.RunSummary], func() (*result.File, error), error) {
 	if s := f.Shaping; s != nil {
 		data, err := loopshape.NewDataset(s.Problem, &s.Settings)
-		return data, func() (*result.File, error) { return outputResult(f)(data.Learn(ctx)) }, err
+		return data, func() (*result.File, error) {
+			r, err := data.Learn(ctx)
+			if err != nil {
+				return nil, err
+			}
+			return result.FromShaping(r, f), nil
+		}, err
 	}
 	data, err := solver.NewDataset(f.Problem, &f.Settings)
-	return stateRows{data}, func() (*result.File, error) { return stateResult(f)(data.Learn(ctx)) }, err
+	return stateRows{data}, func() (*result.File, error) {
+		r, err := data.Learn(ctx)
+		if err != nil {
+			return nil, err
+		}
+		return &result.File{Result: *r, Problem: f}, nil
+	}, err
 }
 
 func (a *app) learn(ctx context.Context, f *problem.File, logs []string) (*result.File, error) {

@@ -41,7 +41,7 @@ func (j Job) RunOver(ctx context.Context, plants Plants) (*Result, error) {
 	}
 	d := &designer{Job: j, plants: &plants}
 	d.Family = new(*j.Family)
-	d.Family.Spanned, d.Result.NextTest = true, ""
+	d.Family.Spanned = true
 	for _, values := range d.corners() {
 		d.Family.Plausible = append(d.Family.Plausible, d.member(values))
 	}
@@ -83,16 +83,17 @@ func (d *designer) member(values []float64) lti.Ported {
 }
 
 // worst returns the parameters at which a controller's peak is highest, by a search over frequency alone.
-func (d *designer) worst(ctx context.Context, c *sampled.Controller) ([]float64, float64) {
+func (d *designer) worst(ctx context.Context, c *sampled.Controller) []float64 {
 	k := closedloop.Import(c.Matrices).InUnits(d.Family.Outputs, d.Family.Inputs)
-	return d.plants.Ranges.Worst(ctx, func(values []float64) float64 { return d.task.PeakOn(d.member(values), k) })
+	worst, _ := d.plants.Ranges.Worst(ctx, func(values []float64) float64 { return d.task.PeakOn(d.member(values), k) })
+	return worst
 }
 
 // overBox tests an attempt that has passed so far, at the worst parameters, the corners and random ones, with the
 // dead times in full. If it fails, it returns the member that failed.
 func (d *designer) overBox(ctx context.Context, a *attempt, limit float64) (failed []float64) {
 	d.Progress("searching the parameters' ranges")
-	worst, _ := d.worst(ctx, a.controller)
+	worst := d.worst(ctx, a.controller)
 	c := verdict.Check{Name: "uncertainty", Limit: limit, Advice: "narrow the ranges, or raise loop.peak"}
 	for _, values := range slices.Concat([][]float64{worst}, d.corners(), d.plants.Ranges.Members(membersChecked)) {
 		if peak := assess.Peak(a.Nominal.On(d.Family.Exact(d.member(values)))); peak > c.Value {

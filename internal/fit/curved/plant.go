@@ -184,8 +184,8 @@ func (f *fitter) estimate(m model, nominal process.Transfer, others []process.Tr
 		e.Effects[0] = append(e.Effects[0], linalg.Columns{f.filter.Whiten(driven)})
 	}
 	rows := float64(e.Rows)
-	fit.Error, fit.Noise = math.Sqrt(missed/rows), f.Deviation[0]*max(math.Sqrt(jitter/rows),
-		f.Floor[0])*math.Sqrt(float64(f.Stride))
+	fit.Error = math.Sqrt(missed / rows)
+	fit.Noise = f.Deviation[0] * max(math.Sqrt(jitter/rows), f.Floor[0]) * math.Sqrt(float64(f.Stride))
 	e.Fits, e.Missed = []process.Fit{fit}, []float64{f.Deviation[0] * math.Sqrt(max(0, missed-jitter)/rows)}
 	if process.Distrust(e.Errors, 1) == process.Dependent {
 		e.Unexplained = e.Missed

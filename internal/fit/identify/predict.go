@@ -212,8 +212,8 @@ func (p predictor) score(horizon int) Score {
 			s.Error, s.Worst = relative(squares[k]), k
 		}
 		s.Noise[k], s.NoiseLevel = math.Sqrt(linalg.Ratio(jumps[k], rows)), max(s.NoiseLevel, relative(jumps[k]))
-		s.Misfit, s.Floor = max(s.Misfit, relative(squares[k]-jumps[k])), max(s.Floor,
-			relative(chanceErrors*jumps[k]/math.Sqrt(max(rows, 1))))
+		s.Misfit = max(s.Misfit, relative(squares[k]-jumps[k]))
+		s.Floor = max(s.Floor, relative(chanceErrors*jumps[k]/math.Sqrt(max(rows, 1))))
 		s.loss += math.Log(relative(squares[k]) + 1e-12)
 	}
 	s.Misfit = max(s.Misfit, s.Floor)

@@ -79,8 +79,9 @@ func (p *Path) numbers() []number {
 // Append adds the path's numbers to those of a fit, with their bounds.
 func (p Path) Append(x, lower, upper []float64) (_, _, _ []float64) {
 	for _, n := range p.numbers() {
-		x, lower, upper = append(x, math.Asinh(*n.value/n.unit)), append(lower,
-			math.Asinh(n.low/n.unit)), append(upper, math.Asinh(n.high/n.unit))
+		x = append(x, math.Asinh(*n.value/n.unit))
+		lower = append(lower, math.Asinh(n.low/n.unit))
+		upper = append(upper, math.Asinh(n.high/n.unit))
 	}
 	return x, lower, upper
 }

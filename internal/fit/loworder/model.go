@@ -162,7 +162,7 @@ func (f *fitter) residuals(m Model) []float64 {
 // measured returns the model with its loss, which is infinite if it cannot be run.
 func (f *fitter) measured(m Model) Model {
 	r := f.residuals(m)
-	m.Loss = min(float64(f.count)/2*math.Log(floats.Dot(r, r)), math.Inf(1))
+	m.Loss = float64(f.count) / 2 * math.Log(floats.Dot(r, r))
 	if math.IsNaN(m.Loss) {
 		m.Loss = math.Inf(1)
 	}

@@ -63,14 +63,6 @@ func (l Log) Check() (checks []verdict.Check, passed bool) {
 	return verdict.Run(l, responds, causes, reproduces, signed)
 }
 
-// pair returns the rows of output i and then control j.
-func (l Log) pair(i, j int) (d lagged.Data) {
-	for _, run := range l.Series {
-		d = append(d, linalg.Columns{run[i], run[len(l.Fits)+j]})
-	}
-	return d
-}
-
 // responds tests that the log shows an effect of every control, at more than a few frequencies.
 func responds(l Log) *verdict.Check {
 	c := &verdict.Check{Name: "excited", Passed: true, Value: linalg.Bounded(math.Inf(1)), Limit: lagged.Detectable}
@@ -81,7 +73,7 @@ func responds(l Log) *verdict.Check {
 			c.Passed, c.Detail = false, fmt.Sprintf("the log shows no clear effect of %s above the noise", name)
 			c.Advice = fmt.Sprintf("check that %s is the right column, and record for longer with larger steps in it", name)
 		}
-		if runs := l.pair(0, j); c.Passed && len(runs) == 1 && excitation.FewSines(runs[0][1]) {
+		if c.Passed && len(l.Series) == 1 && excitation.FewSines(l.Series[0][len(l.Fits)+j]) {
 			c.Passed, c.Detail = false, fmt.Sprintf(
 				"%s is just one or two sines, so the log shows nothing at the loop's other frequencies",
 				name,

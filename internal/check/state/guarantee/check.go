@@ -122,7 +122,10 @@ func (j *Judge) checkResidual(m iterate.Measurement) verdict.Check {
 func (j *Judge) checkLoop(name, subject string, gain *mat.Dense, inputs int) verdict.Check {
 	abscissa, stable := j.LinearLoop(gain, inputs).Stable()
 	c := verdict.Check{Name: name, Passed: stable, Value: linalg.Bounded(abscissa), Advice: wrongRootAdvice}
-	state := map[bool]string{true: "stable", false: "not stable"}[stable]
+	state := "stable"
+	if !stable {
+		state = "not stable"
+	}
 	c.Detail = fmt.Sprintf("%s is %s at the origin: its rightmost pole has real part %.3g", subject, state, c.Value)
 	return c
 }

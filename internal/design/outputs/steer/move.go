@@ -105,10 +105,12 @@ func (m Move) Run(plant Plant, update Update, units []float64, disturbances, lea
 		o.Error += sum
 		if m.Signal >= p {
 			size = max(size, sum)
-		} else if passed := (y[m.Signal] - goals[m.Signal]) / m.Size; math.Abs(passed) > band {
-			o.Overshoot, o.Settling, o.Inverse = max(o.Overshoot, passed), float64(k+1), o.Inverse || passed < -1-band
 		} else {
-			o.Overshoot = max(o.Overshoot, passed)
+			passed := (y[m.Signal] - goals[m.Signal]) / m.Size
+			o.Overshoot, o.Inverse = max(o.Overshoot, passed), o.Inverse || passed < -1-band
+			if math.Abs(passed) > band {
+				o.Settling = float64(k + 1)
+			}
 		}
 		// An output that stands still away from its setpoint has settled too.
 		if window > calm*size {

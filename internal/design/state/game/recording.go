@@ -68,11 +68,11 @@ func (g *Game) ValidateRecording(r Recording) error {
 		case !slices.Contains(g.States, name) || !slices.Contains(g.States, of):
 			return verdict.Invalid("Rates", "%.70q and %.70q must both be states", name, of)
 		case slices.Contains(seen, of):
-			return verdict.Invalid("Rates", "%s", of+" has two rates")
+			return verdict.Invalid("Rates", "%s has two rates", of)
 		case r.Rates[r.Rates[of]] != "":
-			return verdict.Invalid("Rates", "%s", name+" must be the first or second derivative of a logged state")
+			return verdict.Invalid("Rates", "%s must be the first or second derivative of a logged state", name)
 		case g.OperatingPoint[name] != 0:
-			return verdict.Invalid("OperatingPoint", "%s", name+" is a rate, so its steady value is 0")
+			return verdict.Invalid("OperatingPoint", "%s is a rate, so its steady value is 0", name)
 		}
 		seen = append(seen, of)
 	}

@@ -2,7 +2,7 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo deve
 FUZZTIME ?= 30s
 LINT_VERSION := v2.15.0
 APIDIFF_VERSION := v0.0.0-20261121134650-e1094eeca1b5
-RELEASE := b66905a
+RELEASE := e483580
 
 export CGO_ENABLED := 0
 FLAGS := -trimpath -ldflags '-X main.version=$(VERSION)'

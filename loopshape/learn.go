@@ -19,6 +19,7 @@ import (
 	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/phrase"
+	"alphapi/internal/kernel/rescue"
 	"alphapi/internal/verdict"
 	"alphapi/sampled"
 )
@@ -45,7 +46,8 @@ type Fitted struct {
 //
 // If the logs cannot determine a model, the error wraps ErrTooLittleData or is an
 // *ExcitationError. More runs may then be added.
-func (d *Dataset) Fit(ctx context.Context) (*Fitted, error) {
+func (d *Dataset) Fit(ctx context.Context) (_ *Fitted, err error) {
+	defer rescue.As(&err)
 	p, s := d.problem, d.settings
 	log, notes, err := d.rows.Clean(p.OperatingPoint)
 	if err != nil {
@@ -120,7 +122,8 @@ func checkPeriod(period, step float64) error {
 
 // Design returns the verdict for a problem with the signals that were fitted. Settings may be nil, and those that
 // describe the logs have no effect. An invalid argument gives a *FieldError.
-func (f *Fitted) Design(ctx context.Context, p Problem, settings *Settings) (*Result, error) {
+func (f *Fitted) Design(ctx context.Context, p Problem, settings *Settings) (_ *Result, err error) {
+	defer rescue.As(&err)
 	s, err := prepare(p, settings)
 	if err != nil {
 		return nil, err

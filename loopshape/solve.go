@@ -9,6 +9,7 @@ import (
 	"alphapi/internal/design/shared/closedloop"
 	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/lti"
+	"alphapi/internal/kernel/rescue"
 	"alphapi/internal/verdict"
 	"alphapi/sampled"
 )
@@ -25,7 +26,8 @@ type (
 // Solve designs a controller for a model, which it takes to be exact unless Settings has Plants. Settings must have
 // a Period, or a Block with one. Solve stops with ctx's error once ctx ends, and an invalid argument gives a
 // *FieldError.
-func Solve(ctx context.Context, p Problem, plant *Plant, settings *Settings) (*Result, error) {
+func Solve(ctx context.Context, p Problem, plant *Plant, settings *Settings) (_ *Result, err error) {
+	defer rescue.As(&err)
 	s, err := prepare(p, settings)
 	if err != nil {
 		return nil, err

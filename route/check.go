@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"alphapi/checkup"
+	"alphapi/internal/kernel/rescue"
 	"alphapi/internal/verdict"
 	"alphapi/loopshape"
 	"alphapi/problem"
@@ -14,7 +15,8 @@ import (
 
 // Check says how the loop of a problem did in each of some logs. If design is not nil, it must be an accepted result
 // for one loop, and each log is held against it. It also returns the warnings, as in Data.
-func Check(ctx context.Context, p *problem.File, design *result.File, logs ...Log) (checkup.Reports, []string, error) {
+func Check(ctx context.Context, p *problem.File, design *result.File, logs ...Log) (_ checkup.Reports, _ []string, err error) {
+	defer rescue.As(&err)
 	if p.Shaping == nil || len(p.Problem.States) > 1 {
 		return nil, nil, fmt.Errorf("%s: a check is for one loop, so name its one signal in outputs", p.Name)
 	}

@@ -15,6 +15,7 @@ import (
 	"alphapi/internal/fit/identify"
 	"alphapi/internal/fit/unmodelled"
 	"alphapi/internal/fit/weakform"
+	"alphapi/internal/kernel/rescue"
 	"alphapi/sim"
 )
 
@@ -46,7 +47,8 @@ func Learn(ctx context.Context, p Problem, runs [][]sim.Sample, settings *Settin
 //
 // If the logs cannot determine the weights, the error wraps ErrTooLittleData
 // or is an *ExcitationError. More runs may then be added.
-func (d *Dataset) Learn(ctx context.Context) (*Result, error) {
+func (d *Dataset) Learn(ctx context.Context) (_ *Result, err error) {
+	defer rescue.As(&err)
 	r, err := d.learn(ctx, d.game.Open != nil || !d.game.LinearBases())
 	if err != nil || r.Status == Accepted || d.game.Open == nil {
 		return r, err

@@ -8,6 +8,7 @@ import (
 	"alphapi/internal/check/state/uncertain"
 	"alphapi/internal/design/state/game"
 	"alphapi/internal/design/state/model"
+	"alphapi/internal/kernel/rescue"
 	"alphapi/internal/verdict"
 	"alphapi/sim"
 )
@@ -23,7 +24,8 @@ import (
 // For a linear plant with a quadratic cost, the answer is the stabilising
 // Riccati solution, and neither it nor its guarantee depends on the region.
 // Otherwise the guarantee holds on a set inside the region.
-func Solve(ctx context.Context, p Problem, plant *sim.Plant, region Region, settings *Settings) (*Result, error) {
+func Solve(ctx context.Context, p Problem, plant *sim.Plant, region Region, settings *Settings) (_ *Result, err error) {
+	defer rescue.As(&err)
 	g, s, err := prepare(p, settings)
 	if err != nil {
 		return nil, err

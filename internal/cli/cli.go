@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"alphapi/internal/deliver/atomicfile"
+	"alphapi/internal/kernel/rescue"
 )
 
 // The exit statuses.
@@ -53,7 +54,7 @@ func Run(ctx context.Context, version string, args []string, stdin io.Reader, st
 	root.SetErr(stderr)
 
 	done := make(chan error, 1)
-	go func() { done <- root.ExecuteContext(ctx) }()
+	go func() { done <- execute(ctx, root) }()
 	var err error
 	select {
 	case err = <-done:
@@ -74,6 +75,9 @@ func Run(ctx context.Context, version string, args []string, stdin io.Reader, st
 	}
 	if err != (noSolution{errSaid}) {
 		log.Error().Msg(err.Error())
+	}
+	if fault, ok := errors.AsType[*rescue.Error](err); ok {
+		log.Error().Msg(fault.Stack)
 	}
 	if _, ok := errors.AsType[noSolution](err); ok {
 		return statusNoSolution
@@ -142,4 +146,9 @@ func (a *app) emit(path string, write func(io.Writer) error) error {
 		return write(a.stdout)
 	}
 	return atomicfile.Write(path, write)
+}
+
+func execute(ctx context.Context, root *cobra.Command) (err error) {
+	defer rescue.As(&err)
+	return root.ExecuteContext(ctx)
 }

@@ -5,8 +5,8 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
 
+	"github.com/sourcegraph/conc"
 	"gonum.org/v1/gonum/floats"
 
 	"alphapi/internal/clean/history"
@@ -58,7 +58,7 @@ func Stiction(
 	var most float64
 	for _, all := range scales {
 		each := make([]found, len(all))
-		var work sync.WaitGroup
+		var work conc.WaitGroup
 		for k, w := range all {
 			w.stride = (w.Rows() + valveBlocks - 1) / valveBlocks
 			work.Go(func() { each[k] = w.stiction(ctx, r, ran) })

@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
 
+	"github.com/sourcegraph/conc"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
@@ -51,7 +51,7 @@ func Fit(ctx context.Context, l *record.Log, linear *process.Estimate) *Plant {
 	}
 	straight := f.validate(ctx, f.refine(ctx, f.start(ctx), -1))
 	all := make([]fitted, len(kinds))
-	var work sync.WaitGroup
+	var work conc.WaitGroup
 	for k := range all {
 		work.Go(func() {
 			m := straight.model
@@ -196,7 +196,7 @@ func (a fitted) beats(b fitted) bool {
 func (f *fitter) reform(ctx context.Context, best fitted) fitted {
 	starts := best.paths[0].Others()
 	all := make([]model, len(starts))
-	var work sync.WaitGroup
+	var work conc.WaitGroup
 	for k, p := range starts {
 		work.Go(func() {
 			m := best.model

@@ -5,7 +5,8 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
+
+	"github.com/sourcegraph/conc"
 
 	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/kernel/linalg"
@@ -121,7 +122,7 @@ func stepTest(runs lagged.Data, k int) bool {
 // bestOf refines the starts side by side, and returns the credible fit with the best score.
 func (o output) bestOf(ctx context.Context, starts []func() Transfer) fitted {
 	fits := make([]fitted, len(starts))
-	var work sync.WaitGroup
+	var work conc.WaitGroup
 	for k, start := range starts {
 		work.Go(func() {
 			fits[k] = o.refine(ctx, start())

@@ -5,8 +5,8 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
 
+	"github.com/sourcegraph/conc"
 	"gonum.org/v1/gonum/floats"
 
 	"alphapi/internal/clean/record"
@@ -47,7 +47,7 @@ func (r *regression) tabulateInstrumented(ctx context.Context, l *record.Log, t 
 	var guided, logged, joined []float64
 	var folds []uint
 	var guideErr error
-	var scans sync.WaitGroup
+	var scans conc.WaitGroup
 	scans.Go(func() {
 		_, guideErr = weakform.Scan(ctx, r.guide.replay(l), t, r.window, func(row []float64, _, _ int) {
 			guided = append(guided, row[:count]...)

@@ -3,8 +3,8 @@ package loworder
 import (
 	"math"
 	"slices"
-	"sync"
 
+	"github.com/sourcegraph/conc"
 	"gonum.org/v1/gonum/floats"
 
 	"alphapi/internal/fit/mishap"
@@ -52,7 +52,7 @@ func newFitter(r *Rows, output int) *fitter {
 // each returns what so many jobs give, each with a fitter of its own.
 func (f *fitter) each(count int, job func(f *fitter, k int) []Model) []Model {
 	found := make([][]Model, count)
-	var work sync.WaitGroup
+	var work conc.WaitGroup
 	for k := range found {
 		work.Go(func() { found[k] = job(newFitter(f.Rows, f.output), k) })
 	}

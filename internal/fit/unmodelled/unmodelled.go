@@ -5,7 +5,8 @@ package unmodelled
 
 import (
 	"math"
-	"sync"
+
+	"github.com/sourcegraph/conc"
 
 	"alphapi/internal/clean/record"
 	"alphapi/internal/fit/excitation"
@@ -60,7 +61,7 @@ func Form(l *record.Log, fit *identify.Fit, logged []int, controls int) *Opinion
 		return o
 	}
 	l = l.Sample(max(4000, sampleValues/(signals*signals)))
-	var search sync.WaitGroup
+	var search conc.WaitGroup
 	defer search.Wait()
 	search.Go(func() {
 		o.Feedback = feedback.InLog(l, controls)

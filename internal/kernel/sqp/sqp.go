@@ -6,8 +6,8 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
 
+	"github.com/sourcegraph/conc"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -132,7 +132,7 @@ func (s *search) linearise(wanted []int) linear {
 	}
 	rows, near := s.Near(marked)
 	l := linear{make([]float64, len(s.at.X)), rows, linalg.NewColumns(len(s.at.X), len(rows))}
-	var work sync.WaitGroup
+	var work conc.WaitGroup
 	for i := range s.at.X {
 		work.Go(func() {
 			x := slices.Clone(s.at.X)

@@ -3,8 +3,8 @@ package shape
 import (
 	"math"
 	"math/cmplx"
-	"sync"
 
+	"github.com/sourcegraph/conc"
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/mat"
 
@@ -74,7 +74,7 @@ func regulator(g lti.System, solve func(riccati.Problem) *mat.Dense) (x, f *mat.
 // Riccati equation has no solution.
 func Stabilise(g lti.System, solve Solver) (k lti.System, gamma float64, ok bool) {
 	var z *mat.Dense
-	var work sync.WaitGroup
+	var work conc.WaitGroup
 	work.Go(func() { z, _ = regulator(dual(g), func(p riccati.Problem) *mat.Dense { return solve(1, p) }) })
 	x, f := regulator(g, func(p riccati.Problem) *mat.Dense { return solve(0, p) })
 	if work.Wait(); x == nil || z == nil {

@@ -3,7 +3,8 @@ package shape
 import (
 	"context"
 	"slices"
-	"sync"
+
+	"github.com/sourcegraph/conc"
 )
 
 // Obstacle is what holds a loop back.
@@ -23,7 +24,7 @@ func (t *Task) Obstacle(ctx context.Context, c Candidate, l Limits) Obstacle {
 	noisier.Noise *= easedNoise
 	surer.Nominal = true
 	errors := []float64{c.Cost, c.Cost}
-	var work sync.WaitGroup
+	var work conc.WaitGroup
 	for k, eased := range []Limits{noisier, surer} {
 		// Easing a limit that does not bind would save nothing.
 		if eased == l || k == 0 && c.Noise < farFromLimit*l.Noise || k == 1 && t.plausible == nil {

@@ -5,7 +5,8 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
+
+	"github.com/sourcegraph/conc"
 
 	"alphapi/internal/kernel/simplex"
 	"alphapi/internal/kernel/sqp"
@@ -51,7 +52,7 @@ func (t *Task) Search(ctx context.Context, structure Structure, l Limits) Candid
 	plain := *t
 	plain.objective = LoadError{}
 	ends := make([]Candidate, 2)
-	var work sync.WaitGroup
+	var work conc.WaitGroup
 	work.Go(func() { ends[0] = t.Resume(ctx, plain.searchSmooth(ctx, structure, l).Point, l) })
 	work.Go(func() { ends[1] = t.polish(ctx, t.searchSmooth(ctx, structure, l), l) })
 	work.Wait()
@@ -96,15 +97,19 @@ func (t *Task) Best(points []Point, l Limits) (place int) {
 
 // follow replaces each candidate by the end of a descent from it.
 func (t *Task) follow(ctx context.Context, all []Candidate, l Limits, iterations int) {
-	var work sync.WaitGroup
+	var work conc.WaitGroup
 	for k := range all {
 		work.Go(func() { all[k] = t.descend(ctx, all[k], l, iterations) })
 	}
 	work.Wait()
 }
 
-// Resume is Search from a point that was found for other limits, or on another task of the same size.
+// Resume is Search from a point that was found for other limits, or on another task of the same size. From the
+// empty Point, which a search that was cancelled gives, it finds nothing.
 func (t *Task) Resume(ctx context.Context, w Point, l Limits) Candidate {
+	if w.Form == nil {
+		return Candidate{Score: Score{Cost: math.Inf(1)}}
+	}
 	return t.polish(ctx, t.descend(ctx, t.try(w, l), l, t.iterations()), l)
 }
 
@@ -151,7 +156,7 @@ func (t *Task) scan(ctx context.Context, rows [][]Point, l Limits) []Candidate {
 	if len(rows) > 0 {
 		place = walk(0, -1)
 	}
-	var work sync.WaitGroup
+	var work conc.WaitGroup
 	for r := 1; r < len(rows); r++ {
 		work.Go(func() { walk(r, place) })
 	}

@@ -4,10 +4,10 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
-	"sync"
 
 	"alphapi/internal/kernel/linalg"
 
+	"github.com/sourcegraph/conc"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -137,7 +137,7 @@ func (l Linear) Norm(effort Effort) float64 {
 	}
 	slices.Sort(grid)
 	gains, peak := make([]float64, len(grid)), r.at(0)
-	var odd sync.WaitGroup
+	var odd conc.WaitGroup
 	evaluate := func(first int) {
 		for k := first; k < len(grid); k += 2 {
 			gains[k] = r.at(grid[k])

@@ -21,6 +21,8 @@ import (
 type Block struct {
 	// Kind is the Name of one of Kinds.
 	Kind string
+	// Version is one of its VersionNames. If it is empty, the settings suit them all.
+	Version string
 	// FullPower is the control's value at 100% duty, in the log's units.
 	FullPower float64
 	// Spans has the ranges of the output and the control by name, for a block that works in per cent of span.
@@ -45,8 +47,14 @@ type Loop struct {
 	Period float64
 }
 
-// longestTime bounds each time of a block, in seconds.
-const longestTime = 1e9
+const (
+	// longestTime bounds each time of a block, in seconds. It is about a week.
+	longestTime = 6e5
+	// mostMean is the most readings in a moving mean. Each is a state of the loop.
+	mostMean = 100
+	// narrowestRange is the least that leaves a PID any room, against the steps of a printer's thermistor.
+	narrowestRange = 0.5
+)
 
 // On returns the block's Setup on a loop. A nil Block stands for the equation of [Gains], with any filter and
 // setpoint weight. An invalid field gives a *loopshape.FieldError.
@@ -61,7 +69,7 @@ func (b *Block) On(l Loop) (*Setup, error) {
 	if s.block, s.Kind = *b, Find(b.Kind); s.Kind == nil {
 		return nil, verdict.Invalid("BlockKind", "must be one of %s, not %.40q", strings.Join(Names(), ", "), b.Kind)
 	}
-	for _, step := range []func() error{s.validate, s.setLimit, s.setScale} {
+	for _, step := range []func() error{s.validate, s.validateVersion, s.setLimit, s.setScale} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -85,7 +93,12 @@ func (s *Setup) validate() error {
 	case err != nil:
 		return err
 	case b.Filter != nil && !(*b.Filter >= 0 && *b.Filter <= longestTime):
-		return verdict.Invalid("BlockFilter", "must be a time from 0 up, not %g", *b.Filter)
+		return verdict.Invalid("BlockFilter", "must be a time from 0 to %g s, not %g", longestTime, *b.Filter)
+	case b.Filter != nil && k.Filter.Mean && 2**b.Filter > mostMean*s.Period:
+		return verdict.Invalid("BlockFilter", "%g s would be a mean of over %d readings, at a period of %g s", *b.Filter, mostMean,
+			s.Period)
+	case b.Range > 0 && b.Range < narrowestRange:
+		return verdict.Invalid("BlockRange", "must be at least %g degrees, not %g; 10 or 20 is usual", narrowestRange, b.Range)
 	case b.B != nil && !(*b.B >= 0 && *b.B <= 1):
 		return verdict.Invalid("BlockB", "must be from 0 to 1, not %g", *b.B)
 	case b.B != nil && k.Allowed != nil && !slices.Contains(k.Allowed, *b.B):
@@ -162,6 +175,9 @@ func (b *Block) Periods(asked, step float64) []float64 {
 	k, own := plain, 0.0
 	if b != nil {
 		k, own = cmp.Or(Find(b.Kind), plain), b.Period
+		if k.Pulses {
+			own = cmp.Or(own, b.Window)
+		}
 	}
 	given := cmp.Or(own, k.Period, asked)
 	first := k.typed(cmp.Or(given, step, k.Usual))

@@ -19,6 +19,11 @@ type Kind struct {
 	Period, Usual, Tick, Longest float64
 	// Late is the number of periods before an output acts, and Hold the seconds for which a small change may wait.
 	Late, Hold float64
+	// Versions, if its releases differ, take the place of Hold and Range. VersionHint tells a user which is which.
+	Versions    []Version
+	VersionHint string
+	// Pulses is set if its period is also the cycle of a relay that it drives.
+	Pulses bool
 
 	Form  Form
 	Units Units
@@ -100,7 +105,7 @@ type Dial struct {
 }
 
 // Kinds lists all. Each is described in a file of its own.
-var Kinds = []*Kind{marlin, marlinBed, klipper, arduino, esphome, simplePID, isa, series, band, pidCompact, pide}
+var Kinds = []*Kind{marlin, marlinBed, prusa, prusaBed, klipper, arduino, esphome, simplePID, isa, series, band, pidCompact, pide}
 
 // plain is the equation of Gains, in a block of which nothing else is known.
 var plain = &Kind{

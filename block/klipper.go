@@ -3,10 +3,15 @@ package block
 // klipperSmoothing is the default smooth_time, in seconds.
 const klipperSmoothing = 1
 
+// A change of under 5% waits for up to olderHold seconds in v0.12 and v0.13, and newerHold since August 2025.
+const olderHold, newerHold = 4.05, 2.4
+
 // Klipper's facts are from klippy/extras/heaters.py and adc_temperature.py.
 var klipper = &Kind{
-	Name: "klipper", Title: "Klipper's heater", Period: 0.3, Late: 1, Hold: 2.4,
-	Units: Duty, FullScale: 255, PowerHint: ", which is 1 for a log of Klipper's", Fields: named("pid_Kp", "pid_Ki", "pid_Kd"),
+	Name: "klipper", Title: "Klipper's heater", Period: 0.3, Late: 1, Hold: olderHold,
+	Versions:    []Version{{Name: "0.12", Hold: olderHold}, {Name: "0.13", Hold: olderHold}, {Name: "2025", Hold: newerHold}},
+	VersionHint: `"0.12" and "0.13" hold a small change back for up to 4.05 s, and "2025", from August of that year, for 2.4 s`,
+	Units:       Duty, FullScale: 255, PowerHint: ", which is 1 for a log of Klipper's", Fields: named("pid_Kp", "pid_Ki", "pid_Kd"),
 	Filter: Filter{Usual: func(_ Gains, h float64) float64 { return max(0, klipperSmoothing-h) }},
 	// The reported temperature is smoothed as much, which should not hide a fault for long.
 	Dial: &Dial{

@@ -23,6 +23,8 @@ const (
 	Conditional Windup = "conditional" // it does not push the control further past one
 	Frozen      Windup = "frozen"      // it is kept within them, and stands still while the control is at one
 	Velocity    Windup = "velocity"    // each change is added to the limited control
+	// ClampedConditional is Conditional, with the integral also kept within the limits.
+	ClampedConditional Windup = "clamped-conditional"
 )
 
 // Law is all that a block computes.
@@ -32,7 +34,9 @@ type Law struct {
 	Limit  sampled.Limit
 	Windup Windup
 	// Range, if it is not zero, is the error beyond which the control goes to a limit, and I and D to zero.
+	// Stale is set if the last reading is not kept up meanwhile, so that D kicks once the error is within it.
 	Range float64
+	Stale bool
 	// Mean, if it is not zero, is the number of periods over which Δy is averaged in place of the Filter.
 	Mean int
 	// OnError is set if the derivative sees the setpoint too. Apart is set if the proportional term on the measurement is outside the clamp.
@@ -54,8 +58,11 @@ func (l Law) Start(output, control float64) func(r, y float64) float64 {
 			seen = e
 		}
 		change, moved := l.Kd*(seen-lastSeen), (l.B-1)*l.Kp*(y-last)
-		last, lastSeen = y, seen
-		if l.Range > 0 && math.Abs(e) > l.Range {
+		outside := l.Range > 0 && math.Abs(e) > l.Range
+		if !outside || !l.Stale {
+			last, lastSeen = y, seen
+		}
+		if outside {
 			integral, derivative = 0, 0
 			return clamp(math.Copysign(sampled.Largest, e))
 		}
@@ -73,6 +80,9 @@ func (l Law) Start(output, control float64) func(r, y float64) float64 {
 		case Velocity:
 			integral = clamp(next+rest) - rest
 			return clamp(next + rest)
+		case ClampedConditional:
+			next = clamp(next)
+			fallthrough
 		case Conditional:
 			// What moves the control away from its limit still counts.
 			if wanted := next + rest; (wanted-clamp(wanted))*(next-integral) <= 0 {

@@ -149,6 +149,7 @@ func (s *Setup) Write(g Gains) *Settings {
 		n[k.WeightName] = g.B
 	}
 	lines, notes := k.write(s, g, n)
+	notes = append(notes, s.versionNotes()...)
 	if s.covers() && g.Kd != 0 {
 		notes = append(notes, "its derivative filter is not known, so these suit any up to Td/5; block.filter gives faster ones")
 	}
@@ -208,6 +209,9 @@ func (s *Setup) Read(numbers map[string]float64, sign float64) (Gains, error) {
 	}
 	if !(g.Filter >= 0 && g.Filter < 1e50 && g.B >= 0 && g.B <= 1) {
 		return g, errors.New("the filter's time must not be negative, and b must be from 0 to 1")
+	}
+	if k.Filter.Mean && 2*g.Filter > mostMean*s.Period {
+		return g, fmt.Errorf("the filter would be a mean of over %d readings", mostMean)
 	}
 	return g, nil
 }

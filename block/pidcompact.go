@@ -18,7 +18,7 @@ var pidCompact = &Kind{
 		Number: func(g Gains, _ float64) float64 { return g.Filter * g.Kp / g.Kd },
 		Time:   ratioTime,
 	},
-	Weights: anyWeight, WeightName: "PWeighting", Windups: usualWindups,
+	Weights: anyWeight, WeightName: "PWeighting", Windups: usualWindups, Pulses: true,
 	write: func(s *Setup, g Gains, n shown) (lines, notes []string) {
 		set := func(name, value string) string { return fmt.Sprintf("Retain.CtrlParams.%s := %s;", name, value) }
 		lines = []string{
@@ -28,11 +28,15 @@ var pidCompact = &Kind{
 		if g.Kd != 0 {
 			lines = append(lines, set("TdFiltRatio", n.text("TdFiltRatio")))
 		}
-		return append(lines, `// "Invert control logic": `+either(g.Kp > 0, "off", "on")), []string{
-			"Cycle must be a multiple of the calling block's" + limits(s),
+		if window := s.block.Window; window > 0 && window != s.Period {
+			notes = []string{fmt.Sprintf("Output_PWM switches once in each Cycle, so a window of %s s needs a pulse block of its own",
+				about(window))}
+		}
+		return append(lines, `// "Invert control logic": `+either(g.Kp > 0, "off", "on")), append(notes,
+			"Cycle must be a multiple of the calling block's"+limits(s),
 			fmt.Sprintf("check its scaling: with Ti and Td at 0, an error of 1%s must move Output by %s%%",
 				either(s.Percent, "% of span", ""), n.text("Gain")),
-		}
+		)
 	},
 }
 

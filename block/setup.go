@@ -1,8 +1,8 @@
 package block
 
 import (
-	"cmp"
 	"math"
+	"slices"
 
 	"alphapi/sampled"
 )
@@ -66,7 +66,11 @@ func (s *Setup) Delays(duty float64) (usual, most float64) {
 	beyond := func(delay float64) float64 { return max(0, delay-s.Period/2) }
 	late, window := s.Kind.Late*s.Period, s.block.Window
 	// A relay's pulse grows at its end. A small change waits for half of the hold in the mean, and a large one not at all.
-	return late + beyond(window/2), late + beyond(max(s.Kind.Hold/4, window*max(0.5, duty)))
+	most = window * max(0.5, duty)
+	for _, v := range s.versions() {
+		most = max(most, v.Hold/2)
+	}
+	return late + beyond(window/2), late + beyond(most)
 }
 
 // covers reports whether the filter is neither known nor chosen.
@@ -77,7 +81,7 @@ func (s *Setup) covers() bool {
 // Feedbacks returns the laws that the block may follow for small signals, given some gains. There are several if a fact is not known.
 func (s *Setup) Feedbacks(g Gains) []Law {
 	k := s.Kind
-	laws := []Law{{Gains: g, Period: s.Period, Limit: s.Limit, Range: cmp.Or(s.block.Range, k.Range), Apart: k.Apart}}
+	laws := []Law{{Gains: g, Period: s.Period, Limit: s.Limit, Range: s.versions()[0].Range, Apart: k.Apart}}
 	if g.Kd == 0 {
 		return laws
 	}
@@ -98,7 +102,7 @@ func (s *Setup) Feedbacks(g Gains) []Law {
 	return laws
 }
 
-// Laws returns each of Feedbacks with each anti-windup that the block may have.
+// Laws returns each of Feedbacks with each anti-windup and range that the block may have.
 func (s *Setup) Laws(g Gains) (laws []Law) {
 	windups := s.Kind.Windups
 	if s.block.Windup != "" {
@@ -106,7 +110,11 @@ func (s *Setup) Laws(g Gains) (laws []Law) {
 	}
 	for _, l := range s.Feedbacks(g) {
 		for _, l.Windup = range windups {
-			laws = append(laws, l)
+			for _, v := range s.versions() {
+				if l.Range, l.Stale = v.Range, v.Stale; !slices.Contains(laws, l) {
+					laws = append(laws, l)
+				}
+			}
 		}
 	}
 	return laws

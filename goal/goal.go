@@ -15,6 +15,8 @@ type Goal struct {
 	// settles, and passes its setpoint by at most Overshoot, unless that is nil.
 	Move      []float64 `json:"move,omitempty"`
 	Overshoot *float64  `json:"overshoot,omitempty"`
+	// Settle is the error within which a move or a warm-up has settled. It goes with any kind. Zero means SettledShare of the move.
+	Settle float64 `json:"settle,omitempty"`
 	// Profile has points of time and setpoint. The goal is the least RMS error along straight lines through them, from rest at the first.
 	Profile [][2]float64 `json:"profile,omitempty"`
 	// The goal is the least movement of the control that keeps the output within ±Band, after a step of Load at the control.
@@ -42,8 +44,12 @@ const (
 // MostPoints is the limit on those of a Profile.
 const MostPoints = 1000
 
-// largest bounds every number of a goal.
-const largest = 1e15
+// SettledShare is that of a move within which the output must stay, unless a goal says otherwise. It is about a
+// degree in a hot end's warm-up, which is what a printer waits for.
+const SettledShare = 0.005
+
+// largest bounds every number of a goal, and longestTime each of its times. That is about four months.
+const largest, longestTime = 1e15, 1e7
 
 // kinds returns those whose fields are set.
 func (g Goal) kinds() (set []Kind) {
@@ -73,8 +79,10 @@ func (g Goal) Validate() error {
 		return verdict.Invalid("GoalOvershoot", "must be from 0 up, in the output's units")
 	case g.Kind() == Band && (g.Load == 0 || g.Band <= 0 || wild(g.Load) || wild(g.Band)):
 		return verdict.Invalid("Goal", "needs both a load that is not zero and a band above zero")
-	case g.ResponseTime < 0 || wild(g.ResponseTime):
-		return verdict.Invalid("GoalResponseTime", "must be a time above 0")
+	case !(g.ResponseTime >= 0 && g.ResponseTime <= longestTime):
+		return verdict.Invalid("GoalResponseTime", "must be a time above 0, and at most %g s", longestTime)
+	case g.Settle < 0 || wild(g.Settle) || g.Kind() == Move && g.Settle >= math.Abs(g.Move[1]-g.Move[0]):
+		return verdict.Invalid("GoalSettle", "must be above 0 and less than the move, in the output's units")
 	case g.Kind() == Profile:
 		return g.validateProfile()
 	}
@@ -91,6 +99,9 @@ func (g Goal) validateProfile() error {
 		}
 	}
 	first := g.Profile[0]
+	if length := g.Profile[len(g.Profile)-1][0] - first[0]; length > longestTime {
+		return verdict.Invalid("GoalProfile", "lasts for %g s, and may last for at most %g s", length, longestTime)
+	}
 	if g.Profile[len(g.Profile)-1][0] == first[0] || !slices.ContainsFunc(g.Profile, func(p [2]float64) bool {
 		return p[1] != first[1]
 	}) {
@@ -114,7 +125,9 @@ type Outcome struct {
 	Largest   float64 `json:"largest_error"`
 	// Left is the error that remained, if the output did not settle.
 	Left float64 `json:"left,omitempty"`
-	// The rest are for the nominal model. Settling is the time to come within 5% of the largest error for good.
+	// Within is the error that Settling is for. It is zero if that is 5% of the largest error, as after a load or a small step.
+	Within float64 `json:"settled_within,omitempty"`
+	// The rest are for the nominal model. Settling is the time after which the error stays that small.
 	NominalOvershoot float64 `json:"nominal_overshoot"`
 	Settling         float64 `json:"settling"`
 	RMS              float64 `json:"rms_error"`

@@ -20,20 +20,20 @@ func (o Outcome) Words(g Goal, output, control string) string {
 	case o.Left > 0 && o.Load != 0:
 		return fmt.Sprintf("%s leaves %s off by %s", load, output, short(o.Left))
 	case o.Left > 0:
-		return fmt.Sprintf("%s does not settle, and stays up to %s off", move, short(o.Left))
+		return fmt.Sprintf("%s does not settle%s in good time, and stays up to %s off", move, o.band(), short(o.Left))
 	case o.Kind == Band:
 		return fmt.Sprintf("%s moves %s by up to %s, of the %g allowed; %s travels %s, at up to %s a minute",
 			load, output, short(o.Largest), g.Band, control, short(o.Travel), short(60*o.Quickest))
 	case o.Kind == LoadError:
-		return fmt.Sprintf("%s moves %s by up to %s, and is gone in %s", load, output, short(o.Largest), long(o.Settling))
+		return fmt.Sprintf("%s moves %s by up to %s, and is 95%% gone in %s", load, output, short(o.Largest), long(o.Settling))
 	case o.Kind == ResponseTime:
 		return fmt.Sprintf("a setpoint step reaches 63%% in %s after the dead time, for the %s asked, and overshoots by %s",
 			long(o.ResponseTime),
 			long(g.ResponseTime), o.share())
 	case o.Kind == Step:
-		return fmt.Sprintf("a small setpoint step overshoots by %s and settles in %s", o.share(), long(o.Settling))
+		return fmt.Sprintf("a small setpoint step overshoots by %s and settles%s in %s", o.share(), o.band(), long(o.Settling))
 	}
-	text := fmt.Sprintf("%s settles in %s and overshoots by up to %s", move, long(o.Settling), short(o.visible(o.Overshoot)))
+	text := fmt.Sprintf("%s settles%s in %s and overshoots by up to %s", move, o.band(), long(o.Settling), short(o.visible(o.Overshoot)))
 	if o.Kind == Move && g.Overshoot != nil {
 		text += fmt.Sprintf(", of the %g allowed", *g.Overshoot)
 	}
@@ -60,6 +60,14 @@ func (o Outcome) Figures() string {
 		return o.share() + " and " + long(o.Settling)
 	}
 	return long(o.Settling) + " and " + short(o.visible(o.Overshoot))
+}
+
+// band says what counts as settled.
+func (o Outcome) band() string {
+	if o.Within == 0 {
+		return " to within 5%"
+	}
+	return " to ±" + phrase.Short(o.Within)
 }
 
 // visible returns an overshoot, or zero if it is rounding.

@@ -129,7 +129,7 @@ func (f *Fitted) Design(ctx context.Context, p Problem, settings *Settings) (_ *
 		return nil, err
 	}
 	periods := s.Block.Periods(s.Period, f.start.Data.Step)
-	if err := checkPeriod(periods[0], f.start.Data.Step); err != nil {
+	if err := cmp.Or(checkPeriod(periods[0], f.start.Data.Step), s.validateBlock(p, periods[0])); err != nil {
 		return nil, err
 	}
 	if !slices.Equal(p.Outputs, f.problem.Outputs) || !slices.Equal(p.signals(), f.problem.signals()) {

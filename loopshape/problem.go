@@ -236,13 +236,18 @@ func (s *Settings) validateOrder(p Problem) error {
 	if s.Block != nil {
 		field = "Block"
 	} else if s.Goal.Kind() == goal.LoadError {
-		return nil
+		return s.Goal.Validate()
 	}
 	if len(p.Outputs)*len(p.Controls) > 1 || s.NoIntegral {
 		return verdict.Invalid(field, "is for one loop with integral action, which has one output and one control")
 	}
-	_, err := s.Block.On(block.Loop{Output: p.Outputs[0], Control: p.Controls[0], Limits: p.Limits, Period: 1})
-	return cmp.Or(err, s.Goal.Validate())
+	return cmp.Or(s.validateBlock(p, append(s.Block.Periods(s.Period, 0), math.Inf(1))[0]), s.Goal.Validate())
+}
+
+// validateBlock is for a period, which is infinite until it is known.
+func (s *Settings) validateBlock(p Problem, period float64) error {
+	_, err := s.Block.On(block.Loop{Output: p.Outputs[0], Control: p.Controls[0], Limits: p.Limits, Period: period})
+	return err
 }
 
 // Fixed reports whether the settings ask for a PID or a PI.

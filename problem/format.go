@@ -3,6 +3,7 @@ package problem
 import (
 	"bytes"
 	"slices"
+	"strings"
 
 	"alphapi/basis"
 	"alphapi/solver"
@@ -57,11 +58,16 @@ var format4Keys = []string{
 // format5Keys are the keys that format 4 does not have.
 var format5Keys = []string{"loop.valid", "loop.safe", "known", "block", "goal", "log.mode", "log.stretches"}
 
+// format6Keys are the keys that format 5 does not have.
+var format6Keys = []string{"block.version", "goal.settle"}
+
 // Version returns the earliest format that can hold the file, which is the one
 // that MarshalJSON states.
 func (f *File) Version() int {
 	given := func(key string) bool { return f.root.find(key).given() }
 	switch p := f.Problem; {
+	case slices.ContainsFunc(format6Keys, given) || strings.HasPrefix(strings.ToLower(f.root.find("block.kind").text), "prusa"):
+		return 6
 	case slices.ContainsFunc(format5Keys, given):
 		return 5
 	case slices.ContainsFunc(format4Keys, given):

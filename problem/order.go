@@ -17,13 +17,14 @@ func (d *decoder) optional(v *value) *float64 {
 
 // block reads the PID block that the controller will run in.
 func (d *decoder) block(f *File) {
-	table := d.table(f.root.get("block"), "kind", "full_power", "spans", "period", "filter", "b", "window", "windup", "range")
+	table := d.table(f.root.get("block"), "kind", "version", "full_power", "spans", "period", "filter", "b", "window", "windup",
+		"range")
 	if !table.given() {
 		return
 	}
 	p := f.Shaping.Problem
 	f.Shaping.Settings.Block = &block.Block{
-		Kind: d.text(table.get("kind")), FullPower: d.positive(table.get("full_power")),
+		Kind: d.text(table.get("kind")), Version: d.text(table.get("version")), FullPower: d.positive(table.get("full_power")),
 		Spans:  d.limits(table.get("spans"), slices.Concat(p.Outputs, p.Controls)),
 		Period: d.positive(table.get("period")), Window: d.positive(table.get("window")),
 		Filter: d.optional(table.get("filter")), B: d.optional(table.get("b")),
@@ -34,9 +35,9 @@ func (d *decoder) block(f *File) {
 // goal reads what the loop is tuned for.
 func (d *decoder) goal(f *File) {
 	g, table := &f.Shaping.Settings.Goal,
-		d.table(f.root.get("goal"), "move", "overshoot", "profile", "load", "band", "response_time")
+		d.table(f.root.get("goal"), "move", "overshoot", "settle", "profile", "load", "band", "response_time")
 	g.Move = d.vector(table.get("move"), []string{"the output at rest", "the new setpoint"})
-	g.Overshoot = d.optional(table.get("overshoot"))
+	g.Overshoot, g.Settle = d.optional(table.get("overshoot")), d.positive(table.get("settle"))
 	g.Load, g.Band, g.ResponseTime = d.number(table.get("load")), d.positive(table.get("band")),
 		d.positive(table.get("response_time"))
 	if load := table.get("load"); load.given() && g.Load == 0 {

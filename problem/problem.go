@@ -16,7 +16,7 @@ import (
 
 // Format is the newest version of the problem format. A file is written in the
 // earliest that can hold it.
-const Format = 5
+const Format = 6
 
 // MaxSize is the limit on a problem file's size in bytes.
 const MaxSize = 1 << 20
@@ -108,7 +108,7 @@ var keys = map[string]string{
 	"Block": "block", "BlockKind": "block.kind", "FullPower": "block.full_power", "Spans": "block.spans",
 	"BlockPeriod": "block.period",
 	"RelayWindow": "block.window", "BlockFilter": "block.filter", "BlockB": "block.b",
-	"Windup": "block.windup", "BlockRange": "block.range",
+	"Windup": "block.windup", "BlockRange": "block.range", "BlockVersion": "block.version", "GoalSettle": "goal.settle",
 	"Goal": "goal", "GoalMove": "goal.move", "GoalOvershoot": "goal.overshoot", "GoalProfile": "goal.profile",
 	"GoalResponseTime": "goal.response_time",
 	"TestDisturbance":  "simulation.test_disturbance",

@@ -133,10 +133,10 @@ func (f *File) loadFacts(r *loopshape.Record) []Fact {
 	}
 	p, back := f.Problem.Shaping.Problem, phrase.Duration(r.Steps.LoadSettling)
 	if len(p.Outputs)*len(p.Controls) > 1 || f.Problem.Shaping.Settings.NoIntegral {
-		return []Fact{{"Load", "the loop settles within " + back + " after a step load"}}
+		return []Fact{{"Load", "the effect of a step load is 95% settled in " + back}}
 	}
 	largest := phrase.Short(floats.Norm(r.Steps.Loads[0].Signals[0], math.Inf(1)))
-	return []Fact{{"Load", fmt.Sprintf("a load of 1 at %s moves %s by up to %s, and is gone in %s", p.Controls[0], p.Outputs[0],
+	return []Fact{{"Load", fmt.Sprintf("a load of 1 at %s moves %s by up to %s, and is 95%% gone in %s", p.Controls[0], p.Outputs[0],
 		largest, back)}}
 }
 

@@ -192,6 +192,6 @@ func (f *File) exportedMoves() string {
 	if s.WorstOvershoot > lostMove {
 		return "a large move may lose the plant, as the limits leave too little control"
 	}
-	return fmt.Sprintf("the exported update overshoots by %.1f%% and settles within %s", 100*s.Overshoot,
+	return fmt.Sprintf("the exported update overshoots by %.1f%% and settles to within 5%% in %s", 100*s.Overshoot,
 		phrase.Duration(s.Settling))
 }

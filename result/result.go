@@ -17,7 +17,7 @@ import (
 // Format is the newest version of the result format. A result is written in the
 // earliest that can hold it, so that a reader that knows nothing of operating
 // points refuses one that has any.
-const Format = 5
+const Format = 6
 
 // MaxSize is the limit on a result file's size in bytes.
 const MaxSize = 256 << 20

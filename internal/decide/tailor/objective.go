@@ -1,6 +1,7 @@
 package tailor
 
 import (
+	"cmp"
 	"math"
 
 	"alphapi/block"
@@ -36,7 +37,7 @@ const (
 func (t *Tailor) script() (s rehearse.Script, kind goal.Kind, given bool) {
 	switch g := t.Goal; g.Kind() {
 	case goal.Move:
-		s = rehearse.Step(g.Move[0], g.Move[1])
+		s = t.move(g.Move[0], g.Move[1])
 	case goal.Profile:
 		s.Points = g.Profile
 	case goal.Band:
@@ -50,6 +51,15 @@ func (t *Tailor) script() (s rehearse.Script, kind goal.Kind, given bool) {
 		return s, goal.LoadError, false
 	}
 	return s, t.Goal.Kind(), true
+}
+
+// move returns the script of a large one. A band asks for a loop as slow as may be, so it sets no deadline.
+func (t *Tailor) move(from, to float64) rehearse.Script {
+	s := t.rig.Move(from, to, t.Goal.Settle, t.Goal.ResponseTime)
+	if t.Goal.Kind() == goal.Band {
+		s.Deadline = 0
+	}
+	return s
 }
 
 func (t *Tailor) inside() bool {
@@ -103,7 +113,7 @@ func (t *Tailor) excess(kind goal.Kind, s rehearse.Script, run rehearse.Run) (ex
 		excess = 1 - onTime + math.Abs(math.Log(t.responseTime(run)/g.ResponseTime))
 	}
 	if run.Left > 0 {
-		excess = max(excess, 1.1+math.Log1p(run.Left/(rehearse.Settled*run.Largest)))
+		excess = max(excess, 1.1+math.Log1p(run.Left/cmp.Or(s.Within, rehearse.Settled*run.Largest)))
 	}
 	return excess
 }

@@ -112,7 +112,7 @@ func (t *Tailor) Unmet(ctx context.Context, c shape.Candidate) *verdict.Check {
 		check.Detail = "no gains were found that meet " + cmp.Or(t.Goal.Keys(), "the goal") +
 			" within the limits on the peak and the noise"
 		if x.Kind == goal.WarmUp {
-			check.Name, check.Detail = "warm-up", "no gains were found that reach the setpoint from cold"
+			check.Name, check.Detail = "warm-up", "no gains were found that settle at the setpoint from cold"
 		}
 		if x.Left > 0 {
 			check.Detail += "; " + t.Words(x.Outcome)
@@ -121,10 +121,15 @@ func (t *Tailor) Unmet(ctx context.Context, c shape.Candidate) *verdict.Check {
 			check.Detail += fmt.Sprintf(", as %s forgets its integral while the error is over %g", t.Setup.Kind.Title, law.Range)
 			check.Advice = fmt.Sprintf("raise PID_FUNCTIONAL_RANGE in the firmware, and give it as block.range = %g", 3*law.Range)
 		}
+		if t.Setup.Uncertain() {
+			check.Advice = verdict.Either(slices.DeleteFunc([]string{stateVersion, check.Advice}, func(s string) bool { return s == "" })...)
+		}
 		return check
 	}
 	return nil
 }
+
+const stateVersion = "give block.version, so that the gains need not suit every one"
 
 // nearlyMet is the excess from which a search that failed is taken to have been held back by a trial.
 const nearlyMet = 0.99
@@ -147,6 +152,9 @@ func (t *Tailor) Cost(ctx context.Context, c shape.Candidate, l shape.Limits) []
 	}
 	if s := t.Setup; s.Kind.Allowed == nil && slices.Min(s.Weights()) > 0 {
 		remedies = append(remedies, "if it has a setpoint weight, give block.b")
+	}
+	if t.Setup.Uncertain() {
+		remedies = append(remedies, stateVersion)
 	}
 	return []string{fmt.Sprintf("so little overshoot takes gains with %s times the load error; %s", phrase.Short(ratio),
 		verdict.Either(remedies...))}

@@ -99,7 +99,7 @@ func (t *Tailor) findWarmUp(outputs []float64) *rehearse.Script {
 		level := stat.Quantile(share, stat.Empirical, slices.Sorted(slices.Values(outputs)), nil)
 		rose := math.Abs(level-first) > (t.logged[1]-t.logged[0])/2
 		if rose && (r.Settles() && r.Holding(first) < off || !r.Settles() && heater) {
-			return new(rehearse.Step(first, t.within(level)))
+			return new(t.move(first, t.within(level)))
 		}
 	}
 	if !heater || !r.Settles() {
@@ -109,7 +109,7 @@ func (t *Tailor) findWarmUp(outputs []float64) *rehearse.Script {
 	if held < off {
 		held = (limit.Low + limit.High) / 2
 	}
-	return new(rehearse.Step(r.Resting(limit.Low), t.within(r.Resting(held))))
+	return new(t.move(r.Resting(limit.Low), t.within(r.Resting(held))))
 }
 
 // headroom is the share of its range that a control keeps in hand, at a setpoint that is chosen or advised for it.

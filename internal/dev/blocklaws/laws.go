@@ -16,6 +16,9 @@ type Typed struct {
 	Numbers           [3]float64
 	Smooth, B, Period float64
 	Reversed          bool
+	// Range and Stale say which Marlin it is typed into, and Hold which Klipper.
+	Range, Hold float64
+	Stale       bool
 }
 
 // Span is that of every output, for the blocks that work in per cent. Every control runs from 0 to 100.
@@ -31,11 +34,13 @@ func Parse(kind, text string, period float64) Typed {
 		v, _ := strconv.ParseFloat(match[1], 64)
 		return v
 	}
-	t := Typed{Kind: kind, B: 1, Period: period}
+	t := Typed{Kind: kind, B: 1, Period: period, Range: 10, Hold: 4.05}
 	patterns := []string{`Kc = `, `Ti = `, `Td = `}
 	switch kind {
 	case "marlin", "marlin-bed":
 		patterns, t.Period = []string{map[string]string{"marlin": `M301 P`, "marlin-bed": `M304 P`}[kind], ` I`, ` D`}, 0.164
+	case "prusa", "prusa-bed":
+		patterns, t.Period = []string{map[string]string{"prusa": `M301 P`, "prusa-bed": `M304 P`}[kind], ` I`, ` D`}, 0.27
 	case "klipper":
 		patterns, t.Period, t.Smooth = []string{`pid_Kp: `, `pid_Ki: `, `pid_Kd: `}, 0.3, find(`smooth_time: `, 1)
 	case "arduino":
@@ -64,6 +69,16 @@ func Parse(kind, text string, period float64) Typed {
 	return t
 }
 
+// Versions returns the same settings in each release of the block that is in use.
+func (t Typed) Versions() []Typed {
+	if !strings.HasPrefix(t.Kind, "marlin") {
+		return []Typed{t}
+	}
+	stale, wide := t, t
+	stale.Stale, wide.Range = true, 20
+	return []Typed{t, stale, wide}
+}
+
 func clamp(v, low, high float64) float64 { return math.Max(low, math.Min(v, high)) }
 
 // Start returns the block's update, in per cent of power, at rest with a reading and a power.
@@ -76,14 +91,30 @@ func (t Typed) Start(reading, power float64) func(setpoint, reading float64) flo
 	var update func(e, dy float64) float64
 	switch t.Kind {
 	case "marlin", "marlin-bed":
-		sum, d := 2.55*power, 0.0
+		sum, d, missed := 2.55*power, 0.0, 0.0
 		update = func(e, dy float64) float64 {
-			if math.Abs(e) > 10 {
-				sum, d = 0, 0
+			if math.Abs(e) > t.Range {
+				sum, d, missed = 0, 0, missed+dy
 				return clamp(100*e, 0, 100)
 			}
+			if t.Stale {
+				dy += missed
+			}
+			missed = 0
 			sum, d = clamp(sum+b*h*e, 0, 255), 0.95*d-0.05*c*dy/h
 			return clamp(a*e+sum+d, 0, 255) / 2.55
+		}
+	case "prusa", "prusa-bed":
+		// Its gains are scaled for a period that it no longer has.
+		ki, kd := b*0.16384, c/0.16384
+		errors, d := 2.55*power/ki, 0.0
+		update = func(e, dy float64) float64 {
+			errors, d = clamp(errors+e, 0, 255/ki), 0.95*d+0.05*kd*dy
+			out := a*e + ki*errors - d
+			if out > 255 && e > 0 || out < 0 && e < 0 {
+				errors -= e
+			}
+			return clamp(out, 0, 255) / 2.55
 		}
 	case "klipper":
 		sum, speed, sent := power/100, 0.0, power
@@ -159,6 +190,8 @@ func (t Typed) Standard(gain, reset, rate float64) Typed {
 		"esphome": 0.01}[t.Kind]
 	percent := gain * Span / 100
 	switch {
+	case strings.HasPrefix(t.Kind, "prusa"):
+		t.Numbers = [3]float64{2.55 * gain, 2.55 * gain / reset * 0.27 / 0.16384, 2.55 * gain * rate * 0.16384 / 0.27}
 	case scale > 0:
 		t.Numbers = [3]float64{scale * gain, scale * gain / reset, scale * gain * rate}
 	case t.Kind == "pide":

@@ -24,8 +24,8 @@ type Plant struct {
 }
 
 var (
-	printers   = []string{"marlin", "klipper", "arduino", "esphome", "simple-pid"}
-	beds       = []string{"marlin-bed", "klipper", "esphome", "band"}
+	printers   = []string{"marlin", "prusa", "klipper", "arduino", "esphome", "simple-pid"}
+	beds       = []string{"marlin-bed", "prusa-bed", "klipper", "esphome", "band"}
 	industrial = []string{"isa", "series", "band", "pid-compact", "pide", "arduino"}
 )
 
@@ -118,8 +118,8 @@ func (p Plant) Peaks(t Typed) (peak, noiseGain float64) {
 	}
 	waits := []float64{0}
 	if t.Kind == "klipper" {
-		// A change of under 5% waits for the next of its updates, which come 2.4 s apart.
-		waits = append(waits, (2.4-t.Period)/2)
+		// A change of under 5% waits for the next of its updates, which come some seconds apart.
+		waits = append(waits, (t.Hold-t.Period)/2)
 	}
 	for w := 0.02 / p.Time(); w < math.Pi/t.Period; w *= 1.03 {
 		back, k := cmplx.Rect(1, -w*t.Period), complex(0, 0)

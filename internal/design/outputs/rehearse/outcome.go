@@ -34,7 +34,7 @@ func (r *Rig) Worst(model Model, t Trial) (worst Run) {
 
 // Outcome makes a trial on every model, and returns each one's run too. Met says only whether all settled.
 func (r *Rig) Outcome(ctx context.Context, t Trial) (o goal.Outcome, runs []Run) {
-	o.Kind, o.Load = t.Kind, t.Load
+	o.Kind, o.Load, o.Within = t.Kind, t.Load, t.Within
 	o.From, o.To = t.Ends()
 	for k := 0; k < len(r.Models) && (k == 0 || ctx.Err() == nil); k++ {
 		run := r.Worst(r.Models[k], t)

@@ -29,8 +29,8 @@ type Rig struct {
 	// Output and Control are the operating point, and Gain is the nominal model's at rest, which is huge for an integrator.
 	Output, Control, Gain float64
 	Limit                 sampled.Limit
-	// Period and DeadTime are in seconds. Lag is about the time that the plant takes to answer.
-	Period, DeadTime, Lag float64
+	// Period and DeadTime are in seconds. Lag is about the time that the plant takes to answer, and Slowest its longest time constant.
+	Period, DeadTime, Lag, Slowest float64
 	// Rate is the most that the actuator moves in a second, or zero for any.
 	Rate float64
 	// coarser has the nominal and the plausible models at each power of coarsening times the period.
@@ -50,6 +50,9 @@ func New(f *family.Family, path process.Path, output, control float64) *Rig {
 	r.Lag = r.DeadTime + f.Period
 	for _, lag := range slices.Concat(path.TimeConstants, path.Leads) {
 		r.Lag += math.Abs(lag)
+	}
+	for _, lag := range path.TimeConstants {
+		r.Slowest = max(r.Slowest, lag)
 	}
 	for _, pair := range path.Resonances {
 		r.Lag += 2 * max(1, pair.Damping) / pair.Frequency

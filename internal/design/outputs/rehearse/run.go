@@ -4,15 +4,20 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"alphapi/goal"
+	"alphapi/internal/kernel/phrase"
 )
 
 const (
-	// Settled is the share of a move within which the output must stay. That is a degree in a hot end's warm-up.
-	Settled = 0.005
+	// Settled is the share of its largest error within which the output must stay, unless a script says otherwise.
+	Settled = goal.SettledShare
 	// near is the share of its largest error within which an output counts as back, for the time that is stated.
 	near = 0.05
 	// patience is the number of the plant's and the controller's times that an output may take to settle.
 	patience = 12
+	// settledBy is the share of its run by which it must have.
+	settledBy = 0.8
 	// longestRun is the most periods in a run that waits for that, and LongestScript the most in a script's own length.
 	longestRun, LongestScript = 400_000, 20_000_000
 	// Risen is the share of a move that a single lag has made after its time constant.
@@ -32,6 +37,22 @@ type Script struct {
 	Small bool
 	// Reference, if it is not zero, is the time constant of a reference model that the output is held against.
 	Reference float64
+	// Within and Deadline, if they are not zero, are the error that counts as settled and the seconds by which it must have. Time
+	// at a limit does not count.
+	Within, Deadline float64
+}
+
+// Move returns the script of a large one, which must settle to within an error. It may take as long as the plant would if it
+// were left to itself, and the loop's own time beside that: a slower loop has stalled short of its setpoint. Slower is any time
+// constant that its user asked for.
+func (r *Rig) Move(from, to, within, slower float64) Script {
+	s := Step(from, to)
+	s.Within = cmp.Or(within, phrase.RoundUp(Settled*math.Abs(to-from)))
+	if r.Settles() {
+		lags := 1 + math.Log(max(1, math.Abs(to-from)/s.Within))
+		s.Deadline = (lags*r.Slowest + patience*(2*(r.Lag-r.Slowest)+slower)) / settledBy
+	}
+	return s
 }
 
 // Step returns the script of one in the setpoint.
@@ -70,7 +91,7 @@ func (r *Rig) Run(model Model, c Controller, s Script, pace float64, watch Watch
 	if !s.Small {
 		last, reach = r.Limit.Clamp(rest), cmp.Or(r.Rate*h, reach)
 	}
-	timed, allowed := s.Length() > 0, patience*(r.Lag+pace)/h
+	timed, allowed := s.Length() > 0, cmp.Or(s.Deadline, patience*(r.Lag+pace))/h
 	periods := longestRun
 	if timed {
 		periods = int(min(s.Length()/h, LongestScript)) + 1
@@ -110,10 +131,10 @@ func (r *Rig) Run(model Model, c Controller, s Script, pace float64, watch Watch
 				run.Mismatch += miss * miss * h / (6 * s.Reference)
 			}
 		}
-		if e > near*run.Largest {
+		if e > cmp.Or(s.Within, near*run.Largest) {
 			run.Settling = time + h
 		}
-		if e >= Settled*run.Largest {
+		if e >= cmp.Or(s.Within, Settled*run.Largest) {
 			busy = k
 		}
 		limited := !s.Small && (u <= r.Limit.Low || u >= r.Limit.High || stem != u)
@@ -132,7 +153,7 @@ func (r *Rig) Run(model Model, c Controller, s Script, pace float64, watch Watch
 			break
 		}
 	}
-	if !timed && float64(busy) > 0.8*float64(k) {
+	if !timed && float64(busy) > settledBy*float64(k) {
 		run.Left = late
 	}
 	run.RMS, run.Mismatch = math.Sqrt(run.RMS/float64(max(k, 1))), math.Sqrt(run.Mismatch)

@@ -139,13 +139,50 @@ func TestAControllerWithNoCopyFinishesItsMoveBlind(t *testing.T) {
 }
 
 func TestAJumpThatLastsIsBelieved(t *testing.T) {
-	eachUpdate(t, oven.learn(t, "loop.structure = 'pid'"), func(t *testing.T, c controller) {
-		tr := oven.run(c, 900, func(k int, y float64) (_, _, _ float64) { return 120, y + when(k >= 20, -60, 0), 0 })
-		tr.wantWithin(t, "a shifted sensor", 120, 180, 2)
+	r := oven.learn(t, "loop.structure = 'pid'")
+	shifted := func(k int, y float64) (_, _, _ float64) { return 120, y + when(k >= 20, -60, 0), 0 }
+	highest := slices.Max(oven.run(&linear{Controller: r.Sampled}, 900, shifted).y)
+	eachUpdate(t, r, func(t *testing.T, c controller) {
+		tr := oven.run(c, 900, shifted)
+		tr.wantWithin(t, "a shifted sensor", 120, highest, 2)
 		if math.Abs(tr.y[899]-180) > 0.5 || tr.status[20] == 0 || tr.status[20+sampled.Lasting] != 0 {
 			t.Errorf("the output ends at %.1f, with the statuses %v", tr.y[899], tr.status[19:30])
 		}
 	})
+}
+
+// An open door drops the oven, at once or within a few periods, and the drop fades with the oven's own lag.
+func TestATrueJumpIsAnsweredAsTheLinearControllerWould(t *testing.T) {
+	r := oven.learn(t, "loop.structure = 'pid'")
+	summed := func(c controller, drop, periods float64) (sum float64) {
+		oven.run(c, 900, func(k int, y float64) (_, _, _ float64) {
+			since := max(0, float64(k-100))
+			y -= drop * min(1, since/periods) * math.Exp(-since*oven.Period/310)
+			sum += math.Abs(y - 120)
+			return 120, y, 0
+		})
+		return sum
+	}
+	eachUpdate(t, r, func(t *testing.T, c controller) {
+		for _, door := range [][2]float64{{30, 1}, {15, 1}, {60, 1}, {60, 4}, {-30, 1}} {
+			got, want := summed(c, door[0], door[1]), summed(&linear{Controller: r.Sampled}, door[0], door[1])
+			if got > 1.3*want {
+				t.Errorf("after a drop of %g in %g periods the error sums to %.0f, and the linear controller's to %.0f", door[0], door[1], got, want)
+			}
+		}
+	})
+}
+
+// linear is the oven's feedback alone, which believes every reading.
+type linear struct {
+	*sampled.Controller
+	z []float64
+}
+
+func (l *linear) Start(_, _, _ []float64) { l.z = make([]float64, len(l.A)) }
+func (l *linear) Status() sampled.Status  { return sampled.Using }
+func (l *linear) Step(r, y, _ []float64) []float64 {
+	return []float64{35 + l.Update(l.z, []float64{y[0] - r[0]}, []sampled.Limit{{Low: -35, High: 65}})[0]}
 }
 
 func TestALostSensorLeadsToTheSafeValueAndBack(t *testing.T) {

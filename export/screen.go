@@ -63,6 +63,14 @@ func (u *update) screen() {
 		u.believe(k, s, count)
 	}
 	u.line(u.let, "gone", fmt.Sprintf(u.real, u.self+"missed"))
+	u.assignIf(u.self+"missed == 0", u.self+"blind", "0")
+	var invalid []string
+	for i := range u.Measured {
+		invalid = append(invalid, locals("valid")(i)+" == 0")
+	}
+	u.block(u.either(invalid...), func() {
+		u.assignIf(u.self+"blind < "+strconv.Itoa(sampled.Lasting), u.self+"blind", "%sblind + 1", u.self)
+	})
 	outputs := strconv.Itoa(len(u.Measured))
 	u.onEnd("missed", "outputs == "+outputs)
 	u.onEnd("flawed", "outputs + others + setpoints == "+strconv.Itoa(2*len(u.Measured)+len(u.Feedforward)))
@@ -109,7 +117,7 @@ func (u *update) believe(k int, s sampled.Sensor, count string) {
 // onEnd counts the periods on end for which a condition has failed.
 func (u *update) onEnd(count, well string) {
 	count = u.self + count
-	u.assignIf(count+" <= "+strconv.Itoa(max(u.guard.Patience, sampled.Lasting)), count, "%s + 1", count)
+	u.assignIf(count+" <= "+strconv.Itoa(max(u.guard.Patience, sampled.Passing)), count, "%s + 1", count)
 	u.assignIf(well, count, "0")
 }
 
@@ -124,13 +132,15 @@ func (u *update) failSafe() {
 
 // resume takes over at the first step and after readings were missing for long, and declares what is left of the ramp.
 func (u *update) resume() {
-	u.note("After readings were missing for long, move their origin, so that the feedback sees no jump.")
+	u.note("After readings were missing for long, move their origin, so that the feedback sees no jump. It does see a true one.")
 	fromSafe := "0"
 	if len(u.guard.Safe) > 0 {
 		fromSafe = "gone > " + u.number(float64(u.guard.Patience))
 	}
 	u.line(u.flag, "from_safe", fromSafe)
-	u.line(u.flag, "back", u.all(u.self+"begun > 0", u.self+"missed == 0", "gone >= "+u.number(sampled.Lasting-1)))
+	long := u.number(float64(min(sampled.Passing, u.guard.Patience+1)))
+	u.line(u.flag, "outage", u.either(u.self+"blind >= "+strconv.Itoa(sampled.Lasting-1), "gone >= "+long))
+	u.line(u.flag, "back", u.all(u.self+"begun > 0", u.self+"missed == 0", "outage"))
 	u.block("back", func() {
 		u.assignIf(u.either("from_safe", "2*"+u.self+"steps >= "+strconv.Itoa(u.Ramp)), u.self+"steps", "0")
 		u.assignIf("from_safe", u.self+"recovering", "%s", strconv.Itoa(sampled.Recovery))

@@ -42,7 +42,7 @@ type helper struct {
 func newUpdate(p *sampled.Program, d dialect, name string) *update {
 	u := &update{Program: p, code: code{dialect: d, name: name}, feedback: changes(p.Controller), guard: p.Guarded()}
 	u.copied, u.curves = cmp.Or(p.Copy, &sampled.Copy{}), *cmp.Or(p.Curves, &sampled.Curves{})
-	u.counts = []string{"begun", "steps", "missed", "flawed", "recovering", "broken"}
+	u.counts = []string{"begun", "steps", "missed", "flawed", "recovering", "blind", "broken"}
 	outputs, m, n := len(p.Measured), len(p.Controls), len(u.copied.A)
 	u.keep(m, "u", "w0", "calm")
 	u.keep(outputs, "y0", "setpoint", "aim", "gap", "moved")

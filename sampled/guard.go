@@ -13,6 +13,10 @@ import (
 // A glitch on a wire or a bus takes a few.
 const Lasting = 8
 
+// Passing is the number of periods within which a true jump is over, and has been believed. A door or a cold batch takes a few
+// to act, and then Lasting. Readings that were set aside for longer make an outage, as do those that were invalid for Lasting.
+const Passing = 3 * Lasting
+
 // Recovery is the number of periods in which a control is eased out of its safe value, once readings are back.
 const Recovery = 10
 

@@ -43,7 +43,8 @@ type State struct {
 	u     []float64
 	// periods counts all since the first reading, and steps those of the ramp. Missed counts those on end without
 	// an output, flawed those with any value set aside, and recovering those that are left of a Recovery.
-	periods, steps, missed, flawed, recovering int
+	// Blind counts those of the missed ones in which an output was invalid.
+	periods, steps, missed, flawed, recovering, blind int
 	// The rest is room to work in.
 	ahead, due, e, b, cut, pushed, next []float64
 }
@@ -110,9 +111,13 @@ func (s *State) Status() Status {
 // A value that is not finite, or that the Guard does not believe, is set aside. A lone one holds the controls. After that,
 // a setpoint or a disturbance keeps its last value. For an output, the feedback is frozen while the copy finishes its move,
 // and later the controls go to their safe values. They move on from there without a jump once readings are back.
+// A jump that is believed at last is no outage: the feedback answers it in full.
 func (s *State) Step(r, y, d []float64) []float64 {
 	s.expect()
 	gone := s.missed
+	if gone == 0 {
+		s.blind = 0
+	}
 	s.screen(r, y, d)
 	if s.periods == 0 && (s.missed > 0 || slices.ContainsFunc(r, notFinite)) {
 		s.failSafe()
@@ -121,7 +126,7 @@ func (s *State) Step(r, y, d []float64) []float64 {
 	switch {
 	case s.periods == 0:
 		s.takeOver()
-	case s.missed == 0 && gone >= Lasting-1:
+	case s.missed == 0 && (s.blind >= Lasting-1 || gone >= min(Passing, s.guard.Patience+1)):
 		s.resume(gone > s.guard.Patience && len(s.guard.Safe) > 0)
 	}
 	s.aim()
@@ -149,14 +154,14 @@ func (s *State) expect() {
 
 // screen takes in the values that can be believed, and counts the periods in which some cannot.
 func (s *State) screen(r, y, d []float64) {
-	seen, whole := true, true
+	seen, whole, valid := true, true, true
 	for i, v := range y {
 		w := &s.watches[i]
 		expected := w.last
 		if s.periods > 0 {
 			expected = s.y0[i] + s.due[i] + s.moved[i]
 		}
-		seen = w.believes(v, s.curves.Output, expected) && seen
+		seen, valid = w.believes(v, s.curves.Output, expected) && seen, valid && w.valid(v)
 		if finite(r[i]) {
 			s.setpoints[i] = s.curves.Output.At(r[i])
 		} else {
@@ -169,6 +174,9 @@ func (s *State) screen(r, y, d []float64) {
 			s.d0[k] = w.last
 		}
 		whole = w.believes(v, nil, w.last) && whole
+	}
+	if !valid {
+		s.blind = min(s.blind+1, Lasting)
 	}
 	s.missed, s.flawed = onEnd(s.missed, !seen), onEnd(s.flawed, !seen || !whole)
 }

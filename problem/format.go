@@ -1,11 +1,13 @@
 package problem
 
 import (
-	"bytes"
+	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
 	"alphapi/basis"
+	"alphapi/logfile"
 	"alphapi/solver"
 )
 
@@ -81,16 +83,19 @@ func (f *File) Version() int {
 	return 1
 }
 
-// fitKeys are those that reading and fitting a log depend on.
-var fitKeys = []string{"outputs", "states", "controls", "disturbances", "operating_point", "parameters", "log", "known",
-	"solver.max_step"}
+// FitKey returns a text that is the same for two problems which read and fit their logs alike. It is made from the fields, so
+// it follows a caller's changes to them.
+func (f *File) FitKey() string {
+	shaping := cmp.Or(f.Shaping, &Shaping{})
+	p, s := shaping.Problem, shaping.Settings
+	known := s.Known
+	// A pointer would be written as its address.
+	integrator, mode := fmt.Sprint(known.Integrator != nil, *cmp.Or(known.Integrator, new(false))), *cmp.Or(f.Mode, &logfile.Layout{})
+	known.Integrator = nil
+	return fmt.Sprintf(strings.Repeat("%#v ", 17), f.Log, mode, f.Stretches, f.Problem.OperatingPoint, f.Settings.MaxStep,
+		p.Outputs, p.Controls, p.Disturbances, p.OperatingPoint, known, integrator,
+		s.LinearInputs, s.Setpoints, s.Initial, s.OpenLoop, s.Excerpts, s.MaxStep)
+}
 
 // SameFit reports whether two problems read and fit their logs alike.
-func (f *File) SameFit(other *File) bool {
-	return !slices.ContainsFunc(fitKeys, func(key string) bool {
-		// A value that was decoded can be written.
-		own, _ := f.root.find(key).MarshalJSON()
-		theirs, _ := other.root.find(key).MarshalJSON()
-		return !bytes.Equal(own, theirs)
-	})
-}
+func (f *File) SameFit(other *File) bool { return f.FitKey() == other.FitKey() }

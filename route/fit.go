@@ -38,7 +38,7 @@ func (d *Data) Fit(ctx context.Context) (*Fit, error) {
 }
 
 // Serves reports whether a problem would give the same fit: it has the same signals, and says the same of the logs.
-func (f *Fit) Serves(p *problem.File) bool { return f.data.problem.SameFit(p) }
+func (f *Fit) Serves(p *problem.File) bool { return f.data.key == p.FitKey() }
 
 // Design returns the result for a problem that the fit serves. It is the one that Learn would give.
 func (f *Fit) Design(ctx context.Context, p *problem.File) (*result.File, error) {

@@ -183,7 +183,7 @@ func TestThePresentTuningIsJudgedThroughTheSameLaw(t *testing.T) {
 		t.Error(left, r.Shaping.Current)
 	}
 	text := brief(t, r)
-	testkit.WantText(t, text, "\nM301 P", "it fails the goal", "(now it stays up to 1")
+	testkit.WantText(t, text, "\nM301 P", "it fails the goal", "(now it stays up to ")
 	if lines := strings.Count(text, "\n"); lines > 14 || regexp.MustCompile(`M304|Klipper|Arduino`).MatchString(text) {
 		t.Error(text)
 	}

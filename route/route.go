@@ -34,6 +34,8 @@ type Data struct {
 	Warnings []string
 
 	problem *problem.File
+	// key is its FitKey when the logs were read.
+	key string
 	// One of the datasets is set.
 	outputs *loopshape.Dataset
 	states  *solver.Dataset
@@ -65,7 +67,7 @@ func Read(ctx context.Context, p *problem.File, logs ...Log) (*Data, error) {
 
 // read is Read, which may keep the logs whole.
 func read(ctx context.Context, p *problem.File, keep bool, logs ...Log) (*Data, error) {
-	d := &Data{problem: p}
+	d := &Data{problem: p, key: p.FitKey()}
 	var err error
 	if s := p.Shaping; s != nil {
 		d.outputs, err = loopshape.NewDataset(s.Problem, &s.Settings)

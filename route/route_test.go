@@ -57,6 +57,21 @@ func TestOneFitServesManyDesigns(t *testing.T) {
 	testkit.WantError(t, err, "p.toml", "fit them again")
 }
 
+func TestAFitDoesNotServeAProblemThatWasChangedSince(t *testing.T) {
+	p := parse(signals)
+	fit := testkit.Must(testkit.Must(route.Read(t.Context(), p, bump())).Fit(t.Context()))
+	p.Shaping.Settings.Peak = 1.4
+	if !fit.Serves(p) || !p.SameFit(parse(signals)) {
+		t.Error("a limit on the design spoils the fit")
+	}
+	p.Shaping.Settings.Known.Integrator = new(true)
+	if fit.Serves(p) || p.SameFit(parse(signals)) {
+		t.Error("the fit serves a plant that is now known to integrate")
+	}
+	_, err := fit.Design(t.Context(), p)
+	testkit.WantError(t, err, "fit them again")
+}
+
 func ExampleFit_Design() {
 	ctx := context.Background()
 	data, err := route.Read(ctx, parse(signals), bump())

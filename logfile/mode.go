@@ -22,10 +22,10 @@ var modes = map[string]float64{
 
 // modeOf returns the value of a cell that names a mode.
 func modeOf(cell string) (v float64, named bool) {
-	switch cell {
-	case "AUTO":
+	if cell == "AUTO" {
 		return Automatic, true
-	case "", "0", "1":
+	}
+	if cell == "" || cell[0] >= '+' && cell[0] <= '9' {
 		return 0, false
 	}
 	if len(cell) <= len("  automatic  ") {

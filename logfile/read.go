@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 
+	"alphapi/internal/kernel/rescue"
 	"alphapi/internal/read/textio"
 	"alphapi/sim"
 )
@@ -66,7 +67,15 @@ func Summarise(ctx context.Context, name string, source io.Reader, l Layout, vis
 	for range batches {
 		free <- &batch{values: make([]float64, batchRows*width)}
 	}
+	faults := make(chan error, 1)
 	go func() {
+		var fault error
+		defer func() {
+			if fault != nil {
+				faults <- fault
+			}
+		}()
+		defer rescue.As(&fault)
 		var rows *rowSource
 		var place string
 		r, err := newReader(ctx, name, source, l)
@@ -95,6 +104,8 @@ func Summarise(ctx context.Context, name string, source io.Reader, l Layout, vis
 	for ctx.Err() == nil {
 		select {
 		case <-ctx.Done():
+		case err := <-faults:
+			return Summary{}, fmt.Errorf("%s: %w", name, err)
 		case b := <-full:
 			for i, line := range b.lines {
 				times.add(b.values[i*width])

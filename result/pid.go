@@ -39,17 +39,35 @@ func (f *File) currentFacts() []Fact {
 		text = fmt.Sprintf("it is stable and peaks at %.3g, but leaves a steady error after a load", *c.Peak)
 	default:
 		text = fmt.Sprintf("it is stable, peaks at %.3g and has %.3g times the new load error", *c.Peak, *c.LoadErrorRatio)
-		if failed := cmp.Or(r.Check("goal"), r.Check("warm-up")); failed != nil && !failed.Passed {
-			text += "; it fails the " + failed.Name
-		}
-		if *c.Peak > max(f.Problem.Shaping.Settings.Peak, 2) {
-			text += "; such a peak leaves little margin"
-		}
+		text += failings(r)
 	}
 	if s := f.Problem.Shaping.Settings; f.Ran != nil && s.Current == nil && (s.Block == nil || s.Block.Present == nil) {
 		text = "the log shows " + Gains(*f.Ran) + "; " + text
 	}
 	return []Fact{{"Present tuning", text}}
+}
+
+// failings says why a stable present tuning does not pass. Its peak has been stated.
+func failings(r *loopshape.Record) (text string) {
+	var limit float64
+	for _, c := range r.Checks {
+		switch {
+		case c.Passed:
+		case c.Name == "goal" || c.Name == "warm-up":
+			text += "; it fails the " + c.Name
+		case c.Name == "peak" || c.Name == "range" || c.Name == "uncertainty" || c.Name == "block":
+			limit = c.Limit
+		case c.Name != "detail" || limit == 0:
+			text += "; but " + strings.Replace(c.Detail, "; the limit is", ", against a limit of", 1)
+		}
+	}
+	switch {
+	case limit > 0 && *r.Peak > 2:
+		text += "; such a peak leaves little margin"
+	case limit > 0:
+		text += fmt.Sprintf("; that peak is over the limit of %.4g", limit)
+	}
+	return text
 }
 
 // pidFacts gives the gains of the best PID, or the settings of the user's block.

@@ -67,7 +67,7 @@ func (b *Bench) cycles(_ context.Context, r *Record) {
 	c.Detail = "after a large load, the actuator's rate limit or slack leaves the loop no large cycle"
 	for j, a := range b.Actuators {
 		name := r.Controller.Controls[j]
-		if swing, share := b.cycle(r, smooth, j); share > visibleCycle {
+		if _, swing, share := b.cycle(r, smooth, j); share > visibleCycle {
 			c.Passed, c.Value = false, share
 			c.Detail = fmt.Sprintf("after a load of %.3g, the rate limit of %s keeps the loop swinging by ±%.2g", a.Move, name, swing)
 			break
@@ -75,17 +75,17 @@ func (b *Bench) cycles(_ context.Context, r *Record) {
 		if a == smooth[j] {
 			continue
 		}
-		if swing, share := b.cycle(r, b.Actuators, j); share > visibleCycle {
+		if output, swing, share := b.cycle(r, b.Actuators, j); share > visibleCycle {
 			const format = "the slack in %s will keep %s cycling by about ±%.2g; tuning will not cure that, so have the actuator serviced"
-			r.Warnings = append(r.Warnings, fmt.Sprintf(format, name, r.Controller.Measured[0], swing))
+			r.Warnings = append(r.Warnings, fmt.Sprintf(format, name, r.Controller.Measured[output], swing))
 		}
 	}
 	r.Add(c)
 }
 
-// cycle returns half of its output's swing at the end of a run with a load on control j, and its share of that
-// output's largest error. Both are zero if the swing dies away.
-func (b *Bench) cycle(r *Record, actuators []Actuator, j int) (swing, share float64) {
+// cycle returns the output that swings most at the end of a run with a load on control j, half of that swing, and its share of
+// the largest error of any output, in the family's units. Both are zero if every swing dies away.
+func (b *Bench) cycle(r *Record, actuators []Actuator, j int) (output int, swing, share float64) {
 	f, c := b.Family, r.Controller
 	length := r.Steps.LoadSettling
 	var valves []valve
@@ -98,10 +98,12 @@ func (b *Bench) cycle(r *Record, actuators []Actuator, j int) (swing, share floa
 	load := math.Copysign(actuators[j].Move, -limits[j].High-limits[j].Low)
 	quarter := int(max(50, min(cycleRuns*length/f.Period, longestCycleRun)) / 4)
 	plant := process.NewRunner(f.Nominal.Whole().InUnits(lti.Reciprocals(f.Inputs), lti.Reciprocals(f.Outputs)), 4*quarter)
-	z, y := make([]float64, len(c.A)), make([]float64, 4*quarter)
-	for k := range y {
+	z, y := make([]float64, len(c.A)), linalg.NewColumns(4*quarter, len(f.Outputs))
+	for k := range 4 * quarter {
 		outputs := plant.Outputs()
-		y[k] = outputs[min(j, len(outputs)-1)]
+		for i, v := range outputs {
+			y[i][k] = v / f.Outputs[i]
+		}
 		u := c.Update(z, outputs, limits)
 		for at := range u {
 			u[at] = valves[at].follow(u[at], f.Period)
@@ -110,8 +112,12 @@ func (b *Bench) cycle(r *Record, actuators []Actuator, j int) (swing, share floa
 		plant.Advance(u)
 	}
 	half := func(y []float64) float64 { return (floats.Max(y) - floats.Min(y)) / 2 }
-	if swing = half(y[3*quarter:]); swing < sustained*half(y[2*quarter:3*quarter]) {
-		return 0, 0
+	var largest float64
+	for i, own := range y {
+		largest = max(largest, floats.Norm(own, math.Inf(1)))
+		if late := linalg.Bounded(half(own[3*quarter:])); late > swing && !(late < sustained*half(own[2*quarter:3*quarter])) {
+			output, swing = i, late
+		}
 	}
-	return linalg.Bounded(swing), linalg.Ratio(swing, floats.Norm(y, math.Inf(1)))
+	return output, linalg.Bounded(swing * f.Outputs[output]), linalg.Ratio(swing, largest)
 }

@@ -51,7 +51,8 @@ type Point struct {
 // except for the present tuning, whose figures are wanted anyway. Once ctx ends, it fails.
 func (b *Bench) Judge(ctx context.Context, r *Record) {
 	wanted := b.Wanted
-	wanted.Thorough = r.Kind == Present
+	// A present tuning runs in its user's block, and not as exported code.
+	wanted.Thorough, wanted.Bare = r.Kind == Present, r.Kind == Present
 	o := assess.Check(ctx, b.Family, r.Controller, wanted)
 	r.Passed, r.Checks, r.Loop, r.Peak = o.Passed(), o.Checks, o.Loop, new(0.0)
 	r.Warnings, r.Steps, r.Box, r.Along = nil, nil, nil, nil
@@ -65,6 +66,7 @@ func (b *Bench) Judge(ctx context.Context, r *Record) {
 		func(_ context.Context, r *Record) { b.measure(o.Nominal, r) },
 		func(_ context.Context, r *Record) { b.alongRange(o.Nominal, r) },
 		func(ctx context.Context, r *Record) { b.variants(ctx, wanted, r) },
+		func(ctx context.Context, r *Record) { b.inManual(ctx, o.Nominal, r) },
 		b.useful,
 		b.cycles,
 	}
@@ -79,6 +81,9 @@ func (b *Bench) Judge(ctx context.Context, r *Record) {
 func (b *Bench) measure(loop closedloop.Loop, r *Record) {
 	steepest := cmp.Or(b.Steepest, 1)
 	r.Steps, r.Loop.NoiseGain = closedloop.Measure(loop), steepest*r.Loop.NoiseGain
+	if c := r.Check("integral"); c != nil && !c.Passed && r.Steps != nil {
+		r.Steps.LoadError = linalg.Bounded(math.Inf(1))
+	}
 	r.Loop.ControlNoise = loop.ControlNoise(r.Controller.Controls, b.Model.Noise())
 	for name := range r.Loop.ControlNoise {
 		r.Loop.ControlNoise[name] *= steepest

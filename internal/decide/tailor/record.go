@@ -146,21 +146,15 @@ func (t *Tailor) Words(o goal.Outcome) string {
 	return o.Words(t.Goal, t.Setup.Output, t.Setup.Control)
 }
 
-// AsGood reports whether a present tuning passes its trials, and serves the goal within a factor of another. Ratio is that of their load errors.
-func (t *Tailor) AsGood(present, other *judge.Record, ratio, factor float64) bool {
-	kind := t.Goal.Kind()
-	for _, name := range []string{"goal", "warm-up", "integral"} {
-		if c := present.Check(name); c != nil && !c.Passed {
-			return false
-		}
-	}
-	switch kind {
+// Ratio returns the figure that the goal lowers, of one record that passed over that of another.
+func (t *Tailor) Ratio(r, other *judge.Record) float64 {
+	switch kind := t.Goal.Kind(); kind {
 	case goal.Profile:
-		ratio = present.Trial(kind).RMS / other.Trial(kind).RMS
+		return r.Trial(kind).RMS / other.Trial(kind).RMS
 	case goal.Band:
-		ratio = present.Trial(kind).Quickest / other.Trial(kind).Quickest
+		return r.Trial(kind).Quickest / other.Trial(kind).Quickest
 	case goal.ResponseTime:
-		return true
+		return 1
 	}
-	return ratio <= factor
+	return r.LoadError() / other.LoadError()
 }

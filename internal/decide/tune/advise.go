@@ -122,13 +122,17 @@ func (d *designer) shortfall(c shape.Candidate) verdict.Check {
 	return check
 }
 
-// whyUnstable returns the advice for a plant that no weight stabilised.
+// whyUnstable returns the advice for a plant that no controller of the structure stabilised.
 func (d *designer) whyUnstable(ctx context.Context) string {
-	if d.Wanted.Integral {
-		task := shape.NewTask(d.Family, shape.LoadGain{})
-		if !d.Order.Bespoke() && !math.IsInf(task.Search(ctx, d.forms()[0].search, limitsOf(d.Wanted)).Cost, 1) {
-			return "set loop.integral = false, which gives a stable loop: the controls cannot hold every output at a new value"
-		}
+	stabilises := func(o shape.Objective, f form) bool {
+		return !d.Order.Bespoke() && !math.IsInf(shape.NewTask(d.Family, o).Search(ctx, f.search, limitsOf(d.Wanted)).Cost, 1)
+	}
+	switch {
+	case d.Structure.Fixed() && stabilises(d.Objective, forms[0]):
+		return `set loop.structure = "free", which gives a stable loop`
+	case d.Wanted.Integral && stabilises(shape.LoadGain{}, d.forms()[0]):
+		return "set loop.integral = false, which gives a stable loop; " +
+			"or check that the controls can hold every output at a new value, each apart from the others"
 	}
 	return "check that the controls move, and the outputs show, every mode that does not decay, " +
 		"and that the dead time and the period are short against any mode that grows"

@@ -72,7 +72,9 @@ func (d *designer) attempt(ctx context.Context, f form, c shape.Candidate, wante
 		case failed != nil && d.Order.Bespoke() && d.tailor.Widen(a.Record):
 			c = d.task.Search(ctx, f.search, limits)
 			continue
-		case failed == nil || failed.Name == "useful" || round == retreats:
+		case failed != nil && failed.Name == "cycles" && round >= retreats && round < retreats+halvings:
+			limits.Noise, round = max(c.Noise/2, min(wanted.Noise, nearPeak*d.task.NoiseFloor())), round+1
+		case failed == nil || failed.Name == "useful" || round >= retreats:
 			return a
 		case failed.Name == "peak" && failed.Value < nearPeak*failed.Limit && trimmed < trims:
 			// A narrow miss of the peak, between the search's frequencies, needs only as narrow a retreat.

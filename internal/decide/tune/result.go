@@ -122,7 +122,7 @@ type Current struct {
 	// if it leaves a steady error and the other does not. Both are nil if it is unstable.
 	Peak           *float64 `json:"peak"`
 	LoadErrorRatio *float64 `json:"load_error_ratio"`
-	// AsGood is set if that ratio is at most 1.1, and the peak is within a twentieth of its limit.
+	// AsGood is set if it passes every check, and that ratio, or the like for the goal, is at most 1.1.
 	AsGood bool `json:"as_good"`
 	// Load is its response to a step load, if it is stable on the nominal model.
 	Load *closedloop.Response `json:"load,omitempty"`

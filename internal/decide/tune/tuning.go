@@ -21,6 +21,8 @@ const (
 	// multiplied by retreat, and the peak's height above 1 by its root. Each time, the factor
 	// is squared: the first costs little, and the last gives a much gentler loop.
 	retreats, retreat = 4, 0.9
+	// A limit cycle may need a far gentler loop, so the noise gain is then halved up to halvings times more.
+	halvings = 8
 	// windupFloor is the controller's gain, against that at its bandwidth, below which its
 	// state need not follow the applied control.
 	windupFloor = 0.03
@@ -32,6 +34,6 @@ const (
 	trims = 3
 	// spare is the factor on the peak that a PID takes back from the 1% that a search keeps in reserve.
 	spare = 1.008
-	// nearPeak is the factor on the limit within which a present tuning keeps the peak.
+	// nearPeak is the factor on the limit within which a miss of the peak is narrow.
 	nearPeak = 1.05
 )

@@ -2,7 +2,6 @@ package tune
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"alphapi/internal/decide/judge"
@@ -76,13 +75,8 @@ func (d *designer) current(present, linear *judge.Record) *Current {
 		return c
 	}
 	ratio := linalg.Ratio(present.LoadError(), linear.LoadError())
-	if holds := present.Check("integral"); holds != nil && !holds.Passed {
-		ratio = linalg.Bounded(math.Inf(1))
-	}
-	c.Peak, c.LoadErrorRatio, c.AsGood = present.Peak, &ratio, ratio <= asGood && *present.Peak <= nearPeak*d.Wanted.Peak
-	if d.Order.Bespoke() {
-		c.AsGood = *present.Peak <= nearPeak*d.Wanted.Peak && d.tailor.AsGood(present, linear, ratio, asGood)
-	}
+	c.Peak, c.LoadErrorRatio = present.Peak, &ratio
+	c.AsGood = present.Passed && d.tailor.Ratio(present, linear) <= asGood
 	return c
 }
 

@@ -165,3 +165,14 @@ func (a Matrix) greatestEigenvalue() float64 {
 	lapackgonum.Implementation{}.Dsterf(n, diagonal, beside)
 	return slices.Max(diagonal)
 }
+
+// Without returns the matrix less a row and a column. A negative number stands for none.
+func (a Matrix) Without(row, column int) Matrix {
+	b := Matrix{Rows: a.Rows - min(1, row+1), Columns: a.Columns - min(1, column+1), Data: make([]complex128, 0, len(a.Data))}
+	for k, v := range a.Data {
+		if k/a.Columns != row && k%a.Columns != column {
+			b.Data = append(b.Data, v)
+		}
+	}
+	return b
+}

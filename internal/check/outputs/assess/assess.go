@@ -24,6 +24,9 @@ import (
 // It is for rounding, in a loop that is slow against its period.
 const steadyError = 1e-5
 
+// steadyLoad is the like for a load, against its effect at the worst frequency.
+const steadyLoad = 1e-3
+
 // Wanted is what a loop must do.
 type Wanted struct {
 	// Peak is the limit on S and T. Noise is that on KS, as the family weighs it, and
@@ -106,7 +109,7 @@ func stable(t *trial) *verdict.Check {
 	return c
 }
 
-// holds tests that a constant setpoint leaves no error.
+// holds tests that a constant setpoint leaves no error, and nor does a load. An integrating plant needs integral action only for that.
 func holds(t *trial) *verdict.Check {
 	if !t.Integral {
 		return nil
@@ -118,6 +121,20 @@ func holds(t *trial) *verdict.Check {
 	c.Passed, c.Detail = c.Value <= c.Limit, "a constant load or a new setpoint leaves no steady error"
 	if !c.Passed {
 		c.Detail = "a new setpoint leaves a steady error of " + phrase.Percent(c.Value)
+		return c
+	}
+	loaded := lti.NewResponse(lti.Feedback(t.loop.Plant, t.loop.Controller))
+	at := func(angle float64) float64 {
+		g := loaded.At(angle)
+		g.Rows, g.Data = p, g.Data[:p*g.Columns]
+		return g.Norm()
+	}
+	var most float64
+	for _, angle := range t.sweep.Angles {
+		most = max(most, at(angle))
+	}
+	if share := linalg.Ratio(at(0), most); share > steadyLoad {
+		c.Passed, c.Value, c.Limit, c.Detail = false, share, steadyLoad, "a constant load leaves a steady error"
 	}
 	return c
 }
@@ -223,7 +240,7 @@ func detail(t *trial) *verdict.Check {
 	}
 	c := &verdict.Check{Name: "detail", Limit: family.LoosePeak(t.Peak)}
 	for _, model := range t.Perturbed {
-		c.Value = max(c.Value, linalg.Bounded(height(t.loop.On(t.Exact(model)).Sweep())))
+		c.Value = max(c.Value, linalg.Bounded(Height(t.loop.On(t.Exact(model)).Sweep())))
 	}
 	c.Passed = c.Value <= c.Limit
 	c.Detail = fmt.Sprintf("on %s with another dead time or without some fine detail, S and T peak at %.3f at most; the limit is "+
@@ -237,7 +254,7 @@ func Peak(loop closedloop.Loop) float64 {
 	if !(loop.Growth() < 0) {
 		return math.Inf(1)
 	}
-	return height(loop.Sweep())
+	return Height(loop.Sweep())
 }
 
 // Peaks returns a controller's Peak on the nominal model and then on each plausible one. An infinite one is made huge.
@@ -249,8 +266,8 @@ func Peaks(f *family.Family, c *sampled.Controller) (all []float64) {
 	return all
 }
 
-// height returns the higher peak of S and T.
-func height(sweep *closedloop.Sweep) float64 {
+// Height returns the higher peak of S and T.
+func Height(sweep *closedloop.Sweep) float64 {
 	s, _ := sweep.Sensitivity()
 	t, _ := sweep.Complementary()
 	return max(s, t)

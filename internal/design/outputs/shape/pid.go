@@ -167,10 +167,10 @@ func (t *Task) loops(shapes [][]float64, rule *Rule) (rows [][]Point) {
 }
 
 // pairings lists the ways to give each output a control whose relative gains are nearest to 1:
-// at rest, and a third and two thirds of the way up the grid.
+// at rest, and a third and two thirds of the way up the grid. The last is the nearest at rest that slow loops can hold.
 func (t *Task) pairings() (all [][]int) {
-	for third := range 3 {
-		g := t.nominal[third*len(t.angles)/3]
+	for third := range 4 {
+		g := t.nominal[third%3*len(t.angles)/3]
 		adjoint := lti.NewMatrix(g.Columns, g.Rows)
 		for k, v := range g.Data {
 			adjoint.Row(k % g.Columns)[k/g.Columns] = cmplx.Conj(v)
@@ -181,7 +181,7 @@ func (t *Task) pairings() (all [][]int) {
 		var extend func(chosen []int, cost float64)
 		extend = func(chosen []int, cost float64) {
 			i := len(chosen)
-			if i == g.Rows {
+			if i == g.Rows && (third < 3 || holdsSlowly(g, chosen)) {
 				best, least = slices.Clone(chosen), cost
 			}
 			for j := 0; i < g.Rows && j < g.Columns; j++ {
@@ -197,4 +197,12 @@ func (t *Task) pairings() (all [][]int) {
 		}
 	}
 	return all
+}
+
+// holdsSlowly reports whether equally slow integral loops on a pairing are safe: Morari's integral controllability, with a
+// margin. Their S peaks at 1/cos φ or more, where φ is the phase of an eigenvalue of the gain at rest over its paired elements.
+func holdsSlowly(g lti.Matrix, controls []int) bool {
+	loop := mat.NewDense(g.Rows, g.Rows, nil)
+	loop.Apply(func(i, k int, _ float64) float64 { return real(g.At(i, controls[k]) / g.At(k, controls[k])) }, loop)
+	return !slices.ContainsFunc(lti.System{A: loop}.Poles(), func(v complex128) bool { return !(2*real(v) > cmplx.Abs(v)) })
 }

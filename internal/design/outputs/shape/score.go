@@ -71,7 +71,8 @@ func (t *Task) score(p Point, controller lti.System, l Limits, places []int) Sco
 	response := lti.NewResponse(k)
 	s.grid = make([]Figures, len(t.angles))
 	var variants []*lti.Response
-	if form, ok := p.Form.(PIDForm); ok {
+	form, separate := p.Form.(PIDForm)
+	if separate {
 		for _, other := range form.variants(p.X) {
 			variants = append(variants, lti.NewResponse(other))
 		}
@@ -82,6 +83,9 @@ func (t *Task) score(p Point, controller lti.System, l Limits, places []int) Sco
 		f := t.figures(at, gains[len(gains)-1], l)
 		for _, other := range variants {
 			f = f.worse(t.figures(at, other.At(t.angles[at]), l))
+		}
+		if separate && t.stable && len(form.units) > 1 {
+			f.Other = max(f.Other, t.inManual(at, gains[len(gains)-1], l))
 		}
 		if at == 0 {
 			f.Other = max(f.Other, hazard)
@@ -121,6 +125,20 @@ func (t *Task) figures(at int, gain lti.Matrix, l Limits) (f Figures) {
 		t.addOthers(&f, at, gain, ks, l)
 	}
 	return f
+}
+
+// inManual returns the highest peak with one output's loop open, over its limit.
+func (t *Task) inManual(at int, gain lti.Matrix, l Limits) (ratio float64) {
+	lag, limit := t.angles[at]*t.delay, family.ManualPeak(l.Peak)
+	for i := range gain.Columns {
+		k := gain.Without(-1, i)
+		own := peak(t.nominal[at].Without(i, -1), k, lag)
+		for m := 0; !l.Nominal && m < len(t.plausible) && own > farFromLimit*farFromLimit*limit; m++ {
+			own = max(own, peak(t.plausible[m][at].Without(i, -1), k, lag))
+		}
+		ratio = max(ratio, own/limit)
+	}
+	return ratio
 }
 
 // addOthers raises one frequency's figures from the nominal model's to those of all.

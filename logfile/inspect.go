@@ -90,6 +90,9 @@ func inspectTable(ctx context.Context, t table, h header, labels *finder, m matc
 		t, c.Tagged = long, true
 	}
 	signals := make([]Signal, min(max(labels.width, filled(h.cells)), maxInspected))
+	// Every cell of a text is stored alike.
+	_, isText := t.(*textTable)
+	var stored xlsx.Cell
 	for count, rows := 0, 0; ; count++ {
 		cells, line, _, err := t.next()
 		if count%batchRows == 0 && ctx.Err() != nil {
@@ -102,12 +105,18 @@ func inspectTable(ctx context.Context, t table, h header, labels *finder, m matc
 			return c, fmt.Errorf("%s %d: %w", t.place(), line, err)
 		}
 		for k := 0; k < len(signals) && len(cells) >= min(labels.width, len(signals)) && k < len(cells); k++ {
-			signals[k].addCell(cells[k], t.stored(k), &n)
+			if !isText {
+				stored = t.stored(k)
+			}
+			signals[k].addCell(cells[k], &stored, &n)
 		}
-		for k := 0; filled(cells) > 0 && k < len(signals) && (long == nil || k <= len(long.tags)); k++ {
+		if filled(cells) == 0 {
+			continue
+		}
+		for k := 0; k < len(signals) && (long == nil || k <= len(long.tags)); k++ {
 			signals[k].mark(rows)
 		}
-		rows += min(1, filled(cells))
+		rows++
 	}
 	if long != nil {
 		h.cells, signals = append(h.cells[:1], long.tags...), signals[:min(len(signals), 1+len(long.tags))]

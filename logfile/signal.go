@@ -84,7 +84,7 @@ func (s *Signal) mark(row int) {
 	}
 }
 
-func (s *Signal) addCell(cell string, stored xlsx.Cell, n *numbers) {
+func (s *Signal) addCell(cell string, stored *xlsx.Cell, n *numbers) {
 	if cell == "" {
 		return
 	}
@@ -109,7 +109,7 @@ func (s *Signal) addCell(cell string, stored xlsx.Cell, n *numbers) {
 	}
 	s.add(v)
 	if len(s.start) < clockRows {
-		s.start, s.stored = append(s.start, strings.Clone(cell)), stored
+		s.start, s.stored = append(s.start, strings.Clone(cell)), *stored
 	}
 }
 

@@ -86,6 +86,7 @@ func read(ctx context.Context, p *problem.File, keep bool, logs ...Log) (*Data, 
 		}
 	}
 	if slices.ContainsFunc(d.kept, func(k *kept) bool { return k.stretches != nil }) {
+		d.outputs = nil // so that its rows are freed first
 		d.outputs, d.used, err = collect(p, d.kept)
 	}
 	return d, err

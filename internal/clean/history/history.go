@@ -9,8 +9,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// MostRows is the most that a Record keeps, which is six weeks of seconds. Beyond it, rows are left out evenly.
-const MostRows = 1 << 22
+// MostRows is the most that a Record keeps, which is 24 days of seconds, and mostValues the most in all its columns. That is
+// 64 MiB, which leaves a fit its room in 2 GB of address space. Beyond either, rows are left out evenly.
+const MostRows, mostValues = 1 << 21, 1 << 23
 
 // Record is one log, by columns.
 type Record struct {
@@ -37,7 +38,7 @@ func (r *Record) Add(time float64, parts ...[]float64) {
 	if r.seen == 0 {
 		r.start = time
 	}
-	if r.seen++; len(r.Time) == MostRows {
+	if r.seen++; len(r.Time) == r.most() {
 		r.Time, r.Stride = halved(r.Time), 2*r.Stride
 		for c, column := range r.Columns {
 			r.Columns[c] = halved(column)
@@ -45,6 +46,13 @@ func (r *Record) Add(time float64, parts ...[]float64) {
 	}
 	if (r.seen-1)%r.Stride != 0 {
 		return
+	}
+	// Append would grow by a quarter at a time, and leave five times the record as garbage.
+	if more := min(max(1024, len(r.Time)), r.most()-len(r.Time)); len(r.Time) == cap(r.Time) {
+		r.Time = slices.Grow(r.Time, more)
+		for c, column := range r.Columns {
+			r.Columns[c] = slices.Grow(column, more)
+		}
 	}
 	r.Time = append(r.Time, time-r.start)
 	var c int
@@ -54,6 +62,9 @@ func (r *Record) Add(time float64, parts ...[]float64) {
 		}
 	}
 }
+
+// most returns the even number of rows that are kept.
+func (r *Record) most() int { return min(MostRows, mostValues/(1+len(r.Columns))&^1) }
 
 func halved(values []float64) []float64 {
 	for k := range len(values) / 2 {

@@ -10,7 +10,8 @@ func (l *Log) Narrowed(signals int) *Log {
 	if signals == l.Width-1 {
 		return l
 	}
-	return l.rebuilt(1+signals, func(_ int, s Segment) (data []float64) {
+	return l.rebuilt(1+signals, func(_ int, s Segment) []float64 {
+		data := make([]float64, 0, s.Len()*(1+signals))
 		for row := range slices.Chunk(s.Data, l.Width) {
 			data = append(data, row[:1+signals]...)
 		}

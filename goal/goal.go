@@ -123,8 +123,9 @@ type Outcome struct {
 	// Overshoot is how far the output passed To, and Largest is its largest error.
 	Overshoot float64 `json:"overshoot"`
 	Largest   float64 `json:"largest_error"`
-	// Left is the error that remained, if the output did not settle.
-	Left float64 `json:"left,omitempty"`
+	// Left is the error that remained, if the output did not settle in the seconds that were Waited.
+	Left   float64 `json:"left,omitempty"`
+	Waited float64 `json:"waited,omitempty"`
 	// Within is the error that Settling is for. It is zero if that is 5% of the largest error, as after a load or a small step.
 	Within float64 `json:"settled_within,omitempty"`
 	// The rest are for the nominal model. Settling is the time after which the error stays that small.

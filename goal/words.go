@@ -17,6 +17,9 @@ func (o Outcome) Words(g Goal, output, control string) string {
 		return output + " runs away"
 	case o.Kind == Profile:
 		return fmt.Sprintf("%s follows the profile with an RMS error of %s, and %s at most", output, short(o.RMS), short(o.Largest))
+	case o.Left > 0 && o.Load != 0 && o.Waited > 0:
+		return fmt.Sprintf("%s moves %s by up to %s, and by up to %s still after %s", load, output, short(o.Largest), short(o.Left),
+			long(o.Waited))
 	case o.Left > 0 && o.Load != 0:
 		return fmt.Sprintf("%s leaves %s off by %s", load, output, short(o.Left))
 	case o.Left > 0:
@@ -48,6 +51,8 @@ func (o Outcome) Figures() string {
 		return "it runs away"
 	case o.Kind == Profile:
 		return short(o.RMS) + " and " + short(o.Largest)
+	case o.Left > 0 && o.Load != 0 && o.Waited > 0:
+		return short(o.Largest) + ", and " + short(o.Left) + " still after " + long(o.Waited)
 	case o.Left > 0:
 		return "it stays up to " + short(o.Left) + " off"
 	case o.Kind == Band:

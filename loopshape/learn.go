@@ -40,6 +40,8 @@ type Fitted struct {
 	start    Result
 	estimate *process.Estimate
 	curved   *curved.Plant
+	// means has each signal's in the logs.
+	means map[string]float64
 }
 
 // Fit ends the current run, and fits a model to all the runs. Of the settings, it uses only those that describe the logs.
@@ -62,7 +64,13 @@ func (d *Dataset) Fit(ctx context.Context) (_ *Fitted, err error) {
 		return nil, err
 	}
 	f := &Fitted{problem: p, start: Result{Data: new(d.rows.Totals), Notes: notes}}
-	f.start.Data.Step = log.Step
+	f.start.Data.Step, f.means = log.Step, map[string]float64{}
+	for k, name := range p.signals() {
+		f.means[name] = log.Mean[k]
+	}
+	if err := s.Faults.Admit(f.means, "its mean in the log"); err != nil {
+		return nil, err
+	}
 	told := assess.Told{Setpoints: len(s.Setpoints) > 0, Initial: len(s.Initial) > 0}
 	var found feedback.Finding
 	if !s.OpenLoop {
@@ -129,7 +137,8 @@ func (f *Fitted) Design(ctx context.Context, p Problem, settings *Settings) (_ *
 		return nil, err
 	}
 	periods := s.Block.Periods(s.Period, f.start.Data.Step)
-	if err := cmp.Or(checkPeriod(periods[0], f.start.Data.Step), s.validateBlock(p, periods[0])); err != nil {
+	if err := cmp.Or(checkPeriod(periods[0], f.start.Data.Step), s.validateBlock(p, periods[0]),
+		s.Faults.Admit(f.means, "its mean in the log")); err != nil {
 		return nil, err
 	}
 	if !slices.Equal(p.Outputs, f.problem.Outputs) || !slices.Equal(p.signals(), f.problem.signals()) {

@@ -187,7 +187,7 @@ func prepare(p Problem, given *Settings) (Settings, error) {
 			"leave some out, or do without integral action")
 	}
 	err := cmp.Or(s.validateLog(p), s.Known.Validate(len(p.Outputs), p.Controls), s.validateDelivery(p), s.validateOrder(p),
-		s.Faults.Validate(slices.Concat(p.Outputs, s.Feedforward), p.Controls, p.Limits),
+		s.Faults.Validate(slices.Concat(p.Outputs, s.Feedforward), p.Controls, p.Limits), s.validateReach(p),
 		newton.Complete(s.Alpha, &s.Tolerance, &s.MaxIterations),
 		dataset.ValidateTimes(s.Period, s.MaxStep), verdict.Within(verdict.Bound{Field: "NoiseGain", Value: s.NoiseGain, Most: 1e100}))
 	if err != nil {
@@ -242,6 +242,18 @@ func (s *Settings) validateOrder(p Problem) error {
 		return verdict.Invalid(field, "is for one loop with integral action, which has one output and one control")
 	}
 	return cmp.Or(s.validateBlock(p, append(s.Block.Periods(s.Period, 0), math.Inf(1))[0]), s.Goal.Validate())
+}
+
+// validateReach returns an error if a valid range leaves out a point that the loop is to hold.
+func (s *Settings) validateReach(p Problem) error {
+	err, setpoints := s.Faults.Admit(p.OperatingPoint, "its operating point"), slices.Clone(s.Goal.Move)
+	for _, point := range s.Goal.Profile {
+		setpoints = append(setpoints, point[1])
+	}
+	for _, v := range setpoints {
+		err = cmp.Or(err, s.Faults.Admit(map[string]float64{p.Outputs[0]: v}, "a setpoint of the goal"))
+	}
+	return err
 }
 
 // validateBlock is for a period, which is infinite until it is known.

@@ -73,6 +73,7 @@ const (
 	Delay       = shape.Delay       // the dead time, the period or an inverse response
 	Noise       = shape.Noise       // the limit on the noise gain
 	Uncertainty = shape.Uncertainty // what the log leaves unknown
+	Other       = shape.Other       // a goal, or another check
 )
 
 // The result, whose fields "go doc alphapi/internal/decide/tune" lists.

@@ -13,8 +13,8 @@ import (
 )
 
 var obstacles = map[loopshape.Obstacle]string{
-	loopshape.Delay: "the delay: dead time, the period or an inverse response; " +
-		"a higher noise gain or a surer model would gain little",
+	loopshape.Delay: "loop.peak, which the plant's dead time, lags or inverse response, or the period, let no faster loop keep",
+	loopshape.Other: "the goal, or a check beside those of the peak and the noise",
 	loopshape.Noise:       "the noise: a higher loop.noise_gain, or a quieter sensor, allows a faster loop",
 	loopshape.Uncertainty: "the log's uncertainty: a better test allows a faster loop",
 }

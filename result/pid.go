@@ -64,6 +64,8 @@ func failings(r *loopshape.Record) (text string) {
 	switch {
 	case limit > 0 && *r.Peak > 2:
 		text += "; such a peak leaves little margin"
+	case limit >= *r.Peak:
+		text += "; but the models leave too much of the log unexplained to vouch for that peak"
 	case limit > 0:
 		text += fmt.Sprintf("; that peak is over the limit of %.4g", limit)
 	}

@@ -15,6 +15,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 
+	"alphapi/internal/kernel/rescue"
 	"alphapi/internal/ui/store"
 	"alphapi/problem"
 	"alphapi/route"
@@ -75,7 +76,10 @@ func action[T any](work func(context.Context, request) (*T, error)) http.Handler
 				w.(http.Flusher).Flush()
 			}
 		}
-		value, err := work(r.Context(), q)
+		value, err := func() (_ *T, err error) {
+			defer rescue.As(&err)
+			return work(r.Context(), q)
+		}()
 		mu.Lock()
 		defer mu.Unlock()
 		ended = true

@@ -62,11 +62,21 @@ func Gains(r *history.Record) *pid.Tuning {
 			best = own
 		}
 	}
+	// A term that is left by rounding is none.
+	if math.Abs(best.Kd) < traceTerm*math.Abs(best.Kp)*r.Step {
+		best.Kd, best.Filter = 0, 0
+	}
+	if math.Abs(best.Ki)*r.Length() < traceTerm*math.Abs(best.Kp) {
+		best.Ki = 0
+	}
 	if best.Validate() != nil || best.Kp*best.Ki < 0 || best.Kp*best.Kd < 0 {
 		return nil
 	}
 	return &best.Tuning
 }
+
+// traceTerm is the share of the proportional term below which another is rounding.
+const traceTerm = 1e-6
 
 // freeRows lists rows that end a difference in which the loop was in control, the control was off its limits, and it moved.
 func freeRows(r *history.Record, span int, low, high float64) (rows []int) {

@@ -88,7 +88,7 @@ func (d *designer) refuseGoal(ctx context.Context, attempts []attempt) bool {
 	r, limits := &d.Result, limitsOf(d.Wanted)
 	nearest := slices.MinFunc(attempts, func(a, b attempt) int { return cmp.Compare(a.last.Excess(limits), b.last.Excess(limits)) })
 	plain := shape.NewTask(d.Family, shape.LoadError{}).Search(ctx, attempts[0].search, limits)
-	if math.IsInf(nearest.last.Cost, 1) || !plain.Within(limits) {
+	if nearest.last.Form == nil || math.IsInf(nearest.last.Cost, 1) || !plain.Within(limits) {
 		return false
 	}
 	check := cmp.Or(d.tailor.Unmet(ctx, plain), d.tailor.Unmet(ctx, nearest.last))

@@ -230,6 +230,13 @@ func peaks(t *trial) *verdict.Check {
 	}
 	c.Passed, t.peak = c.Value <= c.Limit, c.Value
 	c.Detail = fmt.Sprintf("S and T peak at %.3f at most%s; the limit is %.4g", c.Value, where, limit)
+	if c.Passed || f.Unexplained == nil {
+		return c
+	}
+	// That allowance is a bound, which soars once the small-gain theorem fails. It is no peak that the loop has.
+	t.peak = slices.Max(Peaks(f, t.controller))
+	c.Detail = fmt.Sprintf("S and T peak at %.3f at most on the plausible models, and what those leave unexplained "+
+		"may raise that; the limit is %.4g", t.peak, limit)
 	return c
 }
 

@@ -25,6 +25,9 @@ func (r *Rig) Worst(model Model, t Trial) (worst Run) {
 		if k == 0 {
 			worst = run
 		}
+		if run.Left > worst.Left {
+			worst.Waited = run.Waited
+		}
 		worst.Overshoot, worst.Largest, worst.Left = max(worst.Overshoot, run.Overshoot), max(worst.Largest, run.Largest),
 			max(worst.Left, run.Left)
 		worst.RMS, worst.Settling = max(worst.RMS, run.RMS), max(worst.Settling, run.Settling)
@@ -38,6 +41,9 @@ func (r *Rig) Outcome(ctx context.Context, t Trial) (o goal.Outcome, runs []Run)
 	o.From, o.To = t.Ends()
 	for k := 0; k < len(r.Models) && (k == 0 || ctx.Err() == nil); k++ {
 		run := r.Worst(r.Models[k], t)
+		if run.Left > o.Left {
+			o.Waited = run.Waited
+		}
 		o.Overshoot, o.Largest, o.Left = max(o.Overshoot, run.Overshoot), max(o.Largest, run.Largest), max(o.Left, run.Left)
 		runs = append(runs, run)
 	}

@@ -12,8 +12,8 @@ import (
 const (
 	// Settled is the share of its largest error within which the output must stay, unless a script says otherwise.
 	Settled = goal.SettledShare
-	// near is the share of its largest error within which an output counts as back, for the time that is stated.
-	near = 0.05
+	// Near is the share of its largest error within which an output counts as back, for the time that is stated.
+	Near = 0.05
 	// patience is the number of the plant's and the controller's times that an output may take to settle.
 	patience = 12
 	// settledBy is the share of its run by which it must have.
@@ -68,8 +68,8 @@ func (s Script) Length() float64 { return s.Points[len(s.Points)-1][0] - s.Point
 type Run struct {
 	// Overshoot is how far the output passed the last setpoint, and Largest is its largest error.
 	Overshoot, Largest float64
-	// Left is its largest error late in the run, unless it settled. It is infinite if the output ran away.
-	Left float64
+	// Left is its largest error after the time Waited, unless it settled. It is infinite if the output ran away.
+	Left, Waited float64
 	// Settling is the time after which the error stayed near zero, and Rise that at which a move had Risen.
 	Settling, Rise float64
 	// RMS is that of the error, and Mismatch that of the difference from a reference model over six of its time constants.
@@ -131,7 +131,7 @@ func (r *Rig) Run(model Model, c Controller, s Script, pace float64, watch Watch
 				run.Mismatch += miss * miss * h / (6 * s.Reference)
 			}
 		}
-		if e > cmp.Or(s.Within, near*run.Largest) {
+		if e > cmp.Or(s.Within, Near*run.Largest) {
 			run.Settling = time + h
 		}
 		if e >= cmp.Or(s.Within, Settled*run.Largest) {
@@ -146,7 +146,7 @@ func (r *Rig) Run(model Model, c Controller, s Script, pace float64, watch Watch
 			spent++
 		}
 		if last, before = u, y; float64(spent) > 0.75*allowed || 4*k > 3*periods {
-			late = max(late, e)
+			late, run.Waited = max(late, e), cmp.Or(run.Waited, time)
 		}
 		calm := float64(k) > 1.5*float64(busy)+(3*r.DeadTime+6*s.Reference)/h+5
 		if !timed && !watched && (calm || float64(spent) > allowed) {

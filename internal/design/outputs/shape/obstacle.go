@@ -15,10 +15,12 @@ const (
 	Delay       Obstacle = "delay"
 	Noise       Obstacle = "noise"
 	Uncertainty Obstacle = "uncertainty"
+	// Other is a goal, or a check beside those of the peak and the noise.
+	Other Obstacle = "other"
 )
 
 // Obstacle eases the noise gain, and apart from that the doubt about the model. It
-// returns the one that saves more of the cost, or Delay if neither saves much.
+// returns the one that saves more of the cost, or else Delay if the loop is at its limit on the peak and not at its goal's.
 func (t *Task) Obstacle(ctx context.Context, c Candidate, l Limits) Obstacle {
 	noisier, surer := l, l
 	noisier.Noise *= easedNoise
@@ -36,8 +38,10 @@ func (t *Task) Obstacle(ctx context.Context, c Candidate, l Limits) Obstacle {
 	}
 	work.Wait()
 	switch least := slices.Min(errors); {
-	case least > (1-worthwhile)*c.Cost:
+	case least > (1-worthwhile)*c.Cost && max(c.Peak/l.Peak, c.Other) > atLimit && c.Goal < atLimit:
 		return Delay
+	case least > (1-worthwhile)*c.Cost:
+		return Other
 	case least == errors[0]:
 		return Noise
 	}

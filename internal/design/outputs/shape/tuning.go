@@ -55,6 +55,8 @@ const (
 	// boundsHeeded is the number of bounds whose slopes are taken. A local maximum counts as if
 	// its logarithm were higher by nearBound.
 	boundsHeeded, nearBound = 28, 0.4
+	// atLimit is the share of its limit above which a figure holds a loop back.
+	atLimit = 0.95
 	// farFromLimit is the share of the limit below which a model's peak need not be exact.
 	farFromLimit = 0.8
 )

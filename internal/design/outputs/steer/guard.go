@@ -57,6 +57,17 @@ func (f Faults) Validate(read, controls []string, limits map[string]sampled.Limi
 	return nil
 }
 
+// Admit returns a *verdict.FieldError if a signal's usual value is outside its valid range. What says whose value that is.
+func (f Faults) Admit(usual map[string]float64, what string) error {
+	for _, name := range slices.Sorted(maps.Keys(f.Valid)) {
+		if v, known := usual[name]; known && f.Valid[name].Clamp(v) != v {
+			return verdict.Invalid("Valid", "the range of %s leaves out %s, %.6g, so the controller would believe no reading there",
+				name, what, v)
+		}
+	}
+	return nil
+}
+
 // Protect returns a program with its Guard, Holding and Pairs. The family's nominal model is the one that the program
 // works on. Noise has the standard deviation of each output's sensor, or is nil.
 func Protect(p *sampled.Program, f *family.Family, noise []float64, faults Faults) *sampled.Program {

@@ -1,0 +1,153 @@
+package route_test
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"strings"
+	"testing"
+
+	"alphapi/internal/dev/testkit"
+	"alphapi/loopshape"
+	"alphapi/result"
+	"alphapi/route"
+	"alphapi/solver"
+)
+
+func solve(t *testing.T, text string) *result.File {
+	return testkit.Must(route.Solve(t.Context(), parse(text)))
+}
+
+const slowValve = signals + `limits.u = [-50, 50]
+known.rate_limit.u = 0.2
+plant.transfer = "exp(-2*s)/(500*s+1)"
+loop = { period = 1, structure = "pi", noise_gain = 20 }
+`
+
+func TestOnlyATuningThatPassesIsKept(t *testing.T) {
+	t.Parallel()
+	r := solve(t, slowValve+"current = { kp = 72, ki = 5.3 }")
+	testkit.WantText(t, brief(t, r), "against a limit of 20", "keeps the loop swinging")
+	if r.Shaping.Current.AsGood || r.Shaping.Design.LimitedBy == loopshape.Delay {
+		t.Error(r.Shaping.Current.AsGood, r.Shaping.Design.LimitedBy)
+	}
+	own := r.Shaping.PID.Loops[0]
+	testkit.WantText(t, brief(t, solve(t, slowValve+fmt.Sprintf("current = { kp = %g, ki = %g }", own.Kp, own.Ki))), "keep it")
+}
+
+// Under P control, a load of 1 leaves an integrating plant off by 1/Kp for good, though a setpoint is reached.
+func TestProportionalControlHasNoFiniteLoadError(t *testing.T) {
+	t.Parallel()
+	for _, plant := range []string{"2*exp(-0.13*s)/s", "2*exp(-0.13*s)/(s+1)"} {
+		r := solve(t, signals+"loop = { period = 0.02, structure = 'pi' }\ncurrent.kp = 1.4\nplant.transfer = '"+plant+"'")
+		testkit.WantText(t, brief(t, r), "leaves a steady error after a load")
+		if present := r.Shaping.Controller(loopshape.PresentKind); present.LoadError() < 1e100 || r.Shaping.Current.AsGood {
+			t.Errorf("%s: the load error is %g", plant, present.LoadError())
+		}
+	}
+}
+
+// lag is gain·exp(−delay·s)/(time·s + 1).
+type lag struct{ gain, delay, time float64 }
+
+// pair is the problem of two loops, with its outputs and its controls in some order, in some units and under some names.
+type pair struct {
+	paths             [2][2]lag
+	outputs, controls [2]int
+	y, u              [2]float64
+	names             [4]string
+	rate              float64
+}
+
+func plainPair(paths [2][2]lag, rate float64) pair {
+	return pair{paths, [2]int{0, 1}, [2]int{0, 1}, [2]float64{1, 1}, [2]float64{1, 1}, [4]string{"y1", "y2", "u1", "u2"}, rate}
+}
+
+func (p pair) String() string {
+	text := fmt.Sprintf("outputs = [%q, %q]\ncontrols = [%q, %q]\nloop = { period = 1, structure = 'pi' }\nplant.transfer = [",
+		p.names[p.outputs[0]], p.names[p.outputs[1]], p.names[2+p.controls[0]], p.names[2+p.controls[1]])
+	for _, i := range p.outputs {
+		text += "["
+		for _, j := range p.controls {
+			g := p.paths[i][j]
+			text += fmt.Sprintf("'%g*exp(-%g*s)/(%g*s+1)', ", g.gain*p.y[i]/p.u[j], g.delay, g.time)
+		}
+		text += "], "
+	}
+	text += "]\n"
+	for j := 0; j < 2 && p.rate > 0; j++ {
+		text += fmt.Sprintf("limits.%[1]s = [%g, %g]\nknown.rate_limit.%[1]s = %[4]g\n", p.names[2+j], -50*p.u[j], 50*p.u[j], p.rate*p.u[j])
+	}
+	return text
+}
+
+var (
+	coupled = [2][2]lag{{{1.26, 2, 16}, {1.17, 10, 31}}, {{0.72, 25, 24}, {0.86, 16, 44}}}
+	apart   = [2][2]lag{{{1, 2, 500}, {0, 0, 1}}, {{0, 0, 1}, {1, 2, 500}}}
+)
+
+func TestEachOfTwoLoopsIsSafeWithTheOtherInManual(t *testing.T) {
+	t.Parallel()
+	for k, l := range solve(t, plainPair(coupled, 0).String()).Shaping.PID.Loops {
+		var peak float64
+		for w, g := 1e-3, coupled[k][k]; w < 3; w *= 1.01 {
+			s := complex(0, w)
+			// The hold adds half a period.
+			loop := (complex(l.Kp+l.Ki/2, 0) + complex(l.Ki, 0)/s) * cmplx.Rect(g.gain, -w*(g.delay+0.5)) / (1 + complex(g.time, 0)*s)
+			peak = max(peak, max(1, cmplx.Abs(loop))/cmplx.Abs(1+loop))
+		}
+		if peak > 2.01 {
+			t.Errorf("alone, the loop of %s peaks at %.2f", l.Output, peak)
+		}
+	}
+}
+
+func TestReorderingRenamingOrRescalingChangesNoVerdict(t *testing.T) {
+	for name, p := range map[string]pair{"coupled": plainPair(coupled, 0), "rate limited": plainPair(apart, 0.2)} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			want := solve(t, p.String())
+			outputs, controls, renamed, rescaled := p, p, p, p
+			outputs.outputs, controls.controls = [2]int{1, 0}, [2]int{1, 0}
+			renamed.names = [4]string{"zone", "air", "valve", "fan"}
+			rescaled.y, rescaled.u = [2]float64{1000, 1000}, [2]float64{0.01, 0.01}
+			mixed := p
+			mixed.y, mixed.u = [2]float64{1000, 1}, [2]float64{1, 0.01}
+			for _, other := range []pair{outputs, controls, renamed, rescaled, mixed} {
+				got := solve(t, other.String())
+				if got.Status != solver.Accepted || want.Status != solver.Accepted {
+					t.Fatalf("%s\n%s%s", other, got.Reason, want.Reason)
+				}
+				for _, l := range got.Shaping.PID.Loops {
+					k := 0
+					if l.Output == other.names[1] {
+						k = 1
+					}
+					ratio := l.Ki * other.y[k] / other.u[k] / want.Shaping.PID.Loops[k].Ki
+					// Units that differ between signals weigh them otherwise, and so may move the best gains.
+					if l.Control != other.names[2+k] || other != mixed && math.Abs(math.Log(ratio)) > 0.25 {
+						t.Errorf("%s\n%s has %s, and %.2f times the integral gain", other, l.Output, l.Control, ratio)
+					}
+				}
+			}
+		})
+	}
+}
+
+// Hovd and Skogestad's plant has relative gains of 1, 5 and −5. Only the pairing on 5 can be held.
+func TestThreeLoopsFindThePairingThatHolds(t *testing.T) {
+	t.Parallel()
+	r := solve(t, strings.ReplaceAll(`outputs = ["y1", "y2", "y3"]
+controls = ["u1", "u2", "u3"]
+loop = { period = 0.5, structure = "pi" }
+plant.transfer = [["G", "-4.19*G", "-25.96*G"], ["6.19*G", "G", "-25.96*G"], ["G", "G", "G"]]`, "G", "(1-s)/(5*s+1)^2"))
+	testkit.WantText(t, brief(t, r), "accepted", "u2 → y1", "u3 → y2", "u1 → y3")
+}
+
+func TestAValidRangeMustHoldTheLoop(t *testing.T) {
+	_, err := testkit.Must(route.Read(t.Context(), parse(signals+"loop.valid.y = [100, 300]"), bump())).Learn(t.Context())
+	testkit.WantError(t, err, "loop.valid", "its mean in the log")
+	fit := testkit.Must(testkit.Must(route.Read(t.Context(), parse(signals), bump())).Fit(t.Context()))
+	_, err = fit.Design(t.Context(), parse(signals+"loop.valid.y = [100, 300]"))
+	testkit.WantError(t, err, "loop.valid", "its mean in the log")
+}

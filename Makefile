@@ -12,7 +12,7 @@ ARCHIVE := dist/alphapi-$(VERSION)
 LINT := bin/lint-$(LINT_VERSION)/golangci-lint
 APIDIFF := bin/apidiff-$(APIDIFF_VERSION)/apidiff
 
-.PHONY: build install dist test campaigns lint check-api check-install fuzz bench study clean FORCE
+.PHONY: build install dist test campaigns race lint check-api check-install fuzz bench study clean FORCE
 
 build:
 	go build $(FLAGS) -o bin/ ./cmd/alphapi
@@ -36,6 +36,10 @@ test:
 
 campaigns:
 	CAMPAIGNS=1 go test ./...
+
+# The detector needs a C compiler, which the product does not.
+race:
+	CGO_ENABLED=1 go test -race ./route -run Cancelled
 
 $(LINT):
 	GOBIN="$(CURDIR)/$(dir $(LINT))" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)

@@ -57,7 +57,7 @@ func TestEveryJobCanBeCancelledAtAnyMoment(t *testing.T) {
 	for name, job := range map[string]func(context.Context) error{
 		"h-infinity":  solving(lag + "loop.period = 1\ncurrent = { kp = 1, ki = 0.05 }"),
 		"two loops":   solving(plainPair(apart, 0.2).String()),
-		"move":        solving(lag + "block = { kind = 'marlin', period = 1 }\ngoal = { move = [20, 100], overshoot = 2 }"),
+		"move":        solving(lag + "block = { kind = 'marlin', period = 1, full_power = 100 }\ngoal = { move = [20, 100], overshoot = 2 }"),
 		"band":        solving(lag + "loop.period = 1\ngoal = { band = 8, load = 5 }"),
 		"profile":     solving(lag + "loop.period = 1\ngoal.profile = [[0, 20], [200, 60], [300, 60]]"),
 		"unmet goal":  solving(lag + "loop = { period = 1, structure = 'pi' }\ngoal.response_time = 0.1"),

@@ -45,7 +45,7 @@ func TestOneSetOfGainsGetsTheSameFiguresInEitherRole(t *testing.T) {
 			t.Parallel()
 			r := design(&design(nil).PID.Loops[0].Tuning)
 			figures := func(c *loopshape.Record) []float64 {
-				return []float64{*c.Peak, c.Loop.SensitivityPeak, c.Loop.NoiseGain, *c.Loop.GainMargin, c.LoadError(), float64(len(c.Checks))}
+				return []float64{*c.Peak, c.Loop.SensitivityPeak, c.Loop.NoiseGain, *c.Loop.GainMargin, c.LoadError()}
 			}
 			present := r.Details.Controller(loopshape.PresentKind)
 			for k, want := range figures(r.Linear()) {

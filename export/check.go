@@ -5,7 +5,7 @@ import (
 	"context"
 	"fmt"
 
-	"alphapi/internal/check/outputs/assess"
+	"alphapi/internal/decide/require"
 	"alphapi/internal/design/outputs/family"
 	"alphapi/loopshape"
 	"alphapi/result"
@@ -22,9 +22,9 @@ func (u *update) check(ctx context.Context, r *result.File) error {
 		return err
 	}
 	asked := r.Problem.Shaping
-	wanted := assess.Installed{Integral: !asked.Settings.NoIntegral, Limits: asked.Problem.Limits}
+	wanted := require.Installed{Integral: !asked.Settings.NoIntegral, Limits: asked.Problem.Limits}
 	wanted.Peak = cmp.Or(asked.Settings.Peak, loopshape.DefaultPeak)
-	peak, failed := assess.Program(f, u.Program, wanted)
+	peak, failed := require.Program(f, u.Program, wanted)
 	switch {
 	case failed != nil:
 		return &ProgramError{failed.Detail}
@@ -33,7 +33,7 @@ func (u *update) check(ctx context.Context, r *result.File) error {
 	case !(u.largest < sampled.Largest):
 		return &PrecisionError{"a constant is out of range"}
 	}
-	rounded, failed := assess.Program(f, u.written(), wanted)
+	rounded, failed := require.Program(f, u.written(), wanted)
 	if failed != nil {
 		return &PrecisionError{failed.Detail}
 	}

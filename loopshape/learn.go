@@ -209,7 +209,7 @@ func fromEstimate(p Problem, s Settings, period float64, e *process.Estimate, st
 		d.Path.Feedforward, d.Path.Disturbed = s.Feedforward, e.Disturbed(period).Only(places(s.Feedforward, p.Disturbances))
 	}
 	p.setOperatingPoint(r, e.Rest)
-	d.SetOrder(s.Block, s.Goal, e.Nominal)
+	d.SetAim(s.Block, s.Goal, e.Nominal)
 	d.SetActuators(s.Known.RateLimit, e.Mishaps, e.Travels(len(p.Controls)))
 	return d
 }

@@ -10,8 +10,8 @@ import (
 
 	"alphapi/block"
 	"alphapi/goal"
-	"alphapi/internal/check/outputs/assess"
 	"alphapi/internal/clean/dataset"
+	"alphapi/internal/decide/judge"
 	"alphapi/internal/decide/tune"
 	"alphapi/internal/design/outputs/family"
 	"alphapi/internal/design/outputs/pid"
@@ -274,7 +274,7 @@ func (s *Settings) job(p Problem, f *family.Family) tune.Job {
 	if s.NoIntegral {
 		j.Objective = shape.LoadGain{}
 	}
-	j.Wanted = assess.Wanted{Peak: s.Peak, Noise: cmp.Or(s.NoiseGain, math.Inf(1)), NoiseInWords: "the noise gain",
+	j.Wanted = judge.Wanted{Peak: s.Peak, Noise: cmp.Or(s.NoiseGain, math.Inf(1)), NoiseInWords: "the noise gain",
 		Integral: !s.NoIntegral}
 	j.Newton = newton.Settings{Alpha: s.Alpha, Tolerance: s.Tolerance, MaxIterations: s.MaxIterations}
 	usual := newton.Settings{}

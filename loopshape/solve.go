@@ -49,7 +49,7 @@ func Solve(ctx context.Context, p Problem, plant *Plant, settings *Settings) (_ 
 		if p.OperatingPoint != nil {
 			p.setOperatingPoint(&job.Result, nil)
 		}
-		job.SetOrder(s.Block, s.Goal, plant.Sample)
+		job.SetAim(s.Block, s.Goal, plant.Sample)
 		job.SetActuators(s.Known.RateLimit, nil, nil)
 		return job
 	})

@@ -62,7 +62,7 @@ func (f *File) Brief() *Brief {
 }
 
 func (f *File) briefSettings(own *loopshape.Record) (facts []Fact) {
-	best, period := f.Shaping.PID, phrase.Duration(f.Sampled.Period)
+	best, period := f.Controllers().BestPID(), phrase.Duration(f.Sampled.Period)
 	switch {
 	case own.Block != nil:
 		for _, note := range own.Block.Notes {
@@ -77,12 +77,12 @@ func (f *File) briefSettings(own *loopshape.Record) (facts []Fact) {
 		if best != nil && best.AsGood {
 			facts[0].Text += "; the PID below is within 10% of it, and is recommended"
 		} else if best != nil {
-			facts[0].Text += fmt.Sprintf("; the PID below has %.2g times its load error", best.LoadError/own.LoadError())
+			facts[0].Text += fmt.Sprintf("; the PID below has %.2g times its load error", best.LoadError()/own.LoadError())
 		}
 	}
-	for k := 0; best != nil && k < len(best.Loops); k++ {
-		l := best.Loops[k]
-		if len(best.Loops) > 1 {
+	for k := 0; best != nil && k < len(best.Gains); k++ {
+		l := best.Gains[k]
+		if len(best.Gains) > 1 {
 			facts = append(facts, Fact{l.Control + " → " + l.Output, parallelForm(l) + "; " + weighting(l)})
 		} else {
 			facts = append(facts, Fact{"Standard form", standardForm(l)}, Fact{"Parallel form", parallelForm(l)},
@@ -195,11 +195,11 @@ func (f *File) stretchFacts() []Fact {
 func (f *File) nextStep(own *loopshape.Record) string {
 	s := f.Shaping
 	switch {
-	case s.Current != nil && s.Current.AsGood:
+	case f.keepsPresent():
 		return "keep the present tuning"
 	case own.Gains == nil || s.Schedule != nil:
 		return "save the result with -o, write its code with alphapi export, and try a small setpoint step first"
-	case s.NextTest != "" && s.Design.LimitedBy == loopshape.Uncertainty:
+	case s.NextTest != "" && own.LimitedBy == loopshape.Uncertainty:
 		return "enter these, and try a small setpoint step first; for a faster loop, " + s.NextTest
 	}
 	return "enter these, and try a small setpoint step first"

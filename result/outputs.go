@@ -13,8 +13,8 @@ import (
 )
 
 var obstacles = map[loopshape.Obstacle]string{
-	loopshape.Delay: "loop.peak, which the plant's dead time, lags or inverse response, or the period, let no faster loop keep",
-	loopshape.Other: "the goal, or a check beside those of the peak and the noise",
+	loopshape.Delay:       "loop.peak, which the plant's dead time, lags or inverse response, or the period, let no faster loop keep",
+	loopshape.Other:       "the goal, or a check beside those of the peak and the noise",
 	loopshape.Noise:       "the noise: a higher loop.noise_gain, or a quieter sensor, allows a faster loop",
 	loopshape.Uncertainty: "the log's uncertainty: a better test allows a faster loop",
 }
@@ -26,7 +26,7 @@ func (f *File) outputFacts() []Fact {
 		return slices.Concat(f.modelFacts(), f.fitFacts(), f.settingFacts())
 	}
 	first, later := []Fact(nil), f.currentFacts()
-	if s.Current != nil && s.Current.AsGood {
+	if f.keepsPresent() {
 		first, later = later, nil
 	}
 	return slices.Concat(first, f.modelFacts(), f.scheduleFacts(), f.controllerFacts(), f.uncertaintyFacts(), later, f.pidFacts(),
@@ -71,8 +71,9 @@ func (f *File) rivalFacts() (facts []Fact) {
 		}
 		text := fmt.Sprintf("its load error is %.4g, which is %.3g times the %s controller's", r.LoadError(),
 			linalg.Ratio(r.LoadError(), linear.LoadError()), formNames[linear.Form])
-		if pi := s.PI; pi != nil && r.Form == loopshape.PIKind {
-			text = fmt.Sprintf("gain %.4g, integral time %.4g s; %s", pi.Gain, pi.IntegralTime, text)
+		if r.Form == loopshape.PIKind && len(r.Gains) == 1 {
+			gain := r.Gains[0].Kp + r.Gains[0].Ki*f.Sampled.Period/2
+			text = fmt.Sprintf("gain %.4g, integral time %.4g s; %s", gain, gain/r.Gains[0].Ki, text)
 		}
 		facts = append(facts, Fact{"Best " + formNames[r.Form], text})
 	}
@@ -128,7 +129,8 @@ func (f *File) fitFacts() (facts []Fact) {
 
 // stepFacts describes the responses to steps.
 func (f *File) stepFacts() []Fact {
-	d, p := f.Shaping.Design, f.Problem.Shaping
+	s, p := f.Controllers(), f.Problem.Shaping
+	d, limit := cmp.Or(s.Linear().Steps, &loopshape.Steps{}), s.Controller(s.Delivered).LimitedBy
 	load := fmt.Sprintf("%.4g, the integral of |error| after a step of 1 at the control", d.LoadError)
 	if len(p.Problem.Controls)*len(p.Problem.Outputs) > 1 {
 		load = fmt.Sprintf("%.4g, the integral of |error| summed over a step at each control, in scaled units", d.LoadError)
@@ -140,14 +142,14 @@ func (f *File) stepFacts() []Fact {
 	if f.Shaping.Setpoint == nil {
 		settling += fmt.Sprintf(" and %.4g s after a new setpoint", d.SetpointSettling)
 	}
-	obstacle := obstacles[d.LimitedBy]
-	if d.LimitedBy == loopshape.Uncertainty && f.Uncertainty != nil {
+	obstacle := obstacles[limit]
+	if limit == loopshape.Uncertainty && f.Uncertainty != nil {
 		obstacle = "the ranges of the parameters: narrower ones allow a faster loop"
 	}
 	facts := append(f.setpointFacts(), Fact{"Settling time", settling + ", to within 5%"}, Fact{"Load error", load},
 		Fact{"Speed limited by", obstacle})
 	if next := f.Shaping.NextTest; next != "" &&
-		(d.LimitedBy == loopshape.Uncertainty || d.LimitedBy == loopshape.Noise && p.Settings.NoiseGain == 0) {
+		(limit == loopshape.Uncertainty || limit == loopshape.Noise && p.Settings.NoiseGain == 0) {
 		facts = append(facts, Fact{"For a faster loop", next})
 	}
 	return facts

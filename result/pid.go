@@ -15,31 +15,30 @@ import (
 
 // currentFacts describes the present tuning, if there is one.
 func (f *File) currentFacts() []Fact {
-	c, r := f.Shaping.Current, f.Controllers().Controller(loopshape.PresentKind)
-	if c == nil || r == nil {
+	r := f.Controllers().Controller(loopshape.PresentKind)
+	if r == nil {
 		return nil
 	}
 	given := cmp.Or(f.Problem.Shaping.Settings.Current, &loopshape.Tuning{})
 	var text string
 	switch {
-	case c.Peak == nil || c.LoadErrorRatio == nil:
+	case r.Peak == nil || r.LoadErrorRatio == nil:
 		text = "it is UNSTABLE on the model"
-		for _, check := range r.Checks {
-			if !check.Passed && r.Steps != nil && strings.Contains(check.Detail, "unstable") {
-				text = "it works on the nominal model, but " + strings.Replace(check.Detail, "unstable", "UNSTABLE", 1)
-			}
+		if r.Steps != nil && r.Failings != nil {
+			text = "it works on the nominal model, but " + strings.Replace(r.Failings[0], "unstable", "UNSTABLE", 1)
 		}
 		if (given.Kp+given.Ki)*f.Shaping.Model.Paths[0].Gain < 0 {
 			text += "; its gains and the plant's differ in sign, so write them negative if its block reverses the action"
 		}
-	case c.AsGood:
-		text = fmt.Sprintf("keep it, as it is as good: it is stable, peaks at %.3g and has %.3g times the new load error", *c.Peak,
-			*c.LoadErrorRatio)
-	case *c.LoadErrorRatio > 1e100:
-		text = fmt.Sprintf("it is stable and peaks at %.3g, but leaves a steady error after a load", *c.Peak)
+	case *r.LoadErrorRatio > 1e100:
+		text = fmt.Sprintf("it is stable and peaks at %.3g, but leaves a steady error after a load", *r.Peak)
 	default:
-		text = fmt.Sprintf("it is stable, peaks at %.3g and has %.3g times the new load error", *c.Peak, *c.LoadErrorRatio)
-		text += failings(r)
+		text = fmt.Sprintf("it is stable, peaks at %.3g and has %.3g times the new load error", *r.Peak, *r.LoadErrorRatio)
+		if r.AsGood {
+			text = "keep it, as it is as good: " + text
+		} else if r.Failings != nil {
+			text += ", but " + strings.Join(r.Failings, "; and ")
+		}
 	}
 	if s := f.Problem.Shaping.Settings; f.Ran != nil && s.Current == nil && (s.Block == nil || s.Block.Present == nil) {
 		text = "the log shows " + Gains(*f.Ran) + "; " + text
@@ -47,34 +46,16 @@ func (f *File) currentFacts() []Fact {
 	return []Fact{{"Present tuning", text}}
 }
 
-// failings says why a stable present tuning does not pass. Its peak has been stated.
-func failings(r *loopshape.Record) (text string) {
-	var limit float64
-	for _, c := range r.Checks {
-		switch {
-		case c.Passed:
-		case c.Name == "goal" || c.Name == "warm-up":
-			text += "; it fails the " + c.Name
-		case c.Name == "peak" || c.Name == "range" || c.Name == "uncertainty" || c.Name == "block":
-			limit = c.Limit
-		case c.Name != "detail" || limit == 0:
-			text += "; but " + strings.Replace(c.Detail, "; the limit is", ", against a limit of", 1)
-		}
-	}
-	switch {
-	case limit > 0 && *r.Peak > 2:
-		text += "; such a peak leaves little margin"
-	case limit >= *r.Peak:
-		text += "; but the models leave too much of the log unexplained to vouch for that peak"
-	case limit > 0:
-		text += fmt.Sprintf("; that peak is over the limit of %.4g", limit)
-	}
-	return text
+// keepsPresent reports whether the present tuning is as good as the new one.
+func (f *File) keepsPresent() bool {
+	r := f.Controllers().Controller(loopshape.PresentKind)
+	return r != nil && r.AsGood
 }
 
 // pidFacts gives the gains of the best PID, or the settings of the user's block.
 func (f *File) pidFacts() (facts []Fact) {
-	best := f.Shaping.PID
+	s := f.Controllers()
+	best := s.BestPID()
 	if best == nil {
 		return nil
 	}
@@ -85,12 +66,12 @@ func (f *File) pidFacts() (facts []Fact) {
 		for _, note := range b.Notes {
 			facts = append(facts, Fact{"Also", note})
 		}
-		return append(facts, Fact{"In the rig's units", parallelForm(best.Loops[0])})
+		return append(facts, Fact{"In the rig's units", parallelForm(best.Gains[0])})
 	}
-	if best.AsGood && !best.Delivered {
+	if best.AsGood && best != s.Linear() {
 		facts = []Fact{{"Or a PID", "recommended, as it is within 10% of the H∞ controller"}}
 	}
-	for _, l := range best.Loops {
+	for _, l := range best.Gains {
 		facts = append(facts, Fact{"Parallel form", parallelForm(l)}, Fact{"Standard form", standardForm(l)},
 			Fact{"Action", action(l) + "; " + weighting(l)})
 	}

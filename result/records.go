@@ -3,6 +3,7 @@ package result
 import (
 	"errors"
 	"slices"
+	"strings"
 
 	"alphapi/block"
 	"alphapi/goal"
@@ -11,13 +12,37 @@ import (
 )
 
 // Controllers returns the details of a design for outputs, with their list of controllers. For an accepted result
-// that was saved without that list, it is made from the other fields. Those records have no checks.
+// that was saved without that list, or without some of its fields, they are made from the others. New records have no checks.
 func (f *File) Controllers() *loopshape.Details {
 	s := f.Shaping
-	if s == nil || s.Controllers != nil || s.Design == nil || f.Sampled == nil {
+	if s == nil || s.Design == nil || f.Sampled == nil || s.Controllers != nil && s.Controller(s.Delivered).LimitedBy != "" {
 		return s
 	}
 	d := *s
+	if d.Controllers = nil; s.Controllers == nil {
+		f.listControllers(&d)
+	}
+	for _, r := range s.Controllers {
+		d.Controllers = append(d.Controllers, new(*r))
+	}
+	d.Controller(d.Delivered).LimitedBy = s.Design.LimitedBy
+	if best := d.BestPID(); best != nil && s.PID != nil {
+		best.AsGood = s.PID.AsGood
+	}
+	if r, c := d.Controller(loopshape.PresentKind), s.Current; r != nil && c != nil {
+		for _, check := range r.Checks {
+			if !check.Passed && (c.Stable || strings.Contains(check.Detail, "unstable")) {
+				r.Failings = append(r.Failings, check.Detail)
+			}
+		}
+		r.Peak, r.LoadErrorRatio, r.AsGood = c.Peak, c.LoadErrorRatio, c.AsGood && r.Failings == nil
+	}
+	return &d
+}
+
+// listControllers makes the records of a result that has none.
+func (f *File) listControllers(d *loopshape.Details) {
+	s := f.Shaping
 	add := func(kind loopshape.Kind, steps *loopshape.Steps, gains ...loopshape.PIDLoop) *loopshape.Record {
 		d.Controllers = append(d.Controllers, &loopshape.Record{Kind: kind, Form: kind, Passed: true, Steps: steps, Gains: gains})
 		return d.Controllers[len(d.Controllers)-1]
@@ -51,12 +76,10 @@ func (f *File) Controllers() *loopshape.Details {
 			r.Kind
 	}
 	if c := s.Current; c != nil {
-		r := add(loopshape.PresentKind, nil)
-		if r.Peak = c.Peak; c.Load != nil {
+		if r := add(loopshape.PresentKind, nil); c.Load != nil {
 			r.Steps = &loopshape.Steps{Loads: []loopshape.Response{*c.Load}}
 		}
 	}
-	return &d
 }
 
 // validateRecords checks the parts of a list of controllers that readers rely on.

@@ -7,6 +7,7 @@ import (
 	"alphapi/block"
 	"alphapi/goal"
 	"alphapi/internal/design/outputs/pid"
+	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/design/shared/closedloop"
 	"alphapi/internal/kernel/box"
 	"alphapi/internal/verdict"
@@ -47,6 +48,14 @@ type Record struct {
 	Passed   bool            `json:"passed"`
 	Checks   []verdict.Check `json:"checks"`
 	Warnings []string        `json:"warnings,omitempty"`
+	// Failings says why it did not pass. If it is unstable on a model other than the nominal one, that is all that it says.
+	Failings []string `json:"failings,omitempty"`
+	// AsGood is set if it passed, and serves the goal within a tenth of the result's linear controller.
+	// LoadErrorRatio is its load error over that one's, and is huge if it leaves a steady error. It is nil with the Peak.
+	AsGood         bool     `json:"as_good,omitempty"`
+	LoadErrorRatio *float64 `json:"load_error_ratio,omitempty"`
+	// LimitedBy is set for the one that is delivered: it is the limit whose easing saved the most load error.
+	LimitedBy shape.Obstacle `json:"limited_by,omitempty"`
 	// Peak is the highest of S and T over the whole family. It is nil if the loop is unstable on any of it.
 	Peak *float64 `json:"peak"`
 	// Loop and Steps are for the nominal model, and are nil if the loop is unstable there.
@@ -108,6 +117,16 @@ func (r *Record) Trial(kind goal.Kind) *goal.Outcome {
 	return nil
 }
 
+// PIDs returns its Gains, with the places of their signals.
+func (r *Record) PIDs() (loops []shape.Element) {
+	for _, l := range r.Gains {
+		loops = append(loops, shape.Element{
+			Output: slices.Index(r.Controller.Measured, l.Output), Control: slices.Index(r.Controller.Controls, l.Control),
+			Gains: block.Gains{Kp: l.Kp, Ki: l.Ki, Kd: l.Kd, Filter: l.Filter, B: l.B}})
+	}
+	return loops
+}
+
 // LoadError returns the IAE after a unit step load on the nominal model. It is infinite if that could not be measured.
 func (r *Record) LoadError() float64 {
 	if r.Steps == nil {
@@ -122,15 +141,4 @@ func (r *Record) Add(c verdict.Check) {
 		c.Advice = ""
 	}
 	r.Checks, r.Passed = append(r.Checks, c), r.Passed && c.Passed
-}
-
-// raise makes the peak at least so high. One that is huge stands for an unstable loop.
-func (r *Record) raise(peak float64) {
-	switch {
-	case r.Peak == nil:
-	case peak > unstablePeak:
-		r.Peak = nil
-	default:
-		r.Peak = new(max(*r.Peak, peak))
-	}
 }

@@ -9,9 +9,10 @@ import (
 	"slices"
 
 	"alphapi/internal/decide/judge"
+	"alphapi/internal/decide/require"
 	"alphapi/internal/decide/tune"
 	"alphapi/internal/design/outputs/family"
-	"alphapi/internal/design/outputs/rehearse"
+	"alphapi/internal/design/outputs/simulate"
 	"alphapi/internal/design/outputs/steer"
 	"alphapi/internal/design/shared/closedloop"
 	"alphapi/internal/fit/curved"
@@ -39,8 +40,8 @@ func Job(plant *curved.Plant, prepare func(*process.Estimate) tune.Job) tune.Job
 			straight.Steepest = max(straight.Steepest, p.Reading/p.Effect)
 		}
 		period := fixed.Family.Period
-		straight.Points = append(straight.Points, judge.Point{Model: p.Straight.Plant().Sample(period), Load: p.Effect / p.Reading})
-		fixed.Points = append(fixed.Points, judge.Point{Model: p.Local().Plant().Sample(period), Load: 1})
+		straight.Points = append(straight.Points, require.Point{Model: p.Straight.Plant().Sample(period), Load: p.Effect / p.Reading})
+		fixed.Points = append(fixed.Points, require.Point{Model: p.Local().Plant().Sample(period), Load: 1})
 		straight.Places = append(straight.Places, place(p))
 	}
 	straight.Family.NoiseIn[0] *= straight.Steepest
@@ -49,8 +50,8 @@ func Job(plant *curved.Plant, prepare func(*process.Estimate) tune.Job) tune.Job
 	}
 	straight.Lenient, fixed.Lenient = straight.Defaulted, fixed.Defaulted
 	fixed.Family.Spanned, fixed.Curved = true, straight
-	if fixed.Order.Bespoke() {
-		fixed.Curved, fixed.Order.Curved = nil, models(plant, fixed.Family)
+	if fixed.ForGains() {
+		fixed.Curved, fixed.Aim.Curved = nil, models(plant, fixed.Family)
 		fixed.Result.Notes = append(fixed.Result.Notes,
 			"the plant changes along its range, so these gains are safe over all that was logged; "+
 				"without [block] and [goal], the exported controller follows that change")
@@ -58,17 +59,25 @@ func Job(plant *curved.Plant, prepare func(*process.Estimate) tune.Job) tune.Job
 	return fixed
 }
 
-// models returns the curved model, and it with its gain in error.
-func models(plant *curved.Plant, f *family.Family) (all []rehearse.Model) {
+// models returns those of withGainErrors, at rest at any output.
+func models(plant *curved.Plant, f *family.Family) (all []simulate.Model) {
 	points := slices.SortedFunc(slices.Values(plant.Points), func(a, b curved.Point) int { return cmp.Compare(a.Output, b.Output) })
 	holding := &sampled.Table{}
 	for _, p := range slices.CompactFunc(points, func(a, b curved.Point) bool { return a.Output == b.Output }) {
 		holding.X, holding.Y = append(holding.X, p.Output), append(holding.Y, p.Control)
 	}
+	for _, model := range withGainErrors(plant, f) {
+		all = append(all, func(output float64) simulate.Plant { return model(output, holding.At(output)) })
+	}
+	return all
+}
+
+// withGainErrors returns the curved model at any rest, and then it with its gain too high and too low.
+func withGainErrors(plant *curved.Plant, f *family.Family) (all []func(y0, u0 float64) simulate.Plant) {
 	for _, factor := range []float64{1, math.Exp(plant.GainError), math.Exp(-plant.GainError)} {
 		held := plant.Straight.Nominal(f.Period).Later(f.Latest).InUnits([]float64{factor}, []float64{1}).Whole()
-		all = append(all, func(output float64) (rehearse.Plant, float64) {
-			return process.NewCurved(held, plant.Curves, holding.At(output), output), holding.At(output)
+		all = append(all, func(y0, u0 float64) simulate.Plant {
+			return simulate.Plant{Runner: process.NewCurved(held, plant.Curves, u0, y0), Y0: []float64{y0}, U0: []float64{u0}}
 		})
 	}
 	return all
@@ -108,19 +117,12 @@ func trials(plant *curved.Plant, job tune.Job) (all []steer.Trial) {
 		points = plant.Points
 	}
 	low, middle, high := points[0], points[len(points)/2], points[len(points)-1]
-	for _, factor := range []float64{1, math.Exp(plant.GainError), math.Exp(-plant.GainError)} {
-		held := plant.Straight.Nominal(job.Family.Period).InUnits([]float64{factor}, []float64{1}).Whole()
+	for m, model := range withGainErrors(plant, job.Family) {
 		for k, ends := range [][2]curved.Point{{middle, high}, {high, low}, {low, high}, {low, middle}} {
 			from, size := ends[0], ends[1].Output-ends[0].Output
 			for _, share := range []float64{1, 0.05}[:1+k%2] {
-				all = append(all, steer.Trial{
-					Move:    steer.Move{Size: share * cmp.Or(size, 1), From: []float64{from.Control}},
-					Nominal: factor == 1,
-					Plant: func() steer.Plant {
-						return steer.AtRest(process.NewCurved(held, plant.Curves, from.Control, from.Output), []float64{from.Control},
-							[]float64{from.Output})
-					},
-				})
+				all = append(all, steer.Trial{Size: share * cmp.Or(size, 1), Nominal: m == 0,
+					Plant: func() simulate.Plant { return model(from.Output, from.Control) }})
 			}
 		}
 	}

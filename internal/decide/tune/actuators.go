@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"alphapi/internal/decide/judge"
+	"alphapi/internal/decide/require"
 	"alphapi/internal/design/outputs/steer"
 	"alphapi/internal/fit/mishap"
 	"alphapi/sampled"
@@ -16,7 +16,7 @@ const largeShare, largeTravels = 0.2, 2
 // SetActuators gives the job what is known of its actuators: the rate limits that were stated, and what the log shows of
 // a single one. Travels has each control's logged range, or is nil. The result must have its operating point.
 func (j *Job) SetActuators(stated map[string]float64, found []mishap.Finding, travels []float64) {
-	all, nonlinear := make([]judge.Actuator, len(j.Controls)), false
+	all, nonlinear := make([]require.Actuator, len(j.Controls)), false
 	sizes := map[string]*float64{mishap.RateLimitKind: &all[0].Rate, mishap.BacklashKind: &all[0].Backlash,
 		mishap.StictionKind: &all[0].Stiction}
 	for _, f := range found {
@@ -27,7 +27,7 @@ func (j *Job) SetActuators(stated map[string]float64, found []mishap.Finding, tr
 	for k, name := range j.Controls {
 		a := &all[k]
 		a.Rate = cmp.Or(stated[name], a.Rate)
-		nonlinear = nonlinear || *a != judge.Actuator{}
+		nonlinear = nonlinear || *a != require.Actuator{}
 		a.Limit = sampled.Unlimited()
 		if limit, given := j.Limits[name]; given {
 			// A model with no operating point is tried from amid its limits.

@@ -17,13 +17,12 @@ import (
 // refuse gives the reason why no controller passed, from the attempt on each form.
 func (d *designer) refuse(ctx context.Context, attempts []attempt) {
 	r := &d.Result
-	if k := slices.IndexFunc(attempts, func(a attempt) bool { return a.Check("useful") != nil }); k >= 0 {
-		attempts[k].Failure().Advice = r.NextTest
+	if k := slices.IndexFunc(attempts, func(a attempt) bool { return a.hopeless }); k >= 0 {
 		Conclude(r, attempts[k].Checks...)
 		return
 	}
 	// The form that was asked for may need looser limits than a simpler one.
-	limits, own := limitsOf(d.Wanted), attempts[0]
+	limits, own := d.Wanted.Limits(), attempts[0]
 	nearest := slices.MinFunc(attempts, func(a, b attempt) int {
 		return cmp.Compare(a.found.Excess(limits), b.found.Excess(limits))
 	})
@@ -49,10 +48,12 @@ func (d *designer) refuse(ctx context.Context, attempts []attempt) {
 	if r.NextTest != "" && (advice == nil || d.nominalPasses(ctx, found)) {
 		advice = append([]string{r.NextTest}, advice...)
 	}
-	if d.Box != nil {
-		advice = append(advice, "narrow the ranges in [uncertainty], as the nominal plant alone passes")
+	for _, q := range d.Requirements {
+		if q.Advice != "" {
+			advice = append(advice, q.Advice)
+		}
 	}
-	if d.Structure.Fixed() && !d.Order.Bespoke() && d.design(ctx, forms[0], d.Wanted).Passed {
+	if d.Structure.Fixed() && !d.ForGains() && d.design(ctx, d.hInfinity(), d.Wanted).Passed {
 		advice = append(advice, `set loop.structure = "free", which passes`)
 	}
 	if advice == nil {
@@ -90,7 +91,7 @@ func (d *designer) refuseNoise(ctx context.Context, floor float64) {
 	d.stage("trying looser limits")
 	for _, factor := range []float64{1.2, 3, 10} {
 		w.Noise = factor * floor
-		a := d.design(ctx, d.forms()[0], w)
+		a := d.design(ctx, d.structures()[0], w)
 		if a.Passed {
 			r.LeastNoiseGain = phrase.RoundUp(room * a.Loop.NoiseGain)
 			c.Advice = fmt.Sprintf("set loop.noise_gain = %g, the least that was found to pass; or set loop.integral = false",
@@ -103,34 +104,26 @@ func (d *designer) refuseNoise(ctx context.Context, floor float64) {
 
 // shortfall is the check that the best of a search fails by most.
 func (d *designer) shortfall(c shape.Candidate) verdict.Check {
-	w := d.Wanted
-	switch excess := c.Excess(limitsOf(w)); {
-	case math.IsInf(excess, 1):
-		return verdict.Check{Name: "sampled", Detail: "no controller was found that keeps the loop stable"}
-	case c.Unexcited == excess:
-		return verdict.Check{Name: "covered", Value: linalg.Bounded(excess), Limit: 1,
-			Detail: "the loop needs gain at frequencies where the log never excited the plant above the noise"}
-	case c.Other == excess:
-		return verdict.Check{Name: "robust", Value: linalg.Bounded(excess), Limit: 1,
-			Detail: "no controller was found that is safely stable on all the models"}
+	excess := c.Excess(d.Wanted.Limits())
+	for _, q := range d.Requirements {
+		if q.Shortfall != nil && !math.IsInf(excess, 1) {
+			if check := q.Shortfall(d.Wanted, c, excess); check != nil {
+				return *check
+			}
+		}
 	}
-	check := verdict.Check{Name: "peak", Value: linalg.Bounded(c.Peak), Limit: w.Peak}
-	check.Detail = fmt.Sprintf("no controller was found that keeps the peaks of S and T within %.4g", w.Peak)
-	if !math.IsInf(w.Noise, 1) {
-		check.Detail += fmt.Sprintf(" while %s is within %.4g", w.NoiseInWords, w.Noise)
-	}
-	return check
+	return verdict.Check{Name: "sampled", Detail: "no controller was found that keeps the loop stable"}
 }
 
 // whyUnstable returns the advice for a plant that no controller of the structure stabilised.
 func (d *designer) whyUnstable(ctx context.Context) string {
-	stabilises := func(o shape.Objective, f form) bool {
-		return !d.Order.Bespoke() && !math.IsInf(shape.NewTask(d.Family, o).Search(ctx, f.search, limitsOf(d.Wanted)).Cost, 1)
+	stabilises := func(o shape.Objective, f structure) bool {
+		return !d.ForGains() && !math.IsInf(d.task.For(o).Search(ctx, f.search, d.Wanted.Limits()).Cost, 1)
 	}
 	switch {
-	case d.Structure.Fixed() && stabilises(d.Objective, forms[0]):
+	case d.Structure.Fixed() && stabilises(d.Objective, d.hInfinity()):
 		return `set loop.structure = "free", which gives a stable loop`
-	case d.Wanted.Integral && stabilises(shape.LoadGain{}, d.forms()[0]):
+	case d.Wanted.Integral && stabilises(shape.LoadGain{}, d.structures()[0]):
 		return "set loop.integral = false, which gives a stable loop; " +
 			"or check that the controls can hold every output at a new value, each apart from the others"
 	}
@@ -163,7 +156,7 @@ func (d *designer) leastPeak(ctx context.Context, from attempt) float64 {
 	}
 	for _, factor := range []float64{1.01, room, 1.15, 1.5} {
 		w.Peak = math.Ceil(100*factor*least) / 100
-		if w.Peak <= d.mostAdvised() && d.design(ctx, from.form, w).Passed {
+		if w.Peak <= d.mostAdvised() && d.design(ctx, from.structure, w).Passed {
 			return w.Peak
 		}
 	}
@@ -183,7 +176,7 @@ func (d *designer) leastNoiseGain(ctx context.Context, from attempt) float64 {
 		return 0
 	}
 	w.Noise = least
-	a := d.attempt(ctx, from.form, d.task.Resume(ctx, c.Point, limitsOf(w)), w)
+	a := d.attempt(ctx, from.structure, d.task.Resume(ctx, c.Point, w.Limits()), w)
 	if !a.Passed {
 		return 0
 	}
@@ -197,7 +190,7 @@ func (d *designer) bothLimits(ctx context.Context, from attempt) []string {
 	if w.Peak > d.mostAdvised() {
 		return nil
 	}
-	a := d.attempt(ctx, from.form, d.task.Resume(ctx, from.found.Point, limitsOf(w)), w)
+	a := d.attempt(ctx, from.structure, d.task.Resume(ctx, from.found.Point, w.Limits()), w)
 	if !a.Passed {
 		return nil
 	}
@@ -208,7 +201,7 @@ func (d *designer) bothLimits(ctx context.Context, from attempt) []string {
 
 // nominalPasses reports whether the limits could be met if the fitted model were exact.
 func (d *designer) nominalPasses(ctx context.Context, from shape.Candidate) bool {
-	limits := limitsOf(d.Wanted)
+	limits := d.Wanted.Limits()
 	limits.Nominal = true
 	return d.task.Resume(ctx, from.Point, limits).Within(limits)
 }

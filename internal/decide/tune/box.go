@@ -4,19 +4,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"slices"
 
-	"alphapi/internal/decide/judge"
-	"alphapi/internal/design/outputs/shape"
+	"alphapi/internal/decide/require"
 	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/box"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/lti"
 	"alphapi/internal/verdict"
 )
-
-// mostAdded is the most members that are added to a design's set for one controller.
-const mostAdded = 12
 
 // Plants is a plant whose parameters each have a range.
 type Plants = box.Plants[*process.Plant]
@@ -32,7 +27,7 @@ func (j Job) RunOver(ctx context.Context, plants Plants) (*Result, error) {
 	d := &designer{Job: j}
 	d.Family = new(*j.Family)
 	d.Family.Spanned = true
-	d.Box = &judge.Box{
+	d.Box = &require.Box{
 		Ranges:   plants.Ranges,
 		Member:   func(values []float64) lti.Ported { return d.member(plants, values) },
 		Estimate: func(member lti.Ported, k lti.System) float64 { return d.task.PeakOn(member, k) },
@@ -42,7 +37,7 @@ func (j Job) RunOver(ctx context.Context, plants Plants) (*Result, error) {
 	}
 	r, err := d.run(ctx)
 	if err == nil && r.Box != nil {
-		r.Box.LoadErrorRatio = linalg.Ratio(r.Design.LoadError, alone[0].LoadError())
+		r.Box.LoadErrorRatio = linalg.Ratio(r.Linear().LoadError(), alone[0].LoadError())
 	}
 	return r, err
 }
@@ -61,18 +56,4 @@ func (d *designer) member(plants Plants, values []float64) lti.Ported {
 	}
 	d.err = cmp.Or(d.err, verdict.Invalid("Uncertainty", "with %s: %v", plants.Ranges.Words(values), err))
 	return d.Family.Nominal
-}
-
-// widen adds the member that an attempt failed on to the design's set, and searches again.
-func (d *designer) widen(ctx context.Context, a attempt, l shape.Limits) shape.Candidate {
-	var values []float64
-	for _, r := range d.Box.Ranges {
-		values = append(values, a.Box.Worst[r.Name])
-	}
-	d.Family.Plausible = append(slices.Clip(d.Family.Plausible), d.Box.Member(values))
-	d.task = shape.NewTask(d.Family, d.Objective)
-	if c := d.task.Resume(ctx, a.candidate.Point, l); c.Within(l) && c.Cost < 1.2*a.candidate.Cost {
-		return c
-	}
-	return d.task.Search(ctx, a.search, l)
 }

@@ -1,12 +1,15 @@
 package tune
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 
+	"alphapi/goal"
 	"alphapi/internal/decide/judge"
-	"alphapi/internal/decide/tailor"
+	"alphapi/internal/decide/require"
+	"alphapi/internal/decide/transient"
 	"alphapi/internal/design/outputs/pid"
 	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/verdict"
@@ -22,51 +25,87 @@ const (
 	PIStructure  Structure = "pi"
 )
 
-// form is a kind of controller with its search.
-type form struct {
-	kind   judge.Kind
-	search shape.Structure
-}
-
-// forms lists them from the richest, and firstForm has the place of each structure's own.
-var (
-	forms     = []form{{judge.HInfinity, shape.Free}, {judge.PID, shape.PID}, {judge.PI, shape.PI}}
-	firstForm = map[Structure]int{"": 0, Free: 0, PIDStructure: 1, PIStructure: 2}
-)
-
 // Valid reports whether s is one of the structures.
-func (s Structure) Valid() bool {
-	_, known := firstForm[s]
-	return known
-}
+func (s Structure) Valid() bool { return s == "" || s == Free || s.Fixed() }
 
 // Fixed reports whether it is a PID or a PI.
 func (s Structure) Fixed() bool { return s == PIDStructure || s == PIStructure }
 
-// forms returns those that are tried. Unless it is asked for, a PI is tried only for one loop with integral action.
-func (d *designer) forms() (all []form) {
-	if d.Order.Bespoke() {
-		for _, e := range d.tailor.Entrants() {
-			if e.Kind == judge.PI || d.Structure != PIStructure {
-				all = append(all, form{e.Kind, e.Search})
-			}
-		}
-		return all
-	}
-	if d.Structure == PIStructure || d.Wanted.Integral && len(d.Controls) == 1 {
-		return forms[firstForm[d.Structure]:]
-	}
-	return forms[firstForm[d.Structure] : len(forms)-1]
+// structure is a kind of controller, as it is searched and delivered.
+type structure struct {
+	kind   judge.Kind
+	search shape.Structure
+	// realise returns the records of an attempt's candidate, in the order in which they are to be judged.
+	realise func(context.Context, *attempt, shape.Limits) []*judge.Record
+	// worth is the factor on the cost that it must save, against a simpler one.
+	worth float64
 }
 
-// contest returns the best controller of each form that passes, up to so many. If there is none, it gives the result its refusal.
+// hInfinity returns that structure. Without integral action the load error is not what was sought, and it always wins.
+func (d *designer) hInfinity() structure {
+	s := structure{judge.HInfinity, shape.Free, d.synthesise, 1}
+	if !d.Wanted.Integral {
+		s.worth = 0
+	}
+	return s
+}
+
+// structures returns those that are tried, the richest first. Unless it is asked for, a PI is tried only for one loop with
+// integral action.
+func (d *designer) structures() (all []structure) {
+	worth := worthTerm
+	if d.ForGains() {
+		worth = asGood
+	} else if !d.Structure.Fixed() {
+		all = append(all, d.hInfinity())
+	}
+	for _, terms := range d.trials.Terms() {
+		s := structure{judge.PID, d.trials.Structure(terms), d.settle, worth}
+		if terms > pid.TwoTerms && d.Structure != PIStructure {
+			all = append(all, s)
+		} else if s.kind = judge.PI; terms == pid.TwoTerms && (d.Structure == PIStructure || d.Wanted.Integral && len(d.Controls) == 1) {
+			all = append(all, s)
+		}
+	}
+	return all
+}
+
+// requirements lists all that a controller is held to.
+func (d *designer) requirements() []judge.Requirement {
+	all := require.Linear()
+	if d.Box != nil {
+		all = append(all, d.Box.Requirement())
+	}
+	all = append(all, require.Figures(d.Model, cmp.Or(d.Steepest, 1)))
+	if d.Points != nil {
+		all = append(all, require.Along(d.Points))
+	}
+	all = append(all, require.Variants(d.Model.Noise()), require.Manual, require.Useful(d.Slowest, d.Result.NextTest))
+	if d.Actuators != nil {
+		all = append(all, require.NoCycle(d.Actuators, d.trials.Blocks))
+	}
+	return append(all, d.trials.Requirements()...)
+}
+
+// newTask returns the search's, on the family as it now is.
+func (d *designer) newTask() *shape.Task {
+	var bounds []shape.Bound
+	for _, q := range d.Requirements {
+		if q.Bound != nil {
+			bounds = append(bounds, q.Bound)
+		}
+	}
+	return shape.NewTask(d.Family, d.trials.Objective(d.Objective), bounds)
+}
+
+// contest returns the best controller of each structure that passes, up to so many unless that is zero. If there is none, it gives the result its refusal.
 func (d *designer) contest(ctx context.Context, most int) (passed []attempt) {
 	if !d.prepare(ctx) {
 		return nil
 	}
 	var failed []attempt
-	tried := d.forms()
-	if d.Order.Gentle() {
+	tried := d.structures()
+	if d.Aim.Gentle() {
 		slices.Reverse(tried)
 		most = 1
 	}
@@ -81,14 +120,14 @@ func (d *designer) contest(ctx context.Context, most int) (passed []attempt) {
 		}
 		if !a.Passed {
 			failed = append(failed, a)
-		} else if passed = append(passed, d.withGains(a)); len(passed) == most {
+		} else if passed = append(passed, a); len(passed) == most {
 			break
 		}
 	}
-	if d.Order.Gentle() {
+	if d.Aim.Gentle() {
 		slices.Reverse(failed)
 	}
-	if passed == nil && (!d.Order.Bespoke() || !d.refuseGoal(ctx, failed)) {
+	if passed == nil && !d.refuseGoal(ctx, failed) {
 		d.refuse(ctx, failed)
 	}
 	return passed
@@ -101,17 +140,14 @@ func (d *designer) prepare(ctx context.Context) bool {
 	for _, path := range d.Model.Paths {
 		d.Family.DeadTime = min(d.Family.DeadTime, path.DeadTime+d.Family.Late*d.Family.Period)
 	}
-	if d.Order != nil {
-		d.tailor = tailor.New(*d.Order, d.Family, d.Model, r.OperatingPoint, append(slices.Clip(d.Actuators), judge.Actuator{})[0].Rate)
+	rate := append(slices.Clip(d.Actuators), require.Actuator{})[0].Rate
+	d.trials = transient.New(d.Aim, &pid.Blocks{Family: d.Family, Setups: d.Setups}, d.Model, r.OperatingPoint, rate)
+	if check, nearest := d.trials.Impossible(); check != nil {
+		r.NearestGoal = nearest
+		return Conclude(r, *check)
 	}
-	if d.Order.Bespoke() {
-		d.Objective = d.tailor.Objective()
-		if check, nearest := d.tailor.Impossible(); check != nil {
-			r.NearestGoal = nearest
-			return Conclude(r, *check)
-		}
-	}
-	if d.task = shape.NewTask(d.Family, d.Objective); d.task == nil {
+	d.Requirements = d.requirements()
+	if d.task = d.newTask(); d.task == nil {
 		const detail = "the plant rings at just half the sampling rate, or grows too fast for the period"
 		return Conclude(r, verdict.Check{Name: "sampled", Detail: detail, Advice: "shorten loop.period"})
 	}
@@ -127,14 +163,6 @@ func (d *designer) prepare(ctx context.Context) bool {
 		return false
 	}
 	return true
-}
-
-// withGains gives a PID's record its loops, each with its setpoint weight.
-func (d *designer) withGains(a attempt) attempt {
-	if f, ok := a.candidate.Form.(shape.PIDForm); ok && a.Steps != nil && a.Gains == nil {
-		a.Gains = pid.Loops(d.Family, f.Gains(a.candidate.X), d.Outputs, d.Controls, a.Steps.LoadSettling)
-	}
-	return a
 }
 
 func records(all []attempt) (list []*judge.Record) {
@@ -155,11 +183,19 @@ func Simplest(all []*judge.Record) (best *judge.Record) {
 	return best
 }
 
-// best returns the attempt to deliver. Without integral action the load error is not what was sought, and the richest form wins.
+// best returns the attempt to deliver: the simplest that no other is worth more than.
 func (d *designer) best(passed []attempt) attempt {
-	richest, simplest := passed[0], Simplest(records(passed))
-	if simplest == nil || richest.Gains == nil && !(d.Wanted.Integral && simplest.LoadError() < richest.LoadError()) {
-		return richest
+	cost := func(a attempt) float64 {
+		if d.Aim.Goal.Kind() == goal.LoadError {
+			return a.LoadError()
+		}
+		return a.candidate.Cost
 	}
-	return passed[slices.Index(records(passed), simplest)]
+	best := passed[len(passed)-1]
+	for _, a := range slices.Backward(passed) {
+		if a.worth == 0 || a.worth*cost(a) <= cost(best) {
+			best = a
+		}
+	}
+	return best
 }

@@ -6,17 +6,19 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"sync"
 
-	"alphapi/internal/check/outputs/assess"
+	"alphapi/block"
 	"alphapi/internal/decide/judge"
-	"alphapi/internal/decide/tailor"
+	"alphapi/internal/decide/require"
+	"alphapi/internal/decide/transient"
+	"alphapi/internal/design/outputs/family"
 	"alphapi/internal/design/outputs/pid"
 	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/design/outputs/steer"
 	"alphapi/internal/design/shared/closedloop"
 	"alphapi/internal/design/shared/newton"
+	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/verdict"
 	"alphapi/sampled"
 )
@@ -25,15 +27,27 @@ import (
 type Job struct {
 	Outputs, Controls []string
 	Limits            map[string]sampled.Limit
+	// Bench gets its requirements from the rest.
 	judge.Bench
+	// Model describes the family's nominal one.
+	Model     *family.Model
 	Objective shape.Objective
+	// Box and Points are nil unless the plant has ranges of parameters, or of operation.
+	Box    *require.Box
+	Points []require.Point
+	// Steepest is the most by which undoing a curve magnifies the noise, and Slowest the longest settling time of a useful loop,
+	// in seconds. Zero stands for none of each.
+	Steepest, Slowest float64
+	// Actuators has an element for each control, or is nil if all are linear.
+	Actuators []require.Actuator
 	// Defaulted is set if the limit on the noise gain is not the user's, and Lenient if it may then give way.
 	Defaulted, Lenient bool
 	Structure          Structure
 	// Current is the present tuning of a single loop, or nil.
 	Current *pid.Tuning
-	// Order has a single loop's block and goal. It is nil for several.
-	Order *tailor.Order
+	// Setups has each control's block, and Aim a single loop's goal.
+	Setups []*block.Setup
+	Aim    transient.Aim
 	// Path has the disturbances that are read, and any trials of its own.
 	Path steer.Job
 	// Curved is set if the plant has curves. The job's own family is then its linear models along the range.
@@ -60,9 +74,8 @@ type Curved struct {
 // designer is a job under way.
 type designer struct {
 	Job
-	task *shape.Task
-	// tailor is nil if the Order is.
-	tailor *tailor.Tailor
+	task   *shape.Task
+	trials *transient.Trials
 	// err is set once a member of the box cannot be used.
 	err error
 }
@@ -73,8 +86,6 @@ func Conclude(r *Result, checks ...verdict.Check) (passed bool) {
 	r.Status, r.Reason, r.Advice = verdict.Conclude(r.Checks, verdict.Rejected)
 	return r.Status == verdict.Accepted
 }
-
-func limitsOf(w assess.Wanted) shape.Limits { return shape.Limits{Peak: w.Peak, Noise: w.Noise} }
 
 // stage reports the start of some work, and counts the controllers that it tries.
 func (d *designer) stage(name string) {
@@ -106,22 +117,21 @@ func (d *designer) run(ctx context.Context) (*Result, error) {
 // decide gives the result its controllers and names the one that is delivered, or else gives it a refusal.
 func (d *designer) decide(ctx context.Context) {
 	r := &d.Result
-	passed := d.contest(ctx, len(forms))
+	passed := d.contest(ctx, 0)
 	if passed == nil {
 		return
 	}
 	best, maker := d.best(passed), d
-	if d.Order.Bespoke() {
-		best, passed = bespoke(passed)
-		best.Warnings = append(best.Warnings, d.tailor.Cost(ctx, best.candidate, limitsOf(d.Wanted))...)
-	}
+	best.Warnings = append(best.Warnings, d.trials.Cost(ctx, d.task, best.candidate, d.Wanted.Limits())...)
 	for _, a := range passed {
-		r.Controllers = append(r.Controllers, a.Record)
+		if a.Record == best.Record || a.Kind != best.Kind && r.Details.Controller(a.Kind) == nil {
+			r.Controllers = append(r.Controllers, a.Record)
+		}
 	}
 	var gains []pid.Loop
 	if d.Curved != nil {
 		maker = &designer{Job: d.Curved.Job}
-		straight := maker.contest(ctx, len(forms))
+		straight := maker.contest(ctx, 0)
 		if straight == nil {
 			*r, r.Model = maker.Result, d.Model
 			return
@@ -134,7 +144,7 @@ func (d *designer) decide(ctx context.Context) {
 		r.Controllers, r.Notes = append(r.Controllers, best.Record), maker.Result.Notes
 	}
 	maker.stage("finding what limits the speed")
-	obstacle := maker.task.Obstacle(ctx, best.candidate, limitsOf(maker.Wanted))
+	best.LimitedBy = maker.task.Obstacle(ctx, best.candidate, maker.Wanted.Limits())
 	program, moves := maker.steer(ctx, best.Record)
 	if d.Curved != nil {
 		best.Add(d.Curved.Moves(best.Record, program, moves))
@@ -147,24 +157,26 @@ func (d *designer) decide(ctx context.Context) {
 		r.Controllers = append(r.Controllers, present)
 	}
 	r.Delivered, r.Program, r.Setpoint = best.Kind, program, moves
-	d.describe(ctx, r.BestPID())
-	d.view(obstacle, gains)
+	d.describe(ctx)
+	d.view(gains)
 }
 
-// present returns the present tuning, judged, or nil if there is none.
-func (d *designer) present(ctx context.Context) *judge.Record {
-	r := &judge.Record{Kind: judge.Present, Form: judge.PID}
-	if d.tailor == nil || !d.tailor.Present(r, d.Current) {
-		return nil
+// describe gives the best PID and a present tuning their trials in time, and sets each controller beside the linear one.
+func (d *designer) describe(ctx context.Context) {
+	r := &d.Result
+	if best := r.BestPID(); best != nil {
+		all := []*judge.Record{best}
+		if present := r.Details.Controller(judge.Present); present != nil && present.Steps != nil {
+			all = append(all, present)
+		}
+		d.trials.Describe(ctx, all...)
 	}
-	if r.Gains[0].Kd == 0 {
-		r.Form = judge.PI
+	for _, c := range r.Controllers {
+		if c.Peak != nil && c.Steps != nil && c.Kind != judge.Scheduled {
+			c.LoadErrorRatio = new(linalg.Ratio(c.LoadError(), r.Linear().LoadError()))
+			c.AsGood = c.Passed && d.trials.Ratio(c, r.Linear()) <= asGood
+		}
 	}
-	r.Controller = d.realiseGains(r, 1)
-	bench := d.Bench
-	bench.Tests = append(slices.Clip(bench.Tests), d.tailor.Test)
-	bench.Judge(ctx, r)
-	return r
 }
 
 // steer gives the delivered controller its setpoint path.
@@ -175,11 +187,7 @@ func (d *designer) steer(ctx context.Context, r *judge.Record) (*sampled.Program
 	path.Program = sampled.Plain(r.Controller, d.Limits, d.Result.OperatingPoint, steer.Ramp(path.Steps, d.Family.Period))
 	path.Program.Rates = d.rates()
 	path.NoiseGain = r.Loop.NoiseGain / cmp.Or(d.Steepest, 1)
-	design := path.Design
-	if d.Order.Bespoke() {
-		design = func(ctx context.Context) (*sampled.Program, *steer.Figures) { return d.steerFor(ctx, path, r) }
-	}
-	program, moves := design(ctx)
+	program, moves := d.steerFor(ctx, path, r)
 	if program.Copy == nil && path.Feedforward != nil {
 		r.Warnings = append(r.Warnings, "feedforward is left out, as no steered copy of this model suits the loop's period and goal")
 	}

@@ -1,6 +1,9 @@
 package tune
 
 import (
+	"cmp"
+	"slices"
+
 	"alphapi/goal"
 	"alphapi/internal/decide/judge"
 	"alphapi/internal/design/outputs/family"
@@ -150,4 +153,25 @@ type Point struct {
 	FixedLoadError float64 `json:"fixed_load_error"`
 	// PID has the best gains there, if any were found.
 	PID *pid.Tuning `json:"pid,omitempty"`
+}
+
+// Controller returns the record of a kind, or nil.
+func (d *Details) Controller(kind judge.Kind) *judge.Record {
+	if k := slices.IndexFunc(d.Controllers, func(r *judge.Record) bool { return r.Kind == kind }); k >= 0 {
+		return d.Controllers[k]
+	}
+	return nil
+}
+
+// Linear returns the record of the result's linear controller: the delivered one or, beside a scheduled one, the fixed.
+func (d *Details) Linear() *judge.Record {
+	return cmp.Or(d.Controller(judge.Fixed), d.Controller(d.Delivered))
+}
+
+// BestPID returns the record of the linear controller if that is a PID or a PI, and else of the best of those. It may be nil.
+func (d *Details) BestPID() *judge.Record {
+	if linear := d.Linear(); linear != nil && linear.Gains != nil {
+		return linear
+	}
+	return Simplest(d.Controllers)
 }

@@ -21,8 +21,6 @@ const (
 	// multiplied by retreat, and the peak's height above 1 by its root. Each time, the factor
 	// is squared: the first costs little, and the last gives a much gentler loop.
 	retreats, retreat = 4, 0.9
-	// A limit cycle may need a far gentler loop, so the noise gain is then halved up to halvings times more.
-	halvings = 8
 	// windupFloor is the controller's gain, against that at its bandwidth, below which its
 	// state need not follow the applied control.
 	windupFloor = 0.03
@@ -30,10 +28,8 @@ const (
 	asGood = 1.1
 	// worthTerm is the factor on the cost that a derivative, a filter or a longer period must save. A rig would not show less.
 	worthTerm = 1.05
-	// trims is the most times that the search is repeated for a narrow miss of the peak, before any retreat.
-	trims = 3
-	// spare is the factor on the peak that a PID takes back from the 1% that a search keeps in reserve.
-	spare = 1.008
-	// nearPeak is the factor on the limit within which a miss of the peak is narrow.
-	nearPeak = 1.05
+	// aboveFloor is the factor on the least noise gain of integral action, below which no retreat goes.
+	aboveFloor = 1.05
+	// widenedCost is the factor on the cost beyond which another model calls for a search from the start.
+	widenedCost = 1.2
 )

@@ -212,7 +212,7 @@ func (t *Test) close(loop *Loop, limits map[string]sampled.Limit) error {
 	if err != nil {
 		return err
 	}
-	fitted := f.Nominal.InUnits(lti.Reciprocals(f.Inputs), lti.Reciprocals(f.Outputs))
+	fitted := f.Rig(f.Nominal)
 	t.plant = func(period float64) lti.Ported { return fitted.Resampled(period / model.Period).Whole() }
 	t.delay, t.curves = fitted.LongestDelay()*model.Period, program.Curves
 	return nil

@@ -11,11 +11,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"alphapi/internal/design/outputs/steer"
+	"alphapi/internal/design/outputs/simulate"
 	"alphapi/internal/fit/process"
 	"alphapi/loopshape"
 	"alphapi/problem"
-	"alphapi/sampled"
 	"alphapi/sim"
 )
 
@@ -64,53 +63,34 @@ func (t *Test) Run(ctx context.Context, visit func(sim.Sample) error) (Measureme
 	for _, name := range t.problem.Outputs {
 		m.Outputs = append(m.Outputs, Errors{Name: name})
 	}
-	rng, feedback := rand.New(rand.NewPCG(t.seed, 2)), make([]float64, len(t.load))
-	u0, y0 := t.absolute(feedback, t.problem.Controls), t.absolute(make([]float64, len(t.setpoint)), t.problem.Outputs)
-	var plant steer.Plant = process.NewRunner(held, ticks)
+	plant := simulate.Plant{Runner: process.NewRunner(held, ticks)}
+	plant.U0, plant.Y0 = t.rest(t.problem.Controls), t.rest(t.problem.Outputs)
 	if t.curves != nil {
-		plant = process.NewCurved(held, t.curves, u0[0], y0[0])
+		plant.Runner = process.NewCurved(held, t.curves, plant.U0[0], plant.Y0[0])
 	}
-	var state *sampled.State
-	var calm []float64
-	if t.controller != nil {
-		// One step at rest makes the setpoint's change a later one, which acts at once.
-		calm = make([]float64, len(t.controller.Feedforward))
-		state = t.controller.Start(u0, calm)
-		state.Step(y0, y0, calm)
-	}
-	for k := 0; k <= ticks; k++ {
-		now, y := float64(k)*t.tick, plant.Outputs()
-		if !(floats.Norm(y, 1) < runaway) {
+	r := &rig{Test: t, rng: rand.New(rand.NewPCG(t.seed, 2))}
+	loop := simulate.New(plant, r.start, 0, t.tick)
+	floats.Add(loop.R, t.setpoint)
+	for ; r.ticks <= ticks; r.ticks++ {
+		now := float64(r.ticks) * t.tick
+		if now >= t.loadTime {
+			copy(loop.Load, t.load)
+		}
+		if loop.Step(); !(floats.Distance(loop.Y, plant.Y0, 1) < runaway) {
 			return m, fmt.Errorf("at t = %.6g s: %w", now, sim.ErrDiverged)
 		}
-		m.add(y, t.setpoint, t.tick)
-		for i, deviation := range t.noise {
-			y[i] += deviation * rng.NormFloat64()
+		if m.add(loop.Y, loop.R, t.tick); r.limited {
+			m.Limited += t.tick
 		}
-		if t.controller != nil && k%t.period == 0 {
-			floats.SubTo(feedback, state.Step(t.absolute(t.setpoint, t.problem.Outputs), t.absolute(y, t.problem.Outputs), calm), u0)
-		}
-		u, limited := t.controls(feedback, now)
-		if k%t.row == 0 {
-			row := sim.Sample{T: now, X: t.absolute(y, t.problem.Outputs), U: t.absolute(u, t.problem.Controls)}
-			row.W = t.absolute(make([]float64, len(t.problem.Disturbances)), t.problem.Disturbances)
+		if r.ticks%t.row == 0 {
+			row := sim.Sample{T: now, X: r.read, U: r.logs, W: t.rest(t.problem.Disturbances)}
 			for _, name := range t.logged {
-				row.W = append(row.W, t.steady[name]+t.setpoint[slices.Index(t.problem.Outputs, name)])
+				row.W = append(row.W, loop.R[slices.Index(t.problem.Outputs, name)])
 			}
 			if err := visit(row); err != nil {
 				return m, err
 			}
 		}
-		if t.smooth {
-			u, limited = t.controls(feedback, now+t.tick/2)
-		}
-		if limited {
-			m.Limited += t.tick
-		}
-		if now >= t.loadTime {
-			floats.Add(u, t.load)
-		}
-		plant.Advance(u)
 		if err := ctx.Err(); err != nil {
 			return m, err
 		}
@@ -118,8 +98,41 @@ func (t *Test) Run(ctx context.Context, visit func(sim.Sample) error) (Measureme
 	return m, nil
 }
 
-// controls returns the deviations that are applied at a time, and whether one is at a limit.
-func (t *Test) controls(feedback []float64, now float64) (u []float64, limited bool) {
+// rig is all that lies between a test's plant's outputs and its controls: the sensors, any controller and any probe.
+type rig struct {
+	*Test
+	rng   *rand.Rand
+	ticks int
+	// In the latest tick, the sensors read this, the log showed these controls, and one may have been limited.
+	read, logs []float64
+	limited    bool
+}
+
+func (r *rig) start(y0, u0 []float64) simulate.Update {
+	var update simulate.Update
+	if p := r.controller; p != nil {
+		update = simulate.Exported(p)(y0, u0)
+	}
+	feedback := make([]float64, len(u0))
+	return func(setpoints, y, d []float64) (u []float64) {
+		r.read = slices.Clone(y)
+		for i, deviation := range r.noise {
+			r.read[i] += deviation * r.rng.NormFloat64()
+		}
+		if update != nil && r.ticks%r.period == 0 {
+			floats.SubTo(feedback, update(setpoints, r.read, d), u0)
+		}
+		now := float64(r.ticks) * r.tick
+		r.logs, r.limited = r.controls(feedback, u0, now)
+		if u = r.logs; r.smooth {
+			u, r.limited = r.controls(feedback, u0, now+r.tick/2)
+		}
+		return u
+	}
+}
+
+// controls returns those that are applied at a time, and whether one is at a limit.
+func (t *Test) controls(feedback, u0 []float64, now float64) (u []float64, limited bool) {
 	u = make([]float64, len(feedback))
 	if t.probe != nil {
 		t.probe(u, now, nil)
@@ -129,14 +142,13 @@ func (t *Test) controls(feedback []float64, now float64) (u []float64, limited b
 		u[j] = limit.Clamp(u[j])
 		limited = limited || u[j] == limit.Low || u[j] == limit.High
 	}
-	return u, limited
+	return floats.AddTo(u, u, u0), limited
 }
 
-// absolute adds the operating point to the deviations of some signals.
-func (t *Test) absolute(deviations []float64, names []string) []float64 {
-	values := slices.Clone(deviations)
-	for k, name := range names {
-		values[k] += t.steady[name]
+// rest returns the operating point of some signals.
+func (t *Test) rest(names []string) (values []float64) {
+	for _, name := range names {
+		values = append(values, t.steady[name])
 	}
 	return values
 }

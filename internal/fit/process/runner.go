@@ -1,8 +1,6 @@
 package process
 
 import (
-	"gonum.org/v1/gonum/floats"
-
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/lti"
 )
@@ -10,6 +8,7 @@ import (
 // Runner runs a sampled plant from rest, one period at a time. Its delays must be whole.
 type Runner struct {
 	plant             lti.Ported
+	a, b, c           [][]float64
 	x, next, ports, y []float64
 	// past holds the latest inputs, and at counts them.
 	past [][]float64
@@ -26,6 +25,12 @@ func NewRunner(p lti.Ported, periods int) *Runner {
 		ports: make([]float64, ports),
 		y:     make([]float64, outputs),
 	}
+	for i := range n {
+		r.a, r.b = append(r.a, p.Core.A.RawRowView(i)), append(r.b, p.Core.B.RawRowView(i))
+	}
+	for i := range outputs {
+		r.c = append(r.c, p.Core.C.RawRowView(i))
+	}
 	r.past = linalg.NewColumns(p.Inputs, 1+int(min(p.LongestDelay(), float64(periods))))
 	return r
 }
@@ -33,7 +38,7 @@ func NewRunner(p lti.Ported, periods int) *Runner {
 // Outputs returns the outputs at the start of the current period. They are valid until the next call.
 func (r *Runner) Outputs() []float64 {
 	for i := range r.y {
-		r.y[i] = floats.Dot(r.plant.Core.C.RawRowView(i), r.x)
+		r.y[i] = dot(r.c[i], r.x)
 	}
 	return r.y
 }
@@ -48,8 +53,16 @@ func (r *Runner) Advance(u []float64) {
 		}
 	}
 	for i := range r.next {
-		r.next[i] = floats.Dot(r.plant.Core.A.RawRowView(i), r.x) + floats.Dot(r.plant.Core.B.RawRowView(i), r.ports)
+		r.next[i] = dot(r.a[i], r.x) + dot(r.b[i], r.ports)
 	}
 	r.x, r.next = r.next, r.x
 	r.at++
+}
+
+// dot is inlined, which makes it quicker than gonum's on the few states of a plant.
+func dot(a, b []float64) (sum float64) {
+	for k, v := range a {
+		sum += v * b[k]
+	}
+	return sum
 }

@@ -52,9 +52,6 @@ const looseness = 5.0 / 3
 // LoosePeak returns the limit on the perturbed models, for that on the plausible ones.
 func LoosePeak(peak float64) float64 { return 1 + looseness*(peak-1) }
 
-// ManualPeak returns the limit on several PIDs while one is in manual. A peak of 2 leaves a gain margin of 2.
-func ManualPeak(peak float64) float64 { return max(2, peak) }
-
 // Postpone adds some periods to the delays: late to the nominal model's, and latest to those of the others and of a copy of the nominal.
 func (f *Family) Postpone(late, latest float64) {
 	// An all-pass section cannot stand for a sliver of a period.
@@ -69,6 +66,11 @@ func (f *Family) Postpone(late, latest float64) {
 		}
 	}
 	f.Nominal = f.Nominal.Later(f.Late)
+}
+
+// Rig returns one of the models in the rig's units.
+func (f *Family) Rig(model lti.Ported) lti.Ported {
+	return model.InUnits(lti.Reciprocals(f.Inputs), lti.Reciprocals(f.Outputs))
 }
 
 // WeighNoise returns a value of KS with the family's weights.

@@ -10,13 +10,14 @@ type Objective interface {
 	Rough() bool
 	// Measure returns the positive cost of a loop that is stable on the nominal model. Excess is the ratio of a figure of
 	// the objective's own to its limit, or zero if there is none. It may be called from several goroutines.
-	Measure(l Loop) (cost, excess float64)
+	Measure(l Attempt) (cost, excess float64)
 }
 
-// Loop is a controller under trial.
-type Loop struct {
+// Attempt is a controller under trial.
+type Attempt struct {
 	// Point has no Form if the controller is one of lower order.
 	Point
+	PIDs []Element
 	// Controller is in the plane of z and in positive feedback.
 	Controller lti.System
 	// IAE is the summed absolute error after a unit step load on each control, in periods.
@@ -34,7 +35,7 @@ func (LoadError) Integral() bool { return true }
 func (LoadError) Rough() bool { return false }
 
 // Measure returns the IAE.
-func (LoadError) Measure(l Loop) (cost, excess float64) { return l.IAE, 0 }
+func (LoadError) Measure(l Attempt) (cost, excess float64) { return l.IAE, 0 }
 
 // LoadGain is the Objective of the least peak gain from the loads to the outputs, which allows a steady error.
 type LoadGain struct{}
@@ -46,9 +47,9 @@ func (LoadGain) Integral() bool { return false }
 func (LoadGain) Rough() bool { return false }
 
 // Measure returns that peak.
-func (LoadGain) Measure(l Loop) (cost, excess float64) {
-	for at, k := range l.Controller.Sweep(l.task.angles) {
-		g := l.task.nominal[at]
+func (LoadGain) Measure(l Attempt) (cost, excess float64) {
+	for at, k := range l.Controller.Sweep(l.task.Angles) {
+		g := l.task.Nominal[at]
 		cost = max(cost, g.Mul(k).Complement().Inverse().Mul(g).Norm())
 	}
 	return cost, 0

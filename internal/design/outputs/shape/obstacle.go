@@ -29,7 +29,7 @@ func (t *Task) Obstacle(ctx context.Context, c Candidate, l Limits) Obstacle {
 	var work conc.WaitGroup
 	for k, eased := range []Limits{noisier, surer} {
 		// Easing a limit that does not bind would save nothing.
-		if eased == l || k == 0 && c.Noise < farFromLimit*l.Noise || k == 1 && t.plausible == nil {
+		if eased == l || k == 0 && c.Noise < FarFromLimit*l.Noise || k == 1 && t.family.Plausible == nil {
 			continue
 		}
 		work.Go(func() {

@@ -9,7 +9,7 @@ import (
 // and add little cost, the smallest first and at most so many. All are in the
 // bilinear plane.
 func (t *Task) Reduced(k lti.System, l Limits, most int) (smaller []lti.System) {
-	stable, rest := truncate.Split(k, -t.angles[0]/100)
+	stable, rest := truncate.Split(k, -t.Angles[0]/100)
 	if stable == nil {
 		return nil
 	}

@@ -45,15 +45,13 @@ func (c Candidate) beats(other Candidate, l Limits) bool {
 // none, the one that exceeds them least. Its Cost is infinite if none is stable. The result
 // does not depend on the number of cores.
 func (t *Task) Search(ctx context.Context, structure Structure, l Limits) Candidate {
-	if !t.objective.Rough() {
+	if !t.Objective.Rough() {
 		return t.searchSmooth(ctx, structure, l)
 	}
 	// Slopes say little of such an objective, so it is also approached from the least load error.
-	plain := *t
-	plain.objective = LoadError{}
 	ends := make([]Candidate, 2)
 	var work conc.WaitGroup
-	work.Go(func() { ends[0] = t.Resume(ctx, plain.searchSmooth(ctx, structure, l).Point, l) })
+	work.Go(func() { ends[0] = t.Resume(ctx, t.For(LoadError{}).searchSmooth(ctx, structure, l).Point, l) })
 	work.Go(func() { ends[1] = t.polish(ctx, t.searchSmooth(ctx, structure, l), l) })
 	work.Wait()
 	return better(l, ends[0], ends[1])
@@ -63,13 +61,13 @@ func (t *Task) Search(ctx context.Context, structure Structure, l Limits) Candid
 func (t *Task) searchSmooth(ctx context.Context, structure Structure, l Limits) Candidate {
 	starts := t.scan(ctx, structure(t), l)
 	slices.SortStableFunc(starts, func(a, b Candidate) int { return cmp.Compare(a.merit(l), b.merit(l)) })
-	if paths := len(t.nominal[0].Data); paths > 1 && paths <= fewPaths && len(starts) > 2 {
+	if paths := len(t.Nominal[0].Data); paths > 1 && paths <= fewPaths && len(starts) > 2 {
 		// A few steps show which starts lead somewhere.
 		leaders := starts[:min(len(starts), startsFollowed)]
 		t.follow(ctx, leaders, l, trialIterations)
 		slices.SortStableFunc(leaders, func(a, b Candidate) int { return cmp.Compare(a.merit(l), b.merit(l)) })
 	}
-	best, count := Candidate{Score: Score{Cost: math.Inf(1)}}, max(2, startsFollowed/t.nominal[0].Columns)
+	best, count := Candidate{Score: Score{Cost: math.Inf(1)}}, max(2, startsFollowed/t.Nominal[0].Columns)
 	// The other starts are followed only while nothing is within the limits.
 	for group := range slices.Chunk(starts, count) {
 		t.follow(ctx, group, l, t.iterations())
@@ -116,7 +114,7 @@ func (t *Task) Resume(ctx context.Context, w Point, l Limits) Candidate {
 // polish follows a rough objective further, by ever smaller simplices.
 func (t *Task) polish(ctx context.Context, c Candidate, l Limits) Candidate {
 	for _, size := range []float64{-0.4, 0.15, -0.05} {
-		if t.objective.Rough() && !math.IsInf(c.Cost, 1) {
+		if t.Objective.Rough() && !math.IsInf(c.Cost, 1) {
 			c = t.bySimplex(ctx, c, l, size, polishEach*len(c.X))
 		}
 	}
@@ -124,7 +122,7 @@ func (t *Task) polish(ctx context.Context, c Candidate, l Limits) Candidate {
 }
 
 // iterations bounds a descent. It is shorter with more signals, as each step costs their cube.
-func (t *Task) iterations() int { return max(fewestIterations, mostIterations/len(t.nominal[0].Data)) }
+func (t *Task) iterations() int { return max(fewestIterations, mostIterations/len(t.Nominal[0].Data)) }
 
 // scan returns a good point of each row. It looks along the first, and moves along the others from
 // that one's best place for as long as that helps.
@@ -145,7 +143,7 @@ func (t *Task) scan(ctx context.Context, rows [][]Point, l Limits) []Candidate {
 		}
 		// A stable plant is safe at a low gain, so from the top down nothing is gained after the first point within the limits.
 		if !visit(from) || starts[r].lost {
-			for k := len(row) - 1; k >= 0 && !starts[r].Within(l); k -= 2 - min(1, t.growing) {
+			for k := len(row) - 1; k >= 0 && !starts[r].Within(l); k -= 2 - min(1, t.Growing) {
 				visit(k)
 			}
 		}
@@ -180,7 +178,7 @@ func (t *Task) descend(ctx context.Context, from Candidate, l Limits, iterations
 		},
 	}
 	sqp.Minimize(ctx, problem, t.bounded(from, l), sqp.Settings{MaxIterations: iterations, Tolerance: settled})
-	if best.Within(l) || t.stable || math.IsInf(best.Cost, 1) || len(t.nominal[0].Data) > 1 || t.objective.Rough() {
+	if best.Within(l) || t.stable || math.IsInf(best.Cost, 1) || len(t.Nominal[0].Data) > 1 || t.Objective.Rough() {
 		return best
 	}
 	// Around a plant that grows, the few controllers that are stable lie in narrow valleys, which a simplex follows better.
@@ -201,7 +199,7 @@ func (t *Task) bySimplex(ctx context.Context, from Candidate, l Limits, size flo
 // bounded returns the logarithms of a candidate's cost, and of each figure over its limit. Those run
 // along the grid, for one kind after another.
 func (t *Task) bounded(c Candidate, l Limits) sqp.Point {
-	count := len(t.angles)
+	count := len(t.Angles)
 	p := sqp.Point{X: c.X, Value: math.Log(c.Cost), Bounds: slices.Repeat([]float64{-10}, 4*count)}
 	if c.lost {
 		p.Value = math.Inf(1)
@@ -233,7 +231,7 @@ func (t *Task) tightest(bounds []float64) (rows, places []int) {
 	slices.SortStableFunc(rows, func(a, b int) int { return cmp.Compare(ranks[a], ranks[b]) })
 	rows = rows[:boundsHeeded]
 	for _, row := range rows {
-		places = append(places, row%len(t.angles))
+		places = append(places, row%len(t.Angles))
 	}
 	slices.Sort(places)
 	return rows, slices.Compact(places)

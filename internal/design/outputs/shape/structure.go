@@ -3,6 +3,7 @@ package shape
 import (
 	"math"
 
+	"alphapi/block"
 	"alphapi/internal/kernel/lti"
 )
 
@@ -17,6 +18,23 @@ type Form interface {
 	Controller(x []float64, solve Solver) (k lti.System, gamma float64, ok bool)
 	// Crossover returns a frequency, in that plane, that is near the loop's bandwidth.
 	Crossover() float64
+	// Wiring returns what the controller is made of.
+	Wiring(x []float64) Wiring
+}
+
+// Wiring has a controller's tunable elements, and so the places at which its margins are taken.
+type Wiring struct {
+	// PIDs each have a loop of their own, which may be put in manual. Weights are those of an H∞ design.
+	PIDs    []Element
+	Weights []Factor
+	// Variants are the other feedbacks that it may have, as far as is known of its block. They are in the plane of z.
+	Variants []lti.System
+}
+
+// Element is a PID in the rig's units, with the places of the output that it reads and the control that it moves.
+type Element struct {
+	Output, Control int
+	block.Gains
 }
 
 // Point is one controller of a form.
@@ -38,10 +56,10 @@ func (t *Task) tryWith(p Point, solve Solver, l Limits, places []int) Candidate 
 	return Candidate{p, Score{Cost: math.Inf(1)}}
 }
 
-// octaves returns a row for each x, with a form at each octave of the crossover that has one.
-func (t *Task) octaves(shapes [][]float64, form func(at int) Form) [][]Point {
-	rows, next := make([][]Point, len(shapes)), 10*t.angles[0]
-	for at, angle := range t.angles {
+// Octaves returns a row for each x, with a form at each octave of the crossover that has one.
+func (t *Task) Octaves(shapes [][]float64, form func(at int) Form) [][]Point {
+	rows, next := make([][]Point, len(shapes)), 10*t.Angles[0]
+	for at, angle := range t.Angles {
 		if angle < next || angle > 1.5 {
 			continue
 		}

@@ -28,24 +28,24 @@ type Limits struct {
 // Task is a family of models, made ready for scoring controllers.
 type Task struct {
 	family    *family.Family
-	objective Objective
+	Objective Objective
+	bounds    []Bound
 	// coarse is the nominal model with short delays, in the bilinear plane, and held is
 	// the same in the plane of z.
 	coarse, held lti.System
 	// stable is set if the plant has no growing mode.
 	stable bool
-	// growing counts its modes that do not clearly decay, and delay is its longest, in periods.
-	growing int
+	// Growing counts its modes that do not clearly decay, and delay is its longest, in periods.
+	Growing int
 	delay   float64
 	// reach is the longest delay of a spanned family.
 	reach float64
 
-	angles []float64
-	// The responses at those angles, of the coarse model and of the family's.
-	approximate, nominal             []lti.Matrix
-	plausible, perturbed, stabilised [][]lti.Matrix
-	// allowed has the most |T| for each control, or is nil.
-	allowed [][]float64
+	// Angles are the grid's frequencies, in radians per period. The responses there are of the nominal model, of the coarse one,
+	// and of the others.
+	Angles               []float64
+	Nominal, approximate []lti.Matrix
+	others               []Others
 
 	// Progress, if it is not nil, is called for each controller that is tried. The calls
 	// may come from several goroutines.
@@ -54,8 +54,8 @@ type Task struct {
 
 // NewTask prepares a family. It returns nil if the plant has a pole at z = −1, or
 // numbers that are out of range.
-func NewTask(f *family.Family, objective Objective) *Task {
-	t := &Task{family: f, objective: objective}
+func NewTask(f *family.Family, objective Objective, bounds []Bound) *Task {
+	t := &Task{family: f, Objective: objective, bounds: bounds}
 	core := f.Nominal
 	core.Core = core.Core.ToBilinear()
 	if !core.Core.Finite() {
@@ -69,7 +69,7 @@ func NewTask(f *family.Family, objective Objective) *Task {
 	}
 	poles, order := f.Nominal.Core.Poles(), delayOrder
 	t.stable, t.delay = lti.Growth(poles) < f.Slow, f.Nominal.LongestDelay()
-	t.growing = len(slices.DeleteFunc(slices.Clone(poles), func(pole complex128) bool { return cmplx.Abs(pole) < 1-f.Slow }))
+	t.Growing = len(slices.DeleteFunc(slices.Clone(poles), func(pole complex128) bool { return cmplx.Abs(pole) < 1-f.Slow }))
 	if lti.Growth(poles)*f.Nominal.LongestDelay() > hardGrowth {
 		order = hardDelayOrder
 	}
@@ -86,25 +86,33 @@ func NewTask(f *family.Family, objective Objective) *Task {
 	for k := 0; f.Spanned && k < len(f.Plausible); k++ {
 		poles, t.reach = append(poles, f.Plausible[k].Core.Poles()...), max(t.reach, f.Plausible[k].LongestDelay())
 	}
-	t.angles = t.grid(poles)
-	t.approximate, t.nominal = t.held.Sweep(t.angles), f.Sweep(f.Nominal, t.angles)
-	for _, model := range f.Plausible {
-		t.plausible = append(t.plausible, f.Sweep(model, t.angles))
-	}
-	for _, model := range f.Perturbed {
-		t.perturbed = append(t.perturbed, f.Sweep(model, t.angles))
-	}
-	for _, model := range f.Stabilised {
-		t.stabilised = append(t.stabilised, f.Sweep(model, t.angles))
-	}
-	for j := 0; f.Coverage != nil && j < f.Nominal.Inputs; j++ {
-		allowed := make([]float64, len(t.angles))
-		for k := range allowed {
-			allowed[k] = f.Coverage.MostGain(j, t.angles[min(k+1, len(allowed)-1)]/f.Period)
+	t.Angles = t.grid(poles)
+	t.approximate, t.Nominal = t.held.Sweep(t.Angles), f.Sweep(f.Nominal, t.Angles)
+	t.others = make([]Others, len(t.Angles))
+	sweep := func(models []lti.Ported) [][]lti.Matrix {
+		all := make([][]lti.Matrix, len(t.Angles))
+		for _, model := range models {
+			for at, g := range f.Sweep(model, t.Angles) {
+				all[at] = append(all[at], g)
+			}
 		}
-		t.allowed = append(t.allowed, allowed)
+		return all
+	}
+	plausible, perturbed, stabilised := sweep(f.Plausible), sweep(f.Perturbed), sweep(f.Stabilised)
+	for at := range t.Angles {
+		o := Others{Plausible: plausible[at], Perturbed: perturbed[at], Stabilised: stabilised[at]}
+		for j := 0; f.Coverage != nil && j < f.Nominal.Inputs; j++ {
+			o.Shown = append(o.Shown, f.Coverage.MostGain(j, t.Angles[min(at+1, len(t.Angles)-1)]/f.Period))
+		}
+		t.others[at] = o
 	}
 	return t
+}
+
+// For returns the task with another objective.
+func (t Task) For(o Objective) *Task {
+	t.Objective = o
+	return &t
 }
 
 // thiran returns a delay in the bilinear plane, as the all-pass filter of at most an order
@@ -193,9 +201,9 @@ func (t *Task) notches() (zeros []complex128) {
 // NoiseFloor returns the noise gain that integral action needs of a square plant: at
 // rest, KS is the inverse of its gain. It is zero for any other task.
 func (t *Task) NoiseFloor() float64 {
-	g := t.nominal[0]
+	g := t.Nominal[0]
 	floor := 0.0
-	if t.objective.Integral() && g.Rows == g.Columns {
+	if t.Objective.Integral() && g.Rows == g.Columns {
 		floor = t.family.WeighNoise(g.Inverse()).Norm()
 	}
 	if !(floor < 1e100) {

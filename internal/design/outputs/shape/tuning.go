@@ -5,6 +5,8 @@ const (
 	// reserve is the share of each limit that the search aims for. The rest is for peaks
 	// between its frequencies, and for lowering the order.
 	reserve = 0.99
+	// Spare is the factor on the peak that a PID takes back from that, as its order is not lowered.
+	Spare = 1.008
 	// StabilisedPeak is the limit on the peaks for a model on which the loop need only be
 	// stable. It keeps the search from stepping across instability.
 	StabilisedPeak = 5
@@ -12,8 +14,6 @@ const (
 	// over half a turn. Below 1, no error in the dead time can upset the loop there. A
 	// plant that grows is exempt, as it may need more.
 	lateGain = 0.9
-	// A PID's Ti is at least shortestReset periods, its Td at most longestRate times Ti, and its filter at most longestFilter times Td.
-	shortestReset, longestRate, longestFilter = 0.03, 4, 1
 	// costOfOrder is the factor on the load error that a lower order may cost.
 	costOfOrder = 1.02
 	// worthwhile is the share of the load error that easing a limit must save, for that
@@ -57,6 +57,6 @@ const (
 	boundsHeeded, nearBound = 28, 0.4
 	// atLimit is the share of its limit above which a figure holds a loop back.
 	atLimit = 0.95
-	// farFromLimit is the share of the limit below which a model's peak need not be exact.
-	farFromLimit = 0.8
+	// FarFromLimit is the share of the limit below which a model's peak need not be exact.
+	FarFromLimit = 0.8
 )

@@ -32,10 +32,13 @@ type Weight struct {
 // Crossover returns the frequency, in the bilinear plane, about which the weight is set.
 func (w Weight) Crossover() float64 { return w.crossover }
 
+// Wiring has the Factors.
+func (w Weight) Wiring(x []float64) Wiring { return Wiring{Weights: w.Factors(x)} }
+
 // newWeight returns a weight for the plant at an angle of the grid.
 // It reports false if the plant has no gain there in some direction.
 func (t *Task) newWeight(at int) (Weight, bool) {
-	g := t.nominal[at]
+	g := t.Nominal[at]
 	stacked := mat.NewDense(2*g.Rows, g.Columns, nil)
 	for k, v := range g.Data {
 		stacked.RawMatrix().Data[k], stacked.RawMatrix().Data[len(g.Data)+k] = real(v), imag(v)
@@ -45,7 +48,7 @@ func (t *Task) newWeight(at int) (Weight, bool) {
 	if !(g.Frobenius() < 1e100) || !svd.Factorize(stacked, mat.SVDThin) {
 		return Weight{}, false
 	}
-	if !t.objective.Integral() {
+	if !t.Objective.Integral() {
 		count = min(count, svd.Rank(1e-9))
 	}
 	if count == 0 || svd.Rank(1e-12) < count {
@@ -55,7 +58,7 @@ func (t *Task) newWeight(at int) (Weight, bool) {
 	svd.VTo(&v)
 	return Weight{
 		task:       t,
-		crossover:  math.Tan(t.angles[at] / 2),
+		crossover:  math.Tan(t.Angles[at] / 2),
 		directions: lti.Block(&v, 0, 0, g.Columns, count),
 		gains:      svd.Values(nil)[:count],
 	}, true
@@ -74,7 +77,7 @@ const leastDamping = 0.15
 // Factors returns a weight's numbers, the strongest direction first.
 func (w Weight) Factors(x []float64) (factors []Factor) {
 	t := w.task
-	x, slowest := slices.Concat(x, []float64{0, 0, 0}), 2*t.angles[0]
+	x, slowest := slices.Concat(x, []float64{0, 0, 0}), 2*t.Angles[0]
 	damping := func(logarithm float64) float64 { return max(leastDamping, min(math.Exp(logarithm), 1/leastDamping)) }
 	for i, gain := range w.gains {
 		weakness := float64(i) / float64(max(1, len(w.gains)-1))
@@ -85,7 +88,7 @@ func (w Weight) Factors(x []float64) (factors []Factor) {
 		}
 		corner := func(logarithm, most float64) float64 { return max(slowest, min(crossover*math.Exp(logarithm), most)) }
 		f := Factor{B: corner(x[2], 100), C: corner(x[2]+x[3], fastestCorner), LeadDamping: damping(x[4]), LagDamping: damping(x[5])}
-		if t.objective.Integral() {
+		if t.Objective.Integral() {
 			f.A = corner(x[1]+weakness*x[7], 100)
 		}
 		quadratic := func(corner, damping float64) float64 {
@@ -107,10 +110,10 @@ func (t *Task) gainAlong(direction mat.Vector, frequency float64) float64 {
 		column.Data[j] = complex(direction.AtVec(j), 0)
 	}
 	angle := 2 * math.Atan(frequency)
-	above, _ := slices.BinarySearch(t.angles, angle)
-	above = max(1, min(above, len(t.angles)-1))
-	share := min(1, (angle-t.angles[above-1])/(t.angles[above]-t.angles[above-1]))
-	return (1-share)*t.nominal[above-1].Mul(column).Frobenius() + share*t.nominal[above].Mul(column).Frobenius()
+	above, _ := slices.BinarySearch(t.Angles, angle)
+	above = max(1, min(above, len(t.Angles)-1))
+	share := min(1, (angle-t.Angles[above-1])/(t.Angles[above]-t.Angles[above-1]))
+	return (1-share)*t.Nominal[above-1].Mul(column).Frobenius() + share*t.Nominal[above].Mul(column).Frobenius()
 }
 
 // system returns the factor in state-space form. Its integrator is exact.
@@ -153,7 +156,7 @@ func (w Weight) Controller(x []float64, solve Solver) (k lti.System, gamma float
 // with the weakest much slower, and much faster.
 func Free(t *Task) [][]Point {
 	shapes := [][]float64{{0, -1, 1, 0, 0, 0}, {0, -3, 1, 0, 0, 0}, {0, -1, 1, 1, 0, 0}, {0, 1.5, 1, 0, 0, 0}}
-	if g := t.nominal[0]; min(g.Rows, g.Columns) > 1 {
+	if g := t.Nominal[0]; min(g.Rows, g.Columns) > 1 {
 		for k, x := range shapes {
 			shapes[k] = append(x, 0, 0, 0)
 		}
@@ -161,7 +164,7 @@ func Free(t *Task) [][]Point {
 			shapes = append(shapes, []float64{0, -1, 1, 0, 0, 0, 0, 0, shift})
 		}
 	}
-	return t.octaves(shapes, func(at int) Form {
+	return t.Octaves(shapes, func(at int) Form {
 		if w, ok := t.newWeight(at); ok {
 			return w
 		}

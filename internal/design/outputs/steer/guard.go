@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/internal/design/outputs/family"
+	"alphapi/internal/design/outputs/simulate"
 	"alphapi/internal/design/shared/closedloop"
 	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/linalg"
@@ -74,7 +75,7 @@ func Protect(p *sampled.Program, f *family.Family, noise []float64, faults Fault
 	guarded := *p
 	guarded.Guard = &sampled.Guard{Patience: p.Ramp, Safe: faults.Safe}
 	g := guarded.Guard
-	plant := f.Nominal.Whole().InUnits(lti.Reciprocals(f.Inputs), lti.Reciprocals(f.Outputs))
+	plant := f.Rig(f.Nominal.Whole())
 	jumps, reaches, widest := make([]float64, len(p.Measured)), make([]float64, len(p.Measured)), float64(widestGate)
 	for j := range p.Controls {
 		span := p.High[j] - p.Low[j]
@@ -122,7 +123,7 @@ func stepExtremes(plant lti.Ported, periods int) (quickest, furthest []float64) 
 	runner := process.NewRunner(plant, 0)
 	last := slices.Clone(runner.Outputs())
 	quickest, furthest = slices.Clone(last), slices.Clone(last)
-	for range min(periods, 20*longestRun) {
+	for range min(periods, 20*simulate.LongestMove) {
 		runner.Advance([]float64{1})
 		for i, v := range runner.Outputs() {
 			quickest[i], furthest[i], last[i] = max(quickest[i], math.Abs(v-last[i])), max(furthest[i], math.Abs(v)), v

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/internal/design/outputs/family"
+	"alphapi/internal/design/outputs/simulate"
 	"alphapi/internal/design/shared/closedloop"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/lti"
@@ -60,9 +61,11 @@ type Job struct {
 
 // Trial is a move on a plant.
 type Trial struct {
-	Move
+	// Signal counts the outputs and then the disturbances.
+	Signal int
+	Size   float64
 	// Plant returns it at rest. Nominal is set if it is the one that was designed for.
-	Plant   func() Plant
+	Plant   func() simulate.Plant
 	Nominal bool
 	// Most, if it is not zero, is the overshoot that the user allows it.
 	Most float64
@@ -115,7 +118,7 @@ func (j Job) Design(ctx context.Context) (*sampled.Program, *Figures) {
 		s.units = append(s.units, slices.Repeat([]float64{1}, len(j.Feedforward))...)
 		plant = plant.Beside(j.Disturbed.InUnits(s.units[len(j.Inputs):], j.Outputs))
 	}
-	if 2*s.settling+plant.LongestDelay() > longestRun {
+	if 2*s.settling+plant.LongestDelay() > simulate.LongestMove {
 		return Protect(j.Program, j.Family, j.Noise, j.Faults), nil
 	}
 	s.model = newModel(plant.Whole(), len(j.Inputs), 1/(leakSettlings*s.settling))
@@ -248,15 +251,13 @@ func (s *search) alone(t Trial) float64 {
 	return s.unaided[t.Signal]
 }
 
-func (s *search) run(p *sampled.Program, t Trial, most float64, keep bool) Outcome {
-	read := len(p.Feedforward)
-	state := p.Start(t.From, make([]float64, read))
-	update := func(r, y, d []float64) []float64 { return state.Step(r, y, d[:read]) }
+func (s *search) run(p *sampled.Program, t Trial, most float64, keep bool) simulate.Outcome {
 	least := s.settling + s.Nominal.LongestDelay()
 	if t.Signal >= len(s.Outputs) {
 		least += s.Disturbed.LongestDelay()
 	}
-	return t.Run(t.Plant(), update, s.Outputs, len(s.Feedforward), int(least), most, keep)
+	move := simulate.Move{Signal: t.Signal, Size: t.Size, Units: s.Outputs, Periods: int(least), Most: most}
+	return move.Run(simulate.New(t.Plant(), simulate.Exported(p), len(s.Feedforward), s.Period), keep)
 }
 
 // measure makes every trial.
@@ -276,7 +277,7 @@ func (s *search) measure(p *sampled.Program) *Figures {
 		if t.Nominal {
 			f.Overshoot, f.Settling = max(f.Overshoot, overshoot), max(f.Settling, settling)
 		}
-		if shown && o.signals != nil {
+		if shown && !math.IsInf(o.Error, 1) {
 			f.Moves, f.Sizes = append(f.Moves, o.Response(s.Period)), append(f.Sizes, t.Size)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"alphapi/internal/design/outputs/simulate"
 	"alphapi/internal/kernel/lti"
 	"alphapi/internal/kernel/phrase"
 	"alphapi/sampled"
@@ -13,14 +14,22 @@ import (
 // nearlySteady is the share of its steady gain that a plant which settles shows at a low frequency.
 const nearlySteady = 0.75
 
+// move is a step in a signal, from rest under some controls.
+type move struct {
+	signal int
+	size   float64
+	from   []float64
+}
+
 // usualTrials lists moves of each setpoint that are small, middling and nearly as large as the limits
 // allow, and a small step in each disturbance. The plant is the nominal one with its disturbances.
 func (s *search) usualTrials(plant lti.Ported) (trials []Trial) {
 	p, outputs := s.Program, len(s.Outputs)
-	add := func(model lti.Ported, nominal bool, moves ...Move) {
+	add := func(model lti.Ported, nominal bool, moves ...move) {
 		held := model.Whole().InUnits(lti.Reciprocals(s.units), lti.Reciprocals(s.Outputs))
 		for _, m := range moves {
-			trials = append(trials, Trial{Move: m, Plant: func() Plant { return Linear(held, m.From) }, Nominal: nominal})
+			plant := func() simulate.Plant { return simulate.Linear(held, m.from) }
+			trials = append(trials, Trial{Signal: m.signal, Size: m.size, Plant: plant, Nominal: nominal})
 		}
 	}
 	from := slices.Clone(p.Steady)
@@ -30,12 +39,12 @@ func (s *search) usualTrials(plant lti.Ported) (trials []Trial) {
 			from[j] = (p.Low[j] + p.High[j]) / 2
 		}
 	}
-	var others []Move
+	var others []move
 	for i := range outputs {
 		up, down := s.reach(i, from, 1), s.reach(i, from, -1)
-		moves := []Move{{i, 1, from}}
+		moves := []move{{i, 1, from}}
 		if !math.IsInf(up+down, 1) {
-			moves = []Move{
+			moves = []move{
 				{i, phrase.RoundUp(0.3 * up), from},
 				{i, 0.03 * up, from},
 				{i, -0.3 * down, from},
@@ -47,7 +56,7 @@ func (s *search) usualTrials(plant lti.Ported) (trials []Trial) {
 			// From near a limit, as from cold, there is little left to brake with.
 			cold := []float64{0.95*p.Low[0] + 0.05*p.High[0]}
 			way := math.Copysign(1, s.holding().At(0, 0))
-			moves = append(moves, Move{i, 0.25 * way * s.reach(i, cold, way), cold})
+			moves = append(moves, move{i, 0.25 * way * s.reach(i, cold, way), cold})
 		}
 		if outputs > 2 {
 			moves = moves[:1]
@@ -61,7 +70,7 @@ func (s *search) usualTrials(plant lti.Ported) (trials []Trial) {
 		for i := range outputs {
 			size = min(size, 0.05*min(s.reach(i, from, 1), s.reach(i, from, -1))/cmplx.Abs(effect.At(i, k)))
 		}
-		add(plant, true, Move{outputs + k, size, from})
+		add(plant, true, move{outputs + k, size, from})
 	}
 	for _, model := range s.Plausible {
 		add(model, false, others...)

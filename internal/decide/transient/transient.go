@@ -1,6 +1,6 @@
-// Package tailor fits a single loop's PID to its user's block and goal. It says what a search may move and what it lowers,
-// rounds the result as it will be typed, and tries that through the block's own law.
-package tailor
+// Package transient holds what a single PID must do in time: its user's goal, and any warm-up that its block will have to make.
+// It gives a search its objective, and tries the result through the block's own law.
+package transient
 
 import (
 	"cmp"
@@ -12,51 +12,48 @@ import (
 	"alphapi/block"
 	"alphapi/goal"
 	"alphapi/internal/design/outputs/family"
-	"alphapi/internal/design/outputs/rehearse"
+	"alphapi/internal/design/outputs/pid"
+	"alphapi/internal/design/outputs/simulate"
 	"alphapi/internal/fit/process"
 )
 
-// Order is what the user asked for.
-type Order struct {
-	Setup *block.Setup
-	Goal  goal.Goal
+// Aim is what the user asked for.
+type Aim struct {
+	Goal goal.Goal
 	// Sample gives the nominal model at any period.
 	Sample process.Sampler
 	// Curved, if it is not nil, takes the place of the family's models in large moves.
-	Curved []rehearse.Model
-}
-
-// Bespoke reports whether there is a block or a goal. If not, a design is as usual, and is only described here.
-func (o *Order) Bespoke() bool {
-	return o != nil && (o.Setup.Named() || o.Goal.Kind() != goal.LoadError)
+	Curved []simulate.Model
 }
 
 // Gentle reports whether the goal is a slow loop, which a derivative does not serve.
-func (o *Order) Gentle() bool {
-	return o != nil && (o.Goal.Kind() == goal.Band || o.Goal.Kind() == goal.ResponseTime)
-}
+func (a Aim) Gentle() bool { return a.Goal.Kind() == goal.Band || a.Goal.Kind() == goal.ResponseTime }
 
-// Tailor is an Order on a family.
-type Tailor struct {
-	Order
-	family *family.Family
-	model  *family.Model
+// Trials are those of an Aim. With several loops, there are none.
+type Trials struct {
+	Aim
+	*pid.Blocks
+	Setup *block.Setup
+	model *family.Model
 	// rig is for large moves, and linear for small ones.
-	rig, linear *rehearse.Rig
-	// warmUp is nil unless the block will have to make one.
-	warmUp *rehearse.Script
+	rig, linear *simulate.Rig
+	// scripts has those that decide a verdict: the goal's, and any warm-up.
+	scripts []simulate.Trial
 	// logged has the least and the most output in the log, or is nil.
 	logged []float64
-	// critical lists the models that a search runs its goal on.
+	// critical lists the models that a search runs them on.
 	critical []int
 }
 
-// New returns the tailor for a family with its nominal model. Point has the steady values by name, and rate is
+// New returns those for some blocks, with their nominal model. Point has the steady values by name, and rate is
 // the most that the actuator moves in a second, or zero.
-func New(o Order, f *family.Family, described *family.Model, point map[string]float64, rate float64) *Tailor {
-	s := o.Setup
-	t := &Tailor{Order: o, family: f, model: described, critical: []int{0}}
-	t.linear = rehearse.New(f, described.Paths[0], point[s.Output], point[s.Control])
+func New(o Aim, b *pid.Blocks, described *family.Model, point map[string]float64, rate float64) *Trials {
+	s := b.Setups[0]
+	t := &Trials{Aim: o, Blocks: b, Setup: s, model: described, critical: []int{0}}
+	if len(described.Paths) > 1 {
+		return t
+	}
+	t.linear = simulate.NewRig(b.Family, described.Paths[0], point[s.Output], point[s.Control])
 	t.linear.Limit, t.linear.Rate = s.Limit, rate
 	if t.rig = t.linear; o.Curved != nil {
 		t.rig = t.linear.With(o.Curved)
@@ -70,8 +67,11 @@ func New(o Order, f *family.Family, described *family.Model, point map[string]fl
 	if outputs != nil {
 		t.logged = []float64{slices.Min(outputs), slices.Max(outputs)}
 	}
-	if s.Named() && o.Goal.Kind() != goal.Move {
-		t.warmUp = t.findWarmUp(outputs)
+	if o.Goal.Kind() != goal.LoadError {
+		t.scripts = []simulate.Trial{{Script: t.script(), Kind: o.Goal.Kind()}}
+	}
+	if warmUp := t.findWarmUp(outputs); warmUp != nil {
+		t.scripts = append(t.scripts, simulate.Trial{Script: *warmUp, Kind: goal.WarmUp})
 	}
 	return t
 }
@@ -84,11 +84,12 @@ const (
 )
 
 // findWarmUp returns the move from cold that a log began with, or that a heater's firmware makes each time that it is switched on.
-func (t *Tailor) findWarmUp(outputs []float64) *rehearse.Script {
+func (t *Trials) findWarmUp(outputs []float64) *simulate.Script {
 	r, limit := t.rig, t.Setup.Limit
 	off := limit.Low + coldShare*(limit.High-limit.Low)
 	heater := t.Setup.Kind.HeatsOnly
-	if math.IsInf(limit.High, 1) || slices.ContainsFunc(t.model.Paths[0].TimeConstants, math.Signbit) {
+	if !t.Setup.Named() || t.Goal.Kind() == goal.Move || math.IsInf(limit.High, 1) ||
+		slices.ContainsFunc(t.model.Paths[0].TimeConstants, math.Signbit) {
 		return nil
 	}
 	if outputs != nil {
@@ -116,7 +117,7 @@ func (t *Tailor) findWarmUp(outputs []float64) *rehearse.Script {
 const headroom = 0.1
 
 // within returns the setpoint nearest to one that leaves the control its headroom.
-func (t *Tailor) within(setpoint float64) float64 {
+func (t *Trials) within(setpoint float64) float64 {
 	r := t.rig
 	if most := r.Limit.High - headroom*(r.Limit.High-r.Limit.Low); r.Settles() && r.Holding(setpoint) > most {
 		return r.Resting(most)
@@ -124,18 +125,8 @@ func (t *Tailor) within(setpoint float64) float64 {
 	return setpoint
 }
 
-// Delay makes a family allow for the time by which a block puts off its output, about a steady control.
-func Delay(f *family.Family, s *block.Setup, control float64) {
-	duty := 0.0
-	if !math.IsInf(s.Limit.High, 1) {
-		duty = (s.Limit.Clamp(control) - s.Limit.Low) / (s.Limit.High - s.Limit.Low)
-	}
-	usual, most := s.Delays(duty)
-	f.Postpone(usual/f.Period, most/f.Period)
-}
-
-// sign returns that of the plant's gain, as a controller must take it.
-func (t *Tailor) sign() float64 {
+// Sign returns that of the plant's gain, as a controller must take it.
+func (t *Trials) Sign() float64 {
 	path := t.model.Paths[0]
 	sign := math.Copysign(1, cmp.Or(path.Gain, 1))
 	// A growing mode reverses it at rest.

@@ -1,4 +1,4 @@
-package assess
+package require
 
 import (
 	"context"
@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/mat"
 
+	"alphapi/internal/decide/judge"
 	"alphapi/internal/design/outputs/family"
 	"alphapi/internal/design/shared/closedloop"
 	"alphapi/internal/kernel/linalg"
@@ -39,29 +40,26 @@ type Installed struct {
 
 // installed is a program under test.
 type installed struct {
-	trial
+	*family.Family
 	*sampled.Program
 	limits map[string]sampled.Limit
 }
 
 // Program tests all the parts of a valid program on a family's nominal model: its limits, its feedback and its copy.
 // It returns the peak of S and T, or the first check that fails.
-func Program(f *family.Family, p *sampled.Program, w Installed) (peak float64, failed *verdict.Check) {
-	t := &installed{Program: p, limits: w.Limits}
-	t.trial = trial{ctx: context.Background(), Family: f, controller: &p.Controller, loop: Close(f, &p.Controller)}
-	t.Wanted = Wanted{Peak: resampledPeak * w.Peak, Integral: w.Integral}
-	checks, passed := verdict.Run(&t.trial, stable, holds, peaks)
-	if !passed {
-		return 0, &checks[len(checks)-1]
-	}
+func Program(f *family.Family, p *sampled.Program, w Installed) (_ float64, failed *verdict.Check) {
+	bench := judge.Bench{Family: f, Wanted: judge.Wanted{Peak: resampledPeak * w.Peak, Integral: w.Integral}}
+	bench.Requirements = []judge.Requirement{{Check: stable}, {Check: holds}, {Check: peaks}}
 	tests := []func(*installed) *verdict.Check{limited, steers, mirrors}
 	if p.Copy == nil {
-		tests = []func(*installed) *verdict.Check{limited, func(t *installed) *verdict.Check { return unwinds(&t.trial) }}
+		tests, bench.Requirements = tests[:1], append(bench.Requirements, judge.Requirement{Check: unwinds})
 	}
-	if checks, passed = verdict.Run(t, tests...); !passed {
-		return 0, &checks[len(checks)-1]
+	r := bench.Judge(context.Background(), &judge.Record{Controller: &p.Controller})
+	if !r.Passed {
+		return 0, r.Failure()
 	}
-	return t.peak, nil
+	checks, _ := verdict.Run(&installed{f, p, w.Limits}, tests...)
+	return *r.Peak, verdict.Failed(checks)
 }
 
 // limited tests that the program keeps within the problem's limits.

@@ -1,5 +1,4 @@
-// Package rehearse runs a single loop in time, as its rig will: through a controller's own law, within its limits, and on each plausible model.
-package rehearse
+package simulate
 
 import (
 	"math"
@@ -10,17 +9,10 @@ import (
 	"alphapi/internal/design/outputs/family"
 	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/lti"
-	"alphapi/sampled"
 )
 
-// Plant is one that runs a period at a time, in deviations from where it rested.
-type Plant interface {
-	Outputs() []float64
-	Advance(inputs []float64)
-}
-
-// Model returns a plant at rest at an output, with the control that holds it there.
-type Model func(output float64) (_ Plant, control float64)
+// Model returns a single loop's plant, at rest at an output.
+type Model func(output float64) Plant
 
 // Rig is a single loop's plant, in its own units.
 type Rig struct {
@@ -28,11 +20,9 @@ type Rig struct {
 	Models []Model
 	// Output and Control are the operating point, and Gain is the nominal model's at rest, which is huge for an integrator.
 	Output, Control, Gain float64
-	Limit                 sampled.Limit
+	Actuator
 	// Period and DeadTime are in seconds. Lag is about the time that the plant takes to answer, and Slowest its longest time constant.
 	Period, DeadTime, Lag, Slowest float64
-	// Rate is the most that the actuator moves in a second, or zero for any.
-	Rate float64
 	// coarser has the nominal and the plausible models at each power of coarsening times the period.
 	coarser []func() []Model
 }
@@ -43,10 +33,9 @@ const coarsening, coarsenings = 4, 6
 // integrating is the gain that stands for an integrator's.
 const integrating = 1e100
 
-// New returns the rig of a family, whose nominal model has a path, about an operating point.
-func New(f *family.Family, path process.Path, output, control float64) *Rig {
-	r := &Rig{Output: output, Control: control, Limit: sampled.Unlimited(), Period: f.Period,
-		DeadTime: path.DeadTime + f.Late*f.Period}
+// NewRig returns that of a family, whose nominal model has a path, about an operating point.
+func NewRig(f *family.Family, path process.Path, output, control float64) *Rig {
+	r := &Rig{Output: output, Control: control, Period: f.Period, DeadTime: path.DeadTime + f.Late*f.Period}
 	r.Lag = r.DeadTime + f.Period
 	for _, lag := range slices.Concat(path.TimeConstants, path.Leads) {
 		r.Lag += math.Abs(lag)
@@ -60,7 +49,7 @@ func New(f *family.Family, path process.Path, output, control float64) *Rig {
 	var all []lti.Ported
 	var gains []float64
 	for _, scaled := range slices.Concat([]lti.Ported{f.Nominal}, f.Plausible) {
-		all = append(all, scaled.InUnits(lti.Reciprocals(f.Inputs), lti.Reciprocals(f.Outputs)))
+		all = append(all, f.Rig(scaled))
 		// So far below any mode, only an integrator has a phase.
 		g := all[len(all)-1].Sweep([]float64{1e-11})[0].Data[0]
 		if !(math.Abs(real(g)) > 0.99*cmplx.Abs(g)) || path.Integrators > 0 {
@@ -71,8 +60,8 @@ func New(f *family.Family, path process.Path, output, control float64) *Rig {
 	models := func(sample func(lti.Ported) lti.Ported) (models []Model) {
 		for k, plant := range all {
 			held := sample(plant).Whole()
-			models = append(models, func(at float64) (Plant, float64) {
-				return process.NewRunner(held, longestRun), control + (at-output)/gains[k]
+			models = append(models, func(at float64) Plant {
+				return Plant{process.NewRunner(held, longestRun), []float64{at}, []float64{control + (at-output)/gains[k]}}
 			})
 		}
 		return models
@@ -108,10 +97,7 @@ func (r *Rig) Coarse(most float64) *Rig {
 func (r *Rig) Settles() bool { return math.Abs(r.Gain) < integrating }
 
 // Holding returns the control that holds the nominal model at an output.
-func (r *Rig) Holding(output float64) float64 {
-	_, control := r.Models[0](output)
-	return control
-}
+func (r *Rig) Holding(output float64) float64 { return r.Models[0](output).U0[0] }
 
 // Resting returns the output at which the nominal model rests under a control. The plant must settle.
 func (r *Rig) Resting(control float64) float64 {

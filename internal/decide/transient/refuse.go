@@ -1,4 +1,4 @@
-package tailor
+package transient
 
 import (
 	"cmp"
@@ -14,9 +14,12 @@ import (
 )
 
 // Impossible returns the check that no gains can pass, or nil. It may come with the nearest goal that is not ruled out so.
-func (t *Tailor) Impossible() (*verdict.Check, *goal.Goal) {
+func (t *Trials) Impossible() (*verdict.Check, *goal.Goal) {
 	s, r, g := t.Setup, t.rig, t.Goal
-	if s.Kind.HeatsOnly && t.sign() < 0 {
+	if r == nil {
+		return nil, nil
+	}
+	if s.Kind.HeatsOnly && t.Sign() < 0 {
 		return &verdict.Check{Name: "block", Value: 1,
 			Detail: fmt.Sprintf("%s can only heat, but more %s lowers %s", s.Kind.Title, s.Control, s.Output),
 			Advice: "check that the columns are the right ones; or choose a block whose action can be reversed"}, nil
@@ -27,7 +30,7 @@ func (t *Tailor) Impossible() (*verdict.Check, *goal.Goal) {
 		return max(r.Limit.Low+headroom*span, min(u, r.Limit.High-headroom*span)), r.Limit.Clamp(u) != u
 	}
 	c := &verdict.Check{Name: "goal", Value: 1}
-	switch script, kind, _ := t.script(); {
+	switch script, kind := t.script(), g.Kind(); {
 	case kind == goal.Band && t.inside():
 		if held, beyond := keep(r.Control - g.Load); beyond {
 			g.Load = roundTowards(r.Control-held, 0)
@@ -70,18 +73,18 @@ func roundTowards(v, side float64) float64 {
 
 // Closest returns the candidate of a structure that comes closest to the goal's own limit, within the others. It reports false
 // if there is none, or no such limit.
-func (t *Tailor) Closest(ctx context.Context, search shape.Structure, l shape.Limits) (shape.Candidate, bool) {
+func (t *Trials) Closest(ctx context.Context, task *shape.Task, search shape.Structure, l shape.Limits) (shape.Candidate, bool) {
 	if t.Goal.Keys() == "" {
 		return shape.Candidate{}, false
 	}
-	c := shape.NewTask(t.family, objective{t, true}).Search(ctx, search, l)
+	c := task.For(objective{t, true}).Search(ctx, search, l)
 	return c, c.Within(l)
 }
 
 // Nearer returns ever looser goals, from about the one that a candidate meets.
-func (t *Tailor) Nearer(ctx context.Context, c shape.Candidate) (goals []goal.Goal) {
-	script, kind, _ := t.script()
-	rig, trial := t.trial(script, kind, t.searched(t.gains(c.Point), kind))
+func (t *Trials) Nearer(ctx context.Context, c shape.Candidate) (goals []goal.Goal) {
+	kind := t.Goal.Kind()
+	rig, trial := t.with(t.scripts[0], t.searched(c.Wiring(c.X).PIDs[0].Gains, kind), 1)
 	_, runs := rig.Outcome(ctx, trial)
 	least := t.figure(runs[0])
 	for k := 1; k < len(runs) && !nominalOnly(kind); k++ {
@@ -103,21 +106,23 @@ func (t *Tailor) Nearer(ctx context.Context, c shape.Candidate) (goals []goal.Go
 }
 
 // Unmet returns the check that a candidate's gains fail in their trials, or nil. Its advice is what the block itself allows.
-func (t *Tailor) Unmet(ctx context.Context, c shape.Candidate) *verdict.Check {
-	for _, x := range t.trials(ctx, t.searched(t.gains(c.Point), t.Goal.Kind())) {
+func (t *Trials) Unmet(ctx context.Context, c shape.Candidate) *verdict.Check {
+	for _, script := range t.scripts {
+		g := t.searched(c.Wiring(c.X).PIDs[0].Gains, t.Goal.Kind())
+		x := t.try(ctx, script, g)
 		if x.excess <= nearlyMet {
 			continue
 		}
-		check := &verdict.Check{Name: "goal", Value: min(x.excess, 1e100), Limit: 1}
+		check := &verdict.Check{Name: nameOf(x.Kind), Value: min(x.excess, 1e100), Limit: 1}
 		check.Detail = "no gains were found that meet " + cmp.Or(t.Goal.Keys(), "the goal") +
 			" within the limits on the peak and the noise"
 		if x.Kind == goal.WarmUp {
-			check.Name, check.Detail = "warm-up", "no gains were found that settle at the setpoint from cold"
+			check.Detail = "no gains were found that settle at the setpoint from cold"
 		}
 		if x.Left > 0 {
 			check.Detail += "; " + t.Words(x.Outcome)
 		}
-		if law := t.Setup.Laws(t.gains(c.Point))[0]; law.Range > 0 && x.Left > law.Range/2 {
+		if law := t.Setup.Laws(g)[0]; law.Range > 0 && x.Left > law.Range/2 {
 			check.Detail += fmt.Sprintf(", as %s forgets its integral while the error is over %g", t.Setup.Kind.Title, law.Range)
 			check.Advice = fmt.Sprintf("raise PID_FUNCTIONAL_RANGE in the firmware, and give it as block.range = %g", 3*law.Range)
 		}
@@ -138,11 +143,11 @@ const nearlyMet = 0.99
 const dearGoal = 3
 
 // Cost returns a warning if a limit on overshoot has made a candidate far slower than it could be, or else nothing.
-func (t *Tailor) Cost(ctx context.Context, c shape.Candidate, l shape.Limits) []string {
+func (t *Trials) Cost(ctx context.Context, task *shape.Task, c shape.Candidate, l shape.Limits) []string {
 	if t.Goal.Overshoot == nil {
 		return nil
 	}
-	ratio := c.Cost / shape.NewTask(t.family, shape.LoadError{}).Search(ctx, t.Entrants()[0].Search, l).Cost
+	ratio := c.Cost / task.For(shape.LoadError{}).Search(ctx, t.Structure(t.Terms()[0]), l).Cost
 	if ratio < dearGoal {
 		return nil
 	}

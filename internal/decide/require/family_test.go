@@ -1,4 +1,4 @@
-package judge_test
+package require_test
 
 import (
 	"fmt"
@@ -7,9 +7,10 @@ import (
 	"slices"
 	"testing"
 
-	"alphapi/internal/check/outputs/assess"
 	"alphapi/internal/decide/judge"
+	"alphapi/internal/decide/require"
 	"alphapi/internal/design/outputs/family"
+	"alphapi/internal/design/outputs/simulate"
 	"alphapi/internal/dev/processes"
 	"alphapi/internal/dev/testkit"
 	"alphapi/internal/fit/process"
@@ -85,11 +86,11 @@ func TestAPointWithMoreGainFailsTheRange(t *testing.T) {
 		return process.Transfer{Numerator: []float64{gain}, Denominator: []float64{10, 1}, Delay: 2}.Plant()
 	}
 	r := testkit.Must(loopshape.Solve(t.Context(), processes.All[0].Problem(), lag(1), &loopshape.Settings{Period: 1, Structure: "pi"}))
-	bench := judge.Bench{Family: family.Given(lag(1).Sample(1), 1, nil, nil), Model: r.Model}
-	bench.Wanted = assess.Wanted{Peak: 1.6, Noise: math.Inf(1)}
+	bench := judge.Bench{Family: family.Given(lag(1).Sample(1), 1, nil, nil)}
+	bench.Wanted = judge.Wanted{Peak: 1.6, Noise: math.Inf(1)}
 	for gain, want := range map[float64]bool{1: true, 1.3: false, 10: false} {
 		record := &judge.Record{Controller: r.Controller}
-		bench.Points = []judge.Point{{Model: lag(gain).Sample(1), Load: 1}}
+		bench.Requirements = append(require.Linear(), require.Along([]require.Point{{Model: lag(gain).Sample(1), Load: 1}}))
 		if bench.Judge(t.Context(), record); record.Check("range").Passed != want || (record.Peak == nil) != (gain == 10) {
 			t.Errorf("at a gain of %g: %+v", gain, record.Checks)
 		}
@@ -100,12 +101,12 @@ func TestAPointWithMoreGainFailsTheRange(t *testing.T) {
 func TestARateLimitThatCausesACycleFails(t *testing.T) {
 	plant := process.Transfer{Numerator: []float64{1}, Denominator: []float64{500, 1}, Delay: 2}.Plant()
 	r := testkit.Must(loopshape.Solve(t.Context(), processes.All[0].Problem(), plant, &loopshape.Settings{Period: 1, Structure: "pi"}))
-	bench := judge.Bench{Family: family.Given(plant.Sample(1), 1, nil, nil), Model: r.Model}
-	bench.Wanted = assess.Wanted{Peak: 1.6, Noise: 1e9}
-	for actuator, want := range map[judge.Actuator][2]bool{{Rate: 100}: {true, false}, {Rate: 0.2}: {false, false}, {Stiction: 4}: {true, true}} {
+	bench := judge.Bench{Family: family.Given(plant.Sample(1), 1, nil, nil)}
+	bench.Wanted = judge.Wanted{Peak: 1.6, Noise: 1e9}
+	for actuator, want := range map[simulate.Actuator][2]bool{{Rate: 100}: {true, false}, {Rate: 0.2}: {false, false}, {Stiction: 4}: {true, true}} {
 		record := &judge.Record{Controller: r.Controller}
-		actuator.Move, actuator.Limit = 20, sampled.Limit{Low: -50, High: 50}
-		bench.Actuators = []judge.Actuator{actuator}
+		actuator.Limit = sampled.Limit{Low: -50, High: 50}
+		bench.Requirements = append(require.Linear(), require.Figures(r.Model, 1), require.NoCycle([]require.Actuator{{Actuator: actuator, Move: 20}}, nil))
 		if bench.Judge(t.Context(), record); [2]bool{record.Check("cycles").Passed, record.Warnings != nil} != want {
 			t.Errorf("%+v: %+v, %q", actuator, record.Check("cycles"), record.Warnings)
 		}
@@ -120,7 +121,7 @@ func TestALoopThatLeansOnItsDeadTimeFails(t *testing.T) {
 	for delay, want := range map[float64]bool{4.5: true, 8: false} {
 		f := family.Given(late(4).Sample(1), 1, nil, nil)
 		f.Perturbed = []lti.Ported{late(delay).Sample(1).InUnits(f.Inputs, f.Outputs)}
-		record, bench := &judge.Record{Controller: r.Controller}, judge.Bench{Family: f, Model: r.Model, Wanted: assess.Wanted{Peak: 1.6, Noise: 1e9}}
+		record, bench := &judge.Record{Controller: r.Controller}, judge.Bench{Family: f, Requirements: require.Linear(), Wanted: judge.Wanted{Peak: 1.6, Noise: 1e9}}
 		if bench.Judge(t.Context(), record); record.Check("detail").Passed != want {
 			t.Errorf("with a dead time of %g: %+v", delay, record.Checks)
 		}

@@ -1,4 +1,4 @@
-package rehearse
+package simulate
 
 import (
 	"cmp"
@@ -80,7 +80,7 @@ func (r *Rig) Trace(ctx context.Context, t Trial, seconds float64) *goal.Trace {
 // The rig's period must divide half of the window.
 func (r *Rig) Ripple(window float64) float64 {
 	half := int(math.Round(window / r.Period / 2))
-	plant, _ := r.Models[0](r.Output)
+	plant := r.Models[0](r.Output)
 	cycles := int(min(20+3*r.Lag/window, 2000))
 	var y []float64
 	for k := range 2*half*cycles + 1 {

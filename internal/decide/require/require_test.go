@@ -1,10 +1,11 @@
-package assess
+package require
 
 import (
 	"math"
 	"math/rand/v2"
 	"testing"
 
+	"alphapi/internal/decide/judge"
 	"alphapi/internal/design/outputs/family"
 	"alphapi/internal/dev/testkit"
 	"alphapi/internal/fit/excitation"
@@ -22,7 +23,7 @@ func late(gain float64) lti.Ported {
 type loop struct {
 	*family.Family
 	*sampled.Controller
-	Wanted
+	judge.Wanted
 }
 
 // sound has u = −0.5z/(z − 1)·y, so that S = (z − 1)/(z − 0.5), which peaks at 4/3, and KS peaks at 1.
@@ -32,14 +33,18 @@ func sound() loop {
 		&family.Family{Period: 1, Nominal: late(1), Inputs: one, Outputs: one, NoiseIn: one, NoiseOut: one, Slow: 1e-7},
 		&sampled.Controller{Period: 1, Measured: []string{"y"}, Controls: []string{"u"}, AntiWindup: [][]float64{{-1}},
 			Matrices: sampled.Matrices{A: [][]float64{{1}}, B: [][]float64{{1}}, C: [][]float64{{-0.5}}, D: [][]float64{{-0.5}}}},
-		Wanted{Peak: 1.4, Noise: 1.1, Integral: true},
+		judge.Wanted{Peak: 1.4, Noise: 1.1, Integral: true},
 	}
+}
+
+func (l loop) judge(t *testing.T) *judge.Trial {
+	return judge.Bench{Family: l.Family, Wanted: l.Wanted, Requirements: Linear()}.Judge(t.Context(), &judge.Record{Controller: l.Controller})
 }
 
 func TestFiguresOfASoundLoop(t *testing.T) {
 	l := sound()
-	o := Check(t.Context(), l.Family, l.Controller, l.Wanted)
-	if !o.Passed() {
+	o := l.judge(t)
+	if !o.Passed {
 		t.Fatal(o.Checks)
 	}
 	testkit.WantClose(t, "S, KS and the gain margin", []float64{o.Loop.SensitivityPeak, o.Loop.NoiseGain, *o.Loop.GainMargin}, []float64{4.0 / 3, 1, 4}, 1e-3)
@@ -68,8 +73,8 @@ func TestEachFaultFailsItsCheck(t *testing.T) {
 	} {
 		l := sound()
 		c.fault(&l)
-		o := Check(t.Context(), l.Family, l.Controller, l.Wanted)
-		if last := o.Checks[len(o.Checks)-1]; o.Passed() || last.Passed || last.Name != c.check {
+		o := l.judge(t)
+		if last := o.Checks[len(o.Checks)-1]; o.Passed || last.Passed || last.Name != c.check {
 			t.Errorf("want %s to fail, got %+v", c.check, last)
 		}
 	}

@@ -1,4 +1,4 @@
-package tailor
+package transient
 
 import (
 	"context"
@@ -9,7 +9,7 @@ import (
 	"alphapi/goal"
 	"alphapi/internal/decide/judge"
 	"alphapi/internal/design/outputs/family"
-	"alphapi/internal/design/outputs/rehearse"
+	"alphapi/internal/design/outputs/simulate"
 	"alphapi/internal/kernel/phrase"
 )
 
@@ -24,28 +24,25 @@ const (
 
 // Describe adds a small step and a load to the trials of some stable PIDs, and gives every trial a trace. Those of a kind are equally long.
 // The first is the one to install.
-func (t *Tailor) Describe(ctx context.Context, records ...*judge.Record) {
-	load := rehearse.Step(t.rig.Output, t.rig.Output)
+func (t *Trials) Describe(ctx context.Context, records ...*judge.Record) {
+	if t.rig == nil {
+		return
+	}
+	load := simulate.Step(t.rig.Output, t.rig.Output)
 	load.Load, load.Small = t.UsualLoad(), true
-	scripts := map[goal.Kind]rehearse.Script{goal.Step: t.step(), goal.LoadError: load}
+	shown := []simulate.Trial{{Script: t.step(), Kind: goal.Step}, {Script: load, Kind: goal.LoadError}}
 	for _, r := range records {
-		for _, kind := range []goal.Kind{goal.Step, goal.LoadError} {
-			rig, trial := t.trial(scripts[kind], kind, gainsOf(r))
-			o := t.try(ctx, rig, trial).Outcome
+		for _, script := range shown {
+			o := t.try(ctx, script, r.PIDs()[0].Gains).Outcome
 			// Integral action removes a slow tail in the end, and one this small has no bearing on the time that is stated.
-			if r.Gains[0].Ki != 0 && r.Peak != nil && o.Left < rehearse.Near*o.Largest {
+			if r.Gains[0].Ki != 0 && r.Peak != nil && o.Left < simulate.Near*o.Largest {
 				o.Left, o.Waited, o.Met = 0, 0, true
 			}
 			r.Trials = append(r.Trials, o)
 		}
 	}
-	if script, kind, given := t.script(); given {
-		scripts[kind] = script
-	}
-	if t.warmUp != nil {
-		scripts[goal.WarmUp] = *t.warmUp
-	}
-	for kind, script := range scripts {
+	for _, script := range slices.Concat(shown, t.scripts) {
+		kind := script.Kind
 		own := records[0].Trial(kind).Settling
 		longest := own
 		for _, r := range records {
@@ -53,7 +50,7 @@ func (t *Tailor) Describe(ctx context.Context, records ...*judge.Record) {
 			longest = max(longest, min(r.Trial(kind).Settling, 4*own))
 		}
 		for _, r := range records {
-			rig, trial := t.trial(script, kind, gainsOf(r))
+			rig, trial := t.with(script, r.PIDs()[0].Gains, 1)
 			r.Trial(kind).Trace = rig.Trace(ctx, trial, shownSettlings*longest)
 		}
 	}
@@ -61,18 +58,18 @@ func (t *Tailor) Describe(ctx context.Context, records ...*judge.Record) {
 }
 
 // UsualLoad returns the one that is shown, in the control's units.
-func (t *Tailor) UsualLoad() float64 {
+func (t *Trials) UsualLoad() float64 {
 	if size := t.rig.Limit.High - t.rig.Limit.Low; !math.IsInf(size, 1) {
 		return phrase.RoundDown(loadShare * size)
 	}
-	return phrase.RoundDown(t.family.Inputs[0])
+	return phrase.RoundDown(t.Family.Inputs[0])
 }
 
 // ripple returns that of the block's relay.
-func (t *Tailor) ripple() float64 {
+func (t *Trials) ripple() float64 {
 	window := t.Setup.Block().Window
 	f := family.Given(t.Sample(window/relaySteps), window/relaySteps, nil, nil)
-	rig := rehearse.New(f, t.model.Paths[0], 0, 0)
+	rig := simulate.NewRig(f, t.model.Paths[0], 0, 0)
 	rig.Limit = t.Setup.Limit
 	return rig.Ripple(window)
 }
@@ -87,22 +84,25 @@ const (
 )
 
 // warn adds the relay's ripple, and what else the user must know of the delivered record.
-func (t *Tailor) warn(r *judge.Record) {
+func (t *Trials) warn(r *judge.Record) {
 	s := t.Setup
-	if r.Block != nil && s.Block().Window > 0 {
-		r.Block.Ripple = t.ripple()
+	if b := r.Block; b != nil {
+		b.Peak, b.Overshoot, b.ControlNoise = *r.Peak, r.Gains[0].Overshoot, r.Loop.ControlNoise[s.Control]
+		if s.Block().Window > 0 {
+			b.Ripple = t.ripple()
+		}
 	}
 	if o := r.Trial(goal.WarmUp); o != nil && o.Overshoot > largeOvershoot*math.Abs(o.To-o.From) {
 		r.Warnings = append(r.Warnings,
 			fmt.Sprintf("a warm-up overshoots by up to %s; to limit that, add move = [%s, %s] and an overshoot under [goal]",
 				phrase.Short(o.Overshoot), phrase.Short(o.From), phrase.Short(o.To)))
 	}
-	if o := r.Trial(goal.Profile); o != nil && o.AtLimit > briefLimit*(rehearse.Script{Points: t.Goal.Profile}).Length() {
+	if o := r.Trial(goal.Profile); o != nil && o.AtLimit > briefLimit*(simulate.Script{Points: t.Goal.Profile}).Length() {
 		r.Warnings = append(r.Warnings,
 			fmt.Sprintf("along the profile %s is at a limit for %s, where no tuning can follow it", s.Control, phrase.Duration(o.AtLimit)))
 	}
-	script, _, given := t.script()
-	if !given || t.logged == nil || script.Small {
+	script := t.script()
+	if t.logged == nil || script.Small {
 		return
 	}
 	margin := beyondLog * (t.logged[1] - t.logged[0])

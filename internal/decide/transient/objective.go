@@ -1,4 +1,4 @@
-package tailor
+package transient
 
 import (
 	"cmp"
@@ -6,9 +6,8 @@ import (
 
 	"alphapi/block"
 	"alphapi/goal"
-	"alphapi/internal/design/outputs/rehearse"
 	"alphapi/internal/design/outputs/shape"
-	"alphapi/sampled"
+	"alphapi/internal/design/outputs/simulate"
 )
 
 const (
@@ -33,28 +32,26 @@ const (
 	longestSearched = 100_000
 )
 
-// script returns that of the goal, or else of any warm-up.
-func (t *Tailor) script() (s rehearse.Script, kind goal.Kind, given bool) {
+// script returns that of the goal. It is empty if there is none.
+func (t *Trials) script() (s simulate.Script) {
 	switch g := t.Goal; g.Kind() {
 	case goal.Move:
 		s = t.move(g.Move[0], g.Move[1])
 	case goal.Profile:
 		s.Points = g.Profile
 	case goal.Band:
-		s = rehearse.Step(t.rig.Output, t.rig.Output)
+		s = simulate.Step(t.rig.Output, t.rig.Output)
 		// A model with no operating point may have that at a limit.
 		s.Load, s.Small = g.Load, !t.inside()
 	case goal.ResponseTime:
 		s = t.step()
 		s.Reference = g.ResponseTime
-	default:
-		return s, goal.LoadError, false
 	}
-	return s, t.Goal.Kind(), true
+	return s
 }
 
 // move returns the script of a large one. A band asks for a loop as slow as may be, so it sets no deadline.
-func (t *Tailor) move(from, to float64) rehearse.Script {
+func (t *Trials) move(from, to float64) simulate.Script {
 	s := t.rig.Move(from, to, t.Goal.Settle, t.Goal.ResponseTime)
 	if t.Goal.Kind() == goal.Band {
 		s.Deadline = 0
@@ -62,38 +59,25 @@ func (t *Tailor) move(from, to float64) rehearse.Script {
 	return s
 }
 
-func (t *Tailor) inside() bool {
+func (t *Trials) inside() bool {
 	return t.rig.Control > t.rig.Limit.Low && t.rig.Control < t.rig.Limit.High
 }
 
 // step returns a small one in the setpoint.
-func (t *Tailor) step() rehearse.Script {
-	s := rehearse.Step(t.rig.Output, t.rig.Output+1)
+func (t *Trials) step() simulate.Script {
+	s := simulate.Step(t.rig.Output, t.rig.Output+1)
 	s.Small = true
 	return s
 }
 
-// trial returns a script with each law that some gains may run in, and the rig for it.
-func (t *Tailor) trial(s rehearse.Script, kind goal.Kind, g block.Gains) (*rehearse.Rig, rehearse.Trial) {
-	return t.coarseTrial(s, kind, g, 1)
-}
-
-// coarseTrial is trial at a period of up to so many of the block's.
-func (t *Tailor) coarseTrial(s rehearse.Script, kind goal.Kind, g block.Gains, most float64) (*rehearse.Rig, rehearse.Trial) {
-	rig, trial, laws := t.rig, rehearse.Trial{Script: s, Kind: kind}, t.Setup.Laws(g)
-	if s.Small {
-		rig, laws = t.linear, t.Setup.Feedbacks(g)
+// with returns a trial with each law that some gains may run in, and the rig for it. Its period is up to so many of the block's.
+func (t *Trials) with(trial simulate.Trial, g block.Gains, most float64) (*simulate.Rig, simulate.Trial) {
+	rig := t.rig
+	if trial.Small {
+		rig = t.linear
 	}
 	rig = rig.Coarse(most)
-	for _, law := range laws {
-		if law.Period != rig.Period {
-			law.Period, law.Mean = rig.Period, 0
-		}
-		if s.Small {
-			law.Limit, law.Range, law.Windup = sampled.Unlimited(), 0, block.Clamp
-		}
-		trial.Controllers = append(trial.Controllers, law.Start)
-	}
+	trial.Controllers = t.Controllers([]shape.Element{{Gains: g}}, rig.Period, nil, trial.Small)
 	if g.Ki != 0 {
 		trial.Pace = (math.Abs(g.Kp) + 1/math.Abs(rig.Gain)) / math.Abs(g.Ki)
 	}
@@ -101,49 +85,54 @@ func (t *Tailor) coarseTrial(s rehearse.Script, kind goal.Kind, g block.Gains, m
 }
 
 // excess returns the ratio of a run's figure to what its goal allows. It is above 1 for a run that does not settle.
-func (t *Tailor) excess(kind goal.Kind, s rehearse.Script, run rehearse.Run) (excess float64) {
+func (t *Trials) excess(kind goal.Kind, s simulate.Script, run simulate.Run) (excess float64) {
 	from, to := s.Ends()
 	size, g := math.Abs(to-from), t.Goal
 	switch {
 	case kind == goal.Move && g.Overshoot != nil:
-		excess = 1 + (run.Overshoot-t.limit())/max(t.limit(), rehearse.Settled*size)
+		excess = 1 + (run.Overshoot-t.limit())/max(t.limit(), simulate.Settled*size)
 	case kind == goal.Band:
 		excess = run.Largest / g.Band
 	case kind == goal.ResponseTime:
 		excess = 1 - onTime + math.Abs(math.Log(t.responseTime(run)/g.ResponseTime))
 	}
 	if run.Left > 0 {
-		excess = max(excess, 1.1+math.Log1p(run.Left/cmp.Or(s.Within, rehearse.Settled*run.Largest)))
+		excess = max(excess, 1.1+math.Log1p(run.Left/cmp.Or(s.Within, simulate.Settled*run.Largest)))
 	}
 	return excess
 }
 
-func (t *Tailor) responseTime(run rehearse.Run) float64 {
+func (t *Trials) responseTime(run simulate.Run) float64 {
 	if run.Rise == 0 {
 		return 1e100
 	}
 	return max(run.Rise-t.rig.DeadTime, t.rig.Period/100)
 }
 
-// objective is a Tailor's. If nearest is set, it lowers the goal's own figure, and keeps no limit on that.
+// objective is that of some Trials. If nearest is set, it lowers the goal's own figure, and keeps no limit on that.
 type objective struct {
-	*Tailor
+	*Trials
 	nearest bool
 }
 
-// Objective returns what a search lowers.
-func (t *Tailor) Objective() shape.Objective { return objective{Tailor: t} }
+// Objective returns what a search lowers, which has the trials for its bound. If there are none, it is the usual one.
+func (t *Trials) Objective(usual shape.Objective) shape.Objective {
+	if t.scripts == nil {
+		return usual
+	}
+	return objective{Trials: t}
+}
 
 // Integral is true.
 func (objective) Integral() bool { return true }
 
 // Rough reports whether there is a goal, or a warm-up that may stall.
 func (o objective) Rough() bool {
-	return o.Goal.Kind() != goal.LoadError || o.warmUp != nil && o.Setup.Kind.Range > 0
+	return o.Goal.Kind() != goal.LoadError || o.Setup.Kind.Range > 0
 }
 
 // searched returns the gains with the setpoint weight that suits the goal best.
-func (t *Tailor) searched(g block.Gains, kind goal.Kind) block.Gains {
+func (t *Trials) searched(g block.Gains, kind goal.Kind) block.Gains {
 	weights := t.Setup.Weights()
 	if g.B = weights[0]; kind == goal.Move || kind == goal.WarmUp {
 		g.B = weights[len(weights)-1]
@@ -152,16 +141,16 @@ func (t *Tailor) searched(g block.Gains, kind goal.Kind) block.Gains {
 }
 
 // Measure runs the goal's script, and any warm-up, on the critical models.
-func (o objective) Measure(l shape.Loop) (cost, excess float64) {
+func (o objective) Measure(l shape.Attempt) (cost, excess float64) {
 	cost = l.IAE
-	if o.warmUp != nil {
-		_, _, excess = o.rehearsed(*o.warmUp, goal.WarmUp, l.Point)
+	if last := o.scripts[len(o.scripts)-1]; last.Kind == goal.WarmUp {
+		_, _, excess = o.run(last, l)
 	}
-	script, kind, given := o.script()
-	if !given || script.Length() > longestSearched*o.rig.Period {
+	script, kind := o.scripts[0].Script, o.scripts[0].Kind
+	if kind == goal.WarmUp || script.Length() > longestSearched*o.rig.Period {
 		return cost, excess
 	}
-	nominal, worst, own := o.rehearsed(script, kind, l.Point)
+	nominal, worst, own := o.run(o.scripts[0], l)
 	if o.nearest {
 		// Once the goal is met, or no nearer, the load error decides.
 		return max(o.figure(worst), wellMet*o.limit()) * math.Pow(l.IAE, tieWeight), max(excess, o.excess(goal.WarmUp, script, worst))
@@ -170,7 +159,7 @@ func (o objective) Measure(l shape.Loop) (cost, excess float64) {
 	case goal.Profile:
 		cost = nominal.RMS
 	case goal.Band:
-		f := o.family
+		f := o.Family
 		cost, own = nominal.Effort, max(own, l.IAE*f.Period*f.Outputs[0]/f.Inputs[0]/(slowest*math.Abs(o.rig.Gain)*o.rig.Lag))
 	case goal.ResponseTime:
 		cost = (nominal.Mismatch + mismatchFloor + own - (1 - onTime)) * math.Pow(l.IAE, loadWeight)
@@ -178,9 +167,10 @@ func (o objective) Measure(l shape.Loop) (cost, excess float64) {
 	return max(cost, 1e-300), max(excess, own)
 }
 
-// rehearsed returns the run of a script on the nominal model, and on the critical one that has the most excess.
-func (t *Tailor) rehearsed(s rehearse.Script, kind goal.Kind, p shape.Point) (nominal, worst rehearse.Run, excess float64) {
-	rig, trial := t.coarseTrial(s, kind, t.searched(t.gains(p), kind), finestLag/(2*p.Crossover()))
+// run returns the run of a script on the nominal model, and on the critical one that has the most excess.
+func (t *Trials) run(trial simulate.Trial, p shape.Attempt) (nominal, worst simulate.Run, excess float64) {
+	s, kind := trial.Script, trial.Kind
+	rig, trial := t.with(trial, t.searched(p.PIDs[0].Gains, kind), finestLag/(2*p.Crossover()))
 	trial.Pace = min(trial.Pace, longestTail*t.rig.Period/(2*p.Crossover()))
 	for _, k := range t.critical {
 		if k >= len(rig.Models) || k > 0 && nominalOnly(kind) {
@@ -201,7 +191,7 @@ func (t *Tailor) rehearsed(s rehearse.Script, kind goal.Kind, p shape.Point) (no
 func nominalOnly(kind goal.Kind) bool { return kind == goal.ResponseTime || kind == goal.Profile }
 
 // figure returns the one of a run that the goal limits.
-func (t *Tailor) figure(run rehearse.Run) float64 {
+func (t *Trials) figure(run simulate.Run) float64 {
 	switch t.Goal.Kind() {
 	case goal.Move:
 		return run.Overshoot
@@ -212,7 +202,7 @@ func (t *Tailor) figure(run rehearse.Run) float64 {
 }
 
 // limit returns the goal's on that figure.
-func (t *Tailor) limit() float64 {
+func (t *Trials) limit() float64 {
 	if g := t.Goal; g.Overshoot != nil {
 		return max(*g.Overshoot, unseen*math.Abs(g.Move[1]-g.Move[0]))
 	}

@@ -1,4 +1,4 @@
-package rehearse
+package simulate
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 
 	"alphapi/goal"
 	"alphapi/internal/kernel/phrase"
+	"alphapi/sampled"
 )
 
 const (
@@ -18,14 +19,11 @@ const (
 	patience = 12
 	// settledBy is the share of its run by which it must have.
 	settledBy = 0.8
-	// longestRun is the most periods in a run that waits for that, and LongestScript the most in a script's own length.
-	longestRun, LongestScript = 400_000, 20_000_000
+	// LongestScript is the most periods in a script's own length.
+	LongestScript = 20_000_000
 	// Risen is the share of a move that a single lag has made after its time constant.
 	Risen = 1 - 1/math.E
 )
-
-// Controller returns its update, from the setpoint and the output to the control, at rest at an output and a control.
-type Controller func(output, control float64) func(r, y float64) float64
 
 // Script is what a loop is put through, from rest.
 type Script struct {
@@ -85,20 +83,19 @@ type Watcher func(period int, setpoint, output, control float64) (more bool)
 // Run puts a loop through a script. Pace is about the controller's slowest time. The watcher may be nil.
 func (r *Rig) Run(model Model, c Controller, s Script, pace float64, watch Watcher) (run Run) {
 	from, to := s.Ends()
-	plant, rest := model(from)
-	update, h := c(from, rest), r.Period
-	last, way, reach := rest, math.Copysign(1, to-from), math.Inf(1)
-	if !s.Small {
-		last, reach = r.Limit.Clamp(rest), cmp.Or(r.Rate*h, reach)
+	plant, h, actuator := model(from), r.Period, r.Actuator
+	if s.Small {
+		actuator = Actuator{Limit: sampled.Unlimited()}
 	}
+	loop, last, way := New(plant, c, 0, h, actuator), actuator.Limit.Clamp(plant.U0[0]), math.Copysign(1, to-from)
+	loop.Load[0] = s.Load
 	timed, allowed := s.Length() > 0, cmp.Or(s.Deadline, patience*(r.Lag+pace))/h
 	periods := longestRun
 	if timed {
 		periods = int(min(s.Length()/h, LongestScript)) + 1
 	}
 	var busy, spent, point, k int
-	late, before := 0.0, from
-	stem, input, watched := last, make([]float64, 1), watch != nil
+	late, before, watched := 0.0, from, watch != nil
 	for ; k < periods; k++ {
 		time, setpoint := float64(k)*h, to
 		for point+1 < len(s.Points) && s.Points[point+1][0] <= s.Points[0][0]+time {
@@ -108,15 +105,13 @@ func (r *Rig) Run(model Model, c Controller, s Script, pace float64, watch Watch
 			a, b := s.Points[point], s.Points[point+1]
 			setpoint = a[1] + (b[1]-a[1])*(s.Points[0][0]+time-a[0])/(b[0]-a[0])
 		}
-		y := from + plant.Outputs()[0]
+		loop.R[0] = setpoint
+		loop.Step()
+		y, u := loop.Y[0], loop.U[0]
 		e := math.Abs(setpoint - y)
 		if !(e < 1e50) {
 			return Run{Overshoot: e, Largest: math.Inf(1), Left: math.Inf(1), RMS: math.Inf(1), Mismatch: math.Inf(1), Effort: math.Inf(1)}
 		}
-		u := update(setpoint, y)
-		stem += max(-reach, min(u-stem, reach))
-		input[0] = stem + s.Load - rest
-		plant.Advance(input)
 		watched = watched && watch(k, setpoint, y, u)
 
 		run.Overshoot, run.Largest, run.RMS = max(run.Overshoot, way*(y-to)), max(run.Largest, e), run.RMS+e*e
@@ -137,7 +132,7 @@ func (r *Rig) Run(model Model, c Controller, s Script, pace float64, watch Watch
 		if e >= cmp.Or(s.Within, Settled*run.Largest) {
 			busy = k
 		}
-		limited := !s.Small && (u <= r.Limit.Low || u >= r.Limit.High || stem != u)
+		limited := !s.Small && (u <= r.Limit.Low || u >= r.Limit.High || loop.Lagging)
 		if limited {
 			run.AtLimit += h
 		}

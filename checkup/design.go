@@ -1,15 +1,16 @@
 package checkup
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
 	"alphapi/block"
 	"alphapi/internal/clean/history"
 	"alphapi/internal/design/outputs/family"
-	"alphapi/internal/fit/process"
+	"alphapi/internal/design/outputs/pid"
+	"alphapi/internal/design/outputs/simulate"
 	"alphapi/internal/kernel/linalg"
-	"alphapi/internal/kernel/lti"
 	"alphapi/internal/kernel/thin"
 	"alphapi/loopshape"
 	"alphapi/result"
@@ -119,18 +120,22 @@ func predicted(design *result.File, r *Record) *Response {
 	if size == 0 || err != nil {
 		return nil
 	}
-	length := min(max(1.5*design.Shaping.Design.SetpointSettling, 30*r.Step), longestPrediction*period)
+	length := min(max(1.5*cmp.Or(design.Controllers().Linear().Steps, &loopshape.Steps{}).SetpointSettling, 30*r.Step), longestPrediction*period)
 	from, to := max(span.From, min(at-1, r.Row(r.Time[at]-length/10))), min(span.To, r.Row(r.Time[at]+length))
 	var y0, u0 float64
 	for k := from; k < at; k++ {
 		y0, u0 = y0+r.Output[k]/float64(at-from), u0+r.Control[k]/float64(at-from)
 	}
-	plant := process.NewRunner(f.Nominal.Whole().InUnits(lti.Reciprocals(f.Inputs), lti.Reciprocals(f.Outputs)), longestPrediction)
-	update, out := installed(design, y0, u0), &Response{}
-	for k, time := from, r.Time[from]; k < to && update != nil; k++ {
+	plant, controller, out := simulate.Linear(f.Rig(f.Nominal).Whole(), []float64{u0}), installed(design), &Response{}
+	if plant.Y0 = []float64{y0}; controller == nil {
+		return nil
+	}
+	loop := simulate.New(plant, controller, 0, period)
+	for k, time := from, r.Time[from]; k < to; k++ {
 		// The setpoint of a row holds until the next.
 		for ; time < r.Time[k]-period/2; time += period {
-			plant.Advance([]float64{update(r.Setpoint[k-1], y0+plant.Outputs()[0]) - u0})
+			loop.R[0] = r.Setpoint[k-1]
+			loop.Step()
 		}
 		y := linalg.Bounded(y0 + plant.Outputs()[0])
 		out.Miss += math.Pow(min(math.Abs(y-r.Output[k])/size, 1e100), 2) / float64(to-from)
@@ -145,23 +150,18 @@ func predicted(design *result.File, r *Record) *Response {
 	return out
 }
 
-// installed returns a design's update at rest: its gains in their block, or else its exported program. It is nil if there is neither.
-func installed(design *result.File, y0, u0 float64) func(r, y float64) float64 {
+// installed returns a design's gains in their block, or else its exported program. It is nil if there is neither.
+func installed(design *result.File) simulate.Controller {
 	p, own := design.Problem.Shaping, design.Controllers().Linear()
 	if own.Gains != nil && design.Shaping.Schedule == nil {
-		l := own.Gains[0]
-		s, err := p.Settings.Block.On(block.Loop{Output: l.Output, Control: l.Control, Limits: p.Problem.Limits,
-			Period: design.Sampled.Period})
+		l, period := own.Gains[0], design.Sampled.Period
+		s, err := p.Settings.Block.On(block.Loop{Output: l.Output, Control: l.Control, Limits: p.Problem.Limits, Period: period})
 		if err == nil {
-			return s.Laws(block.Gains{Kp: l.Kp, Ki: l.Ki, Kd: l.Kd, Filter: l.Filter, B: l.B})[0].Start(y0, u0)
+			return (&pid.Blocks{Setups: []*block.Setup{s}}).Controllers(own.PIDs(), period, nil, false)[0]
 		}
 	}
-	program, err := design.Program()
-	if err != nil {
-		return nil
+	if program, err := design.Program(); err == nil {
+		return simulate.Exported(program)
 	}
-	d := make([]float64, len(program.Feedforward))
-	state := program.StartAt([]float64{y0}, []float64{u0}, d)
-	state.Step([]float64{y0}, []float64{y0}, d)
-	return func(r, y float64) float64 { return state.Step([]float64{r}, []float64{y}, d)[0] }
+	return nil
 }

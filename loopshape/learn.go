@@ -115,7 +115,7 @@ func (f *Fitted) Peaks(c *sampled.Controller) (*Peaks, string) {
 		return nil, f.start.Reason
 	}
 	models := family.Fitted(f.estimate, c.Period, nil, nil)
-	all := assess.Peaks(models, c)
+	all := models.Peaks(c)
 	return &Peaks{all[0], slices.Min(all), slices.Max(all), models.DescribeFit(f.problem.Outputs, f.problem.Controls, f.estimate)},
 		""
 }

@@ -3,7 +3,6 @@ package loopshape
 import (
 	"context"
 
-	"alphapi/internal/check/outputs/assess"
 	"alphapi/internal/decide/tune"
 	"alphapi/internal/design/outputs/family"
 	"alphapi/internal/design/shared/closedloop"
@@ -69,7 +68,7 @@ func Try(c *sampled.Controller, plant *Plant) (*Steps, error) {
 	if err != nil {
 		return nil, err
 	}
-	return closedloop.Measure(assess.Close(family.Given(held, c.Period, nil, nil), c)), nil
+	return closedloop.Measure(family.Given(held, c.Period, nil, nil).Close(c)), nil
 }
 
 func sample(plant *Plant, outputs, controls int, period float64) (held lti.Ported, err error) {

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -65,7 +66,7 @@ type rival struct {
 // steps plots the loop's responses to its loads, beside those of the simpler controllers, and the moves of its setpoints.
 func steps(ctx context.Context, r *result.File, model *problem.File) (section, error) {
 	s, details := section{Heading: "Load and setpoint steps"}, r.Shaping
-	p, own := r.Problem.Shaping.Problem, &details.Design.Steps
+	p, own := r.Problem.Shaping.Problem, cmp.Or(r.Controllers().Linear().Steps, &loopshape.Steps{})
 	s.Text = "These are deviations on the model that was designed for."
 	var err error
 	if model != r.Problem {
@@ -97,7 +98,7 @@ func steps(ctx context.Context, r *result.File, model *problem.File) (section, e
 		moves, sizes = slices.Clone(path.Moves), path.Sizes
 		s.Text += " A setpoint moves under the exported update, within the limits."
 		for i := 0; i < len(moves) && model != r.Problem && err == nil; i++ {
-			moves[i], err = stepsim.Move(ctx, model, &stepsim.Loop{File: r, Steps: own}, i, sizes[i])
+			moves[i], err = stepsim.Move(ctx, model, &stepsim.Design{File: r, Steps: own}, i, sizes[i])
 		}
 	}
 	for i, run := range moves {

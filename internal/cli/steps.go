@@ -39,7 +39,7 @@ func (a *app) runSteps(ctx context.Context, w io.Writer, f *problem.File, test *
 
 // simulateLoop runs an accepted controller for outputs on a problem's plant.
 func (a *app) simulateLoop(ctx context.Context, f *problem.File, r *result.File, flags simulateFlags) error {
-	steps, err := &r.Shaping.Design.Steps, error(nil)
+	steps, err := r.Controllers().Linear().Steps, error(nil)
 	if f.Shaping.Plant != nil {
 		steps, err = loopshape.Try(r.Sampled, f.Shaping.Plant)
 	} else {
@@ -53,7 +53,7 @@ func (a *app) simulateLoop(ctx context.Context, f *problem.File, r *result.File,
 			fmt.Errorf("%s: the closed loop is unstable on this plant; the controller was checked only on its own models", f.Name),
 		}
 	}
-	test, err := stepsim.New(f, &stepsim.Loop{File: r, Steps: steps}, flags.steps())
+	test, err := stepsim.New(f, &stepsim.Design{File: r, Steps: steps}, flags.steps())
 	if err != nil {
 		return err
 	}

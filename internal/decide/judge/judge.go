@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"alphapi/internal/check/outputs/assess"
 	"alphapi/internal/design/outputs/family"
 	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/design/shared/closedloop"
@@ -29,8 +28,8 @@ type Requirement struct {
 	Failing string
 	// Retry says how a search goes on after that check failed. By default it retreats.
 	Retry func(*Trial, *Search) Step
-	// Shortfall returns the check to report if this is what a search missed by most, at an excess.
-	Shortfall func(w Wanted, c shape.Candidate, excess float64) *verdict.Check
+	// Shortfall returns the check to report if this is what a search missed by most.
+	Shortfall func(w Wanted, c shape.Candidate) *verdict.Check
 	// Advice is given with any refusal.
 	Advice string
 }
@@ -99,7 +98,7 @@ func (t *Trial) On(model lti.Ported) closedloop.Loop { return t.Nominal.On(t.Fam
 // except for the present tuning, whose figures are wanted for as long as it is stable. Once ctx ends, it fails.
 func (b Bench) Judge(ctx context.Context, r *Record) *Trial {
 	r.Passed, r.Checks, r.Warnings, r.Failings, r.Peak, r.Loop, r.Steps = true, nil, nil, nil, nil, nil, nil
-	t := &Trial{Context: ctx, Record: r, Bench: b, Nominal: assess.Close(b.Family, r.Controller)}
+	t := &Trial{Context: ctx, Record: r, Bench: b, Nominal: b.Family.Close(r.Controller)}
 	var overPeak bool
 	for k, q := range b.Requirements {
 		if q.Check == nil || !r.Passed && (r.Kind != Present || t.Sweep == nil) {
@@ -114,7 +113,7 @@ func (b Bench) Judge(ctx context.Context, r *Record) *Trial {
 			t.Failed = k
 		}
 		switch r.Add(*c); {
-		case c.Passed || lost:
+		case c.Passed || lost && c.Value <= Unstable:
 		case t.Lost:
 			r.Failings, r.Peak = []string{c.Detail}, nil
 		case q.OfPeak:

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"alphapi/internal/check/outputs/assess"
 	"alphapi/internal/decide/judge"
 	"alphapi/internal/kernel/box"
 	"alphapi/internal/kernel/linalg"
@@ -65,7 +64,7 @@ func (b *Box) check(t *judge.Trial) *verdict.Check {
 	worst, _ := b.Ranges.Worst(ctx, func(values []float64) float64 { return b.Estimate(b.Member(values), t.Nominal.Controller) })
 	c := &verdict.Check{Name: "uncertainty", Limit: t.Wanted.Peak, Advice: "narrow the ranges, or raise loop.peak"}
 	for _, values := range slices.Concat([][]float64{worst}, b.Corners(), b.Ranges.Members(membersChecked)) {
-		if peak := assess.Peak(t.On(b.Member(values))); peak > c.Value {
+		if peak := t.On(b.Member(values)).Peak(); peak > c.Value {
 			c.Value, worst = linalg.Bounded(peak), values
 		}
 		if c.Value > c.Limit && t.Kind != judge.Present || c.Value > judge.Unstable || ctx.Err() != nil {

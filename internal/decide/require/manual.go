@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"alphapi/internal/check/outputs/assess"
 	"alphapi/internal/decide/judge"
 	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/design/shared/closedloop"
@@ -50,7 +49,7 @@ func inManual(t *judge.Trial) *verdict.Check {
 			peak := math.Inf(1)
 			// The output that is left to itself may drift.
 			if open.Plant = f.Exact(model).Between(nil, others).Pruned(); t.Context.Err() == nil && open.Growth()*f.Period < f.Slow {
-				peak = assess.Height(open.Sweep())
+				peak = open.Sweep().Height()
 			}
 			if peak > c.Value {
 				c.Value, worst = linalg.Bounded(peak), i

@@ -49,13 +49,8 @@ var coverage = judge.Requirement{
 		}
 	},
 	Check: covered,
-	Shortfall: func(_ judge.Wanted, c shape.Candidate, excess float64) *verdict.Check {
-		if c.Unexcited != excess {
-			return nil
-		}
-		return &verdict.Check{Name: "covered", Value: excess, Limit: 1,
-			Detail: "the loop needs gain at frequencies where the log never excited the plant above the noise"}
-	},
+	Shortfall: missed("covered", func(f shape.Figures) float64 { return f.Unexcited },
+		"the loop needs gain at frequencies where the log never excited the plant above the noise"),
 }
 
 func covered(t *judge.Trial) *verdict.Check {

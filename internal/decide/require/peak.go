@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"alphapi/internal/check/outputs/assess"
 	"alphapi/internal/decide/judge"
 	"alphapi/internal/design/outputs/family"
 	"alphapi/internal/design/outputs/shape"
@@ -43,7 +42,7 @@ var peak = judge.Requirement{
 		s.Limits.Peak = min(s.Limits.Peak, s.Candidate.Peak*math.Sqrt(shape.Spare)) * c.Limit / c.Value
 		return judge.Resume
 	},
-	Shortfall: func(w judge.Wanted, c shape.Candidate, _ float64) *verdict.Check {
+	Shortfall: func(w judge.Wanted, c shape.Candidate) *verdict.Check {
 		check := &verdict.Check{Name: "peak", Value: linalg.Bounded(c.Peak), Limit: w.Peak}
 		check.Detail = fmt.Sprintf("no controller was found that keeps the peaks of S and T within %.4g", w.Peak)
 		if !math.IsInf(w.Noise, 1) {
@@ -79,7 +78,7 @@ func peaks(t *judge.Trial) *verdict.Check {
 		return c
 	}
 	// That allowance is a bound, which soars once the small-gain theorem fails. It is no peak that the loop has.
-	modelled := slices.Max(assess.Peaks(f, t.Controller))
+	modelled := slices.Max(f.Peaks(t.Controller))
 	t.Raise(modelled)
 	c.Detail = fmt.Sprintf("S and T peak at %.3f at most on the plausible models, and what those leave unexplained "+
 		"may raise that; the limit is %.4g", modelled, limit)
@@ -100,7 +99,7 @@ func detail(t *judge.Trial) *verdict.Check {
 	}
 	c := &verdict.Check{Name: "detail", Limit: family.LoosePeak(t.Wanted.Peak)}
 	for _, model := range t.Family.Perturbed {
-		c.Value = max(c.Value, linalg.Bounded(assess.Height(t.On(model).Sweep())))
+		c.Value = max(c.Value, linalg.Bounded(t.On(model).Sweep().Height()))
 	}
 	c.Passed = c.Value <= c.Limit
 	c.Detail = fmt.Sprintf("on %s with another dead time or without some fine detail, S and T peak at %.3f at most; the limit is "+

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"alphapi/internal/check/outputs/assess"
 	"alphapi/internal/decide/judge"
 	"alphapi/internal/design/shared/closedloop"
 	"alphapi/internal/kernel/linalg"
@@ -27,7 +26,7 @@ func Along(points []Point) judge.Requirement {
 			f, local := t.Family, judge.Local{Peak: linalg.Bounded(math.Inf(1)), LoadError: linalg.Bounded(math.Inf(1))}
 			at := t.On(p.Model.Later(f.Latest).InUnits(f.Inputs, f.Outputs))
 			if steps := closedloop.Measure(at); steps != nil {
-				local = judge.Local{Peak: linalg.Bounded(assess.Peak(at)), LoadError: linalg.Bounded(p.Load * steps.LoadError)}
+				local = judge.Local{Peak: linalg.Bounded(at.Peak()), LoadError: linalg.Bounded(p.Load * steps.LoadError)}
 			}
 			t.Along, c.Value = append(t.Along, local), max(c.Value, local.Peak)
 		}

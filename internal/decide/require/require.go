@@ -8,6 +8,7 @@ import (
 
 	"alphapi/internal/decide/judge"
 	"alphapi/internal/design/outputs/family"
+	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/design/shared/closedloop"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/phrase"
@@ -18,6 +19,16 @@ import (
 func Linear() []judge.Requirement {
 	return []judge.Requirement{{Check: stable}, {Check: holds}, {Check: unwinds}, coverage, noise, robustness, peak, fineDetail,
 		{Check: margins}}
+}
+
+// missed returns the Shortfall of a requirement whose figure is a ratio to its limit.
+func missed(name string, figure func(shape.Figures) float64, why string) func(judge.Wanted, shape.Candidate) *verdict.Check {
+	return func(w judge.Wanted, c shape.Candidate) *verdict.Check {
+		if excess := figure(c.Figures); excess == c.Excess(w.Limits()) {
+			return &verdict.Check{Name: name, Value: excess, Limit: 1, Detail: why}
+		}
+		return nil
+	}
 }
 
 // margins adds the figures of the nominal loop in frequency.

@@ -93,26 +93,22 @@ var robustness = judge.Requirement{
 		f.Keep(f.Stabilised, shape.StabilisedPeak)
 	},
 	Check: robust,
-	Shortfall: func(_ judge.Wanted, c shape.Candidate, excess float64) *verdict.Check {
-		if c.Other != excess {
-			return nil
-		}
-		return &verdict.Check{Name: "robust", Value: excess, Limit: 1,
-			Detail: "no controller was found that is safely stable on all the models"}
-	},
+	Shortfall: missed("robust", func(f shape.Figures) float64 { return f.Other },
+		"no controller was found that is safely stable on all the models"),
 }
 
 // robust tests stability on the other models. A mode that is too slow for the log to show
 // does not count.
 func robust(t *judge.Trial) *verdict.Check {
-	ctx, f, loop, models := t.Context, t.Family, t.Nominal, slices.Concat(t.Family.Plausible, t.Family.Perturbed, t.Family.Stabilised, t.Family.Extreme)
+	ctx, f := t.Context, t.Family
+	models := slices.Concat(f.Plausible, f.Perturbed, f.Stabilised, f.Extreme)
 	if len(models) == 0 {
 		return nil
 	}
-	c := &verdict.Check{Name: "robust", Value: math.Inf(-1), Limit: f.Growth / loop.Period}
+	c := &verdict.Check{Name: "robust", Value: math.Inf(-1), Limit: f.Growth / f.Period}
 	for _, model := range models {
 		if ctx.Err() == nil {
-			c.Value = max(c.Value, loop.On(f.Exact(model)).Growth())
+			c.Value = max(c.Value, t.On(model).Growth())
 		}
 	}
 	c.Value = linalg.Bounded(c.Value)

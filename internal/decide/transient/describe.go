@@ -62,7 +62,7 @@ func (t *Trials) UsualLoad() float64 {
 	if size := t.rig.Limit.High - t.rig.Limit.Low; !math.IsInf(size, 1) {
 		return phrase.RoundDown(loadShare * size)
 	}
-	return phrase.RoundDown(t.Family.Inputs[0])
+	return phrase.RoundDown(t.Inputs[0])
 }
 
 // ripple returns that of the block's relay.

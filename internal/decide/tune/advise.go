@@ -104,10 +104,9 @@ func (d *designer) refuseNoise(ctx context.Context, floor float64) {
 
 // shortfall is the check that the best of a search fails by most.
 func (d *designer) shortfall(c shape.Candidate) verdict.Check {
-	excess := c.Excess(d.Wanted.Limits())
 	for _, q := range d.Requirements {
-		if q.Shortfall != nil && !math.IsInf(excess, 1) {
-			if check := q.Shortfall(d.Wanted, c, excess); check != nil {
+		if q.Shortfall != nil && !math.IsInf(c.Excess(d.Wanted.Limits()), 1) {
+			if check := q.Shortfall(d.Wanted, c); check != nil {
 				return *check
 			}
 		}

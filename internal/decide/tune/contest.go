@@ -165,24 +165,6 @@ func (d *designer) prepare(ctx context.Context) bool {
 	return true
 }
 
-func records(all []attempt) (list []*judge.Record) {
-	for _, a := range all {
-		list = append(list, a.Record)
-	}
-	return list
-}
-
-// Simplest returns the PID among some designs, or the PI if the derivative is not worth its noise. It is nil if there is neither.
-func Simplest(all []*judge.Record) (best *judge.Record) {
-	for _, r := range all {
-		designed := r.Kind != judge.Present && r.Kind != judge.Scheduled
-		if designed && r.Gains != nil && (best == nil || r.LoadError() < worthTerm*best.LoadError()) {
-			best = r
-		}
-	}
-	return best
-}
-
 // best returns the attempt to deliver: the simplest that no other is worth more than.
 func (d *designer) best(passed []attempt) attempt {
 	cost := func(a attempt) float64 {

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"sync"
 
 	"alphapi/block"
@@ -136,8 +137,8 @@ func (d *designer) decide(ctx context.Context) {
 			*r, r.Model = maker.Result, d.Model
 			return
 		}
-		if simplest := Simplest(records(straight)); simplest != nil {
-			gains = simplest.Gains
+		if pids := slices.DeleteFunc(slices.Clone(straight), func(a attempt) bool { return a.Gains == nil }); len(pids) > 0 {
+			gains = maker.best(pids).Gains
 		}
 		best.Kind, best = judge.Fixed, maker.best(straight)
 		best.Kind = judge.Scheduled

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"alphapi/block"
-	"alphapi/internal/check/outputs/assess"
 	"alphapi/internal/decide/judge"
 	"alphapi/internal/design/outputs/pid"
 	"alphapi/internal/design/outputs/shape"
@@ -32,7 +31,7 @@ func (d *designer) settle(ctx context.Context, a *attempt, limits shape.Limits) 
 // withPIDs gives a record its loops and their controller. If the nominal loop is stable, finish may first change each of them.
 func (d *designer) withPIDs(r *judge.Record, loops []shape.Element, crossover float64, finish func(k int, settling float64)) {
 	b := d.trials.Blocks
-	steps := closedloop.Measure(assess.Close(d.Family, d.realise(b.System(loops), crossover)))
+	steps := closedloop.Measure(d.Family.Close(d.realise(b.System(loops), crossover)))
 	for k := range loops {
 		l := pid.Loop{Output: d.Outputs[loops[k].Output], Control: d.Controls[loops[k].Control]}
 		if steps != nil {

@@ -173,5 +173,12 @@ func (d *Details) BestPID() *judge.Record {
 	if linear := d.Linear(); linear != nil && linear.Gains != nil {
 		return linear
 	}
-	return Simplest(d.Controllers)
+	var best *judge.Record
+	for _, r := range d.Controllers {
+		designed := r.Kind != judge.Present && r.Kind != judge.Scheduled
+		if designed && r.Gains != nil && (best == nil || r.LoadError() < worthTerm*best.LoadError()) {
+			best = r
+		}
+	}
+	return best
 }

@@ -46,8 +46,8 @@ type Options struct {
 	Explore bool
 }
 
-// Loop is an accepted result, with its responses on the plant that is to be run.
-type Loop struct {
+// Design is an accepted result, with its responses on the plant that is to be run.
+type Design struct {
 	*result.File
 	Steps *loopshape.Steps
 }
@@ -83,7 +83,7 @@ type Test struct {
 
 // New plans a run of a problem with outputs. With no loop, the controls take random steps. With no plant,
 // the loop runs on its result's model.
-func New(f *problem.File, loop *Loop, o Options) (*Test, error) {
+func New(f *problem.File, loop *Design, o Options) (*Test, error) {
 	s, p := f.Simulation, f.Shaping.Problem
 	if len(p.Disturbances) > 0 && (loop == nil || o.Explore) {
 		return nil, fmt.Errorf("%s: a [plant] with outputs has no path from the disturbances; leave them out to simulate it", f.Name)
@@ -193,7 +193,7 @@ func timeScales(p *loopshape.Plant) (response, growth float64) {
 }
 
 // close takes a result's program, within some limits, and its model if there is no other plant.
-func (t *Test) close(loop *Loop, limits map[string]sampled.Limit) error {
+func (t *Test) close(loop *Design, limits map[string]sampled.Limit) error {
 	program, err := loop.Program()
 	if err != nil {
 		return err

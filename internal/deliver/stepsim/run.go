@@ -167,7 +167,7 @@ func (m *Measurement) add(y, setpoint []float64, tick float64) {
 const movePoints, movePeriods = 200, 1e5
 
 // Move returns the deviations after setpoint i rises by a size, with no noise. They end early if the outputs run away.
-func Move(ctx context.Context, f *problem.File, loop *Loop, i int, size float64) (r loopshape.Response, _ error) {
+func Move(ctx context.Context, f *problem.File, loop *Design, i int, size float64) (r loopshape.Response, _ error) {
 	quiet, period := *f, loop.Sampled.Period
 	quiet.Simulation = problem.Simulation{Setpoint: make([]float64, len(loop.Sampled.Measured))}
 	quiet.Simulation.Setpoint[i] = size

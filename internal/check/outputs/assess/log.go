@@ -1,3 +1,4 @@
+// Package assess checks a log as evidence for a design of outputs, and says what to record next.
 package assess
 
 import (

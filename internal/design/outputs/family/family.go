@@ -6,9 +6,12 @@ import (
 	"math"
 	"slices"
 
+	"alphapi/internal/design/shared/closedloop"
 	"alphapi/internal/fit/excitation"
+	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/lti"
 	"alphapi/internal/kernel/truncate"
+	"alphapi/sampled"
 )
 
 // Family is the sampled models that a controller must suit. They are in units in which
@@ -137,4 +140,19 @@ func (f *Family) Sweep(model lti.Ported, angles []float64) []lti.Matrix {
 		return f.Exact(model).Sweep(angles)
 	}
 	return model.Sweep(angles)
+}
+
+// Close returns a controller's loop on the nominal model.
+func (f *Family) Close(c *sampled.Controller) closedloop.Loop {
+	return closedloop.Loop{Plant: f.Exact(f.Nominal), Controller: closedloop.Import(c.Matrices).InUnits(f.Outputs, f.Inputs),
+		Period: c.Period, AtOutputs: true, Inputs: f.Inputs, Outputs: f.Outputs}
+}
+
+// Peaks returns a controller's peak on the nominal model and then on each plausible one. An infinite one is made huge.
+func (f *Family) Peaks(c *sampled.Controller) (all []float64) {
+	loop := f.Close(c)
+	for _, model := range slices.Concat([]lti.Ported{f.Nominal}, f.Plausible) {
+		all = append(all, linalg.Bounded(loop.On(f.Exact(model)).Peak()))
+	}
+	return all
 }

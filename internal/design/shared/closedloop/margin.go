@@ -203,3 +203,18 @@ func (l Loop) ControlNoise(controls []string, deviations []float64) map[string]f
 	}
 	return noise
 }
+
+// Peak returns the higher peak of the loop's S and T, which is infinite if it is unstable.
+func (l Loop) Peak() float64 {
+	if !(l.Growth() < 0) {
+		return math.Inf(1)
+	}
+	return l.Sweep().Height()
+}
+
+// Height returns the higher peak of S and T.
+func (s *Sweep) Height() float64 {
+	sensitivity, _ := s.Sensitivity()
+	complementary, _ := s.Complementary()
+	return max(sensitivity, complementary)
+}

@@ -45,8 +45,8 @@ func (s *Server) design(ctx context.Context, q request) (*view, error) {
 		Model: figure.Log(r), Frequency: figure.Bode(r)}
 	v.Notes = slices.DeleteFunc(slices.Clone(r.Notes), func(note string) bool { return slices.Contains(warnings, note) })
 	if m := r.Shaping.Model; m != nil && len(m.Paths) == 1 {
-		if story := m.Paths[0].Story(); story != "" {
-			v.Evidence = slices.Insert(v.Evidence, 0, result.Fact{Label: "In words", Text: story})
+		if words := m.Paths[0].Story(); words != "" {
+			v.Evidence = slices.Insert(v.Evidence, 0, result.Fact{Label: "In words", Text: words})
 		}
 	}
 	if !v.Accepted {

@@ -78,7 +78,7 @@ func (s *sketch) delays(longest int) [][]int {
 		own, least := 0, math.Inf(1)
 		for k := range delays {
 			delay, loss := s.delay(k+1, j, longest)
-			loss += 2 * weightCharge * float64(2*k)
+			loss += 2 * weightPenalty * float64(2*k)
 			if loss < least {
 				own, least = delay, loss
 			}

@@ -83,7 +83,7 @@ func solve(sums *mat.SymDense, damping float64) []float64 {
 type fitted struct {
 	Transfer
 	loss float64
-	// score is twice the negative log likelihood of held-out rows, with a charge for
+	// score is twice the negative log likelihood of held-out rows, with a penalty for
 	// each weight. Replicates are the fits without one fold each.
 	score      float64
 	replicates []Transfer
@@ -150,5 +150,5 @@ func (o output) validate(f *fitted) {
 		floats.Sub(step, whole)
 		f.replicates = append(f.replicates, f.moved(step))
 	}
-	f.score = float64(o.rows())*math.Log(max(heldOut, f.loss)) + weightCharge*float64(f.weights())
+	f.score = float64(o.rows())*math.Log(max(heldOut, f.loss)) + weightPenalty*float64(f.weights())
 }

@@ -154,8 +154,8 @@ func (s *sketch) delay(order, j, longest int) (best int, least float64) {
 	lowest := least
 	try := func(delay int) {
 		t, loss := s.fit(order, []int{j}, []int{delay}, sketchRounds/2)
-		if charged := loss + t.strain(0); charged < lowest {
-			best, least, lowest = delay, loss, charged
+		if penalised := loss + t.strain(0); penalised < lowest {
+			best, least, lowest = delay, loss, penalised
 		}
 	}
 	for delay := 0; delay <= longest; delay += 1 + delay/8 {

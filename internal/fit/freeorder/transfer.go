@@ -27,7 +27,7 @@ func (t Transfer) Order() int { return len(t.A) - 1 }
 // weights counts the numbers that are fitted.
 func (t Transfer) weights() int { return t.Order() + len(t.B)*len(t.B[0]) + len(t.C) + len(t.D) - 2 }
 
-// strain is the charge, in twice the log likelihood, of a prior that knows nothing of the
+// strain is the penalty, in twice the log likelihood, of a prior that knows nothing of the
 // size of input j's weights. It breaks ties between delays: a wrong one can fit as well, but
 // only by large weights that cancel.
 func (t Transfer) strain(j int) float64 {

@@ -7,10 +7,10 @@ const (
 	// noisePoles is the most that its noise has of its own: one for a drift, and one
 	// for a disturbance.
 	noisePoles = 2
-	// weightCharge is added to a score for each weight. Held-out rows charge about 2
+	// weightPenalty is added to a score for each weight. Held-out rows add about 2
 	// of themselves, at which one spare weight in six would be kept; with this, about
 	// one in forty is.
-	weightCharge = 3
+	weightPenalty = 3
 	// nearScore is the shortfall in score that a better delay may still make up.
 	nearScore = 15
 	// promptOrders is the highest order that is always tried with no delay.

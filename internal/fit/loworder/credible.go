@@ -11,9 +11,9 @@ import (
 	"alphapi/internal/fit/process"
 )
 
-// A story can fit and yet be absurd. In a bump test nothing is seen twice, so the likelihood cannot say so.
+// A scenario can fit and yet be absurd. In a bump test nothing is seen twice, so the likelihood cannot say so.
 
-// weighed returns a model with an infinite loss if one of its mishaps does not allow it, or with a charge if it needs a coincidence.
+// weighed returns a model with an infinite loss if one of its mishaps does not allow it, or with a penalty if it needs a coincidence.
 func (f *fitter) weighed(m Model) Model {
 	// A swing that the log does not show twice is a curve, and no resonance.
 	if slices.ContainsFunc(m.Paths, func(p Path) bool {
@@ -35,7 +35,7 @@ func (f *fitter) weighed(m Model) Model {
 	}
 	// An output that kept its course until the step, and then left it, did so because of the step.
 	if f.scene.Onset > 0 && !(f.expected(runs[0])/f.scene.Departure > 0.5) || f.forestalled(runs[0]) {
-		m.coincident, m.charge = true, m.charge+promising
+		m.coincident, m.penalty = true, m.penalty+promising
 	}
 	return m
 }

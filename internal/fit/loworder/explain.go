@@ -49,7 +49,7 @@ func (f *fitter) plant(ctx context.Context) []Model {
 	return ranked(sketches, f.compare(ctx, sketches[0]))
 }
 
-// explain adds those with mishaps, by forward selection: each round adds each kind to the leading stories.
+// explain adds those with mishaps, by forward selection: each round adds each kind to the leading scenarios.
 func (f *fitter) explain(ctx context.Context, pool []Model) []Model {
 	extended := map[[len(mishap.Kinds)]bool]bool{}
 	for range mostMishaps {
@@ -71,7 +71,7 @@ func (f *fitter) explain(ctx context.Context, pool []Model) []Model {
 		fresh := ranked(f.each(len(jobs), func(f *fitter, k int) []Model { return f.extend(ctx, jobs[k].from, jobs[k].place) }))
 		before := pool
 		pool = ranked(pool, fresh)
-		// A story that gains its charge may call for another form, or do without a mishap that stood in for it.
+		// A scenario that gains its penalty may call for another form, or do without a mishap that stood in for it.
 		var compared [][len(mishap.Kinds)]bool
 		for _, m := range fresh {
 			earned := m.score() < before[0].score()+plausibleLoss && m.Loss < before[0].Loss-1
@@ -83,8 +83,8 @@ func (f *fitter) explain(ctx context.Context, pool []Model) []Model {
 	return pool
 }
 
-// leaders returns the best model of each story that is worth extending, and marks it as extended. Those are the best
-// story, and the next ones that beat all that were extended before.
+// leaders returns the best model of each scenario that is worth extending, and marks it as extended. Those are the best
+// scenario, and the next ones that beat all that were extended before.
 func leaders(pool []Model, extended map[[len(mishap.Kinds)]bool]bool) (chosen []Model) {
 	for _, m := range pool {
 		if extended[m.has] && !slices.ContainsFunc(chosen, func(c Model) bool { return c.has == m.has }) {
@@ -97,7 +97,7 @@ func leaders(pool []Model, extended map[[len(mishap.Kinds)]bool]bool) (chosen []
 	return chosen
 }
 
-// bases returns the models with a leader's story that a mishap is added to. The leader's form may have stood in for
+// bases returns the models with a leader's scenario that a mishap is added to. The leader's form may have stood in for
 // that mishap, so they include two plain lags, of either sign if the leader has an inverse response or drifts.
 func (f *fitter) bases(pool []Model, leader Model) []Model {
 	bases, path := []Model{leader}, leader.Paths[len(leader.Paths)-1]
@@ -149,7 +149,7 @@ func (f *fitter) extend(ctx context.Context, from Model, place int) (fits []Mode
 	}
 	// A bad start may have led the plant anywhere.
 	if _, start := kind.(mishap.Stepped); start && len(starts) > 0 {
-		fits = f.sketch(ctx, starts[0].story)
+		fits = f.sketch(ctx, starts[0].scenario)
 	}
 	for _, m := range starts[:min(len(starts), guessesFollowed)] {
 		fits = append(fits, f.settle(ctx, m, nil))
@@ -190,14 +190,14 @@ func (f *fitter) pruned(ctx context.Context, m Model) []Model {
 	return f.each(len(fewer), func(f *fitter, k int) []Model { return []Model{f.settle(ctx, fewer[k], nil)} })
 }
 
-// integrating returns the model with an integrator for its slow lag, unless that lag gains its charge.
+// integrating returns the model with an integrator for its slow lag, unless that lag gains its penalty.
 func (f *fitter) integrating(ctx context.Context, m Model) Model {
 	p := m.Paths[0]
 	if len(m.Paths) > 1 || !p.Slow || p.Rate*p.Span > 1 || f.known.Integrator != nil {
 		return m
 	}
 	p.Integrates, p.Rate = true, 0
-	if other := f.settle(ctx, m.with(0, p), nil); other.Loss < m.Loss+numberCharge {
+	if other := f.settle(ctx, m.with(0, p), nil); other.Loss < m.Loss+numberPenalty {
 		return other
 	}
 	return m

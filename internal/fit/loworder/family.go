@@ -52,7 +52,7 @@ func (m Model) plain() bool {
 }
 
 // surprises counts a model's mishaps beyond those that are given. A resonance that rings on counts as one, as a swaying load looks the same.
-func (m Model) surprises(given story) int {
+func (m Model) surprises(given scenario) int {
 	count := m.count() - given.count()
 	if slices.ContainsFunc(m.Paths, func(p Path) bool { return p.Pair && p.Damping < unseenDamping }) {
 		count++
@@ -71,7 +71,7 @@ func (f *fitter) withoutDetail(own family, edge float64) (models []Model) {
 		}
 	}
 	for _, test := range lacks {
-		for _, m := range first(own.pool, func(m Model) bool { return test(m) && f.alike(m, own.best) && m.within(own.best.story) }) {
+		for _, m := range first(own.pool, func(m Model) bool { return test(m) && f.alike(m, own.best) && m.within(own.best.scenario) }) {
 			if m.shortfall() >= edge && f.missed(m) < faint {
 				models = append(models, m)
 			}

@@ -123,12 +123,12 @@ func (f Form) spare() (count int) {
 	return count - 2
 }
 
-// ringing returns the charge for a pair of poles: none for two lags, and all of ringCharge once they clearly overshoot.
+// ringing returns the penalty for a pair of poles: none for two lags, and all of ringPenalty once they clearly overshoot.
 func (p Path) ringing() float64 {
 	if !p.Pair {
 		return 0
 	}
-	return ringCharge * max(0, min(2-4*p.Damping, 1))
+	return ringPenalty * max(0, min(2-4*p.Damping, 1))
 }
 
 // plain reports whether the form has only real lags.

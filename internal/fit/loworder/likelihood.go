@@ -30,7 +30,7 @@ type fitter struct {
 // response is a path's at a gain of 1, for each run: to its input as the actuator passed it on, and to a step.
 type response struct {
 	Path
-	story
+	scenario
 	held          Held
 	driven, steps [][]float64
 }
@@ -74,20 +74,20 @@ func (f *fitter) respond(m Model, j int) *response {
 	p, kept := m.Paths[j], &f.kept[j]
 	p.Gain = 1
 	// Only a mishap of the actuator changes the response.
-	var acts story
+	var acts scenario
 	for k, kind := range m.all {
 		if j == 0 && mishap.Acts(kind) {
 			acts.has[k], acts.x[k] = true, m.x[k]
 		}
 	}
 	for at, r := range kept {
-		if r != nil && r.Path == p && r.story == acts {
+		if r != nil && r.Path == p && r.scenario == acts {
 			kept[0], kept[at] = r, kept[0]
 			return r
 		}
 	}
 	// The first is that of the point whose slopes are being taken, which is asked for again.
-	kept[1] = &response{Path: p, story: acts, held: p.Hold(), steps: make([][]float64, len(f.Runs))}
+	kept[1] = &response{Path: p, scenario: acts, held: p.Hold(), steps: make([][]float64, len(f.Runs))}
 	for r, run := range f.Runs {
 		u := run[f.States+j]
 		for k, kind := range acts.all {
@@ -233,14 +233,14 @@ func (f *fitter) residuals(m Model) []float64 {
 
 // measured returns the model with its gains and its loss, which is infinite if it cannot be run.
 func (f *fitter) measured(m Model) Model {
-	m.Paths, m.charge, m.coincident = slices.Clone(m.Paths), 0, false
+	m.Paths, m.penalty, m.coincident = slices.Clone(m.Paths), 0, false
 	r := f.residuals(m)
 	m.Loss = float64(f.count) / 2 * math.Log(floats.Dot(r, r))
 	if math.IsNaN(m.Loss) {
 		m.Loss = math.Inf(1)
 	}
 	for _, kind := range m.all {
-		m.charge += kind.Charge(f.scene)
+		m.penalty += kind.Penalty(f.scene)
 	}
 	return m
 }

@@ -14,14 +14,14 @@ import (
 	"alphapi/internal/kernel/leastsq"
 )
 
-// story says which kinds of mishap an explanation has, with their numbers.
-type story struct {
+// scenario says which kinds of mishap an explanation has, with their numbers.
+type scenario struct {
 	has [len(mishap.Kinds)]bool
 	x   [len(mishap.Kinds)]mishap.Numbers
 }
 
 // all yields the place and the kind of each that it has.
-func (s *story) all(yield func(int, mishap.Kind) bool) {
+func (s *scenario) all(yield func(int, mishap.Kind) bool) {
 	for k, has := range s.has {
 		if has && !yield(k, mishap.Kinds[k]) {
 			return
@@ -37,21 +37,21 @@ type Model struct {
 	Paths []Path
 	// Noise has the numbers of its Noise.
 	Noise [2]float64
-	story
-	// Loss is the negative log likelihood, less a constant, and charge what its mishaps must gain.
-	Loss, charge float64
+	scenario
+	// Loss is the negative log likelihood, less a constant, and penalty what its mishaps must gain.
+	Loss, penalty float64
 	// coincident is set if something else must have moved the output just as the control stepped.
 	coincident bool
 }
 
-// score is the loss with a charge for each number beyond those of two lags, or a credit for each fewer.
+// score is the loss with a penalty for each number beyond those of two lags, or a credit for each fewer.
 func (m Model) score() float64 {
-	score := m.Loss + m.charge
+	score := m.Loss + m.penalty
 	for _, p := range m.Paths {
-		score += numberCharge * float64(p.spare())
+		score += numberPenalty * float64(p.spare())
 		score += p.ringing()
 		if p.Lags > 1 || p.Pair {
-			score += tieCharge
+			score += tiePenalty
 		}
 	}
 	return score
@@ -59,9 +59,9 @@ func (m Model) score() float64 {
 
 // shortfall is the loss by which plausibility is judged. A form that is simpler than two lags gets no credit.
 func (m Model) shortfall() float64 {
-	loss := m.Loss + m.charge
+	loss := m.Loss + m.penalty
 	for _, p := range m.Paths {
-		loss += numberCharge*float64(max(0, p.spare())) + p.ringing()
+		loss += numberPenalty*float64(max(0, p.spare())) + p.ringing()
 	}
 	return loss
 }
@@ -101,16 +101,16 @@ func (m Model) wander() slope {
 	return slope{math.Exp(m.x[k][0]), math.Exp(-rate)}
 }
 
-// count returns the number of a story's mishaps.
-func (s story) count() (n int) {
+// count returns the number of a scenario's mishaps.
+func (s scenario) count() (n int) {
 	for range s.all {
 		n++
 	}
 	return n
 }
 
-// within reports whether a story has no mishap that another lacks.
-func (s story) within(other story) bool {
+// within reports whether a scenario has no mishap that another lacks.
+func (s scenario) within(other scenario) bool {
 	for k := range s.all {
 		if !other.has[k] {
 			return false

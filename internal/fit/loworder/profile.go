@@ -44,8 +44,8 @@ func (f *fitter) plausible(ctx context.Context, pool []Model) (bases []Model, ed
 			m = f.settle(ctx, m.with(0, last), nil)
 			last = m.Paths[0]
 		}
-		// A further number can always hide a mode where the log shows nothing, so it must earn its charge.
-		earned := last.spare() <= 0 || m.score()-m.charge < best.score()-best.charge+numberCharge/2
+		// A further number can always hide a mode where the log shows nothing, so it must earn its penalty.
+		earned := last.spare() <= 0 || m.score()-m.penalty < best.score()-best.penalty+numberPenalty/2
 		// An inverse response is the exception. It passes for dead time, and has more gain where the margins are set.
 		if !earned && !inverse && last.Lags > 0 && last.Zero && single {
 			last.side, last.Lead = -1, min(0, last.Lead)
@@ -72,18 +72,18 @@ func (f *fitter) plausible(ctx context.Context, pool []Model) (bases []Model, ed
 }
 
 // profile returns the models at the edge of what the log allows, in each feature of each of the best model's paths.
-// It sets out from the best few forms, and from the best form of each other story.
+// It sets out from the best few forms, and from the best form of each other scenario.
 func (f *fitter) profile(ctx context.Context, best Model, bases []Model, edge float64) []Model {
 	type job struct {
 		from    Model
 		measure func(Model) float64
 	}
 	var jobs []job
-	forms, stories := map[[len(mishap.Kinds)]bool]int{}, 0
+	forms, scenarios := map[[len(mishap.Kinds)]bool]int{}, 0
 	for _, base := range bases {
 		forms[base.has]++
-		if own := base.has == best.has; !own && forms[base.has] == 1 && stories < mostStories {
-			stories++
+		if own := base.has == best.has; !own && forms[base.has] == 1 && scenarios < mostStories {
+			scenarios++
 		} else if !own || forms[base.has] > mostForms {
 			continue
 		}

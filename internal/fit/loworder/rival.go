@@ -76,7 +76,7 @@ func (f *Fitted) rivalry(ctx context.Context, rival *process.Estimate) (excess f
 		}
 		fit := newFitter(&rest, i).settle(ctx, m, nil)
 		numbers := rival.Fits[i].Order*(1+f.Inputs()) + f.Inputs() - 4*f.Inputs()
-		excess += fit.Loss + fit.charge + numberCharge*float64(numbers) - own.best.score()
+		excess += fit.Loss + fit.penalty + numberPenalty*float64(numbers) - own.best.score()
 	}
 	return excess
 }

@@ -30,7 +30,7 @@ type Rows struct {
 	*record.Log
 
 	// given has the mishaps that every explanation must have: a start, unless the inputs are known to have rested.
-	given    story
+	given    scenario
 	known    process.Known
 	feedback bool
 	controls int

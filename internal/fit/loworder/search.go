@@ -11,10 +11,10 @@ import (
 	"alphapi/internal/fit/process"
 )
 
-// sketch returns models of simple forms with a story, the best first. It scans each path in turn, and with several does so twice.
-func (f *fitter) sketch(ctx context.Context, s story) (fits []Model) {
+// sketch returns models of simple forms with a scenario, the best first. It scans each path in turn, and with several does so twice.
+func (f *fitter) sketch(ctx context.Context, s scenario) (fits []Model) {
 	span := float64(f.longest)
-	m := Model{Noise: [2]float64{0, math.Log(min(0.3, scanDrift/span))}, Loss: math.Inf(1), story: s}
+	m := Model{Noise: [2]float64{0, math.Log(min(0.3, scanDrift/span))}, Loss: math.Inf(1), scenario: s}
 	m.Paths = slices.Repeat([]Path{{Form: Form{Slow: true}, Span: span, Gain: 1 / span, Rate: 10 / span}}, f.Inputs())
 	for round := range min(2, len(m.Paths)) * len(m.Paths) {
 		j := round % len(m.Paths)
@@ -223,7 +223,7 @@ func (p Path) as(form Form) (starts []Path) {
 
 // Sketch returns a path of two lags for each input to an output, as a start for a fit of another kind.
 func Sketch(ctx context.Context, r *Rows, output int) []Path {
-	steady, start := *r, story{}
+	steady, start := *r, scenario{}
 	steady.steady, start.has[placeOf(mishap.Stepped{})] = true, true
 	steady.given = start
 	paths := newFitter(&steady, output).sketch(ctx, start)[0].Paths

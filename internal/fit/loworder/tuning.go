@@ -5,12 +5,12 @@ const (
 	// plausibleLoss is the log likelihood by which a model may fall short of the best. It is
 	// three standard errors in one number.
 	plausibleLoss = 4.5
-	// numberCharge is the log likelihood that a further number must gain. Chance gives that once in twenty.
-	numberCharge = 2
-	// tieCharge is the like for a form that is less plain than two lags, with as many numbers.
-	tieCharge = 1
-	// ringCharge is the like for a resonance. It may pick the loudest of some fifty frequencies in the noise.
-	ringCharge = 4
+	// numberPenalty is the log likelihood that a further number must gain. Chance gives that once in twenty.
+	numberPenalty = 2
+	// tiePenalty is the like for a form that is less plain than two lags, with as many numbers.
+	tiePenalty = 1
+	// ringPenalty is the like for a resonance. It may pick the loudest of some fifty frequencies in the noise.
+	ringPenalty = 4
 	// promising is the score by which an explanation may trail the best, and still win once its form is chosen afresh.
 	// Beyond it, the log contradicts a sign that was stated.
 	promising = 20
@@ -68,7 +68,7 @@ const (
 	scanDrift = 30
 	// mostIterations bounds a descent, which ends sooner once a step gains less than settledLoss.
 	mostIterations, settledLoss = 30, 0.03
-	// mostForms is the most forms of the best story that are profiled, and mostStories the most other stories.
+	// mostForms is the most forms of the best scenario that are profiled, and mostStories the most other scenarios.
 	mostForms, mostStories = 4, 3
 	// An explanation has up to mostMishaps. Each round follows the best storiesFollowed, and each kind's best guessesFollowed.
 	mostMishaps, storiesFollowed, guessesFollowed = 3, 3, 2

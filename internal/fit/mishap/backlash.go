@@ -19,8 +19,8 @@ func (Backlash) Bounds(l *Log) []Bound {
 	return []Bound{{0.01 * l.Travel, 0, l.Travel / 2}, {1, -1, 1}}
 }
 
-// Charge is for both numbers.
-func (Backlash) Charge(*Log) float64 { return 2 * numberCharge }
+// Penalty is for both numbers.
+func (Backlash) Penalty(*Log) float64 { return 2 * numberPenalty }
 
 // Act is the play operator, as a change from the position at rest.
 func (Backlash) Act(x Numbers, u []float64, before float64) []float64 {

@@ -31,8 +31,8 @@ func (Load) Guesses(l *Log) (times []Numbers) {
 // Bounds keeps it within the log.
 func (Load) Bounds(l *Log) []Bound { return []Bound{{float64(l.Rows), 1, float64(l.Rows)}} }
 
-// Charge is for its size and its time.
-func (Load) Charge(*Log) float64 { return numberCharge + timeCharge }
+// Penalty is for its size and its time.
+func (Load) Penalty(*Log) float64 { return numberPenalty + timePenalty }
 
 // Terms is the plant's step response from that time, in the run that has it.
 func (Load) Terms(x Numbers, run Run) [][]float64 {

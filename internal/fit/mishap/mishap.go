@@ -11,10 +11,10 @@ import (
 )
 
 const (
-	// numberCharge is the log likelihood that each number of a mishap must gain. Chance gives that once in seventy.
-	numberCharge = 3
-	// timeCharge is the like for a time, which picks the likeliest of some tens of places in the noise.
-	timeCharge = 5
+	// numberPenalty is the log likelihood that each number of a mishap must gain. Chance gives that once in seventy.
+	numberPenalty = 3
+	// timePenalty is the like for a time, which picks the likeliest of some tens of places in the noise.
+	timePenalty = 5
 )
 
 // Numbers are those of a mishap that a fit moves. They are in rows, and in each signal's spread.
@@ -29,8 +29,8 @@ type Kind interface {
 	Guesses(l *Log) []Numbers
 	// Bounds has an element for each number that is used.
 	Bounds(l *Log) []Bound
-	// Charge is the log likelihood that it must gain.
-	Charge(l *Log) float64
+	// Penalty is the log likelihood that it must gain.
+	Penalty(l *Log) float64
 	// Act returns what the plant got for a control, which rested before at a value. Lag is the mean delay that this adds.
 	Act(x Numbers, u []float64, before float64) []float64
 	Lag(x Numbers, l *Log) float64

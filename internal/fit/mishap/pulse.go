@@ -22,8 +22,8 @@ func (p Pulse) Guesses(l *Log) (all []Numbers) {
 // Bounds keeps it from a row to the log's length.
 func (p Pulse) Bounds(l *Log) []Bound { return append(p.Load.Bounds(l), Bound{1, 1, float64(l.Rows)}) }
 
-// Charge is for its size and both times.
-func (p Pulse) Charge(l *Log) float64 { return p.Load.Charge(l) + timeCharge }
+// Penalty is for its size and both times.
+func (p Pulse) Penalty(l *Log) float64 { return p.Load.Penalty(l) + timePenalty }
 
 // Terms is the response to it.
 func (p Pulse) Terms(x Numbers, run Run) [][]float64 {

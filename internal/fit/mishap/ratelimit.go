@@ -26,8 +26,8 @@ func (RateLimit) Bounds(l *Log) []Bound {
 	return []Bound{{1 / l.Jump, shortestRamp / l.Jump, float64(len(l.Output)) / l.Jump}}
 }
 
-// Charge is for the rate.
-func (RateLimit) Charge(*Log) float64 { return numberCharge }
+// Penalty is for the rate.
+func (RateLimit) Penalty(*Log) float64 { return numberPenalty }
 
 // Act returns the mean position over each row.
 func (RateLimit) Act(x Numbers, u []float64, before float64) []float64 {

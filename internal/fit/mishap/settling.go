@@ -20,8 +20,8 @@ func (Settling) Bounds(l *Log) []Bound {
 	return []Bound{{1, rows / 30, 5 * rows}}
 }
 
-// Charge is for the time constant, and a size in each run.
-func (Settling) Charge(l *Log) float64 { return numberCharge * float64(1+l.Runs) }
+// Penalty is for the time constant, and a size in each run.
+func (Settling) Penalty(l *Log) float64 { return numberPenalty * float64(1+l.Runs) }
 
 // Terms is a decay from 1.
 func (Settling) Terms(x Numbers, run Run) [][]float64 {

@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// startCharge is the log likelihood that a step away from a start at rest must gain. Chance gives it about once in a thousand.
-	startCharge = 6
+	// startPenalty is the log likelihood that a step away from a start at rest must gain. Chance gives it about once in a thousand.
+	startPenalty = 6
 	// clearSlope is the number of standard errors by which the output must move before the first step, to have been moving.
 	clearSlope = 4
 	// fewestQuiet is the fewest rows that can show a rest.
@@ -55,8 +55,8 @@ func (start) Allows(_ Numbers, l *Log, delay, _ float64) bool {
 // Stepped is a plant that rested under other inputs until the first row.
 type Stepped struct{ start }
 
-// Charge is for those inputs.
-func (Stepped) Charge(*Log) float64 { return startCharge }
+// Penalty is for those inputs.
+func (Stepped) Penalty(*Log) float64 { return startPenalty }
 
 // Terms is a step in each input.
 func (Stepped) Terms(_ Numbers, run Run) [][]float64 { return run.Steps() }
@@ -71,12 +71,12 @@ func (Stepped) Describe(_ Numbers, weights []float64, l *Log) Finding {
 // Unsettled is a plant in any state at the first row.
 type Unsettled struct{ start }
 
-// Charge is for that state. It is no surprise if the inputs were on the move.
-func (Unsettled) Charge(l *Log) float64 {
+// Penalty is for that state. It is no surprise if the inputs were on the move.
+func (Unsettled) Penalty(l *Log) float64 {
 	if l.Restless {
-		return numberCharge
+		return numberPenalty
 	}
-	return 2 * startCharge
+	return 2 * startPenalty
 }
 
 // Terms is a step in each input, and each mode.

@@ -19,8 +19,8 @@ func (Stiction) Guesses(l *Log) (all []Numbers) {
 // Bounds is empty: the number stays on its grid.
 func (Stiction) Bounds(*Log) []Bound { return nil }
 
-// Charge is for a number that picks the likeliest of many.
-func (Stiction) Charge(*Log) float64 { return numberCharge + timeCharge }
+// Penalty is for a number that picks the likeliest of many.
+func (Stiction) Penalty(*Log) float64 { return numberPenalty + timePenalty }
 
 // Act sticks and slips.
 func (Stiction) Act(x Numbers, u []float64, before float64) []float64 {

@@ -30,8 +30,8 @@ func (Sway) Bounds(l *Log) []Bound {
 	return []Bound{{turn, 2 * turn / 3, min(mostTurns*turn, 1)}}
 }
 
-// Charge is for its frequency, and its size and phase in each run.
-func (Sway) Charge(l *Log) float64 { return timeCharge + 2*numberCharge*float64(l.Runs) }
+// Penalty is for its frequency, and its size and phase in each run.
+func (Sway) Penalty(l *Log) float64 { return timePenalty + 2*numberPenalty*float64(l.Runs) }
 
 // Terms is a cosine and a sine.
 func (Sway) Terms(x Numbers, run Run) [][]float64 {

@@ -17,8 +17,8 @@ func (Trend) Guesses(*Log) []Numbers { return []Numbers{{}} }
 // Bounds is empty.
 func (Trend) Bounds(*Log) []Bound { return nil }
 
-// Charge is for a slope in each run.
-func (Trend) Charge(l *Log) float64 { return numberCharge * float64(l.Runs) }
+// Penalty is for a slope in each run.
+func (Trend) Penalty(l *Log) float64 { return numberPenalty * float64(l.Runs) }
 
 // Terms is a line.
 func (Trend) Terms(_ Numbers, run Run) [][]float64 {

@@ -17,8 +17,8 @@ func (Wander) Guesses(l *Log) (all []Numbers) {
 // Bounds runs from a walk that the log cannot show to one that swamps the noise.
 func (Wander) Bounds(l *Log) []Bound { return []Bound{{10, -2 * math.Log(float64(l.Rows)), 2}} }
 
-// Charge is for that number.
-func (Wander) Charge(*Log) float64 { return numberCharge }
+// Penalty is for that number.
+func (Wander) Penalty(*Log) float64 { return numberPenalty }
 
 // Terms is empty.
 func (Wander) Terms(Numbers, Run) [][]float64 { return nil }

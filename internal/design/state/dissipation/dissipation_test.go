@@ -80,10 +80,10 @@ func TestStableSeesASlowPoleBesideAFastOne(t *testing.T) {
 
 // bowl is ẋ = −x/2 + push(x)·x with no control, V = |x|² and L = |x|². So
 // H/L = 2·push(x), and the inequality fails where push exceeds 0.05.
-func bowl(n int, push func(x []float64) float64) (Loop, Domain) {
+func bowl(n int, push func(x []float64) float64) (Certificate, Domain) {
 	plant := &sim.Plant{States: n, Controls: 1, G: func(dst, _ []float64) { clear(dst) }, F: func(dst, x []float64) { floats.ScaleTo(dst, push(x)-0.5, x) }}
 	ones := slices.Repeat([]float64{1}, n)
-	return Loop{Plant: plant, Shape: weight(ones...), Control: func([]float64) []float64 { return []float64{0} },
+	return Certificate{Plant: plant, Shape: weight(ones...), Control: func([]float64) []float64 { return []float64{0} },
 		Cost: func(x, _ []float64) float64 { return floats.Dot(x, x) },
 		Value: func(gradient, x []float64) float64 {
 			if gradient != nil {
@@ -164,7 +164,7 @@ func TestSampledCostIncludesTheWayBetweenSamples(t *testing.T) {
 func TestSetsKeepTheControlsWithinTheirLimits(t *testing.T) {
 	limits, box := []sampled.Limit{{Low: -5, High: 0.6}}, Box([]float64{-1}, []float64{1})
 	plant := testkit.Must(sim.Linear(one(0), one(1), nil))
-	l := Loop{Plant: plant, Shape: one(1), Limits: limits, Control: func(x []float64) []float64 { return []float64{-2 * x[0]} },
+	l := Certificate{Plant: plant, Shape: one(1), Limits: limits, Control: func(x []float64) []float64 { return []float64{-2 * x[0]} },
 		Cost: func(x, _ []float64) float64 { return x[0] * x[0] },
 		Value: func(gradient, x []float64) float64 {
 			copy(gradient, []float64{2 * x[0]})

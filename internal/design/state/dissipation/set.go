@@ -17,8 +17,8 @@ import (
 // meets the level γ/√(1−ε), which is 1.054γ.
 const Slack = 0.1
 
-// Loop is a plant under a controller, with the V that is to certify it.
-type Loop struct {
+// Certificate is a plant under a controller, with the V that is to certify it.
+type Certificate struct {
 	Plant *sim.Plant
 	// Value returns V, and stores its gradient in gradient unless that is nil.
 	Value   func(gradient, x []float64) float64
@@ -59,15 +59,15 @@ const (
 	Thorough
 )
 
-// probe evaluates a Loop one state at a time.
+// probe evaluates a Certificate one state at a time.
 type probe struct {
-	Loop
+	Certificate
 	domain               Domain
 	frame                frame
 	x, gradient, f, g, k []float64
 }
 
-func newProbe(l Loop, d Domain) *probe {
+func newProbe(l Certificate, d Domain) *probe {
 	n := l.Plant.States
 	return &probe{l, d, newFrame(l.Shape, d.scale), make([]float64, n), make([]float64, n), make([]float64, n),
 		make([]float64, n*l.Plant.Controls), make([]float64, n*l.Plant.Disturbances)}
@@ -199,7 +199,7 @@ func minimise(starts [][]float64, values []float64, f func(y []float64) float64)
 
 // Search returns the largest set V ≤ c in the domain on which V > 0 and
 // H ≤ Slack·L, less a margin. Inside it, V̇ ≤ γ²wᵀw − (1 − Excess)·L.
-func (l Loop) Search(ctx context.Context, d Domain, effort Effort) Set {
+func (l Certificate) Search(ctx context.Context, d Domain, effort Effort) Set {
 	p, n := newProbe(l, d), l.Plant.States
 	count := min(32*n*n, 600)
 	if effort == Thorough {
@@ -325,7 +325,7 @@ func (p *probe) worst(s Set, directions [][]float64) (x []float64, excess float6
 
 // Excess returns the largest H/L at sample points of a set, which may have been
 // found for another plant. It serves to compare plants that are alike.
-func (l Loop) Excess(d Domain, s Set) float64 {
+func (l Certificate) Excess(d Domain, s Set) float64 {
 	l.Limits = nil
 	p, largest := newProbe(l, d), math.Inf(-1)
 	for _, edge := range s.Boundary {
@@ -338,7 +338,7 @@ func (l Loop) Excess(d Domain, s Set) float64 {
 }
 
 // Outline returns about count points spread over the boundary of V ≤ level.
-func (l Loop) Outline(d Domain, level float64, count int, seed uint64) [][]float64 {
+func (l Certificate) Outline(d Domain, level float64, count int, seed uint64) [][]float64 {
 	p := newProbe(l, d)
 	points := sphere(l.Plant.States, count, seed)
 	for k, y := range points {

@@ -30,10 +30,10 @@ func (m *Model) LinearLoop(gain *mat.Dense, inputs int) dissipation.Linear {
 }
 
 // Loop returns the plant under c. Shape guides the search for its set.
-func (m *Model) Loop(c *game.Controller, shape mat.Matrix) dissipation.Loop {
+func (m *Model) Loop(c *game.Controller, shape mat.Matrix) dissipation.Certificate {
 	g := game.Of(c)
 	values, gradients := make([]float64, g.Nc), make([]float64, g.Nc*g.Nx)
-	return dissipation.Loop{Plant: m.Plant, Control: c.U, Cost: c.Cost, Gamma: g.Gamma, Shape: shape, Limits: m.Limits,
+	return dissipation.Certificate{Plant: m.Plant, Control: c.U, Cost: c.Cost, Gamma: g.Gamma, Shape: shape, Limits: m.Limits,
 		Value: func(gradient, x []float64) float64 {
 			if gradient != nil {
 				g.Critic.Grad(gradients, x)

@@ -12,7 +12,7 @@ ARCHIVE := dist/alphapi-$(VERSION)
 LINT := bin/lint-$(LINT_VERSION)/golangci-lint
 APIDIFF := bin/apidiff-$(APIDIFF_VERSION)/apidiff
 
-.PHONY: build install dist test campaigns race lint check-api check-install fuzz bench study clean FORCE
+.PHONY: build install dist test campaigns race lint check-api check-install fuzz bench study compare clean FORCE
 
 build:
 	go build $(FLAGS) -o bin/ ./cmd/alphapi
@@ -74,6 +74,12 @@ bench:
 
 study: campaigns
 	go run ./internal/dev/study
+
+compare:
+	rm -rf bin/release && mkdir -p bin/release
+	git archive $(RELEASE) | tar -x -C bin/release
+	go run ./internal/dev/compare bin/release
+	rm -rf bin/release
 
 clean:
 	rm -rf bin dist

@@ -21,7 +21,7 @@ func saved(format string) (problem, result string) {
 	return "../testdata/formats/problem-" + format + ".toml", "../testdata/formats/result-" + format + ".json"
 }
 
-var formats = []string{"1", "2", "3", "3-outputs", "4", "5", "5-block"}
+var formats = []string{"1", "2", "3", "3-outputs", "4", "5", "5-block", "6"}
 
 func ExampleLoad() {
 	r, err := result.Load("../testdata/formats/result-1.json")

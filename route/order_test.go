@@ -232,3 +232,23 @@ func TestAHeatersFirmwareCannotCool(t *testing.T) {
 	cooler.Gain = -1
 	testkit.WantError(t, solveFor(t, cooler, "klipper", "").Check(), "can only heat")
 }
+
+// Without its version, a bed's settings must keep to the overshoot in each one, of which some kick as the error enters the range.
+func TestABedKeepsItsOvershootInEveryVersion(t *testing.T) {
+	t.Parallel()
+	bed := blocklaws.Plants[2]
+	r := solveFor(t, bed, "marlin-bed", bed.WarmUpGoal())
+	testkit.WantText(t, brief(t, r), "every version in use", "settles to ±0.25")
+	if overshoot, left := bed.WarmUp(blocklaws.Parse("marlin-bed", r.Block().Text, 0)); overshoot > 1.1*bed.Overshoot || left > 0.25 {
+		t.Errorf("it overshoots by %.2f, and is left %.2f off", overshoot, left)
+	}
+}
+
+func TestGainsThatStallShortFailAWarmUp(t *testing.T) {
+	t.Parallel()
+	r := solveFor(t, hotEnd, "prusa", "current = { P = 20, I = 0.003, D = 60 }")
+	if _, left := hotEnd.WarmUp(blocklaws.Parse("prusa", "M301 P20 I0.003 D60", 0)); left < 2 {
+		t.Fatalf("they are left only %.2f off", left)
+	}
+	testkit.WantText(t, brief(t, r), "it fails the warm-up")
+}

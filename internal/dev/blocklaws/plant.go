@@ -156,15 +156,17 @@ func (p Plant) LoadError(t Typed) (sum float64) {
 	return math.Inf(1)
 }
 
-// WarmUp returns the overshoot of a move from cold to the usual setpoint, and the largest error at its end.
+// WarmUp returns the overshoot of a move from cold to the usual setpoint, and the largest error at its end, in the worst version.
 func (p Plant) WarmUp(t Typed) (overshoot, left float64) {
-	update, end := t.Start(p.Cold, 0), 10*p.Time()
-	p.Run(p.Cold, t.Period, end, func(time, y float64) float64 {
-		if overshoot = max(overshoot, y-p.Held); time > 0.8*end {
-			left = max(left, math.Abs(y-p.Held))
-		}
-		return update(p.Held, y)
-	})
+	for _, version := range t.Versions() {
+		update, end := version.Start(p.Cold, 0), 10*p.Time()
+		p.Run(p.Cold, t.Period, end, func(time, y float64) float64 {
+			if overshoot = max(overshoot, y-p.Held); time > 0.8*end {
+				left = max(left, math.Abs(y-p.Held))
+			}
+			return update(p.Held, y)
+		})
+	}
 	return overshoot, left
 }
 

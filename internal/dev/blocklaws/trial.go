@@ -15,6 +15,11 @@ func (p Plant) NoiseGain() float64 { return 5 / p.Noise }
 
 // Problem returns the file for the plant and a block, with further keys at its top level.
 func (p Plant) Problem(kind, keys string) (*problem.File, error) {
+	return problem.Parse(p.Name, []byte(p.File(kind, keys)))
+}
+
+// File returns its text.
+func (p Plant) File(kind, keys string) string {
 	const format = `outputs = ["y"]
 controls = ["u"]
 operating_point = { y = %g, u = 0 }
@@ -23,7 +28,7 @@ plant.transfer = %q
 block.kind = %q
 block.spans = { y = [0, %d], u = [0, 100] }
 %s`
-	return problem.Parse(p.Name, fmt.Appendf(nil, format, p.Cold, p.NoiseGain(), p.Transfer(), kind, Span, keys))
+	return fmt.Sprintf(format, p.Cold, p.NoiseGain(), p.Transfer(), kind, Span, keys)
 }
 
 // WarmUpGoal returns the keys that ask for the plant's.

@@ -26,8 +26,11 @@ type Report struct {
 	Findings []Finding `json:"findings"`
 	// Unjudged says what the log could not show.
 	Unjudged []string `json:"unjudged,omitempty"`
-	// Controller has the gains that ran, or is nil if no PID explains the control.
-	Controller *loopshape.Tuning `json:"controller"`
+	// Controller has the gains that ran, and Ranges what the log leaves open of them. Both are nil unless it fixes them.
+	Controller *loopshape.Tuning   `json:"controller"`
+	Ranges     *loopshape.RanGains `json:"controller_ranges,omitempty"`
+	// Valve is set if the log speaks for one that sticks, however weakly.
+	Valve *ValveEvidence `json:"valve,omitempty"`
 	Performance
 	// DesignHolds says whether the plant in this log keeps a design's peak to within 15%. It is nil if the log cannot tell, or
 	// no design was given. Design has the figures behind it.
@@ -35,6 +38,17 @@ type Report struct {
 	Design      *Design `json:"design,omitempty"`
 	// Signals has the log, thinned for a plot.
 	Signals Signals `json:"-"`
+}
+
+// ValveEvidence is the case for a valve that sticks.
+type ValveEvidence struct {
+	// Evidence is its gain in log likelihood over a sound one. Chance is the most that this loop gave, simulated with a sound one.
+	Evidence float64 `json:"evidence"`
+	Chance   float64 `json:"chance"`
+	// The rest is the part of the log that shows it best, with where that valve would have been.
+	Time     []float64 `json:"-"`
+	Command  []float64 `json:"-"`
+	Position []float64 `json:"-"`
 }
 
 // Performance is how a loop did while it was in control.
@@ -96,6 +110,9 @@ type Finding struct {
 type Loop struct {
 	Output, Control string
 	Limit           *sampled.Limit
+	// Fitted is set if the record has been fitted already. Ran then has any gains that were found.
+	Fitted bool
+	Ran    *loopshape.RanGains
 }
 
 // Record is the log of a loop, as package route reads it.
@@ -113,7 +130,10 @@ type examiner struct {
 func Examine(ctx context.Context, r *Record, l Loop) *Report {
 	x := examiner{&Report{Output: l.Output, Control: l.Control, Findings: []Finding{}, Signals: thinned(r)}, r,
 		r.In(history.InControl)}
-	x.Controller = running.Gains(r)
+	if x.Ranges = l.Ran; !l.Fitted {
+		x.Ranges = running.FitGains(ctx, r)
+	}
+	x.Controller = running.Tuning(x.Ranges)
 	x.measure(l.Limit)
 	sound, swing := x.sensor(), running.Oscillating(r, x.spans)
 	var sticks bool

@@ -60,20 +60,24 @@ func (x examiner) sensor() (sound []history.Span) {
 
 // valve finds one that sticks, and reports whether it did.
 func (x examiner) valve(ctx context.Context, sound []history.Span, swing *running.Oscillation) bool {
-	band, judged := running.Stiction(ctx, x.record, sound, x.Controller, swing)
-	// Large setpoint steps can dwarf a cycle that the valve keeps up between them.
-	if steady := running.Steady(x.record, sound); band == 0 && swing != nil && len(steady) > len(sound) {
-		band, _ = running.Stiction(ctx, x.record, steady, x.Controller, swing)
-	}
-	if !judged {
+	v := running.Stiction(ctx, x.record, sound, x.Controller, swing)
+	switch {
+	case v == nil:
 		x.Unjudged = append(x.Unjudged, "the valve: that takes some hundred sound readings with the loop in control")
-	}
-	if band == 0 {
+		return false
+	case !v.Doubtful():
 		return false
 	}
-	x.find(Finding{Kind: Stiction, Size: band,
-		Evidence: fmt.Sprintf("the valve sticks or has backlash: %s must turn back by about %.2g before it moves", x.Control, band),
-		Advice:   "have the valve and its positioner serviced; tuning will not cure this"})
+	x.Valve = &ValveEvidence{Evidence: v.Evidence, Chance: v.Chance, Time: v.Time, Command: v.Command, Position: v.Position}
+	test := fmt.Sprintf("take two minutes in manual, or longer for a slow loop: step %s by %.2g twice up and twice down, and if %s "+
+		"answers each step alike, the valve is sound", x.Control, v.Band/2, x.Output)
+	if !v.Sticks() {
+		x.Unjudged = append(x.Unjudged, "the valve, as a sound one could have left this log by chance: "+test)
+		return false
+	}
+	x.find(Finding{Kind: Stiction, Size: v.Band,
+		Evidence: fmt.Sprintf("the valve sticks or has backlash: %s must turn back by about %.2g before it moves", x.Control, v.Band),
+		Advice:   "have the valve and its positioner serviced; tuning will not cure this; to be sure first, " + test})
 	return true
 }
 

@@ -112,9 +112,9 @@ func (all Reports) Table() (rows [][]string) {
 	})
 	add("Gains", func(x *Report) string {
 		if x.Controller == nil {
-			return "no PID explains " + x.Control
+			return "the log does not fix them"
 		}
-		return result.Gains(*x.Controller)
+		return result.GainsWithin(*x.Controller, x.Ranges)
 	})
 	if len(all) == 1 {
 		add("Read", func(x *Report) string { return x.Read })

@@ -40,6 +40,9 @@ type Fitted struct {
 	start    Result
 	estimate *process.Estimate
 	curved   *curved.Plant
+	// ran has the gains of a fit of the whole loop, or is nil. Placed is set if the logs show when each control changed.
+	ran    *process.Gains
+	placed bool
 	// means has each signal's in the logs.
 	means map[string]float64
 }
@@ -59,6 +62,7 @@ func (d *Dataset) Fit(ctx context.Context) (_ *Fitted, err error) {
 		log = log.Preceded(values(p.Controls, s.Initial, math.NaN()))
 	}
 	outside := assess.FindOutside(log, len(p.Controls), places(s.Setpoints, p.Outputs), s.OpenLoop, len(s.Initial) > 0)
+	whole := log
 	log = log.Narrowed(len(p.signals()))
 	if err := cmp.Or(excitation.Varied(log, p.signals(), len(p.Controls)), checkPeriod(s.Period, log.Step)); err != nil {
 		return nil, err
@@ -72,6 +76,16 @@ func (d *Dataset) Fit(ctx context.Context) (_ *Fitted, err error) {
 		return nil, err
 	}
 	told := assess.Told{Setpoints: len(s.Setpoints) > 0, Initial: len(s.Initial) > 0}
+	if len(s.Setpoints) == 1 && len(s.Known.RateLimit) == 0 {
+		s.Progress("fitting the whole loop")
+		f.estimate, f.ran, f.placed = choose.WholeLoop(ctx, whole, s.Known)
+	}
+	if f.estimate != nil {
+		evidence := assess.NewLog(f.estimate, feedback.Finding{}, p.Outputs, p.Controls, []assess.Outside{assess.Setpoint}, told)
+		f.start.NextTest, f.start.Notes = evidence.NextTest(), append(f.start.Notes, evidence.Notes()...)
+		tune.Conclude(&f.start, evidence.Shown())
+		return f, ctx.Err()
+	}
 	var found feedback.Finding
 	if !s.OpenLoop {
 		found = feedback.InLog(log.Sample(feedbackRows), len(p.Controls))
@@ -99,6 +113,9 @@ func (d *Dataset) Fit(ctx context.Context) (_ *Fitted, err error) {
 	}
 	return f, ctx.Err()
 }
+
+// Ran returns the gains that ran, if the logs were fitted as a whole loop and that fixes them. It is nil otherwise.
+func (f *Fitted) Ran() *RanGains { return f.ran }
 
 // Peaks has the higher of those of S and T for one controller: on the Model that fits best, and the least and the most over the
 // plausible ones. It is huge for a loop that is unstable.
@@ -149,15 +166,22 @@ func (f *Fitted) Design(ctx context.Context, p Problem, settings *Settings) (_ *
 		r.Data, r.Checks, r.Notes = new(*r.Data), slices.Clone(r.Checks), slices.Clone(r.Notes)
 		return r
 	}
-	switch {
-	case f.estimate == nil:
+	s.HeldInputs = s.HeldInputs || f.placed
+	if f.estimate == nil {
 		return new(start()), nil
-	case f.start.Status != Accepted:
-		return new(fromEstimate(p, s, periods[0], f.estimate, start()).Result), nil
+	}
+	estimate, r := f.estimate, start()
+	if s.Held != nil && r.Status == Accepted && f.curved == nil {
+		if estimate = estimate.HeldBy(*s.Held); estimate == nil {
+			tune.Conclude(&r, assess.Contradicted(r.NextTest))
+		}
+	}
+	if r.Status != Accepted {
+		return new(fromEstimate(p, s, periods[0], f.estimate, r).Result), nil
 	}
 	return tune.AtBestPeriod(ctx, periods, func(period float64) tune.Job {
 		if f.curved == nil {
-			return fromEstimate(p, s, period, f.estimate, start())
+			return fromEstimate(p, s, period, estimate, start())
 		}
 		// The curves explain what the linear fit put down to mishaps.
 		return schedule.Job(f.curved, func(e *process.Estimate) tune.Job {
@@ -168,10 +192,18 @@ func (f *Fitted) Design(ctx context.Context, p Problem, settings *Settings) (_ *
 	}).Run(ctx)
 }
 
+// snapshotShare is the share of the log's step below which a period makes its rows snapshots. The rest is for a logger's jitter.
+const snapshotShare = 0.8
+
 // fromEstimate prepares a design on a fitted model, whose result starts as given.
 func fromEstimate(p Problem, s Settings, period float64, e *process.Estimate, start Result) tune.Job {
+	var slack float64
+	if step := start.Data.Step; period < snapshotShare*step && !(e.Placed || s.HeldInputs || s.LinearInputs) {
+		slack = step - period
+		e, start.Notes = e.Later(slack), append(start.Notes, assess.SnapshotNote(p.Controls, step, period, e.Paths))
+	}
 	d := s.job(p, family.Fitted(e, period, p.Q, p.R))
-	d.Result = start
+	d.Result, d.Family.Latest = start, math.Ceil(4*slack/period)/4
 	r := &d.Result
 	d.Model = d.Family.DescribeFit(p.Outputs, p.Controls, e)
 	r.Model = d.Model

@@ -101,6 +101,11 @@ type Settings struct {
 	Structure Structure
 	// Feedforward names the disturbances that the result's Program reads. It needs a log.
 	Feedforward []string
+	// HeldInputs states that the controls changed just at their rows. If not, a loop that runs faster than its log allows for any
+	// time within the row before.
+	HeldInputs bool
+	// Held, if it is not nil, has gains that kept the loop steady in the logs. A model that they could not have held is not plausible.
+	Held *RanGains
 	// Faults is for the result's Program.
 	Faults Faults
 	// Block is the one that a single loop's PID will run in, or nil. Its period, if it has one, takes the place of Period.

@@ -45,6 +45,8 @@ type (
 	Steps = closedloop.Steps
 	// Response is one of those.
 	Response = closedloop.Response
+	// RanGains are those of the PID that ran in a log, each with its range.
+	RanGains = process.Gains
 	// Mishap is something that a log shows beside the plant's response: its Kind, its Size, and a Text for the user.
 	Mishap = mishap.Finding
 	// Obstacle is what limits a loop's speed.

@@ -73,7 +73,7 @@ func (d *decoder) shaping(f *File) {
 	s.Settings = loopshape.Settings{
 		Period: f.Settings.Period, Peak: d.positive(loop.get("peak")), NoiseGain: d.positive(loop.get("noise_gain")),
 		NoIntegral:   d.is(loop.get("integral"), isSwitch) && !loop.get("integral").on,
-		LinearInputs: f.Log.Linear, MaxStep: f.Settings.MaxStep,
+		LinearInputs: f.Log.Linear, HeldInputs: f.root.find("log.between_rows").text == "hold", MaxStep: f.Settings.MaxStep,
 		Alpha: f.Settings.Alpha, Tolerance: f.Settings.Tolerance, MaxIterations: f.Settings.MaxIterations,
 	}
 	if v := f.root.find("log.between_rows"); v.given() && !f.Log.Linear && v.text != "hold" {

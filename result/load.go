@@ -29,7 +29,8 @@ func Parse(name string, data []byte) (*File, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	f := &File{Result: solver.Result{Evidence: d.Evidence}, Read: d.Read, Stretches: d.Stretches, Ran: d.Ran}
+	f := &File{Result: solver.Result{Evidence: d.Evidence}, Read: d.Read, Stretches: d.Stretches, Ran: d.Ran,
+		RanRanges: d.RanRanges}
 	f.Problem, err = problem.ParseJSON(name+": problem", d.Problem)
 	if err != nil {
 		return nil, err

@@ -41,7 +41,7 @@ func (f *File) currentFacts() []Fact {
 		}
 	}
 	if s := f.Problem.Shaping.Settings; f.Ran != nil && s.Current == nil && (s.Block == nil || s.Block.Present == nil) {
-		text = "the log shows " + Gains(*f.Ran) + "; " + text
+		text = "the log shows " + GainsWithin(*f.Ran, f.RanRanges) + "; " + text
 	}
 	return []Fact{{"Present tuning", text}}
 }
@@ -118,13 +118,26 @@ func plainly(v float64) string {
 }
 
 // Gains writes a tuning in parallel form, without the terms that it lacks.
-func Gains(t loopshape.Tuning) string {
-	text := "Kp " + phrase.Short(t.Kp)
+func Gains(t loopshape.Tuning) string { return GainsWithin(t, nil) }
+
+// GainsWithin is Gains with the range of each, unless that is nil or within a twentieth.
+func GainsWithin(t loopshape.Tuning, ranges *loopshape.RanGains) string {
+	r := cmp.Or(ranges, &loopshape.RanGains{})
+	term := func(v float64, ends loopshape.Range, unit string) string {
+		if ends[1]-ends[0] <= math.Abs(v)/20 {
+			return phrase.Short(v) + unit
+		}
+		return fmt.Sprintf("%s%s (%s to %s)", phrase.Short(v), unit, phrase.Short(ends[0]), phrase.Short(ends[1]))
+	}
+	text := "Kp " + term(t.Kp, r.Kp.Range, "")
 	if t.Ki != 0 {
-		text += ", Ki " + phrase.Short(t.Ki) + " per s"
+		text += ", Ki " + term(t.Ki, r.Ki.Range, " per s")
 	}
 	if t.Kd != 0 {
-		text += ", Kd " + phrase.Short(t.Kd) + " s"
+		text += ", Kd " + term(t.Kd, r.Kd.Range, " s")
+	}
+	if r.ReadingFilter > 0 {
+		text += ", on a reading filtered over " + phrase.Duration(r.ReadingFilter)
 	}
 	return text
 }

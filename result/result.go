@@ -36,6 +36,8 @@ type File struct {
 	Stretches []Stretch
 	// Ran has the PID that the logs show, or is nil. It is the present tuning, unless the problem states one.
 	Ran *loopshape.Tuning
+	// RanRanges has what the logs leave open of those gains.
+	RanRanges *loopshape.RanGains
 }
 
 // Stretch is a part of a log, in seconds from its first row.
@@ -59,10 +61,11 @@ type document struct {
 	// Basis lists the terms in order, if the design chose them.
 	Basis *bases `json:"basis,omitempty"`
 	solver.Evidence
-	Shaping   *loopshape.Details `json:"output_feedback,omitempty"`
-	Read      []string           `json:"read,omitempty"`
-	Stretches []Stretch          `json:"stretches,omitempty"`
-	Ran       *loopshape.Tuning  `json:"logged_gains,omitempty"`
+	Shaping   *loopshape.Details  `json:"output_feedback,omitempty"`
+	Read      []string            `json:"read,omitempty"`
+	Stretches []Stretch           `json:"stretches,omitempty"`
+	Ran       *loopshape.Tuning   `json:"logged_gains,omitempty"`
+	RanRanges *loopshape.RanGains `json:"logged_gain_ranges,omitempty"`
 	// PID repeats the loops of a delivered PID structure.
 	PID     []loopshape.PIDLoop `json:"pid,omitempty"`
 	Current *loopshape.Current  `json:"current,omitempty"`
@@ -114,7 +117,8 @@ func (f *File) WriteJSON(w io.Writer) error {
 		return err
 	}
 	d := document{Format: f.Problem.Version(), Critic: terms{}, Actor: map[string]terms{}, Disturbance: map[string]terms{},
-		Evidence: f.Evidence, Shaping: f.Shaping, Read: f.Read, Stretches: f.Stretches, Ran: f.Ran, Problem: source}
+		Evidence: f.Evidence, Shaping: f.Shaping, Read: f.Read, Stretches: f.Stretches, Ran: f.Ran,
+		RanRanges: f.RanRanges, Problem: source}
 	if s := f.Shaping; s != nil {
 		d.Current, d.Block, d.Goal = s.Current, f.Block(), f.goal()
 		if s.PID != nil && f.Problem.Shaping.Settings.Fixed() {

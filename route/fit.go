@@ -1,6 +1,7 @@
 package route
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -16,7 +17,7 @@ type Fit struct {
 	data   Data
 	fitted *loopshape.Fitted
 	// ran has the gains that the logs show, and checked the report on what was fitted of the last. Either may be nil.
-	ran     *loopshape.Tuning
+	ran     *loopshape.RanGains
 	checked *checkup.Report
 }
 
@@ -29,9 +30,9 @@ func (d *Data) Fit(ctx context.Context) (*Fit, error) {
 	if err != nil {
 		return nil, d.locate(d.problem, err)
 	}
-	f := &Fit{data: *d, fitted: fitted, ran: d.ran()}
-	if f.ran != nil {
-		f.checked = d.check(ctx, true)
+	f := &Fit{data: *d, fitted: fitted, ran: cmp.Or(fitted.Ran(), d.ran())}
+	if d.running() {
+		f.checked = d.check(ctx, true, f.ran)
 	}
 	f.data.outputs, f.data.kept = nil, nil
 	return f, nil
@@ -46,7 +47,7 @@ func (f *Fit) Design(ctx context.Context, p *problem.File) (*result.File, error)
 		return nil, fmt.Errorf("%s: its signals, or what it says of the logs, differ from those of the fit; read and fit them again",
 			p.Name)
 	}
-	r, err := f.fitted.Design(ctx, p.Shaping.Problem, withPresent(p, f.ran))
+	r, err := f.fitted.Design(ctx, p.Shaping.Problem, f.settings(p))
 	if err != nil {
 		return nil, f.data.locate(p, err)
 	}

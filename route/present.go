@@ -13,24 +13,30 @@ import (
 	"alphapi/solver"
 )
 
-// ran returns the gains of the last log that shows any, or nil.
-func (d *Data) ran() *loopshape.Tuning {
-	for _, k := range slices.Backward(d.kept) {
-		if !single(d.problem) || k.Setpoint == nil && k.Mode == nil {
-			break
-		}
-		if gains := running.Gains(k.Record); gains != nil {
-			return gains
-		}
-	}
-	return nil
+// running reports whether the last log is that of a single loop with a setpoint or a mode.
+func (d *Data) running() bool {
+	return d.kept != nil && single(d.problem) && (d.kept[len(d.kept)-1].Setpoint != nil || d.kept[len(d.kept)-1].Mode != nil)
 }
 
-// withPresent returns a problem's settings, with the gains that ran as the present tuning unless it states one.
-func withPresent(p *problem.File, ran *loopshape.Tuning) *loopshape.Settings {
+// ran returns the gains that its control follows from row to row, or nil.
+func (d *Data) ran() *loopshape.RanGains {
+	if !d.running() {
+		return nil
+	}
+	return running.Gains(d.kept[len(d.kept)-1].Record)
+}
+
+// settings returns a problem's, with the gains that ran as the present tuning unless it states one.
+func (f *Fit) settings(p *problem.File) *loopshape.Settings {
 	s := p.Shaping.Settings
 	if s.Current == nil && (s.Block == nil || s.Block.Present == nil) {
-		s.Current = ran
+		s.Current = running.Tuning(f.ran)
+	}
+	unsteady := func(found checkup.Finding) bool {
+		return found.Kind == checkup.Oscillation || found.Kind == checkup.Saturation
+	}
+	if f.checked != nil && !slices.ContainsFunc(f.checked.Findings, unsteady) {
+		s.Held = f.ran
 	}
 	return &s
 }
@@ -39,9 +45,9 @@ func withPresent(p *problem.File, ran *loopshape.Tuning) *loopshape.Settings {
 const alikeGains = 0.25
 
 // compare warns if a result's present tuning is not what ran.
-func compare(r *result.File, ran *loopshape.Tuning) {
-	present := r.Shaping.Controller(loopshape.PresentKind)
-	if r.Ran = ran; ran == nil || present == nil {
+func compare(r *result.File, gains *loopshape.RanGains) {
+	present, ran := r.Shaping.Controller(loopshape.PresentKind), running.Tuning(gains)
+	if r.Ran, r.RanRanges = ran, gains; ran == nil || present == nil {
 		return
 	}
 	stated := present.Gains[0].Tuning

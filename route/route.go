@@ -14,6 +14,7 @@ import (
 	"slices"
 	"strings"
 
+	"alphapi/internal/kernel/phrase"
 	"alphapi/internal/read/textio"
 	"alphapi/loopshape"
 	"alphapi/problem"
@@ -108,6 +109,10 @@ func (d *Data) add(ctx context.Context, log Log, keep, several bool) error {
 	}
 	if keep {
 		d.kept = append(d.kept, whole)
+	}
+	if keep && whole.Upsets > 0 {
+		const format = "%s: left out %s in manual that began while %s was upset, as a move that answers a load does not show the plant"
+		d.notes = append(d.notes, fmt.Sprintf(format, log.Name, phrase.Count(whole.Upsets, "stay"), d.problem.Log.States[0]))
 	}
 	run, err := end()
 	if err != nil {

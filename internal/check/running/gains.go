@@ -3,12 +3,17 @@
 package running
 
 import (
+	"cmp"
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"alphapi/internal/clean/history"
 	"alphapi/internal/design/outputs/pid"
+	"alphapi/internal/fit/process"
+	"alphapi/internal/fit/wholeloop"
 	"alphapi/internal/kernel/linalg"
 )
 
@@ -26,8 +31,9 @@ const (
 // lawFit is a regression of a control's changes over some rows.
 type lawFit struct {
 	pid.Tuning
-	// left is the share of their variance that it leaves.
-	left float64
+	lawShape
+	// left is the share of their variance that it leaves, and integral that of the integral term.
+	left, integral float64
 }
 
 // lawShape is what a regression takes as given: the rows in a difference, those by which the control is logged late, and the filter in seconds.
@@ -36,9 +42,33 @@ type lawShape struct {
 	filter     float64
 }
 
-// Gains returns the PID that explains the control while the loop was in control, or nil. It regresses the control's changes
+// FitGains returns those that ran: from a fit of the whole loop if its setpoint moved, or else as Gains does.
+func FitGains(ctx context.Context, r *history.Record) *process.Gains {
+	log := wholeloop.Log{Step: r.Step}
+	for _, s := range r.In(history.InControl) {
+		if r.Setpoint != nil {
+			log.Runs = append(log.Runs, [][]float64{r.Output[s.From:s.To], r.Control[s.From:s.To], r.Setpoint[s.From:s.To]})
+		}
+	}
+	if fit := wholeloop.Fit(ctx, log); fit != nil {
+		if g := fit.Gains(ctx); g != nil {
+			return g
+		}
+	}
+	return Gains(r)
+}
+
+// Tuning returns the values of some gains, or nil for nil.
+func Tuning(g *process.Gains) *pid.Tuning {
+	if g == nil {
+		return nil
+	}
+	return &pid.Tuning{Kp: g.Kp.Value, Ki: g.Ki.Value, Kd: g.Kd.Value, Filter: g.Filter}
+}
+
+// Gains returns the PID that the control follows from row to row while the loop is in control, or nil. It regresses the control's changes
 // on those of the three terms, away from the limits. Longer differences see through rounding, and through a record that is stored on change.
-func Gains(r *history.Record) *pid.Tuning {
+func Gains(r *history.Record) *process.Gains {
 	best := lawFit{left: explainedLaw}
 	low, high := floats.Min(r.Control), floats.Max(r.Control)
 	for span := 1; span <= 64 && best.left > exactLaw; span *= 4 {
@@ -72,8 +102,30 @@ func Gains(r *history.Record) *pid.Tuning {
 	if best.Validate() != nil || best.Kp*best.Ki < 0 || best.Kp*best.Kd < 0 {
 		return nil
 	}
-	return &best.Tuning
+	// Rows that are snapshots miss what the integral summed between them, and that adds up.
+	best.span = max(best.span, longSpan)
+	rows := freeRows(r, best.span, low, high)
+	if len(rows) < fewestChanges {
+		return nil
+	}
+	long := regress(r, rows, best.lawShape)
+	doubt := [2]float64{max(math.Sqrt(best.left)/2, math.Abs(long.Kp/best.Kp-1)), math.Sqrt(long.left / cmp.Or(long.integral, 1))}
+	if best.Ki != 0 {
+		doubt[1] = max(doubt[1], math.Abs(long.Ki/best.Ki-1))
+	}
+	if !(max(doubt[0], doubt[1]) < statedDoubt) || (long.Ki == 0) != (best.Ki == 0) {
+		return nil
+	}
+	within := func(v, share float64) process.Estimated {
+		e := process.Estimated{Value: v, Range: process.Range{v * (1 - share), v * (1 - share)}}
+		e.Range.Widen(v * (1 + share))
+		return e
+	}
+	return &process.Gains{Kp: within(best.Kp, doubt[0]), Ki: within(best.Ki, doubt[1]), Kd: within(best.Kd, doubt[0]), Filter: best.Filter}
 }
+
+// Gains are stated only if they also explain differences over longSpan rows, to within the share statedDoubt of each term.
+const longSpan, statedDoubt = 16, 0.25
 
 // traceTerm is the share of the proportional term below which another is rounding.
 const traceTerm = 1e-6
@@ -149,7 +201,8 @@ func regress(r *history.Record, rows []int, shape lawShape) lawFit {
 			weights[term] = 0
 		}
 	}
-	fit := lawFit{pid.Tuning{Kp: weights[p], Ki: weights[i], Kd: weights[d]}, left / whole}
+	integral := weights[i] * weights[i] * stat.PopVariance(columns[i], nil) * float64(len(rows))
+	fit := lawFit{pid.Tuning{Kp: weights[p], Ki: weights[i], Kd: weights[d]}, shape, left / whole, integral / whole}
 	if fit.Kd != 0 {
 		fit.Filter = shape.filter
 	}

@@ -25,6 +25,8 @@ type Record struct {
 	Step   float64
 	// Spans cover the rows in order.
 	Spans []Span
+	// Upsets counts the stays in manual that Stretches left out, as each answered an upset.
+	Upsets int
 
 	seen  int
 	start float64

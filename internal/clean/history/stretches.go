@@ -33,6 +33,8 @@ const (
 	clearMove = 6
 	// A stretch lasts for responses times the output's rise, and at least shortestStretch rows. A share leadShare of that comes before the move.
 	responses, shortestStretch, leadShare = 10, 40, 0.12
+	// An output is upset once it is off by upsetSpreads times its usual error, and by the share upsetShare of what a move then does.
+	upsetSpreads, upsetShare = 3, 0.1
 	// mostStretches is the most that are fitted. More would cost time, and add little.
 	mostStretches = 6
 	// mostMoves is the most that are looked at. A setpoint with more is always on the move.
@@ -43,6 +45,7 @@ const (
 
 // Stretches returns those that show the plant, in order. It returns nil if the record is best used whole.
 func (r *Record) Stretches() []Stretch {
+	r.Upsets = 0
 	scatter := r.scatter()
 	var all []Stretch
 	manual := r.In(InManual)
@@ -50,7 +53,11 @@ func (r *Record) Stretches() []Stretch {
 		manual = r.holds()
 	}
 	for _, s := range manual {
-		all = append(all, r.events(s, r.Control, ManualMove, scatter)...)
+		if events := r.events(s, r.Control, ManualMove, scatter); events != nil && r.upset(s, events[0].size, scatter) {
+			r.Upsets++
+		} else {
+			all = append(all, events...)
+		}
 	}
 	for _, s := range r.In(InControl) {
 		all = append(all, r.events(s, r.Setpoint, SetpointMove, scatter)...)
@@ -61,14 +68,14 @@ func (r *Record) Stretches() []Stretch {
 	}
 	stopped, mixed := len(r.In(ShutDown)) > 0, len(r.In(InManual)) > 0 && len(r.In(InControl)) > 0
 	idle := len(r.Time) > longLog && float64(covered) < eventShare*float64(len(r.Time))
-	if all == nil && stopped {
+	if all == nil && (stopped || r.Upsets > 0) {
 		for _, s := range r.Spans {
-			if s.State != ShutDown && s.Rows() >= shortestStretch {
+			if s.State != ShutDown && (s.State == InControl || r.Upsets == 0) && s.Rows() >= shortestStretch {
 				all = append(all, Stretch{s, Running, float64(s.Rows())})
 			}
 		}
 	}
-	if !stopped && !mixed && !idle {
+	if !stopped && !mixed && !idle && r.Upsets == 0 {
 		return nil
 	}
 	slices.SortStableFunc(all, func(a, b Stretch) int { return cmp.Compare(b.size, a.size) })
@@ -81,6 +88,24 @@ func (r *Record) Stretches() []Stretch {
 	}
 	slices.SortFunc(chosen, func(a, b Stretch) int { return a.From - b.From })
 	return chosen
+}
+
+// upset reports whether the loop was taken into manual while its output was off its course: clearly so, and by a good part of the
+// size of the move that followed. That move then answers a load, and is not independent of it.
+func (r *Record) upset(manual Span, size, scatter float64) bool {
+	at := slices.IndexFunc(r.Spans, func(s Span) bool { return s.To >= manual.From })
+	if before := r.Spans[at]; before.State != InControl || manual.From-before.From < shortestStretch/2 {
+		return false
+	}
+	from := r.Spans[at].From
+	usual := Quantile(0.5, from, manual.From, func(k int) float64 { return r.Output[k] })
+	off := func(k int) float64 {
+		if r.Setpoint != nil {
+			return math.Abs(r.Output[k] - r.Setpoint[k])
+		}
+		return math.Abs(r.Output[k] - usual)
+	}
+	return max(off(manual.From-1), off(manual.From)) > max(upsetSpreads*max(scatter, 1.5*Quantile(0.5, from, manual.From, off)), upsetShare*size)
 }
 
 // scatter returns about the standard deviation of the output, apart from what moves it on purpose.

@@ -1,10 +1,12 @@
 package figure
 
 import (
+	"fmt"
+
 	"alphapi/checkup"
 )
 
-// Check has a running loop's output and its control, and any response that a design predicts.
+// Check has a running loop's output and its control, any case for a valve that sticks, and any response that a design predicts.
 func Check(x *checkup.Report) []Figure {
 	s := x.Signals
 	axis, unit := TimeAxis(s.Output.Time[len(s.Output.Time)-1])
@@ -14,8 +16,17 @@ func Check(x *checkup.Report) []Figure {
 	y.line("setpoint", Reference, scaled(s.Setpoint.Time), s.Setpoint.Values)
 	u := Figure{Name: "control", Caption: x.Control + ", as logged.", X: axis, Y: Axis{Label: x.Control}}
 	u.line("logged", Main, scaled(s.Control.Time), s.Control.Values)
+	all := []Figure{y, u}
+	if v := x.Valve; v != nil {
+		const format = "%s, and where a valve that sticks would have been. That explains %s better by %.0f in log likelihood; " +
+			"simulated with a sound valve, this loop gives up to %.0f."
+		f := Figure{Name: "valve", Caption: fmt.Sprintf(format, x.Control, x.Output, v.Evidence, v.Chance), X: axis, Y: u.Y}
+		f.line("command", Other, scaled(v.Time), v.Command)
+		f.line("valve", Main, scaled(v.Time), v.Position)
+		all = append(all, f)
+	}
 	if x.Design == nil || x.Design.Response == nil {
-		return []Figure{y, u}
+		return all
 	}
 	r := x.Design.Response
 	f := Figure{Name: "response", Caption: "The largest setpoint change, as logged and as the design predicts.", Y: y.Y}
@@ -24,5 +35,5 @@ func Check(x *checkup.Report) []Figure {
 	f.line("setpoint", Reference, times, r.Setpoint)
 	f.line("predicted", Other, times, r.Predicted)
 	f.line("logged", Main, times, r.Logged)
-	return []Figure{y, u, f}
+	return append(all, f)
 }

@@ -32,6 +32,8 @@ var studies = []struct {
 	{"pid", pidStudy},
 	{"blocks", blocksStudy},
 	{"running", runningStudy},
+	{"works", worksStudy},
+	{"valves", valvesStudy},
 	{"setpoints", setpointsStudy},
 	{"curved", curvedStudy},
 	{"uncertain", uncertainStudy},

@@ -1,5 +1,5 @@
-// Package choose picks the fitter that a log can bear: a few lags for a test with few moves, and a free order for a
-// rich one. Where it tries both, one likelihood judges them.
+// Package choose picks the fitter that a log can bear: the whole loop for a PID whose setpoint moved, a few lags for a test with
+// few moves, and a free order for a rich one. Where it tries the last two, one likelihood judges them.
 package choose
 
 import (
@@ -11,6 +11,7 @@ import (
 	"alphapi/internal/fit/freeorder"
 	"alphapi/internal/fit/loworder"
 	"alphapi/internal/fit/process"
+	"alphapi/internal/fit/wholeloop"
 	"alphapi/internal/verdict"
 )
 
@@ -25,6 +26,26 @@ type Log struct {
 	Opened bool
 	// Progress is told each output and order that is tried. An order of zero stands for a few lags.
 	Progress func(output, order int)
+}
+
+// WholeLoop fits a log whose signals are a reading, a control and a setpoint. The estimate is nil unless that fit is the one to
+// design on, and the gains are nil unless it fixes those that ran. Placed reports whether it shows when the control changed.
+//
+// Where the log has every period, and so little noise that it shows more than a few lags, the other fitters follow it better.
+func WholeLoop(ctx context.Context, l *record.Log, known process.Known) (_ *process.Estimate, _ *process.Gains, placed bool) {
+	if l.Width != 4 {
+		return nil, nil, false
+	}
+	snapshots := *loworder.Bridged(l).Even()
+	snapshots.Ramp = false
+	fit := wholeloop.Fit(ctx, wholeloop.Log{Runs: snapshots.Series([]int{0, 1, 2}), Step: snapshots.Step, Known: known})
+	switch {
+	case fit == nil:
+		return nil, nil, false
+	case fit.Synchronous() && !fit.Described():
+		return nil, fit.Gains(ctx), true
+	}
+	return fit.Estimate(ctx), fit.Gains(ctx), true
 }
 
 // Fit returns the estimate. If the log is too short for any, the error wraps verdict.ErrTooLittleData.

@@ -129,6 +129,7 @@ func (f *Fitted) Estimate() *process.Estimate {
 	e := &process.Estimate{Rows: f.Runs.Rows(0), Stride: f.Stride, Step: f.Step, Deviation: slices.Clone(f.Deviation),
 		Series: f.Runs}
 	e.Slow, e.FewMoves = process.SlowGrowth/(f.Step*float64(e.Rows)), true
+	e.Placed = f.early > 0
 	lower, upper := f.Range()
 	e.Span = floats.SubTo(upper, upper, lower)
 	for k := f.States; k < len(e.Span); k++ {

@@ -1,6 +1,12 @@
 package mishap
 
-import "fmt"
+import (
+	"fmt"
+
+	"gonum.org/v1/gonum/floats"
+
+	"alphapi/internal/kernel/valve"
+)
 
 // Backlash is travel that the actuator loses at each reversal. Its numbers are that travel, and where in it the
 // actuator rested: from −1, after a move down, to 1.
@@ -24,12 +30,8 @@ func (Backlash) Penalty(*Log) float64 { return 2 * numberPenalty }
 
 // Act is the play operator, as a change from the position at rest.
 func (Backlash) Act(x Numbers, u []float64, before float64) []float64 {
-	got, half := make([]float64, len(u)), x[0]/2
-	at := before - x[1]*half
-	for k, command := range u {
-		at = max(command-half, min(at, command+half))
-		got[k] = at + x[1]*half
-	}
+	got := valve.Valve{Band: x[0]}.Positions(before-x[1]*x[0]/2, u)
+	floats.AddConst(x[1]*x[0]/2, got)
 	return got
 }
 

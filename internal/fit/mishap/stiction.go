@@ -2,7 +2,8 @@ package mishap
 
 import (
 	"fmt"
-	"math"
+
+	"alphapi/internal/kernel/valve"
 )
 
 // Stiction is an actuator that sticks until its command is some way off, and then jumps to it. Its number is that distance.
@@ -24,14 +25,7 @@ func (Stiction) Penalty(*Log) float64 { return numberPenalty + timePenalty }
 
 // Act sticks and slips.
 func (Stiction) Act(x Numbers, u []float64, before float64) []float64 {
-	got, at := make([]float64, len(u)), before
-	for k, command := range u {
-		if math.Abs(command-at) > x[0] {
-			at = command
-		}
-		got[k] = at
-	}
-	return got
+	return valve.Stiction(x[0]).Positions(before, u)
 }
 
 // Describe gives the distance.

@@ -69,6 +69,9 @@ type Estimate struct {
 	// FewMoves is set if the log has too few to be divided into folds, so that the models come from its likelihood.
 	FewMoves bool
 	Sign     Sign
+	// Joint is set if the controller was fitted too. Placed is set if the fit allows for when, within its row, a control changed.
+	Joint  *Joint
+	Placed bool
 	// Mishaps has what else the log shows.
 	Mishaps []mishap.Finding
 	// Radii returns each path's confidence radius at some angles, in radians per row.

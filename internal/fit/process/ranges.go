@@ -26,7 +26,8 @@ type Ranges struct {
 	Open bool `json:"open,omitempty"`
 }
 
-func (r *Range) widen(v float64) {
+// Widen makes the range hold a value.
+func (r *Range) Widen(v float64) {
 	r[0], r[1] = min(r[0], linalg.Bounded(v)), max(r[1], linalg.Bounded(v))
 }
 
@@ -45,7 +46,7 @@ func (p *Path) Widen(other Path) {
 		}
 	}
 	slices.SortFunc(lags, func(a, b float64) int { return cmp.Compare(math.Abs(b), math.Abs(a)) })
-	r.DeadTime.widen(other.DeadTime)
+	r.DeadTime.Widen(other.DeadTime)
 	switch {
 	case other.Integrators > p.Integrators:
 		r.Open = true
@@ -53,9 +54,9 @@ func (p *Path) Widen(other Path) {
 	case other.Integrators < p.Integrators && lags != nil:
 		gain, lags = gain/lags[0], lags[1:]
 	}
-	r.Gain.widen(gain)
+	r.Gain.Widen(gain)
 	for k := range r.TimeConstants {
-		r.TimeConstants[k].widen(append(lags, make([]float64, k+1)...)[k])
+		r.TimeConstants[k].Widen(append(lags, make([]float64, k+1)...)[k])
 	}
 }
 

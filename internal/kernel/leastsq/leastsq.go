@@ -23,7 +23,9 @@ const (
 // Problem is the residuals of some variables, each between two bounds.
 type Problem struct {
 	// Residuals returns a new slice, of the same length each time.
-	Residuals    func(x []float64) []float64
+	Residuals func(x []float64) []float64
+	// Nudged, if it is not nil, takes its place for slopes. It is asked only close to the x that Residuals was given last.
+	Nudged       func(x []float64) []float64
 	Lower, Upper []float64
 }
 
@@ -38,6 +40,9 @@ type Settings struct {
 func Minimize(ctx context.Context, p Problem, start []float64, s Settings) []float64 {
 	x, damping := p.within(slices.Clone(start)), 1e-3
 	r := p.Residuals(x)
+	if p.Nudged == nil {
+		p.Nudged = p.Residuals
+	}
 	sum := floats.Dot(r, r)
 	for k := 0; k < s.MaxIterations && ctx.Err() == nil && sum < math.Inf(1); k++ {
 		normal, slope := p.linearise(x, r)
@@ -73,7 +78,7 @@ func (p Problem) linearise(x, r []float64) (normal *mat.SymDense, slope []float6
 	for i := range x {
 		moved := slices.Clone(x)
 		moved[i] += nudge
-		column := p.Residuals(moved)
+		column := p.Nudged(moved)
 		floats.Sub(column, r)
 		floats.Scale(1/nudge, column)
 		g := floats.Dot(column, r)

@@ -58,17 +58,17 @@ func LoosePeak(peak float64) float64 { return 1 + looseness*(peak-1) }
 // Postpone adds some periods to the delays: late to the nominal model's, and latest to those of the others and of a copy of the nominal.
 func (f *Family) Postpone(late, latest float64) {
 	// An all-pass section cannot stand for a sliver of a period.
-	f.Late, f.Latest = math.Ceil(4*late)/4, math.Ceil(4*latest)/4
-	if f.Latest > f.Late {
+	late, latest = math.Ceil(4*late)/4, math.Ceil(4*latest)/4
+	if f.Late, f.Latest = f.Late+late, f.Latest+latest; latest > late {
 		f.Plausible = append(slices.Clip(f.Plausible), f.Nominal)
 	}
 	for _, models := range []*[]lti.Ported{&f.Plausible, &f.Perturbed, &f.Stabilised, &f.Extreme} {
 		*models = slices.Clone(*models)
 		for k, model := range *models {
-			(*models)[k] = model.Later(f.Latest)
+			(*models)[k] = model.Later(latest)
 		}
 	}
-	f.Nominal = f.Nominal.Later(f.Late)
+	f.Nominal = f.Nominal.Later(late)
 }
 
 // Rig returns one of the models in the rig's units.

@@ -9,6 +9,7 @@ import (
 
 	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/lti"
+	"alphapi/internal/kernel/valve"
 	"alphapi/sampled"
 )
 
@@ -54,11 +55,9 @@ type actuator struct {
 }
 
 func (a *actuator) follow(command float64) float64 {
-	if math.Abs(command-a.stuck) > a.Stiction {
-		a.stuck = command
-	}
+	a.stuck = valve.Stiction(a.Stiction).Follow(a.stuck, command)
 	a.stem = max(a.stem-a.reach, min(a.stuck, a.stem+a.reach))
-	a.plug = max(a.stem-a.Backlash/2, min(a.plug, a.stem+a.Backlash/2))
+	a.plug = valve.Valve{Band: a.Backlash}.Follow(a.plug, a.stem)
 	return a.plug
 }
 

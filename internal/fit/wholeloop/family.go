@@ -1,0 +1,168 @@
+package wholeloop
+
+import (
+	"context"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/sourcegraph/conc/iter"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"alphapi/internal/fit/process"
+	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/lti"
+)
+
+// A profile takes up to mostStrides of profileIterations each, from firstStride to longestStride long. The feature is held to
+// one part in pullStiffness of its distance.
+const mostStrides, profileIterations, firstStride, longestStride, pullStiffness = 6, 5, 0.03, 1.5, 12
+
+// feature is a logarithmic figure of a model.
+type feature func(*model) float64
+
+// profile returns the plausible models that lie furthest each way in each feature.
+func (f *Fitted) profile(ctx context.Context, features ...feature) []model {
+	return iter.Map(lti.Span(0, 2*len(features)), func(k *int) model { return f.furthest(ctx, features[*k/2], float64(*k%2*2-1)) })
+}
+
+func (f *Fitted) furthest(ctx context.Context, of feature, way float64) model {
+	edge, origin, furthest := plausibleLoss*f.dispersion, of(&f.best), f.best
+	for k, stride, beyond := 0, firstStride, math.Inf(1); k < mostStrides && ctx.Err() == nil; k++ {
+		m := f.refine(ctx, furthest, profileIterations, func(m *model) float64 {
+			return pullStiffness * math.Sqrt(f.dispersion) * (of(m) - origin - way*stride) / stride
+		})
+		share := max(m.loss-f.best.loss, 0) / edge
+		if share > 1.3 {
+			beyond = stride
+		} else if furthest = m; share > 0.75 || stride == longestStride {
+			break
+		}
+		reached := way * (of(&furthest) - origin)
+		stride = min(stride*max(0.1, min(1/math.Sqrt(share), 4)), longestStride)
+		if stride >= beyond || stride <= reached {
+			stride = (reached + min(beyond, longestStride)) / 2
+		}
+	}
+	return furthest
+}
+
+// plausibleRivals returns the other forms that the log does not rule out.
+func (f *Fitted) plausibleRivals() []model {
+	return slices.DeleteFunc(slices.Clone(f.rivals), func(m model) bool {
+		return m.loss > f.best.loss+f.dispersion*(plausibleLoss-termPenalty*float64(max(0, m.terms-f.best.terms)))
+	})
+}
+
+// Gains returns those that ran, or nil if the log does not fix them.
+func (f *Fitted) Gains(ctx context.Context) *process.Gains {
+	step, x := f.Step*float64(f.stride), f.best.x
+	unit := f.best.sign * f.spans[1] / f.spans[0]
+	g := &process.Gains{Weight: x[weight], Filter: x[smoothing] * step, ReadingFilter: x[filter] * step}
+	// A term that does next to nothing at the loop's own speed is none.
+	size := math.Hypot(x[kp], x[ki]/f.speed())
+	for at, own := range map[int]struct {
+		value      *process.Estimated
+		unit, size float64
+	}{kp: {&g.Kp, unit, 1}, ki: {&g.Ki, unit / step, float64(len(f.y))}, kd: {&g.Kd, unit * step, f.speed()}} {
+		if x[at]*own.size < 0.02*size {
+			continue
+		}
+		*own.value = process.Estimated{Value: x[at] * own.unit, Range: process.Range{x[at] * own.unit, x[at] * own.unit}}
+		ends := f.profile(ctx, func(m *model) float64 { return math.Log(m.x[at] + 1e-3*x[at]) })
+		for _, m := range slices.Concat(ends, f.plausibleRivals()) {
+			if !(math.Abs(math.Log(m.x[at]/x[at])) < statedGains) {
+				return nil
+			}
+			own.value.Range.Widen(m.x[at] * own.unit)
+		}
+	}
+	return g
+}
+
+// Estimate returns what the log says of the plant, with any filter on the reading, as that will stay in the loop.
+func (f *Fitted) Estimate(ctx context.Context) *process.Estimate {
+	// A loop's margins are set about where the plant lags by these angles, and its integral action by its gain at rest.
+	var features []feature
+	for _, angle := range []float64{0.6 * math.Pi, math.Pi} {
+		w := f.speed() / 10
+		for w < 2*math.Pi && w/float64(2*f.best.parts)-imag(f.log(&f.best, w)) < angle {
+			w *= 1.05
+		}
+		features = append(features, func(m *model) float64 { return real(f.log(m, w)) },
+			func(m *model) float64 { return imag(f.log(m, w)) })
+	}
+	for _, w := range []float64{f.speed(), 1 / float64(len(f.y))} {
+		features = append(features, func(m *model) float64 { return real(f.log(m, w)) })
+	}
+	ends := f.profile(ctx, features...)
+	nominal := f.plant(f.best, true)
+	step := f.Step * float64(f.stride)
+	e := &process.Estimate{Rows: len(f.y), Stride: 1, Step: step, FewMoves: true, Placed: true}
+	e.Slow = process.SlowGrowth / step / float64(len(f.y))
+	e.Nominal, e.Paths = nominal.Plant().Sample, nominal.Plant().Paths()
+	e.Joint = &process.Joint{Looseness: math.Exp((features[4](&ends[9]) - features[4](&ends[8])) / 2), Limit: math.Exp(openGain)}
+	e.Joint.ReadingFilter, e.Joint.LoadMoves = f.best.x[filter]*step, f.best.free[load]
+	members := []process.Transfer{nominal.Sharpened(step/float64(f.best.parts), false), f.plant(f.best, false)}
+	for _, m := range slices.Concat(ends, f.plausibleRivals()) {
+		members = append(members, f.plant(m, true))
+	}
+	for _, t := range members {
+		e.Plausible = append(e.Plausible, t.Plant().Sample)
+		e.Paths[0].Widen(t.Plant().Paths()[0])
+	}
+	for _, way := range []float64{-1, 1} {
+		other := nominal
+		other.Delay *= 1 + way*delayError
+		e.Perturbed = append(e.Perturbed, other.Plant().Sample)
+	}
+	e.Radii = func(angles []float64) [][]float64 {
+		radius := make([]float64, len(angles))
+		for k, w := range angles {
+			for _, m := range ends {
+				radius[k] = max(radius[k], cmplx.Abs(cmplx.Exp(f.log(&m, w))-cmplx.Exp(f.log(&f.best, w))))
+			}
+		}
+		floats.Scale(2.0/3*f.spans[0]/f.spans[1], radius)
+		return [][]float64{radius}
+	}
+	f.describe(e, ends)
+	return e
+}
+
+// leastSpread is the least standard deviation of a control, against its range, as for a bump test.
+const leastSpread = 0.3
+
+// describe adds the signals, and how well the loop's free run follows the reading.
+func (f *Fitted) describe(e *process.Estimate, members []model) {
+	yMean, ySpread := stat.MeanStdDev(f.y, nil)
+	uMean, uSpread := stat.MeanStdDev(f.u, nil)
+	e.Span, e.Rest = f.spans[:], []float64{yMean * f.spans[0], uMean * f.spans[1]}
+	e.Deviation = []float64{ySpread * f.spans[0], max(uSpread, leastSpread) * f.spans[1]}
+	fit := process.Fit{Order: len(f.plant(f.best, true).Denominator) - 1}
+	var bends []float64
+	var missed float64
+	for n, m := range slices.Concat([]model{f.best}, members) {
+		y, _ := f.respond(&m)
+		for w, from := range f.starts[:len(f.starts)-1] {
+			logged := f.y[from:f.starts[w+1]]
+			miss := floats.SubTo(make([]float64, len(logged)), logged, y[from:f.starts[w+1]])
+			floats.AddConst(-stat.Mean(miss, nil), miss)
+			stretch := process.NewStretch(logged, miss, 0, e.Step, 0, f.spans[0])
+			if n > 0 {
+				fit.Stretches[w].Widen(stretch.Predicted)
+				continue
+			}
+			for k := 2; k < len(miss); k++ {
+				bends = append(bends, miss[k]-2*miss[k-1]+miss[k-2])
+			}
+			fit.Stretches, missed = append(fit.Stretches, stretch), missed+floats.Dot(miss, miss)/float64(len(f.y))
+			fit.Horizon, e.Series = max(fit.Horizon, e.Step*float64(len(logged))), append(e.Series, [][]float64{logged, f.u[from:f.starts[w+1]]})
+		}
+	}
+	// White noise has a sixth of the variance of its second difference, which little else has much of.
+	noise := max(stat.StdDev(bends, nil)/math.Sqrt(6), f.floors[0])
+	fit.Noise, fit.Error = noise*f.spans[0], linalg.Ratio(math.Sqrt(missed), ySpread)
+	e.Fits, e.Missed = []process.Fit{fit}, []float64{f.spans[0] * math.Sqrt(max(0, missed-noise*noise))}
+}

@@ -1,0 +1,303 @@
+package wholeloop
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sourcegraph/conc/iter"
+	"gonum.org/v1/gonum/floats"
+
+	"alphapi/internal/kernel/leastsq"
+	"alphapi/internal/kernel/linalg"
+)
+
+const (
+	// shortestLag is in rows. A shorter one passes for dead time.
+	shortestLag = 0.02
+	// A controller that is faster than its rows is simulated in up to mostParts of a row, and in partsPerRise of the loop's rise.
+	mostParts, partsPerRise = 10, 80
+	// The best startsFollowed take trialIterations steps, and the best of those up to mostIterations. A descent ends sooner once a
+	// step gains less than settledLoss.
+	startsFollowed, trialIterations, mostIterations, settledLoss = 4, 6, 30, 0.02
+	// hopeless is the log likelihood by which a timing may trail the other, and still be given further terms.
+	hopeless = 60
+)
+
+// scale returns the size of a number below which it is fitted as it is, and above which by its logarithm.
+func (r *rows) scale(at int) float64 {
+	switch at {
+	case gain:
+		return 1e-6
+	case rate:
+		return 0.03 * r.speed()
+	case lag, delay, zero, smoothing, filter:
+		return 0.1 / r.speed()
+	case kp:
+		return 0.01
+	case ki:
+		return 1e-3 * r.speed()
+	case kd:
+		return 0.03 / r.speed()
+	}
+	return 0.5
+}
+
+// bounds returns those of a number.
+func (r *rows) bounds(m *model, at int) (low, high float64) {
+	long := min(float64(len(r.y))/4, 5+5*r.rise)
+	switch at {
+	case rate:
+		if is := r.Known.Integrator; is != nil && *is {
+			return 0, 0
+		} else if is != nil {
+			return 1 / float64(len(r.y)), 20
+		}
+		return 0, 20
+	case lag:
+		// Rows cannot show a swing that is quicker than a few of them.
+		if m.free[damping] {
+			return 0.5, 4 * long
+		}
+		return shortestLag, 4 * long
+	case delay, smoothing, filter:
+		return 0, long
+	case zero:
+		return -long, 4 * long
+	case damping:
+		return 0.05, 1.5
+	case load:
+		return -1e3, 1e3
+	case gain:
+		return 1e-5, 1e5
+	case kp, ki, kd:
+		return 0, 1e6
+	}
+	return 0, 1
+}
+
+// refine returns the likeliest model near m, within so many steps. If pull is not nil, its square counts as twice a loss.
+func (r *rows) refine(ctx context.Context, m model, iterations int, pull func(*model) float64) model {
+	var p leastsq.Problem
+	var start []float64
+	var places []int
+	for at, free := range m.free {
+		if low, high := r.bounds(&m, at); free {
+			unit := r.scale(at)
+			places, start = append(places, at), append(start, math.Asinh(m.x[at]/unit))
+			p.Lower, p.Upper = append(p.Lower, math.Asinh(low/unit)), append(p.Upper, math.Asinh(high/unit))
+		}
+	}
+	take := func(x []float64) *model {
+		for k, at := range places {
+			m.x[at] = r.scale(at) * math.Sinh(x[k])
+		}
+		return &m
+	}
+	var w whitened
+	var unit float64
+	pulled := func(all []float64) []float64 {
+		if unit = cmp.Or(unit, w.mean); pull == nil {
+			return all
+		}
+		return append(all, unit*pull(&m))
+	}
+	p.Residuals = func(x []float64) []float64 {
+		w = r.whiten(take(x))
+		return pulled(r.residuals(w, w.errors))
+	}
+	p.Nudged = func(x []float64) []float64 { return pulled(r.residuals(w, r.near(w, take(x)))) }
+	settings := leastsq.Settings{MaxIterations: iterations, Tolerance: 2 * settledLoss / float64(len(r.y)+r.free)}
+	m.loss = r.whiten(take(leastsq.Minimize(ctx, p, start, settings))).loss
+	return m
+}
+
+func byLoss(a, b model) int { return cmp.Compare(a.loss, b.loss) }
+
+// each refines some models side by side, and returns them with the likeliest first.
+func (r *rows) each(ctx context.Context, all []model, iterations int) []model {
+	all = iter.Map(all, func(m *model) model { return r.refine(ctx, *m, iterations, nil) })
+	slices.SortStableFunc(all, byLoss)
+	return all
+}
+
+// search finds the best model: first the timing and a PI on two lags, and then each term that earns its place.
+func (f *Fitted) search(ctx context.Context) {
+	f.best.loss = math.Inf(1)
+	starts := f.guesses()
+	if starts == nil {
+		return
+	}
+	parts := max(2, min(mostParts, int(partsPerRise/f.rise)))
+	timed := func(m model, parts int, late bool) model {
+		// The hold's part in the loop's delay stays as it was.
+		m.x[delay] = max(0, m.x[delay]+(1/float64(m.parts)-1/float64(parts))/2)
+		m.parts, m.late = parts, late
+		for k := range f.steps {
+			m.free[times+k] = parts > 1
+		}
+		return m
+	}
+	var leaders []model
+	for _, parts := range []int{parts, 1} {
+		all := iter.Map(starts, func(start *model) model {
+			m := timed(*start, parts, false)
+			m.loss = f.whiten(&m).loss
+			return m
+		})
+		slices.SortStableFunc(all, byLoss)
+		leaders = append(leaders, f.each(ctx, all[:min(len(all), startsFollowed)], trialIterations)[0])
+	}
+	leaders = f.each(ctx, leaders, mostIterations)
+	best := leaders[0]
+	for _, m := range leaders {
+		if m.loss < best.loss+hopeless*f.dispersionOf(best) && ctx.Err() == nil {
+			f.rivals = append(f.rivals, f.extend(ctx, m))
+		}
+	}
+	if f.rivals == nil {
+		return
+	}
+	// What one timing found may serve the other.
+	best = slices.MinFunc(f.rivals, f.byScore(1))
+	others := []model{timed(best, 1, true), timed(best, parts+1-best.parts, false)}
+	others[0].terms++
+	f.rivals = append(f.rivals, f.each(ctx, others, mostIterations)...)
+	f.best = slices.MinFunc(f.rivals, f.byScore(f.dispersionOf(slices.MinFunc(f.rivals, byLoss))))
+	if f.best.x[rate] > 0 && f.Known.Integrator == nil {
+		// A lag that the log does not tell from an integrator is one.
+		m := f.best
+		m.x[rate], m.free[rate] = 0, false
+		if m = f.refine(ctx, m, mostIterations, nil); m.loss < f.best.loss+termPenalty/2 {
+			f.best, f.best.free[rate] = m, true
+		}
+	}
+}
+
+// byScore compares models by their loss, with a penalty on each term that grows with a dispersion.
+func (f *Fitted) byScore(dispersion float64) func(a, b model) int {
+	return func(a, b model) int {
+		return cmp.Compare(a.loss-b.loss, dispersion*termPenalty*float64(b.terms-a.terms))
+	}
+}
+
+// extend adds terms by forward selection. Those that it tried join the rivals.
+func (f *Fitted) extend(ctx context.Context, m model) model {
+	for ctx.Err() == nil {
+		tried := f.each(ctx, f.extensions(m), trialIterations)
+		if tried == nil {
+			break
+		}
+		next := f.refine(ctx, tried[0], mostIterations, nil)
+		if f.byScore(f.dispersionOf(next))(next, m) >= 0 {
+			f.rivals = append(f.rivals, tried[:min(len(tried), 2)]...)
+			break
+		}
+		f.rivals, m = append(f.rivals, m), next
+	}
+	return m
+}
+
+// extensions returns a model with each further term, at its first guesses.
+func (r *rows) extensions(m model) (all []model) {
+	time := max(m.x[delay]+m.x[lag], 0.2*r.rise)
+	add := func(guesses map[int]float64) {
+		other := m
+		for at, v := range guesses {
+			other.x[at], other.free[at] = v, true
+		}
+		if other.free != m.free {
+			other.terms++
+			all = append(all, other)
+		}
+	}
+	add(map[int]float64{weight: 0.5})
+	add(map[int]float64{kd: 0.2 * time * m.x[kp], smoothing: 0.05 * time})
+	if m.free[kd] {
+		add(map[int]float64{kick: 0.9})
+	}
+	add(map[int]float64{filter: 0.3 * time})
+	add(map[int]float64{zero: -0.2 * time, lag: max(m.x[lag], 0.3*time), delay: m.x[delay] / 2})
+	add(map[int]float64{zero: r.rise / 2, lag: max(m.x[lag], r.rise/2)})
+	add(map[int]float64{damping: 0.8, lag: time / 3, delay: m.x[delay] / 2})
+	// Such a load and the gain make up for each other at rest.
+	for _, factor := range []float64{0.7, 1.4} {
+		steady := m.sign * m.x[rate] / m.x[gain] / math.Hypot(r.speed(), m.x[rate])
+		if !m.free[load] {
+			add(map[int]float64{load: (1/factor - 1) * steady, gain: factor * m.x[gain]})
+		}
+	}
+	return all
+}
+
+// guesses returns models to start from: the plants that the control drives most like the reading, each under the PI that a
+// regression gives and under two usual ones.
+func (r *rows) guesses() (all []model) {
+	var plants []model
+	for _, slow := range []float64{0, 0.1, 0.3, 1, 3} {
+		best := model{loss: math.Inf(1)}
+		for _, late := range []float64{0.02, 0.07, 0.15, 0.3, 0.5, 0.8} {
+			m := model{parts: 2, sign: 1}
+			m.x[gain], m.x[rate], m.x[lag], m.x[delay] = 1, slow/r.rise, max(2*shortestLag, late*r.rise/3), late*r.rise
+			if m = r.driven(m); m.loss < best.loss && m.sign*float64(r.Known.Sign) >= 0 {
+				best = m
+			}
+		}
+		if best.loss < math.Inf(1) {
+			plants = append(plants, best)
+		}
+	}
+	law := r.regressed()
+	for _, m := range plants {
+		for _, at := range []int{gain, rate, lag, delay, kp, ki} {
+			m.free[at] = true
+		}
+		m.x[weight] = 1
+		for k := range timedSteps {
+			m.x[times+k] = 0.5
+		}
+		slope := m.x[gain] * math.Hypot(r.speed(), m.x[rate])
+		for _, closed := range []float64{r.rise, 2 * (m.x[delay] + m.x[lag] + 0.25)} {
+			m.x[kp] = 1 / slope / closed
+			m.x[ki] = m.x[kp] * max(m.x[rate], 0.25/closed)
+			all = append(all, m)
+		}
+		if m.x[kp], m.x[ki] = max(0, m.sign*law[0]), max(0, m.sign*law[1]); m.x[kp]+m.x[ki] > 0 {
+			all = append(all, m)
+		}
+	}
+	return all
+}
+
+// driven returns a plant with the gain by which the logged control best explains the reading's changes over the loop's rise.
+func (r *rows) driven(m model) model {
+	open := *r
+	open.held = slices.Repeat([]bool{true}, len(r.y))
+	m.x[times] = 0.5
+	y, _ := open.respond(&m)
+	var own, logged []float64
+	for w, from := range r.starts[:len(r.starts)-1] {
+		for k, span := from, 1+int(r.rise/3); k+span < r.starts[w+1]; k++ {
+			own, logged = append(own, y[k+span]-y[k]), append(logged, r.y[k+span]-r.y[k])
+		}
+	}
+	rest, size := linalg.NewProjection(linalg.Columns{own, slices.Repeat([]float64{1}, len(own))}).Remainder(logged)
+	if m.loss = math.Inf(1); math.Abs(size[0]) > 0 {
+		m.sign, m.x[gain], m.loss = math.Copysign(1, size[0]), math.Abs(size[0]), floats.Dot(rest, rest)
+	}
+	return m
+}
+
+// regressed returns the proportional and integral gains that best explain the control's changes from row to row.
+func (r *rows) regressed() []float64 {
+	columns, target := linalg.NewColumns(len(r.y), 3), make([]float64, len(r.y))
+	for k, held := range r.held {
+		if !held && !slices.Contains(r.starts, k) {
+			columns.SetRow(k, []float64{r.y[k-1] - r.y[k], (r.r[k] - r.y[k] + r.r[k-1] - r.y[k-1]) / 2, r.r[k] - r.r[k-1]})
+			target[k] = r.u[k] - r.u[k-1]
+		}
+	}
+	_, gains := linalg.NewProjection(columns).Remainder(target)
+	return gains
+}

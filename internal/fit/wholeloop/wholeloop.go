@@ -1,0 +1,74 @@
+// Package wholeloop fits the record of a loop under feedback as a whole: a plant and a PID together, at the controller's own
+// period, driven by the setpoint and by moves in manual. It is the joint input-output method (Ljung, System Identification,
+// section 13.5).
+//
+// Under feedback the control carries the load and the sensor's noise, so a fit of the reading to the control is right only if its
+// noise model is. Here the loop's response to its setpoint is taken from both signals. What is left is whitened by a vector
+// autoregression, which assumes nothing of the load, nor of what the loop did between its rows.
+package wholeloop
+
+import (
+	"context"
+	"math"
+
+	"alphapi/internal/fit/process"
+	"alphapi/internal/kernel/lagged"
+)
+
+// The numbers that choose the models.
+const (
+	// plausibleLoss is the log likelihood by which a model may fall short of the best: three standard errors in one number.
+	plausibleLoss = 4.5
+	// termPenalty is the log likelihood that a further term must gain. Chance gives that about once in two hundred.
+	termPenalty = 4
+	// A model describes a log if its errors at the moves have under describedDispersion times their usual variance. One that does
+	// not may still serve, if its free run misses under the share closeMiss of them.
+	describedDispersion, closeMiss = 4, 0.25
+	// openGain is the logarithm of the factor on the gain, each way, beyond which the moves did not show the plant.
+	openGain = 0.7
+	// statedGains is the logarithm of the factor, each way, within which gains must be known to be stated.
+	statedGains = 0.26
+	// delayError is the share by which a dead time is never taken to be known.
+	delayError = 0.2
+)
+
+// Log is the record of one loop.
+type Log struct {
+	// Runs has the reading, the control and the setpoint of each, Step seconds apart.
+	Runs  lagged.Data
+	Step  float64
+	Known process.Known
+}
+
+// Fitted is the best explanation of a log.
+type Fitted struct {
+	*rows
+	best model
+	// rivals are the other forms that were tried.
+	rivals []model
+	// dispersion is the factor by which the errors at the moves exceed chance, and miss the share of them that a free run misses.
+	dispersion, miss float64
+}
+
+// Fit returns nil if the setpoint does not move a loop that is in control, or no PID and plant come near the log, or ctx ends.
+func Fit(ctx context.Context, l Log) *Fitted {
+	r := newRows(l)
+	if r == nil {
+		return nil
+	}
+	f := &Fitted{rows: r}
+	if f.search(ctx); ctx.Err() != nil || math.IsInf(f.best.loss, 1) {
+		return nil
+	}
+	f.dispersion, f.miss = f.dispersionOf(f.best), f.missOf(f.best)
+	if !f.Described() && f.miss > closeMiss {
+		return nil
+	}
+	return f
+}
+
+// Described reports whether the model leaves nothing but chance at the moves.
+func (f *Fitted) Described() bool { return f.dispersion < describedDispersion }
+
+// Synchronous reports whether the controller ran once in each row, so that the log shows when each control changed.
+func (f *Fitted) Synchronous() bool { return f.best.parts == 1 || f.stride > 1 }

@@ -24,11 +24,11 @@ const (
 	leastEvidence = 10
 	// faintest is the share of the reading's spread below which an error of prediction does not count. Every valve has some play,
 	// and every plant some curve that a little play would mend.
-	faintest = 0.03
+	faintest = 0.003
 	// narrowest is the least band that is tried, as a share of the control's range in a window.
 	narrowest = 0.05
-	// A window has at least fewestValveRows. It has up to valveRows at the finest scale, and is averaged down to valveBlocks.
-	fewestValveRows, valveRows, valveBlocks = 120, 1500, 500
+	// A window has from fewestValveRows to valveRows. Those are the means of ever longer blocks, up to usualBlock rows at least.
+	fewestValveRows, valveRows, usualBlock = 120, 1500, 9
 	// valveWindows is the most that are looked at on one scale.
 	valveWindows = 3
 )
@@ -57,16 +57,14 @@ func byOdds(a, b Valve) int { return cmp.Compare(a.Evidence/a.Chance, b.Evidence
 // as a control that cancels a load seems to move nothing. So the level of chance comes from simulating this loop with a sound one.
 func Stiction(ctx context.Context, r *history.Record, spans []history.Span, ran *pid.Tuning, swing *Oscillation) *Valve {
 	var all []Valve
-	for rows, longest := valveRows, true; longest && rows <= valveBlocks*longestBlock(r, ran, swing); rows *= 4 {
-		each := iter.Map(windows(spans, 1, max(fewestValveRows, rows/valveRows*valveRows/8), rows, valveWindows), func(w *window) Valve {
-			w.stride = (w.Rows() + valveBlocks - 1) / valveBlocks
-			return w.stiction(ctx, r)
-		})
-		// A valve that sticks does so in most of a long record.
-		if slices.SortFunc(each, byOdds); len(each) > 0 {
-			all = append(all, each[len(each)/2])
+	for stride := 1; stride <= longestBlock(r, ran, swing); stride *= 3 {
+		each := iter.Map(windows(spans, stride, fewestValveRows, valveRows, valveWindows), func(w *window) Valve { return w.stiction(ctx, r) })
+		if len(each) == 0 {
+			break
 		}
-		longest = slices.ContainsFunc(spans, func(s history.Span) bool { return s.Rows() > rows })
+		// A valve that sticks does so in most of a long record.
+		slices.SortFunc(each, byOdds)
+		all = append(all, each[len(each)/2])
 	}
 	if all == nil {
 		return nil
@@ -84,7 +82,7 @@ func longestBlock(r *history.Record, ran *pid.Tuning, swing *Oscillation) int {
 	if swing != nil {
 		seconds = max(seconds, swing.Period/10)
 	}
-	return int(max(valveRows/valveBlocks, min(seconds/r.Step, history.MostRows)))
+	return int(max(usualBlock, min(seconds/r.Step, history.MostRows)))
 }
 
 // stiction returns the likeliest valve in one window.
@@ -111,20 +109,23 @@ func (v Valve) positions(commands []float64) []float64 {
 	return v.Positions(commands[0]+v.start*v.Reach(), commands)
 }
 
-// search returns the valve whose past adds most to all that a linear loop could predict of the reading.
+// search returns the valve whose past, in place of the control's, predicts the reading best.
 func (d record) search(ctx context.Context) (best Valve) {
-	columns, dy, _ := d.regressors()
-	linear := linalg.NewProjection(columns)
-	errors, _ := linear.Remainder(dy)
+	dy, readings := past(d.y)
+	own := linalg.NewProjection(append(readings, slices.Repeat([]float64{1}, len(dy))))
+	errors, _ := own.Remainder(dy)
 	floor := faintest * faintest * stat.PopVariance(d.y, nil) * float64(len(d.y))
-	sound := floats.Dot(errors, errors)
-	try := func(v Valve) {
-		_, own := past(window{history.Span{To: len(d.commands)}, d.each}.blocks(v.positions(d.commands)))
-		for c := range own {
-			own[c], _ = linear.Remainder(own[c])
+	misfit := func(v Valve) float64 {
+		_, moves := past(window{history.Span{To: len(d.commands)}, d.each}.blocks(v.positions(d.commands)))
+		for c := range moves {
+			moves[c], _ = own.Remainder(moves[c])
 		}
-		left, _ := linalg.NewProjection(own).Remainder(errors)
-		if v.Evidence = float64(len(d.y)) / 2 * math.Log((sound+floor)/(floats.Dot(left, left)+floor)); v.Evidence > best.Evidence {
+		left, _ := linalg.NewProjection(moves).Remainder(errors)
+		return floats.Dot(left, left) + floor
+	}
+	sound := misfit(Valve{})
+	try := func(v Valve) {
+		if v.Evidence = float64(len(d.y)) / 2 * math.Log(sound/misfit(v)); v.Evidence > best.Evidence {
 			best = v
 		}
 	}

@@ -115,12 +115,28 @@ func (w Works) Model() string {
 	return fmt.Sprintf("plant.transfer = %q\n", text)
 }
 
-// Sticking returns the loop with a valve that sticks enough to matter: by a quarter to three fifths of a move, and well above the noise.
+// Sticking returns the loop with a valve that sticks by a quarter to three fifths of a move.
 func (w Works) Sticking(seed uint64) Works {
 	rng := rand.New(rand.NewPCG(seed, 35))
 	w.Static = between(rng, 0.25, 0.6) * w.Move / math.Abs(w.Gain)
 	w.Sliding = between(rng, 0, 0.8) * w.Static
 	return w
+}
+
+// Matters reports whether its valve adds half as much again to the mean absolute error.
+func (w Works) Matters(seed uint64) bool {
+	summed := func(w Works) (sum float64) {
+		for line := range strings.Lines(w.Log(seed)) {
+			var t, r, y float64
+			if _, err := fmt.Sscanf(line, "%g,%g,%g", &t, &r, &y); err == nil {
+				sum += math.Abs(r - y)
+			}
+		}
+		return sum
+	}
+	sound := w
+	sound.Static, sound.Sliding = 0, 0
+	return summed(w) > 1.5*summed(sound)
 }
 
 // runner returns the plant, which takes an input for a second and gives the output after it.

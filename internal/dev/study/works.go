@@ -98,7 +98,10 @@ func valvesStudy(ctx context.Context) error {
 				}
 				switch kind {
 				case "sticks":
-					w = w.Sticking(next)
+					for w = w.Sticking(next); !w.Matters(next); w = w.Sticking(next) {
+						next++
+						w = loops.NewWorks(habit, w.Every, next)
+					}
 				case "sound, under alphapi's gains":
 					if r, err := route.Solve(ctx, p); err == nil && r.Status == loopshape.Accepted {
 						g := r.Shaping.BestPID().Gains[0]

@@ -1,11 +1,11 @@
 package route
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 
 	"alphapi/checkup"
+	"alphapi/internal/check/running"
 	"alphapi/loopshape"
 	"alphapi/problem"
 	"alphapi/result"
@@ -30,8 +30,12 @@ func (d *Data) Fit(ctx context.Context) (*Fit, error) {
 	if err != nil {
 		return nil, d.locate(d.problem, err)
 	}
-	f := &Fit{data: *d, fitted: fitted, ran: cmp.Or(fitted.Ran(), d.ran())}
+	f := &Fit{data: *d, fitted: fitted}
 	if d.running() {
+		var tried bool
+		if f.ran, tried = fitted.Ran(); !tried {
+			f.ran = running.Gains(d.kept[len(d.kept)-1].Record)
+		}
 		f.checked = d.check(ctx, true, f.ran)
 	}
 	f.data.outputs, f.data.kept = nil, nil

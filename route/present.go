@@ -18,14 +18,6 @@ func (d *Data) running() bool {
 	return d.kept != nil && single(d.problem) && (d.kept[len(d.kept)-1].Setpoint != nil || d.kept[len(d.kept)-1].Mode != nil)
 }
 
-// ran returns the gains that its control follows from row to row, or nil.
-func (d *Data) ran() *loopshape.RanGains {
-	if !d.running() {
-		return nil
-	}
-	return running.Gains(d.kept[len(d.kept)-1].Record)
-}
-
 // settings returns a problem's, with the gains that ran as the present tuning unless it states one.
 func (f *Fit) settings(p *problem.File) *loopshape.Settings {
 	s := p.Shaping.Settings

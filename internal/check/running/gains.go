@@ -51,7 +51,7 @@ func FitGains(ctx context.Context, r *history.Record) *process.Gains {
 		}
 	}
 	if fit := wholeloop.Fit(ctx, log); fit != nil {
-		if g := fit.Gains(ctx); g != nil {
+		if g := fit.Gains(ctx); g != nil || !fit.Synchronous() {
 			return g
 		}
 	}
@@ -125,7 +125,7 @@ func Gains(r *history.Record) *process.Gains {
 }
 
 // Gains are stated only if they also explain differences over longSpan rows, to within the share statedDoubt of each term.
-const longSpan, statedDoubt = 16, 0.25
+const longSpan, statedDoubt = 16, 0.1
 
 // traceTerm is the share of the proportional term below which another is rounding.
 const traceTerm = 1e-6

@@ -11,11 +11,10 @@ import (
 	"alphapi/internal/kernel/linalg"
 )
 
-// record is a window of a loop's, in blocks. Commands has so many of the control's values from each.
+// record is a window of a loop's. A block of the search has so many of its rows each.
 type record struct {
-	y, u, r  []float64
-	commands []float64
-	each     int
+	y, u, r []float64
+	each    int
 }
 
 // past returns a signal's changes, and what came before each.
@@ -43,7 +42,7 @@ func (d record) surrogates() func() record {
 	eu, wu := fit.Remainder(du)
 	rng := rand.New(rand.NewPCG(33, 1))
 	return func() record {
-		s := record{y: slices.Clone(d.y), u: slices.Clone(d.u), r: d.r, each: 1}
+		s := record{y: slices.Clone(d.y), u: slices.Clone(d.u), r: d.r, each: d.each}
 		readings, controls, row := lagged.NewMemory(len(d.y)), lagged.NewMemory(len(d.y)), make([]float64, len(columns))
 		known := len(row) - 2*len(readings.Values)
 		for k := 1; k < len(s.y); k++ {
@@ -57,7 +56,6 @@ func (d record) surrogates() func() record {
 			readings.Add(s.y[k] - s.y[k-1])
 			controls.Add(s.u[k] - s.u[k-1])
 		}
-		s.commands = s.u
 		return s
 	}
 }

@@ -88,17 +88,14 @@ func longestBlock(r *history.Record, ran *pid.Tuning, swing *Oscillation) int {
 // stiction returns the likeliest valve in one window.
 func (w window) stiction(ctx context.Context, r *history.Record) Valve {
 	// The valve is run on a few commands from each block.
-	d := record{y: w.blocks(r.Output), u: w.blocks(r.Control), each: min(w.stride, 4)}
+	each := min(w.stride, 3)
+	w.stride /= each
+	d := record{y: w.blocks(r.Output), u: w.blocks(r.Control), each: each}
 	if d.r = slices.Repeat([]float64{stat.Mean(d.y, nil)}, len(d.y)); r.Setpoint != nil {
 		d.r = w.blocks(r.Setpoint)
 	}
-	var times []float64
-	for k := range len(d.y) * d.each {
-		row := w.From + (k+1)*w.stride/d.each - 1
-		times, d.commands = append(times, r.Time[row]), append(d.commands, r.Control[row])
-	}
 	v, next := d.search(ctx), d.surrogates()
-	v.Time, v.Command, v.Position, v.Chance = times, d.commands, v.positions(d.commands), leastEvidence
+	v.Time, v.Command, v.Position, v.Chance = w.blocks(r.Time), d.u, v.positions(d.u), leastEvidence
 	for k := 0; k < surrogates && v.Doubtful(); k++ {
 		v.Chance = max(v.Chance, next().search(ctx).Evidence)
 	}
@@ -111,12 +108,13 @@ func (v Valve) positions(commands []float64) []float64 {
 
 // search returns the valve whose past, in place of the control's, predicts the reading best.
 func (d record) search(ctx context.Context) (best Valve) {
-	dy, readings := past(d.y)
+	blocks := window{history.Span{To: len(d.u)}, d.each}.blocks
+	dy, readings := past(blocks(d.y))
 	own := linalg.NewProjection(append(readings, slices.Repeat([]float64{1}, len(dy))))
 	errors, _ := own.Remainder(dy)
-	floor := faintest * faintest * stat.PopVariance(d.y, nil) * float64(len(d.y))
+	floor := faintest * faintest * stat.PopVariance(d.y, nil) * float64(len(dy))
 	misfit := func(v Valve) float64 {
-		_, moves := past(window{history.Span{To: len(d.commands)}, d.each}.blocks(v.positions(d.commands)))
+		_, moves := past(blocks(v.positions(d.u)))
 		for c := range moves {
 			moves[c], _ = own.Remainder(moves[c])
 		}
@@ -125,11 +123,11 @@ func (d record) search(ctx context.Context) (best Valve) {
 	}
 	sound := misfit(Valve{})
 	try := func(v Valve) {
-		if v.Evidence = float64(len(d.y)) / 2 * math.Log(sound/misfit(v)); v.Evidence > best.Evidence {
+		if v.Evidence = float64(len(dy)) / 2 * math.Log(sound/misfit(v)); v.Evidence > best.Evidence {
 			best = v
 		}
 	}
-	span := floats.Max(d.commands) - floats.Min(d.commands)
+	span := floats.Max(d.u) - floats.Min(d.u)
 	for band := 1.3 * span; band > narrowest*span && band < math.MaxFloat64 && ctx.Err() == nil; band /= 1.15 {
 		for _, share := range []float64{0, 0.4, 1} {
 			for _, start := range []float64{-0.7, 0.7} {

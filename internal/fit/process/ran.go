@@ -29,7 +29,7 @@ type Gains struct {
 
 // Joint describes an estimate that was fitted with its controller, as a whole loop.
 type Joint struct {
-	// Looseness is the factor, each way, within which the plant's gain at the loop's own speed is known. Beyond Limit, the moves did
+	// Looseness is the factor, each way, within which the plant's gain is known where a loop would cross over. Beyond Limit, the moves did
 	// not show the plant.
 	Looseness, Limit float64
 	// ReadingFilter is the time constant of the controller's, which the models have as a lag. LoadMoves is set if a load came with

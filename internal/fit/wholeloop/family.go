@@ -57,6 +57,9 @@ func (f *Fitted) plausibleRivals() []model {
 
 // Gains returns those that ran, or nil if the log does not fix them.
 func (f *Fitted) Gains(ctx context.Context) *process.Gains {
+	if f.miss > lostMiss {
+		return nil
+	}
 	step, x := f.Step*float64(f.stride), f.best.x
 	unit := f.best.sign * f.spans[1] / f.spans[0]
 	g := &process.Gains{Weight: x[weight], Filter: x[smoothing] * step, ReadingFilter: x[filter] * step}
@@ -102,7 +105,10 @@ func (f *Fitted) Estimate(ctx context.Context) *process.Estimate {
 	e := &process.Estimate{Rows: len(f.y), Stride: 1, Step: step, FewMoves: true, Placed: true}
 	e.Slow = process.SlowGrowth / step / float64(len(f.y))
 	e.Nominal, e.Paths = nominal.Plant().Sample, nominal.Plant().Paths()
-	e.Joint = &process.Joint{Looseness: math.Exp((features[4](&ends[9]) - features[4](&ends[8])) / 2), Limit: math.Exp(openGain)}
+	e.Joint = &process.Joint{Looseness: math.Exp((features[0](&ends[1]) - features[0](&ends[0])) / 2), Limit: math.Exp(openGain)}
+	if f.miss > lostMiss {
+		e.Joint.Looseness = math.Inf(1)
+	}
 	e.Joint.ReadingFilter, e.Joint.LoadMoves = f.best.x[filter]*step, f.best.free[load]
 	members := []process.Transfer{nominal.Sharpened(step/float64(f.best.parts), false), f.plant(f.best, false)}
 	for _, m := range slices.Concat(ends, f.plausibleRivals()) {

@@ -137,22 +137,26 @@ func (r *rows) dispersionOf(m model) float64 {
 	return max(1, weighted/w.mean/w.mean, between/w.mean/w.mean)
 }
 
-// missOf returns the larger share of the reading's and the control's changes, over the loop's rise, that a model's free run misses.
-// Each change counts by how much of it the model has.
+// swings returns a signal's changes over half of the loop's rise.
+func (r *rows) swings(signal []float64) (all []float64) {
+	for w, from := range r.starts[:len(r.starts)-1] {
+		for k, span := from, 1+int(r.rise/2); k+1 < r.starts[w+1]; k++ {
+			all = append(all, signal[min(k+span, r.starts[w+1]-1)]-signal[k])
+		}
+	}
+	return all
+}
+
+// missOf returns the larger share of the reading's and the control's swings that a model's free run misses. Each counts by how much
+// of it the model has.
 func (r *rows) missOf(m model) (share float64) {
 	y, u := r.respond(&m)
 	for _, pair := range [][2][]float64{{r.y, y}, {r.u, u}} {
-		var missed, moved []float64
-		for w, from := range r.starts[:len(r.starts)-1] {
-			for k, span := from, 1+int(r.rise); k+span < r.starts[w+1]; k++ {
-				own := pair[1][k+span] - pair[1][k]
-				missed, moved = append(missed, math.Pow(pair[0][k+span]-pair[0][k]-own, 2)), append(moved, own*own)
-			}
-		}
-		if moved == nil {
-			return math.Inf(1)
-		}
-		share = max(share, math.Sqrt(linalg.Ratio(stat.Mean(missed, moved), stat.Mean(moved, moved))))
+		missed, own := r.swings(pair[0]), r.swings(pair[1])
+		floats.Sub(missed, own)
+		floats.Mul(missed, missed)
+		floats.Mul(own, own)
+		share = max(share, math.Sqrt(stat.Mean(missed, own)/stat.Mean(own, own)))
 	}
 	return linalg.Bounded(share)
 }

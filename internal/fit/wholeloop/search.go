@@ -20,7 +20,7 @@ const (
 	mostParts, partsPerRise = 10, 80
 	// The best startsFollowed take trialIterations steps, and the best of those up to mostIterations. A descent ends sooner once a
 	// step gains less than settledLoss.
-	startsFollowed, trialIterations, mostIterations, settledLoss = 4, 6, 30, 0.02
+	startsFollowed, trialIterations, mostIterations, settledLoss = 3, 8, 30, 0.02
 	// hopeless is the log likelihood by which a timing may trail the other, and still be given further terms.
 	hopeless = 60
 )
@@ -68,7 +68,7 @@ func (r *rows) bounds(m *model, at int) (low, high float64) {
 	case damping:
 		return 0.05, 1.5
 	case load:
-		return -1e3, 1e3
+		return -1, 1
 	case gain:
 		return 1e-5, 1e5
 	case kp, ki, kd:
@@ -77,24 +77,38 @@ func (r *rows) bounds(m *model, at int) (low, high float64) {
 	return 0, 1
 }
 
-// refine returns the likeliest model near m, within so many steps. If pull is not nil, its square counts as twice a loss.
-func (r *rows) refine(ctx context.Context, m model, iterations int, pull func(*model) float64) model {
-	var p leastsq.Problem
-	var start []float64
+// problem returns the bounds on a model's free numbers as a descent moves them, those numbers, and what gives them back to it.
+func (r *rows) problem(m *model) (p leastsq.Problem, start []float64, take func(x []float64) *model) {
 	var places []int
 	for at, free := range m.free {
-		if low, high := r.bounds(&m, at); free {
+		if low, high := r.bounds(m, at); free {
 			unit := r.scale(at)
 			places, start = append(places, at), append(start, math.Asinh(m.x[at]/unit))
 			p.Lower, p.Upper = append(p.Lower, math.Asinh(low/unit)), append(p.Upper, math.Asinh(high/unit))
 		}
 	}
-	take := func(x []float64) *model {
+	return p, start, func(x []float64) *model {
 		for k, at := range places {
 			m.x[at] = r.scale(at) * math.Sinh(x[k])
 		}
-		return &m
+		return m
 	}
+}
+
+// sketch returns the model near m whose free run follows the log best. The autoregression can stand in for a smooth response,
+// so the likelihood has false minima which this has not.
+func (r *rows) sketch(ctx context.Context, m model) model {
+	p, start, take := r.problem(&m)
+	p.Residuals = func(x []float64) []float64 {
+		y, u := r.respond(take(x))
+		return append(r.swings(floats.SubTo(y, y, r.y)), r.swings(floats.SubTo(u, u, r.u))...)
+	}
+	return *take(leastsq.Minimize(ctx, p, start, leastsq.Settings{MaxIterations: mostIterations, Tolerance: 1e-3}))
+}
+
+// refine returns the likeliest model near m, within so many steps. If pull is not nil, its square counts as twice a loss.
+func (r *rows) refine(ctx context.Context, m model, iterations int, pull func(*model) float64) model {
+	p, start, take := r.problem(&m)
 	var w whitened
 	var unit float64
 	pulled := func(all []float64) []float64 {
@@ -147,7 +161,19 @@ func (f *Fitted) search(ctx context.Context) {
 			return m
 		})
 		slices.SortStableFunc(all, byLoss)
-		leaders = append(leaders, f.each(ctx, all[:min(len(all), startsFollowed)], trialIterations)[0])
+		// Neither kind of setpoint weight may crowd out the other.
+		var followed []model
+		for terms := range 2 {
+			own := slices.DeleteFunc(slices.Clone(all), func(m model) bool { return m.terms != terms })
+			followed = append(followed, own[:min(len(own), startsFollowed-terms)]...)
+		}
+		weighted := followed[0]
+		weighted.x[weight], weighted.free[weight], weighted.terms = 0.5, true, 1
+		if weighted = f.sketch(ctx, weighted); weighted.x[weight] > 0.999 {
+			weighted.free[weight], weighted.terms = false, 0
+		}
+		followed = append(followed, weighted)
+		leaders = append(leaders, slices.MinFunc(f.each(ctx, followed, trialIterations), f.byScore(1)))
 	}
 	leaders = f.each(ctx, leaders, mostIterations)
 	best := leaders[0]
@@ -164,7 +190,9 @@ func (f *Fitted) search(ctx context.Context) {
 	others := []model{timed(best, 1, true), timed(best, parts+1-best.parts, false)}
 	others[0].terms++
 	f.rivals = append(f.rivals, f.each(ctx, others, mostIterations)...)
-	f.best = slices.MinFunc(f.rivals, f.byScore(f.dispersionOf(slices.MinFunc(f.rivals, byLoss))))
+	byScore := f.byScore(f.dispersionOf(slices.MinFunc(f.rivals, byLoss)))
+	f.rivals = append(f.rivals, f.each(ctx, f.loaded(slices.MinFunc(f.rivals, byScore)), mostIterations)...)
+	f.best = slices.MinFunc(f.rivals, byScore)
 	if f.best.x[rate] > 0 && f.Known.Integrator == nil {
 		// A lag that the log does not tell from an integrator is one.
 		m := f.best
@@ -214,19 +242,27 @@ func (r *rows) extensions(m model) (all []model) {
 	}
 	add(map[int]float64{weight: 0.5})
 	add(map[int]float64{kd: 0.2 * time * m.x[kp], smoothing: 0.05 * time})
-	if m.free[kd] {
-		add(map[int]float64{kick: 0.9})
-	}
+	add(map[int]float64{kd: cmp.Or(m.x[kd], 0.2*time*m.x[kp]), smoothing: 0.05 * time, kick: 0.9})
 	add(map[int]float64{filter: 0.3 * time})
 	add(map[int]float64{zero: -0.2 * time, lag: max(m.x[lag], 0.3*time), delay: m.x[delay] / 2})
 	add(map[int]float64{zero: r.rise / 2, lag: max(m.x[lag], r.rise/2)})
 	add(map[int]float64{damping: 0.8, lag: time / 3, delay: m.x[delay] / 2})
-	// Such a load and the gain make up for each other at rest.
+	return all
+}
+
+// loaded returns a model with a load that comes with the setpoint, at its first guesses. That and the gain make up for each other at
+// rest. It could stand in for any term of the controller, so it is tried last.
+func (r *rows) loaded(m model) (all []model) {
+	steady := m.sign * m.x[rate] / m.x[gain] / math.Hypot(r.speed(), m.x[rate])
 	for _, factor := range []float64{0.7, 1.4} {
-		steady := m.sign * m.x[rate] / m.x[gain] / math.Hypot(r.speed(), m.x[rate])
-		if !m.free[load] {
-			add(map[int]float64{load: (1/factor - 1) * steady, gain: factor * m.x[gain]})
+		other := m
+		other.x[load], other.free[load], other.x[gain] = (1/factor-1)*steady, true, factor*m.x[gain]
+		// What the load explains, a further lag may have stood in for.
+		if other.terms++; m.free[damping] {
+			all = append(all, other)
+			other.free[damping], other.x[lag], other.terms = false, 2*m.x[damping]*m.x[lag], m.terms
 		}
+		all = append(all, other)
 	}
 	return all
 }
@@ -254,9 +290,6 @@ func (r *rows) guesses() (all []model) {
 			m.free[at] = true
 		}
 		m.x[weight] = 1
-		for k := range timedSteps {
-			m.x[times+k] = 0.5
-		}
 		slope := m.x[gain] * math.Hypot(r.speed(), m.x[rate])
 		for _, closed := range []float64{r.rise, 2 * (m.x[delay] + m.x[lag] + 0.25)} {
 			m.x[kp] = 1 / slope / closed
@@ -264,6 +297,10 @@ func (r *rows) guesses() (all []model) {
 			all = append(all, m)
 		}
 		if m.x[kp], m.x[ki] = max(0, m.sign*law[0]), max(0, m.sign*law[1]); m.x[kp]+m.x[ki] > 0 {
+			all = append(all, m)
+		}
+		if m.x[kp] > 0 {
+			m.x[weight], m.free[weight], m.terms = max(0, min(law[2]/law[0], 1)), true, 1
 			all = append(all, m)
 		}
 	}
@@ -274,14 +311,9 @@ func (r *rows) guesses() (all []model) {
 func (r *rows) driven(m model) model {
 	open := *r
 	open.held = slices.Repeat([]bool{true}, len(r.y))
-	m.x[times] = 0.5
+	copy(m.x[times:], slices.Repeat([]float64{0.5}, timedSteps))
 	y, _ := open.respond(&m)
-	var own, logged []float64
-	for w, from := range r.starts[:len(r.starts)-1] {
-		for k, span := from, 1+int(r.rise/3); k+span < r.starts[w+1]; k++ {
-			own, logged = append(own, y[k+span]-y[k]), append(logged, r.y[k+span]-r.y[k])
-		}
-	}
+	own, logged := r.swings(y), r.swings(r.y)
 	rest, size := linalg.NewProjection(linalg.Columns{own, slices.Repeat([]float64{1}, len(own))}).Remainder(logged)
 	if m.loss = math.Inf(1); math.Abs(size[0]) > 0 {
 		m.sign, m.x[gain], m.loss = math.Copysign(1, size[0]), math.Abs(size[0]), floats.Dot(rest, rest)
@@ -289,7 +321,7 @@ func (r *rows) driven(m model) model {
 	return m
 }
 
-// regressed returns the proportional and integral gains that best explain the control's changes from row to row.
+// regressed returns the proportional and integral gains, and the gain on the setpoint, that best explain the control's changes from row to row.
 func (r *rows) regressed() []float64 {
 	columns, target := linalg.NewColumns(len(r.y), 3), make([]float64, len(r.y))
 	for k, held := range r.held {

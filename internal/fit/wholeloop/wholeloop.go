@@ -24,6 +24,8 @@ const (
 	// A model describes a log if its errors at the moves have under describedDispersion times their usual variance. One that does
 	// not may still serve, if its free run misses under the share closeMiss of them.
 	describedDispersion, closeMiss = 4, 0.25
+	// lostMiss is the share beyond which the model has not found the moves at all. The autoregression then stands in for it.
+	lostMiss = 0.6
 	// openGain is the logarithm of the factor on the gain, each way, beyond which the moves did not show the plant.
 	openGain = 0.7
 	// statedGains is the logarithm of the factor, each way, within which gains must be known to be stated.

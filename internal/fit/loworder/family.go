@@ -19,6 +19,8 @@ type family struct {
 	apart []Model
 	// pool has every explanation that was fitted, in order of score.
 	pool []Model
+	// edge is the shortfall beyond which one is not plausible.
+	edge float64
 	// contradicted is set if the log clearly has the other sign than the one that was stated.
 	contradicted bool
 }
@@ -32,7 +34,7 @@ func (f *fitter) family(ctx context.Context, pool []Model) (out family) {
 		pool = stated
 	}
 	bases, edge := f.plausible(ctx, pool)
-	out.best, out.pool = f.integrating(ctx, pool[0]), pool
+	out.best, out.pool, out.edge = f.integrating(ctx, pool[0]), pool, edge
 	others := slices.DeleteFunc(slices.Concat(bases, f.profile(ctx, pool[0], bases, edge)), wrong)
 	out.apart = slices.DeleteFunc(f.apart(ctx, out.best), wrong)
 	out.members = slices.Concat([]Model{out.best}, out.apart, others)
@@ -54,6 +56,9 @@ func (m Model) plain() bool {
 // surprises counts a model's mishaps beyond those that are given. A resonance that rings on counts as one, as a swaying load looks the same.
 func (m Model) surprises(given scenario) int {
 	count := m.count() - given.count()
+	if m.has[placeOf(mishap.Timing{})] {
+		count--
+	}
 	if slices.ContainsFunc(m.Paths, func(p Path) bool { return p.Pair && p.Damping < unseenDamping }) {
 		count++
 	}

@@ -100,7 +100,8 @@ func (f *fitter) respond(m Model, j int) *response {
 
 // terms returns what each of a model's mishaps may add to run r, at gains of 1. A run that follows a gap starts in any state.
 func (f *fitter) terms(m Model, responses []*response, r int) (terms [len(mishap.Kinds)][][]float64) {
-	run := mishap.Run{First: f.Runs[:r].Rows(0), Rows: len(f.Runs[r][0])}
+	run := mishap.Run{Jumps: f.scene.Jumps,
+		First: f.Runs[:r].Rows(0), Rows: len(f.Runs[r][0])}
 	run.Steps = func() (steps [][]float64) {
 		for _, own := range responses {
 			if own.steps[r] == nil {

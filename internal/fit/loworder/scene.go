@@ -60,8 +60,14 @@ func (r *Rows) scene(l Log, i int) *mishap.Log {
 	if s.Bump && s.Quiet >= shortestRun/4 {
 		s.Onset, s.Departure = onset(s.Output, s.Quiet, s.Span)
 	}
-	var between int
+	var between, first int
 	for k, run := range r.Runs {
+		for at, u := 1, run[l.States]; at < len(u) && r.Stride == 1; at++ {
+			if math.Abs(u[at]-u[at-1]) > clearJump*s.Travel {
+				s.Jumps = append(s.Jumps, first+at)
+			}
+		}
+		first += len(run[0])
 		last := []float64{r.Before[k][0], r.Before[k][0]}
 		for _, v := range run[l.States] {
 			// A block may hold a part of a jump.
@@ -79,7 +85,7 @@ func (r *Rows) scene(l Log, i int) *mishap.Log {
 }
 
 // onset returns the first row, after so many quiet ones, at which an output is clearly off the line that it followed
-// in those, and how far. Both are zero if there is none.
+// in those, and stays so, and how far. Both are zero if there is none.
 func onset(y []float64, quiet int, span float64) (row int, departure float64) {
 	level, slope := course(y[:quiet])
 	var sum float64
@@ -89,7 +95,8 @@ func onset(y []float64, quiet int, span float64) (row int, departure float64) {
 	noise, middle, spread := math.Sqrt(sum/float64(quiet-2)), float64(quiet-1)/2, float64(quiet*(quiet*quiet-1))/12
 	for k := quiet; k < len(y); k++ {
 		off, unsure := y[k]-level-slope*float64(k), noise*math.Sqrt(1+math.Pow(float64(k)-middle, 2)/spread)
-		if math.Abs(off) > max(onsetShare*span, onsetErrors*unsure) {
+		back := func(v float64) bool { return (v-level-slope*float64(k))/off < 0.5 }
+		if math.Abs(off) > max(onsetShare*span, onsetErrors*unsure) && !slices.ContainsFunc(y[k:min(k+onsetRows, len(y))], back) {
 			return k, off
 		}
 	}

@@ -30,7 +30,8 @@ const (
 	// delayError is the share by which a dead time is never taken to be known.
 	delayError = 0.2
 	// An output has left its course once it is off by the share onsetShare of its range, and by onsetErrors standard errors.
-	onsetShare, onsetErrors = 0.05, 5
+	// One that is back within onsetRows had a blip.
+	onsetShare, onsetErrors, onsetRows = 0.05, 5, 4
 	// bumpMoves is the most in a bump test: up, down past the start and back, with one to spare.
 	bumpMoves = 4
 	// leastNoise is the error, against an output's spread, that is not held against a model. No

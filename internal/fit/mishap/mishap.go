@@ -43,8 +43,8 @@ type Kind interface {
 }
 
 // Kinds lists those that a fit may add to an explanation. The actuator's act in this order.
-var Kinds = [...]Kind{Stepped{}, Unsettled{}, Trend{}, Settling{}, Wander{}, Sway{}, Load{}, Pulse{}, Shift{}, Stiction{},
-	RateLimit{}, Backlash{}}
+var Kinds = [...]Kind{Stepped{}, Unsettled{}, Trend{}, Settling{}, Wander{}, Sway{}, Load{}, Pulse{}, Shift{}, Timing{},
+	Stiction{}, RateLimit{}, Backlash{}}
 
 // Log is what a kind may know of the rows that are fitted.
 type Log struct {
@@ -57,6 +57,8 @@ type Log struct {
 	Restless bool
 	// Travel is the control's range, and Jump its largest change.
 	Travel, Jump float64
+	// Jumps has the rows, among all, at which it steps. It is empty if the rows are means of several.
+	Jumps []int
 	// Span is the output's range, and Gain the first path's once it is fitted. A step's weight is its size times that.
 	Span, Gain float64
 	// Bump is set for a test of so few moves that nothing in it is seen twice. Quiet counts its rows before the first.
@@ -76,13 +78,16 @@ type Log struct {
 type Run struct {
 	// First is the number of its first row among all, and Rows its length.
 	First, Rows int
+	// Jumps is as in the Log.
+	Jumps []int
 	// Steps returns each input's response to a step of 1 in the first row, and Modes a basis of all free responses.
 	Steps, Modes func() [][]float64
 }
 
 // Finding is something beside the plant's response that a log shows.
 type Finding struct {
-	// Kind is trend, settling, start, wander, sway, load, pulse, shift, rate-limit, backlash, stiction, held, clipped or between-rows.
+	// Kind is trend, settling, start, wander, sway, load, pulse, shift, rate-limit, backlash, stiction, held, clipped, timing
+	// or between-rows.
 	Kind string `json:"kind"`
 	// Text says it in the rig's units.
 	Text string `json:"text"`

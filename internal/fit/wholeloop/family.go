@@ -34,6 +34,9 @@ func (f *Fitted) furthest(ctx context.Context, of feature, way float64) model {
 			return pullStiffness * math.Sqrt(f.dispersion) * (of(m) - origin - way*stride) / stride
 		})
 		share := max(m.loss-f.best.loss, 0) / edge
+		if m.miss > lostMiss {
+			share = max(share, 4)
+		}
 		if share > 1.3 {
 			beyond = stride
 		} else if furthest = m; share > 0.75 || stride == longestStride {
@@ -51,13 +54,13 @@ func (f *Fitted) furthest(ctx context.Context, of feature, way float64) model {
 // plausibleRivals returns the other forms that the log does not rule out.
 func (f *Fitted) plausibleRivals() []model {
 	return slices.DeleteFunc(slices.Clone(f.rivals), func(m model) bool {
-		return m.loss > f.best.loss+f.dispersion*(plausibleLoss-termPenalty*float64(max(0, m.terms-f.best.terms)))
+		return m.miss > lostMiss || m.loss > f.best.loss+f.dispersion*(plausibleLoss-termPenalty*float64(max(0, m.terms-f.best.terms)))
 	})
 }
 
 // Gains returns those that ran, or nil if the log does not fix them.
 func (f *Fitted) Gains(ctx context.Context) *process.Gains {
-	if f.miss > lostMiss {
+	if f.best.miss > lostMiss {
 		return nil
 	}
 	step, x := f.Step*float64(f.stride), f.best.x
@@ -106,7 +109,7 @@ func (f *Fitted) Estimate(ctx context.Context) *process.Estimate {
 	e.Slow = process.SlowGrowth / step / float64(len(f.y))
 	e.Nominal, e.Paths = nominal.Plant().Sample, nominal.Plant().Paths()
 	e.Joint = &process.Joint{Looseness: math.Exp((features[0](&ends[1]) - features[0](&ends[0])) / 2), Limit: math.Exp(openGain)}
-	if f.miss > lostMiss {
+	if f.best.miss > lostMiss {
 		e.Joint.Looseness = math.Inf(1)
 	}
 	e.Joint.ReadingFilter, e.Joint.LoadMoves = f.best.x[filter]*step, f.best.free[load]

@@ -48,8 +48,9 @@ type model struct {
 	parts int
 	late  bool
 	// loss is the negative log likelihood, less a constant, and terms counts those beyond two lags and a PI.
-	loss  float64
-	terms int
+	// Miss is the share of the moves that its free run misses.
+	loss, miss float64
+	terms      int
 }
 
 // speed returns the loop's own, in radians per row.

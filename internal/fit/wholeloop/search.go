@@ -124,10 +124,14 @@ func (r *rows) refine(ctx context.Context, m model, iterations int, pull func(*m
 	p.Nudged = func(x []float64) []float64 { return pulled(r.residuals(w, r.near(w, take(x)))) }
 	settings := leastsq.Settings{MaxIterations: iterations, Tolerance: 2 * settledLoss / float64(len(r.y)+r.free)}
 	m.loss = r.whiten(take(leastsq.Minimize(ctx, p, start, settings))).loss
+	m.miss = r.missOf(m)
 	return m
 }
 
-func byLoss(a, b model) int { return cmp.Compare(a.loss, b.loss) }
+// byLoss puts the likelier model first, but one that has not found the moves last.
+func byLoss(a, b model) int { return cmp.Or(byMiss(a, b), cmp.Compare(a.loss, b.loss)) }
+
+func byMiss(a, b model) int { return cmp.Compare(max(a.miss, lostMiss), max(b.miss, lostMiss)) }
 
 // each refines some models side by side, and returns them with the likeliest first.
 func (r *rows) each(ctx context.Context, all []model, iterations int) []model {
@@ -168,7 +172,8 @@ func (f *Fitted) search(ctx context.Context) {
 			followed = append(followed, own[:min(len(own), startsFollowed-terms)]...)
 		}
 		weighted := followed[0]
-		weighted.x[weight], weighted.free[weight], weighted.terms = 0.5, true, 1
+		weighted.x[weight], weighted.free[weight], weighted.terms = 0.3, true, 1
+		weighted.x[kp] = max(weighted.x[kp], weighted.x[ki]*f.rise/2)
 		if weighted = f.sketch(ctx, weighted); weighted.x[weight] > 0.999 {
 			weighted.free[weight], weighted.terms = false, 0
 		}
@@ -206,7 +211,7 @@ func (f *Fitted) search(ctx context.Context) {
 // byScore compares models by their loss, with a penalty on each term that grows with a dispersion.
 func (f *Fitted) byScore(dispersion float64) func(a, b model) int {
 	return func(a, b model) int {
-		return cmp.Compare(a.loss-b.loss, dispersion*termPenalty*float64(b.terms-a.terms))
+		return cmp.Or(byMiss(a, b), cmp.Compare(a.loss-b.loss, dispersion*termPenalty*float64(b.terms-a.terms)))
 	}
 }
 

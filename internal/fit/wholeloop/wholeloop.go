@@ -48,8 +48,8 @@ type Fitted struct {
 	best model
 	// rivals are the other forms that were tried.
 	rivals []model
-	// dispersion is the factor by which the errors at the moves exceed chance, and miss the share of them that a free run misses.
-	dispersion, miss float64
+	// dispersion is the factor by which the errors at the moves exceed chance.
+	dispersion float64
 }
 
 // Fit returns nil if the setpoint does not move a loop that is in control, or no PID and plant come near the log, or ctx ends.
@@ -62,8 +62,8 @@ func Fit(ctx context.Context, l Log) *Fitted {
 	if f.search(ctx); ctx.Err() != nil || math.IsInf(f.best.loss, 1) {
 		return nil
 	}
-	f.dispersion, f.miss = f.dispersionOf(f.best), f.missOf(f.best)
-	if !f.Described() && f.miss > closeMiss {
+	f.dispersion = f.dispersionOf(f.best)
+	if !f.Described() && f.best.miss > closeMiss {
 		return nil
 	}
 	return f

@@ -149,8 +149,20 @@ func Examine(ctx context.Context, r *Record, l Loop) *Report {
 	return x.Report
 }
 
-// byHand reports whether the log has neither a setpoint nor a PID, as a test by hand has not.
-func (x examiner) byHand() bool { return x.record.Setpoint == nil && x.Controller == nil }
+// handMoves is the most changes of the control in a test by hand.
+const handMoves = 20
+
+// byHand reports whether the log is of such a test: it has no PID, and either no setpoint or only a few steps of the control.
+func (x examiner) byHand() bool {
+	r, moves := x.record, 0
+	for k := 1; k < len(r.Control) && moves <= handMoves; k++ {
+		if r.Control[k] != r.Control[k-1] {
+			moves++
+		}
+	}
+	still := r.Setpoint != nil && moves > 0 && moves <= handMoves && floats.Min(r.Setpoint) == floats.Max(r.Setpoint)
+	return x.Controller == nil && (r.Setpoint == nil || still)
+}
 
 // shortestStay is the fewest rows at its highest or lowest value that show a control's limit, where none is stated.
 const shortestStay = 5

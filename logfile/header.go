@@ -44,8 +44,10 @@ type header struct {
 	// held is set for named readings, which may be stored on change, and unnamed if the
 	// headings are made up.
 	held, unnamed bool
-	// firmware names the program that wrote the log, if it is one that is known.
-	firmware string
+	// firmware names the program that wrote the log, if it is one that is known, and version any release of it.
+	firmware, version string
+	// lasts is the seconds between a start and an end that are stated above the rows, or zero.
+	lasts float64
 }
 
 // trim removes spaces, byte-order marks and the DOS end-of-file mark.

@@ -33,8 +33,12 @@ type Contents struct {
 	// signals are its tags.
 	Clock  string
 	Tagged bool
-	// Firmware is "marlin", "klipper" or "esphome" for a log of that program's.
-	Firmware string
+	// Firmware is "marlin", "prusa", "klipper" or "esphome" for a log of that program's, and Version any release that it states.
+	Firmware, Version string
+	// TimeUnit is the one that makes the times last from a start to an end which the header states, if they have none of their own.
+	TimeUnit string
+
+	lasts float64
 }
 
 // Inspect lists what a log holds, whatever its columns are called. It streams the
@@ -59,7 +63,14 @@ func Inspect(ctx context.Context, name string, source io.Reader, o Options) (tab
 		return nil, textio.FileError(name, err)
 	}
 	for i := range tables {
-		tables[i].findTime(o)
+		c := &tables[i]
+		if c.findTime(o); c.Time >= 0 && o.TimeUnit == "" && (c.Doubt != "" || strings.Contains(c.Clock, clock.Assumed)) {
+			s := c.Signals[c.Time]
+			if c.TimeUnit = clock.UnitLasting(s.High-s.Low, c.lasts); c.TimeUnit != "" {
+				c.Doubt = ""
+				c.findTime(Options{TimeUnit: c.TimeUnit, DateOrder: o.DateOrder})
+			}
+		}
 	}
 	return tables, nil
 }
@@ -76,7 +87,7 @@ func inspectText(ctx context.Context, source io.Reader, m matcher) ([]Contents, 
 		h.long = findLongForm(h.cells, m)
 	}
 	c, err := inspectTable(ctx, t, h, labels, m)
-	c.Firmware = h.firmware
+	c.Firmware, c.Version, c.lasts = h.firmware, h.version, h.lasts
 	return []Contents{c}, err
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -31,6 +32,9 @@ type keyedTable struct {
 	stamped, grouped bool
 	cells            []string
 	last             int
+	// whole is the last report that was not cut short. Clock is the latest of Klipper's times, and restarts what is added to them.
+	whole           []keyed.Pair
+	clock, restarts float64
 }
 
 // sniffKeyed returns nil unless most of the data in a text's first lines is named.
@@ -176,6 +180,7 @@ func (t *keyedTable) next() (cells []string, number int, repeated bool, err erro
 			return t.cells, number, false, nil
 		}
 		t.consume(size, 1)
+		line.Pairs = t.mended(line.Pairs)
 		if line.Pairs == nil && number == 0 && strings.Trim(line.Rest, "[]") != "" {
 			return nil, t.line, false, stray{errors.New("it has no named values")}
 		}
@@ -191,6 +196,32 @@ func (t *keyedTable) next() (cells []string, number int, repeated bool, err erro
 			return t.cells, t.line, false, nil
 		}
 	}
+}
+
+// restartGap is the seconds that are put between the runs of a log whose clock began again.
+const restartGap = 3600
+
+// mended returns a firmware's report with the last one's values where it was cut short, and with a clock that runs on after a restart.
+func (t *keyedTable) mended(pairs []keyed.Pair) []keyed.Pair {
+	if t.dialect == nil || t.dialect == firmware.ESPHome || pairs == nil {
+		return pairs
+	}
+	if now, err := strconv.ParseFloat(pairs[0].Value, 64); err == nil && t.dialect == firmware.Klipper {
+		if now+t.restarts < t.clock {
+			t.restarts = t.clock + restartGap - now
+		}
+		if t.clock = now + t.restarts; t.restarts != 0 {
+			pairs[0].Value = strconv.FormatFloat(t.clock, 'f', 3, 64)
+		}
+	}
+	named := func(a, b keyed.Pair) bool { return a.Name == b.Name }
+	if count := len(pairs); count < len(t.whole) && slices.EqualFunc(pairs, t.whole[:count], named) {
+		pairs = append(pairs[:count-1], t.whole[count-1:]...)
+		t.whole = nil
+		return pairs
+	}
+	t.whole = pairs
+	return pairs
 }
 
 func (t *keyedTable) stored(int) xlsx.Cell { return xlsx.Cell{} }

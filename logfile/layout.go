@@ -41,6 +41,8 @@ const (
 type Layout struct {
 	States, Controls, Disturbances []string
 	Options
+	// NewRun, if it is not nil, is called before the first row after Klipper's clock began again. The times run on, after a gap.
+	NewRun func() error
 }
 
 // Options settles what a file leaves open. The zero value detects everything

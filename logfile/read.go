@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"alphapi/internal/kernel/rescue"
+	"alphapi/internal/read/firmware"
 	"alphapi/internal/read/textio"
 	"alphapi/sim"
 )
@@ -24,6 +25,8 @@ type batch struct {
 	source *rowSource
 	// place is the word for what the lines count.
 	place string
+	// klipper is set for a log of that program's.
+	klipper bool
 }
 
 // Scan is Read without its notes.
@@ -95,7 +98,7 @@ func Summarise(ctx context.Context, name string, source io.Reader, l Layout, vis
 						b.lines = append(b.lines, line)
 					}
 				}
-				b.err, b.source, b.place = err, rows, place
+				b.err, b.source, b.place, b.klipper = err, rows, place, rows != nil && rows.header.firmware == firmware.Klipper.Name
 				full <- b
 			}
 		}
@@ -108,6 +111,11 @@ func Summarise(ctx context.Context, name string, source io.Reader, l Layout, vis
 			return Summary{}, fmt.Errorf("%s: %w", name, err)
 		case b := <-full:
 			for i, line := range b.lines {
+				if gap := b.values[i*width] - times.last; b.klipper && times.rows > 0 && gap > restartGap-1 && l.NewRun != nil {
+					if err := l.NewRun(); err != nil {
+						return Summary{}, fmt.Errorf("%s: %s %d: %w", name, b.place, line, err)
+					}
+				}
 				times.add(b.values[i*width])
 				if err := visit(l.sample(b.values[i*width:][:width])); err != nil {
 					return Summary{}, fmt.Errorf("%s: %s %d: %w", name, b.place, line, err)

@@ -9,6 +9,7 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/transform"
 
+	"alphapi/internal/read/clock"
 	"alphapi/internal/read/firmware"
 	"alphapi/internal/read/textio"
 	"alphapi/internal/read/xlsx"
@@ -41,6 +42,7 @@ func openText(source io.Reader, m matcher) (table, header, error) {
 		t.records = records{source: &heatTestText{records: t.records}}
 		lines = t.firstLines()
 	}
+	version, lasts := firmware.Version(lines), clock.Lasts(lines)
 	for klippy := firmware.Preamble(lines); klippy && firmware.Recognise(lines) == nil && len(lines) > 1; lines = t.firstLines() {
 		for range len(lines) / 2 {
 			_, size, _ := t.lineAt(0) // these lines have been read once
@@ -50,6 +52,7 @@ func openText(source io.Reader, m matcher) (table, header, error) {
 	if named := sniffKeyed(&t.records, lines); named != nil {
 		t.endHeader()
 		h, err := named.header(m)
+		h.version = version
 		return named, h, err
 	}
 	t.octave = slices.ContainsFunc(lines, func(line string) bool { return strings.HasPrefix(line, octaveName) })
@@ -61,6 +64,7 @@ func openText(source io.Reader, m matcher) (table, header, error) {
 	if t.endHeader(); heatTest {
 		t.header.firmware = firmware.Klipper.Name
 	}
+	t.header.lasts = lasts
 	return t, t.header, err
 }
 

@@ -5,12 +5,14 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"alphapi/goal"
 	"alphapi/internal/kernel/phrase"
+	"alphapi/internal/read/clock"
 	"alphapi/loopshape"
 	"alphapi/solver"
 )
@@ -58,6 +60,10 @@ func (f *File) Brief() *Brief {
 	b.Verdict = fmt.Sprintf("accepted: %s the loop stable, with a peak of %.3g (under 2 is safe), %s", what,
 		*cmp.Or(own.Peak, &peak), where)
 	b.Settings, b.Changes, b.Next = f.briefSettings(own), f.briefChanges(own), f.nextStep(own)
+	if slices.ContainsFunc(f.Read, func(read string) bool { return strings.Contains(read, clock.Assumed) }) {
+		b.Settings = append(b.Settings, Fact{"Time unit", "these gains are right only if the log's times are seconds, which it does not say; " +
+			"set time_unit in [log]"})
+	}
 	return b
 }
 

@@ -33,18 +33,27 @@ func keepsHistory(p *problem.File) bool {
 func single(p *problem.File) bool { return len(p.Problem.States)*len(p.Problem.Controls) == 1 }
 
 // scan reads a log, and passes each row on without its mode. It keeps the rows too, if a record is wanted.
-func scan(ctx context.Context, p *problem.File, log Log, keep bool, add func(sim.Sample) error) (*kept, logfile.Summary, error) {
+func scan(ctx context.Context, p *problem.File, log Log, keep bool, add func(sim.Sample) error,
+	end func() error) (*kept, logfile.Summary, error) {
 	layout := p.Log
 	if p.Mode != nil {
 		layout = *p.Mode
 	}
 	others := len(layout.States) + len(layout.Controls)
 	k := &kept{Record: history.New(others + len(layout.Disturbances)), name: log.Name}
+	var origin float64
+	layout.NewRun = func() error {
+		origin = math.NaN()
+		return end()
+	}
 	summary, err := logfile.Summarise(ctx, log.Name, log.Source, layout, func(s sim.Sample) error {
 		if keep {
 			k.Add(s.T, s.X, s.U, s.W)
 		}
-		s.W = s.W[:len(p.Log.Disturbances)]
+		if math.IsNaN(origin) {
+			origin = s.T
+		}
+		s.T, s.W = s.T-origin, s.W[:len(p.Log.Disturbances)]
 		return add(s)
 	})
 	if err != nil || !keep {

@@ -103,7 +103,10 @@ func (d *Data) add(ctx context.Context, log Log, keep, several bool) error {
 			return loopshape.RunSummary(run), err
 		}
 	}
-	whole, summary, err := scan(ctx, d.problem, log, keep, add)
+	whole, summary, err := scan(ctx, d.problem, log, keep, add, func() error {
+		_, err := end()
+		return err
+	})
 	if err != nil {
 		return err
 	}

@@ -97,6 +97,10 @@ func (r *Record) upset(manual Span, size, scatter float64) bool {
 	if before := r.Spans[at]; before.State != InControl || manual.From-before.From < shortestStretch/2 {
 		return false
 	}
+	// With no mode, a control may stand still at its limit while it follows a new setpoint.
+	if k := manual.From; r.Setpoint != nil && (r.Setpoint[k] != r.Setpoint[k-shortestStretch/2] || r.Mode == nil && r.atEnd(k)) {
+		return false
+	}
 	from := r.Spans[at].From
 	usual := Quantile(0.5, from, manual.From, func(k int) float64 { return r.Output[k] })
 	off := func(k int) float64 {
@@ -106,6 +110,11 @@ func (r *Record) upset(manual Span, size, scatter float64) bool {
 		return math.Abs(r.Output[k] - usual)
 	}
 	return max(off(manual.From-1), off(manual.From)) > max(upsetSpreads*max(scatter, 1.5*Quantile(0.5, from, manual.From, off)), upsetShare*size)
+}
+
+// atEnd reports whether the control is at the least or the most that it ever is.
+func (r *Record) atEnd(row int) bool {
+	return r.Control[row] == slices.Min(r.Control) || r.Control[row] == slices.Max(r.Control)
 }
 
 // scatter returns about the standard deviation of the output, apart from what moves it on purpose.

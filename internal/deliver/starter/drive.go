@@ -86,6 +86,23 @@ func trails(s, reference logfile.Signal) bool {
 		floats.SubTo(make([]float64, last), y[1:], y[:last]), nil) > 0.8
 }
 
+// commands reports whether a signal is the setpoint of another, whatever its name: that follows it with a gain of one, and one
+// of the rest acts on the gap between them, as a controller's output does.
+func commands(setpoint, s logfile.Signal, rest []logfile.Signal) bool {
+	y, r := together(s, setpoint)
+	if y == nil || setpoint.Changes == 0 || apart(s, setpoint) > trackedShare/5 {
+		return false
+	}
+	gap, last := floats.SubTo(make([]float64, len(y)), r, y), len(y)-1
+	if !(stat.Correlation(gap[:last], floats.SubTo(make([]float64, last), y[1:], y[:last]), nil) > 0.1) {
+		return false
+	}
+	return slices.ContainsFunc(rest, func(u logfile.Signal) bool {
+		values, _ := together(u, s)
+		return len(values) == len(gap) && u.Changes > 0 && math.Abs(stat.Correlation(values, gap, nil)) > 0.3
+	})
+}
+
 // twoValued reports whether a signal is only ever at its ends, as a flag or a relay is.
 func twoValued(s logfile.Signal) bool {
 	return !slices.ContainsFunc(s.Outline, func(v float64) bool { return v > s.Low && v < s.High })

@@ -1,6 +1,7 @@
 package starter
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -21,7 +22,7 @@ func heaterOf(program, power string) (sensor, target string, is bool) {
 	if sensor == "" {
 		sensor = "T"
 	}
-	return sensor + tool, firmware.TargetOf(sensor + tool), is && program == firmware.Marlin.Name
+	return sensor + tool, firmware.TargetOf(sensor + tool), is && (program == firmware.Marlin.Name || program == firmware.Prusa.Name)
 }
 
 // fromFirmware chooses the heater whose temperature moved most, of those whose power was ever on.
@@ -52,9 +53,33 @@ func fromFirmware(c logfile.Contents) (r Roles, found bool) {
 		r.Setpoint = nil
 	}
 	r.Block, r.FullPower = c.Firmware, 1
-	if c.Firmware == firmware.Marlin.Name {
+	if r.Heater = found; c.Firmware != firmware.Klipper.Name {
 		r.FullPower = marlinPower
-		r.Block = map[string]string{"T": "marlin", "B": "marlin-bed"}[strings.TrimRight(r.Output.Heading, "0123456789")]
+		r.Block = map[string]string{"T": c.Firmware, "B": c.Firmware + "-bed"}[strings.TrimRight(r.Output.Heading, "0123456789")]
 	}
 	return r, found
+}
+
+const (
+	// roomTemperature is the most, in °C, at which a heater is cold.
+	roomTemperature = 35
+	// cappedRows is the share of a log for which a power must stay at its highest, short of full, to show a cap.
+	cappedRows = 0.03
+)
+
+// heaterKeys returns what a printer's log shows of its heater: top-level keys, and those of [log].
+func heaterKeys(r Roles, control string) (top, log string) {
+	if !r.Heater || len(r.Control.Outline) == 0 {
+		return "", ""
+	}
+	top = "known = { integrator = false, sign = 1 }\n"
+	u, y := r.Control, r.Output
+	atMost := len(slices.DeleteFunc(slices.Clone(u.Outline), func(v float64) bool { return v != u.High }))
+	if r.Setpoint != nil && u.High < r.FullPower && float64(atMost) > cappedRows*float64(len(u.Outline)) {
+		top += fmt.Sprintf("limits = { %s = [0, %g] }  # the firmware seems to cap the power there\n", control, u.High)
+	}
+	if u.Outline[0] > 0 && y.Outline[0] < roomTemperature {
+		log = fmt.Sprintf("initial = { %s = 0 }  # the heater was cold, and so off, before the log\n", control)
+	}
+	return top, log
 }

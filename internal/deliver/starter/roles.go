@@ -18,7 +18,7 @@ var (
 	)
 	measuredName = regexp.MustCompile(
 		`^x\d|^[yT]([\d_A-Z]|$)|(?i)temp|level|flow|speed|` +
-			`position|pressure|measure|sensor|actual|rpm|angle|(^|[^a-z])(pv|ph)\d?($|[^a-z])`)
+			`position|pressure|measure|feedback|sensor|actual|rpm|angle|(^|[^a-z])(pv|ph)\d?($|[^a-z])`)
 	controlName = regexp.MustCompile(
 		`^[uU]([\d_A-Z]|$)|^Q\d|(?i)command|cmd|control|force|torque|pwm|duty|heat|cool|chill|pump|valve|power|drive|relay|` +
 			`(^|[^a-z])(cv|mv|op|co)($|[^a-z\d])`)
@@ -60,6 +60,8 @@ type Roles struct {
 	// Block is the kind that a firmware's log came from, with its FullPower, or is empty.
 	Block     string
 	FullPower float64
+	// Heater is set if that is a printer's.
+	Heater bool
 }
 
 // controlRank is higher for a likelier control, and lower for a likelier output.
@@ -106,9 +108,11 @@ func findSetpoint(signals []logfile.Signal) (found *logfile.Signal) {
 		tracked := slices.ContainsFunc(lively, func(y logfile.Signal) bool { return controlRank(y) <= 0 && tracks(y, s) })
 		var score float64
 		switch {
-		case len(others) < 2:
+		case len(others) < 2 || s.Low == 0 && s.High == 0:
 		case setpointName.MatchString(s.Name) && !tagEnd.MatchString(s.Name):
 			score = 2
+		case slices.ContainsFunc(lively, func(y logfile.Signal) bool { return commands(s, y, without(others, y)) }):
+			score = 1
 		case noiseless(s) && controlRank(s) <= 0 && !flagName.MatchString(s.Name) && len(lively) > 1 && tracked:
 			score = 0.5
 		case controlRank(s) == 0 && slices.ContainsFunc(lively, func(y logfile.Signal) bool { return trails(y, s) }):
@@ -165,6 +169,9 @@ func Guess(c logfile.Contents) (r Roles, found bool) {
 	if r.Setpoint = findSetpoint(signals); r.Setpoint != nil {
 		signals = without(signals, *r.Setpoint)
 	}
+	if rest := slices.DeleteFunc(slices.Clone(signals), unused); len(rest) > 1 {
+		signals = rest
+	}
 	ranked := slices.Clone(signals)
 	slices.SortStableFunc(ranked, func(a, b logfile.Signal) int { return named(b) - named(a) })
 	ranked = ranked[:min(len(ranked), mostRanked)]
@@ -187,6 +194,11 @@ func Guess(c logfile.Contents) (r Roles, found bool) {
 		r.Block, r.FullPower = c.Firmware, map[bool]float64{true: 100, false: 1}[r.Control.High > 1]
 	}
 	return r, true
+}
+
+// unused reports whether a signal is a setpoint that stayed at zero.
+func unused(s logfile.Signal) bool {
+	return s.Low == 0 && s.High == 0 && setpointName.MatchString(s.Name)
 }
 
 // named is higher for a signal that moves, and whose name says what it is.

@@ -1,6 +1,7 @@
 package starter
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"alphapi/block"
 	"alphapi/internal/read/clock"
 	"alphapi/internal/read/firmware"
 	"alphapi/logfile"
@@ -28,7 +30,7 @@ type namer struct {
 func (n *namer) add(s logfile.Signal, usual string) (name, entry string) {
 	name = strings.Trim(notInName.ReplaceAllString(s.Name, "_"), "_")
 	name = name[:min(len(name), 40)]
-	if n.contents.Firmware == firmware.Marlin.Name && len(name) <= 2 {
+	if (n.contents.Firmware == firmware.Marlin.Name || n.contents.Firmware == firmware.Prusa.Name) && len(name) <= 2 {
 		name = map[string]string{"u": "power", "y": "temperature", "x": "signal"}[usual]
 	} else if name == "" || name[0] <= '9' {
 		name = usual + name
@@ -83,7 +85,12 @@ func Problem(c logfile.Contents, r Roles, o logfile.Options) (f File) {
 	if r.Block != "" {
 		f.Block = fmt.Sprintf("\n[block]\nkind = %q\nfull_power = %g\n", r.Block, r.FullPower)
 	}
-	f.Log = logTable(c, r, o, f.Output, columns)
+	if kind := block.Find(r.Block); kind != nil && slices.Contains(kind.VersionNames(), c.Version) {
+		f.Block += fmt.Sprintf("version = %q\n", c.Version)
+	}
+	top, log := heaterKeys(r, f.Control)
+	o.TimeUnit = cmp.Or(o.TimeUnit, c.TimeUnit)
+	f.Top, f.Log = f.Top+top, logTable(c, r, o, f.Output, columns)+log
 	return f
 }
 

@@ -32,6 +32,7 @@ type Log struct {
 // design on, and the gains are nil unless it fixes those that ran. Placed reports whether it shows when the control changed.
 //
 // Where the log has every period, and so little noise that it shows more than a few lags, the other fitters follow it better.
+// So they do where the loop was open for most of its moves.
 func WholeLoop(ctx context.Context, l *record.Log, known process.Known) (_ *process.Estimate, _ *process.Gains, placed bool) {
 	if l.Width != 4 {
 		return nil, nil, false
@@ -42,8 +43,8 @@ func WholeLoop(ctx context.Context, l *record.Log, known process.Known) (_ *proc
 	switch {
 	case fit == nil:
 		return nil, nil, false
-	case fit.Synchronous() && !fit.Described():
-		return nil, fit.Gains(ctx), true
+	case fit.Synchronous() && !fit.Described() || fit.Opened():
+		return nil, fit.Gains(ctx), fit.Synchronous()
 	}
 	return fit.Estimate(ctx), fit.Gains(ctx), true
 }

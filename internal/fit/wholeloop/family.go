@@ -65,7 +65,7 @@ func (f *Fitted) Gains(ctx context.Context) *process.Gains {
 	}
 	step, x := f.Step*float64(f.stride), f.best.x
 	unit := f.best.sign * f.spans[1] / f.spans[0]
-	g := &process.Gains{Weight: x[weight], Filter: x[smoothing] * step, ReadingFilter: x[filter] * step}
+	g := &process.Gains{Weight: max(0, min(x[weight], 1)), Filter: x[smoothing] * step, ReadingFilter: x[filter] * step}
 	// A term that does next to nothing at the loop's own speed is none.
 	size := math.Hypot(x[kp], x[ki]/f.speed())
 	for at, own := range map[int]struct {
@@ -116,6 +116,9 @@ func (f *Fitted) Estimate(ctx context.Context) *process.Estimate {
 	members := []process.Transfer{nominal.Sharpened(step/float64(f.best.parts), false), f.plant(f.best, false)}
 	for _, m := range slices.Concat(ends, f.plausibleRivals()) {
 		members = append(members, f.plant(m, true))
+	}
+	if f.unloaded != nil {
+		members = append(members, f.plant(*f.unloaded, true))
 	}
 	for _, t := range members {
 		e.Plausible = append(e.Plausible, t.Plant().Sample)

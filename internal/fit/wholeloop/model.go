@@ -131,10 +131,10 @@ func (r *rows) respond(m *model) (y, u []float64) {
 	p, x, parts := r.hold(m), &m.x, float64(m.parts)
 	h := 1 / parts
 	reads, keeps, rates := h/(x[filter]+h), x[smoothing]/(x[smoothing]+h), m.sign*x[kd]/(x[smoothing]+h)
-	proportional, integrates := m.sign*x[kp], m.sign*x[ki]*h
+	proportional, integrates, trapezoid := m.sign*x[kp], m.sign*x[ki]*h, min(parts-1, 0.5)
 	for w, from := range r.starts[:len(r.starts)-1] {
 		inputs := make([]float64, p.whole+2, p.whole+2+(r.starts[w+1]-from)*m.parts)
-		var s0, s1, s2, read, integral, derivative, seen, control, output float64
+		var s0, s1, s2, read, integral, derivative, seen, lastError, control, output float64
 		for k := from + 1; k < r.starts[w+1]; k++ {
 			before, change, start := r.r[k-1]-r.r[from], r.r[k]-r.r[k-1], control
 			when := 0.5
@@ -153,7 +153,9 @@ func (r *rows) respond(m *model) (y, u []float64) {
 				}
 				setpoint := before + done*change
 				read += reads * (output - read)
-				integral += integrates * (setpoint - read)
+				// A fast controller's integral is all but continuous, which the trapezoid rule follows best.
+				integral += integrates * (setpoint - read + trapezoid*(lastError-setpoint+read))
+				lastError = setpoint - read
 				derivative = keeps*derivative + rates*(x[kick]*setpoint-read-seen)
 				seen = x[kick]*setpoint - read
 				control = proportional*(x[weight]*setpoint-read) + integral + derivative

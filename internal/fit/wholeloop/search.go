@@ -21,6 +21,8 @@ const (
 	// The best startsFollowed take trialIterations steps, and the best of those up to mostIterations. A descent ends sooner once a
 	// step gains less than settledLoss.
 	startsFollowed, trialIterations, mostIterations, settledLoss = 3, 8, 30, 0.02
+	// tellingLoad is the least that a load which comes with the setpoint must change the logarithm of the gain, to be one.
+	tellingLoad = 0.15
 	// hopeless is the log likelihood by which a timing may trail the other, and still be given further terms.
 	hopeless = 60
 )
@@ -67,6 +69,9 @@ func (r *rows) bounds(m *model, at int) (low, high float64) {
 		return -long, 4 * long
 	case damping:
 		return 0.05, 1.5
+	case weight:
+		// The way in which the integral is summed moves it a little.
+		return -0.2, 1.2
 	case load:
 		return -1, 1
 	case gain:
@@ -174,7 +179,7 @@ func (f *Fitted) search(ctx context.Context) {
 		weighted := followed[0]
 		weighted.x[weight], weighted.free[weight], weighted.terms = 0.3, true, 1
 		weighted.x[kp] = max(weighted.x[kp], weighted.x[ki]*f.rise/2)
-		if weighted = f.sketch(ctx, weighted); weighted.x[weight] > 0.999 {
+		if weighted = f.sketch(ctx, weighted); math.Abs(weighted.x[weight]-1) < 0.02 {
 			weighted.free[weight], weighted.terms = false, 0
 		}
 		followed = append(followed, weighted)
@@ -196,8 +201,11 @@ func (f *Fitted) search(ctx context.Context) {
 	others[0].terms++
 	f.rivals = append(f.rivals, f.each(ctx, others, mostIterations)...)
 	byScore := f.byScore(f.dispersionOf(slices.MinFunc(f.rivals, byLoss)))
-	f.rivals = append(f.rivals, f.each(ctx, f.loaded(slices.MinFunc(f.rivals, byScore)), mostIterations)...)
 	f.best = slices.MinFunc(f.rivals, byScore)
+	loaded := slices.MinFunc(f.each(ctx, f.loaded(f.best), mostIterations), byScore)
+	if byScore(loaded, f.best) < 0 && math.Abs(real(f.log(&loaded, f.speed())-f.log(&f.best, f.speed()))) > tellingLoad {
+		f.best, f.unloaded = loaded, new(f.best)
+	}
 	if f.best.x[rate] > 0 && f.Known.Integrator == nil {
 		// A lag that the log does not tell from an integrator is one.
 		m := f.best
@@ -263,9 +271,10 @@ func (r *rows) loaded(m model) (all []model) {
 		other := m
 		other.x[load], other.free[load], other.x[gain] = (1/factor-1)*steady, true, factor*m.x[gain]
 		// What the load explains, a further lag may have stood in for.
-		if other.terms++; m.free[damping] {
+		// It is a coincidence, and so counts twice.
+		if other.terms += 2; m.free[damping] {
 			all = append(all, other)
-			other.free[damping], other.x[lag], other.terms = false, 2*m.x[damping]*m.x[lag], m.terms
+			other.free[damping], other.x[lag], other.terms = false, 2*m.x[damping]*m.x[lag], m.terms+1
 		}
 		all = append(all, other)
 	}

@@ -48,6 +48,8 @@ type Fitted struct {
 	best model
 	// rivals are the other forms that were tried.
 	rivals []model
+	// unloaded is set if the best has a load that comes with the setpoint. No log can prove that, so this is plausible too.
+	unloaded *model
 	// dispersion is the factor by which the errors at the moves exceed chance.
 	dispersion float64
 }
@@ -74,3 +76,17 @@ func (f *Fitted) Described() bool { return f.dispersion < describedDispersion }
 
 // Synchronous reports whether the controller ran once in each row, so that the log shows when each control changed.
 func (f *Fitted) Synchronous() bool { return f.best.parts == 1 || f.stride > 1 }
+
+// Opened reports whether the reading made most of its moves while the control was held, as in a warm-up or a bump in manual.
+func (f *Fitted) Opened() bool {
+	var held, all float64
+	y, _ := f.respond(&f.best)
+	for w, from := range f.starts[:len(f.starts)-1] {
+		for k := from + 1; k < f.starts[w+1]; k++ {
+			if all += math.Abs(y[k] - y[k-1]); f.held[k] {
+				held += math.Abs(y[k] - y[k-1])
+			}
+		}
+	}
+	return held > all/2
+}

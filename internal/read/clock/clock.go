@@ -263,7 +263,7 @@ func (c *Clock) Source() string {
 	case c.digits.confirmed:
 		return "as times of day, written hhmmss"
 	case c.source == "":
-		return "in seconds, which is assumed, as the log gives no unit; set time_unit in [log] if that is wrong"
+		return Assumed
 	}
 	return fmt.Sprintf("in %s, going by %s", unitNames[c.unit], c.source)
 }

@@ -1,4 +1,4 @@
-// Package firmware reads the temperature lines that Marlin, Klipper and ESPHome print among their other messages.
+// Package firmware reads the temperature lines that Marlin, Prusa's firmware, Klipper and ESPHome print among their other messages.
 package firmware
 
 import (
@@ -22,6 +22,7 @@ type Dialect struct {
 // The dialects.
 var (
 	Marlin  = &Dialect{"marlin", "@", marlin}
+	Prusa   = &Dialect{"prusa", "@", prusa}
 	Klipper = &Dialect{"klipper", "Stats ", klipper}
 	ESPHome = &Dialect{"esphome", "][sensor", esphome}
 )
@@ -44,7 +45,7 @@ const fewestReports = 2
 
 // Recognise returns the dialect of a log's first lines, or nil.
 func Recognise(lines []string) *Dialect {
-	for _, d := range []*Dialect{Klipper, ESPHome, Marlin} {
+	for _, d := range []*Dialect{Klipper, ESPHome, Prusa, Marlin} {
 		var reports int
 		for _, line := range lines {
 			if strings.Contains(line, d.mark) && d.Parse(line).Pairs != nil {
@@ -84,6 +85,37 @@ func marlin(rest string) (pairs []keyed.Pair) {
 		return nil
 	}
 	return keyed.Numbered(pairs)
+}
+
+// prusaTuning matches what PID_autotune in Prusa's temperature.cpp prints. Its usual reports end with the ambient temperature.
+var (
+	prusaTuning = regexp.MustCompile(`(?:^|\s)([TB]):(-?[\d.]+) @:(\d+)\s*$`)
+	prusaReport = regexp.MustCompile(`B@:\d+ P:-?[\d.]+ A:`)
+)
+
+func prusa(rest string) []keyed.Pair {
+	if m := prusaTuning.FindStringSubmatch(rest); m != nil && !strings.Contains(rest, "/") {
+		return []keyed.Pair{{Name: m[1], Value: m[2]}, {Name: strings.TrimPrefix(m[1], "T") + "@", Value: m[3]}}
+	}
+	if !prusaReport.MatchString(rest) {
+		return nil
+	}
+	return marlin(rest)
+}
+
+// versionLine matches how Klipper and Marlin state a release at their start.
+var versionLine = regexp.MustCompile(`Git version: '?v(0\.1[23])\.|Marlin (2\.[01])\.\d`)
+
+// Version returns the release that some lines state, as package block names it, or else nothing.
+func Version(lines []string) string {
+	for _, line := range lines {
+		if strings.Contains(line, "Git version") || strings.Contains(line, "Marlin 2") {
+			if m := versionLine.FindStringSubmatch(line); m != nil {
+				return m[1] + m[2]
+			}
+		}
+	}
+	return ""
 }
 
 // klipper reads a line of statistics.py. Each heater's part is from heaters.py, and is headed by its name.

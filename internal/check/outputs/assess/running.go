@@ -3,9 +3,8 @@ package assess
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
-
-	"gonum.org/v1/gonum/floats"
 
 	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/linalg"
@@ -45,11 +44,11 @@ func Contradicted(nextTest string) verdict.Check {
 func SnapshotNote(controls []string, step, period float64, paths []process.Path) string {
 	delay := math.Inf(1)
 	for _, p := range paths {
-		// Half of each lag but the slowest acts as dead time (Skogestad's half rule).
-		delay = min(delay, p.DeadTime+period/2+floats.Sum(p.TimeConstants[min(1, len(p.TimeConstants)):])/2)
+		// Half of the second lag acts as dead time (Skogestad's half rule).
+		delay = min(delay, p.DeadTime+period/2+slices.Concat(p.TimeConstants, []float64{0, 0})[1-min(1, p.Integrators)]/2)
 	}
 	return fmt.Sprintf("the rows are %s apart and the loop runs every %s, so %s may have changed up to a row before it shows; "+
-		"allowing for that makes the loop up to %.2g times as slow, which faster logging would win back; "+
+		"allowing for that makes the loop up to %.0f%% slower, which faster logging would win back; "+
 		`if it changed just at its rows, set between_rows = "hold" under [log]`,
-		phrase.Duration(step), phrase.Duration(period), strings.Join(controls, " or "), 1+(step-period)/max(delay, period/2))
+		phrase.Duration(step), phrase.Duration(period), strings.Join(controls, " or "), 100*(step-period)/max(delay, period/2))
 }

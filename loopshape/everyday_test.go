@@ -67,7 +67,7 @@ func TestASetpointThatBarelyMovesIsNoTest(t *testing.T) {
 		run = append(run, sim.Sample{T: 0.2 * float64(k), X: slices.Clone(y), U: []float64{setpoint - y[0]}, W: []float64{setpoint}})
 		return []float64{load + setpoint - y[0]}
 	})
-	wantRefusal(t, learn(t, lag, &loopshape.Settings{Setpoints: []string{"y1"}}, run).Result, "feedback", "pure feedback")
+	wantRefusal(t, learn(t, lag, &loopshape.Settings{Setpoints: []string{"y1"}}, run).Result, "cause", "the setpoint moved too little")
 }
 
 func TestALoopTooSlowToUseIsRefused(t *testing.T) {

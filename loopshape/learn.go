@@ -106,7 +106,7 @@ func (d *Dataset) Fit(ctx context.Context) (_ *Fitted, err error) {
 		return nil, err
 	}
 	evidence := assess.NewLog(f.estimate, found, p.Outputs, p.Controls, outside, told)
-	f.start.NextTest, f.start.Mishaps = evidence.NextTest(), f.estimate.Mishaps
+	f.start.NextTest, f.start.Mishaps = evidence.NextTest(), f.estimate.SureMishaps()
 	if checks, _ := evidence.Check(); tune.Conclude(&f.start, checks...) && !s.Excerpts && (!found.Present || outside[0] != "") {
 		s.Progress("looking for a gain that changes")
 		f.curved = curved.Fit(ctx, log, f.estimate)

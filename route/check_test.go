@@ -65,7 +65,9 @@ func TestACycleHasItsPeriodOnEveryScale(t *testing.T) {
 
 func TestALongRecordOfASoundValveHasNoFinding(t *testing.T) {
 	for _, p := range loops.Plants {
-		if all, _, _ := route.Check(t.Context(), loopProblem(""), nil, logOf(p.Week(1), 5*loops.WeekRows)); len(all.Now().Findings) > 0 {
+		if all, _, err := route.Check(t.Context(), loopProblem(""), nil, logOf(p.Week(1), 5*loops.WeekRows)); err != nil {
+			t.Fatal(err)
+		} else if len(all.Now().Findings) > 0 {
 			t.Errorf("%s: %+v", p.Name, all.Now().Findings)
 		}
 	}

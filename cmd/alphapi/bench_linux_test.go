@@ -333,3 +333,20 @@ func BenchmarkMonth(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkHistorian times the whole command on four hours of a loop under feedback, with a row every 5 s.
+func BenchmarkHistorian(b *testing.B) {
+	w := loops.Works{Gain: 0.8, Lags: []float64{30, 1}, Delay: 3, Kp: 1, Ki: 0.025, B: 1,
+		Wander: 1, Noise: 0.05, Every: 5, Rows: 2880, Digits: 2, Move: 5, Habit: loops.Steps}
+	binary, job, log := build(b), filepath.Join(b.TempDir(), "p.toml"), filepath.Join(b.TempDir(), "log.csv")
+	if err := errors.Join(os.WriteFile(job, []byte(w.Problem("pi")), 0o600), os.WriteFile(log, []byte(w.Log(1)), 0o600)); err != nil {
+		b.Fatal(err)
+	}
+	for _, verb := range []string{"learn", "check"} {
+		b.Run(verb, func(b *testing.B) {
+			for b.Loop() {
+				testkit.Must(exec.Command(binary, verb, job, log).Output())
+			}
+		})
+	}
+}

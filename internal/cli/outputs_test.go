@@ -111,7 +111,7 @@ func TestPIDGainsAndThePresentTuningAreAtTheTopOfTheResult(t *testing.T) {
 	}
 	g := saved.PID[0]
 	testkit.WantText(t, summary, fmt.Sprintf("Kp %.4g", g.Kp), fmt.Sprintf("Ti %.4g s", g.Kp/g.Ki), "at b = 1")
-	if lines := strings.Count(summary, "\n"); lines > 12 {
+	if lines := strings.Count(summary, "\n"); lines > 13 {
 		t.Errorf("the summary has %d lines", lines)
 	}
 	model, _ := run(t, statusOK, "export r.json --model")

@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/sourcegraph/conc/iter"
 	"gonum.org/v1/gonum/floats"
@@ -29,6 +30,8 @@ const (
 	narrowest = 0.05
 	// A window has from fewestValveRows to valveRows. Those are the means of ever longer blocks, up to usualBlock rows at least.
 	fewestValveRows, valveRows, usualBlock = 120, 1500, 9
+	// blocksPerCycle is the fewest in a swing.
+	blocksPerCycle = 6
 	// valveWindows is the most that are looked at on one scale.
 	valveWindows = 3
 )
@@ -58,7 +61,7 @@ func byOdds(a, b Valve) int { return cmp.Compare(a.Evidence/a.Chance, b.Evidence
 func Stiction(ctx context.Context, r *history.Record, spans []history.Span, ran *pid.Tuning, swing *Oscillation) *Valve {
 	var all []Valve
 	for stride := 1; stride <= longestBlock(r, ran, swing); stride *= 3 {
-		each := iter.Map(windows(spans, stride, fewestValveRows, valveRows, valveWindows), func(w *window) Valve { return w.stiction(ctx, r) })
+		each := iter.Map(windows(spans, stride, fewestValveRows, valveRows, valveWindows), func(w *window) Valve { return w.stiction(ctx, r, swing) })
 		if len(each) == 0 {
 			break
 		}
@@ -79,14 +82,15 @@ func longestBlock(r *history.Record, ran *pid.Tuning, swing *Oscillation) int {
 	if ran != nil && ran.Ki != 0 {
 		seconds = math.Abs(ran.Kp/ran.Ki) / 4
 	}
+	rows := max(usualBlock, min(seconds/r.Step, history.MostRows))
 	if swing != nil {
-		seconds = max(seconds, swing.Period/10)
+		rows = min(max(rows, swing.Period/r.Step/10), swing.Period/r.Step/blocksPerCycle)
 	}
-	return int(max(usualBlock, min(seconds/r.Step, history.MostRows)))
+	return max(1, int(rows))
 }
 
 // stiction returns the likeliest valve in one window.
-func (w window) stiction(ctx context.Context, r *history.Record) Valve {
+func (w window) stiction(ctx context.Context, r *history.Record, swing *Oscillation) Valve {
 	// The valve is run on a few commands from each block.
 	each := min(w.stride, 3)
 	w.stride /= each
@@ -94,10 +98,13 @@ func (w window) stiction(ctx context.Context, r *history.Record) Valve {
 	if d.r = slices.Repeat([]float64{stat.Mean(d.y, nil)}, len(d.y)); r.Setpoint != nil {
 		d.r = w.blocks(r.Setpoint)
 	}
-	v, next := d.search(ctx), d.surrogates()
+	if swing != nil {
+		d.cycle = swing.Period / r.Step / float64(w.stride)
+	}
+	v, next := d.search(ctx), sync.OnceValue(d.surrogates)
 	v.Time, v.Command, v.Position, v.Chance = w.blocks(r.Time), d.u, v.positions(d.u), leastEvidence
 	for k := 0; k < surrogates && v.Doubtful(); k++ {
-		v.Chance = max(v.Chance, next().search(ctx).Evidence)
+		v.Chance = max(v.Chance, next()().search(ctx).Evidence)
 	}
 	return v
 }

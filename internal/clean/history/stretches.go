@@ -53,7 +53,7 @@ func (r *Record) Stretches() []Stretch {
 		manual = r.holds()
 	}
 	for _, s := range manual {
-		if events := r.events(s, r.Control, ManualMove, scatter); events != nil && r.upset(s, events[0].size, scatter) {
+		if events := r.events(s, r.Control, ManualMove, scatter); len(events) > 0 && r.upset(s, events[0].size, scatter) {
 			r.Upsets++
 		} else {
 			all = append(all, events...)

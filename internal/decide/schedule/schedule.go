@@ -18,6 +18,7 @@ import (
 	"alphapi/internal/fit/curved"
 	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/lti"
 	"alphapi/internal/verdict"
 	"alphapi/sampled"
 )
@@ -72,10 +73,18 @@ func models(plant *curved.Plant, f *family.Family) (all []simulate.Model) {
 	return all
 }
 
-// withGainErrors returns the curved model at any rest, and then it with its gain too high and too low.
+// withGainErrors returns the curved model at any rest, and then it with its gain too high and too low,
+// and with the lags of any other side.
 func withGainErrors(plant *curved.Plant, f *family.Family) (all []func(y0, u0 float64) simulate.Plant) {
+	var models []lti.Ported
 	for _, factor := range []float64{1, math.Exp(plant.GainError), math.Exp(-plant.GainError)} {
-		held := plant.Straight.Nominal(f.Period).Later(f.Latest).InUnits([]float64{factor}, []float64{1}).Whole()
+		models = append(models, plant.Straight.Nominal(f.Period).InUnits([]float64{factor}, []float64{1}))
+	}
+	if plant.Lower != nil {
+		models = append(models, plant.Lower.Plant().Sample(f.Period))
+	}
+	for _, model := range models {
+		held := model.Later(f.Latest).Whole()
 		all = append(all, func(y0, u0 float64) simulate.Plant {
 			return simulate.Plant{Runner: process.NewCurved(held, plant.Curves, u0, y0), Y0: []float64{y0}, U0: []float64{u0}}
 		})

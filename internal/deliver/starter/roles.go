@@ -111,7 +111,7 @@ func findSetpoint(signals []logfile.Signal) (found *logfile.Signal) {
 		case len(others) < 2 || s.Low == 0 && s.High == 0:
 		case setpointName.MatchString(s.Name) && !tagEnd.MatchString(s.Name):
 			score = 2
-		case slices.ContainsFunc(lively, func(y logfile.Signal) bool { return commands(s, y, without(others, y)) }):
+		case slices.ContainsFunc(others, func(y logfile.Signal) bool { return commands(s, y, without(others, y)) }):
 			score = 1
 		case noiseless(s) && controlRank(s) <= 0 && !flagName.MatchString(s.Name) && len(lively) > 1 && tracked:
 			score = 0.5

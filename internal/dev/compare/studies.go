@@ -20,7 +20,8 @@ const oneLoop = "outputs = ['y1']\ncontrols = ['u1']\n"
 func studies() []study {
 	return []study{
 		{"states", states()}, {"outputs", models("")}, {"pid", models("loop.structure = 'pid'")}, {"everyday", everyday()},
-		{"mishaps", mishaps()}, {"blocks", blocks()}, {"running", running()}, {"curved", curved()}, {"uncertain", uncertain()},
+		{"mishaps", mishaps()}, {"blocks", blocks()}, {"running", running()}, {"works", works()}, {"curved", curved()},
+		{"uncertain", uncertain()},
 	}
 }
 
@@ -117,6 +118,17 @@ func running() (all []job) {
 				return f.Kind == checkup.Stiction || f.Cause == checkup.Valve
 			})
 			return blamed != (fault.Cause == "valve")
+		}})
+	}
+	return all
+}
+
+func works() (all []job) {
+	for k := range 3 * len(loops.Ratios) {
+		w := loops.NewWorks([]loops.Habit{loops.Steps, loops.Cascaded, loops.Bumps}[k%3], loops.Ratios[k/3], uint64(k))
+		all = append(all, job{verb: "learn", problem: w.Problem("pi"), log: w.Log(uint64(k)), judge: func(r *result.File) figures {
+			g := r.Shaping.BestPID().Gains[0]
+			return figures{"true peak": w.Peak(g.Kp, g.Ki, g.Kd, g.Filter)}
 		}})
 	}
 	return all

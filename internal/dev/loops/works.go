@@ -139,8 +139,8 @@ func (w Works) Matters(seed uint64) bool {
 	return summed(w) > 1.5*summed(sound)
 }
 
-// runner returns the plant, which takes an input for a second and gives the output after it.
-func (w Works) runner() func(input float64) float64 {
+// Runner returns the plant, which takes an input for a second and gives the output after it.
+func (w Works) Runner() func(input float64) float64 {
 	const parts = 4
 	line, x := make([]float64, w.Delay+1), make([]float64, len(w.Lags))
 	var at int
@@ -163,7 +163,7 @@ func (w Works) runner() func(input float64) float64 {
 
 // Log returns its record as CSV.
 func (w Works) Log(seed uint64) string {
-	rng, plant, periods := rand.New(rand.NewPCG(seed, 34)), w.runner(), w.Rows*w.Every
+	rng, plant, periods := rand.New(rand.NewPCG(seed, 34)), w.Runner(), w.Rows*w.Every
 	var text strings.Builder
 	text.WriteString("t,sp,pv,op,mode\n")
 	events, spacing := 3+rng.IntN(3), periods/6

@@ -1,11 +1,13 @@
 package curved
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 
 	"github.com/sourcegraph/conc"
+	"github.com/sourcegraph/conc/iter"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
@@ -69,13 +71,13 @@ func Fit(ctx context.Context, l *record.Log, linear *process.Estimate) *Plant {
 			best = other
 		}
 	}
-	if !best.beats(straight) || ctx.Err() != nil {
+	if best = f.sided(ctx, best); !best.beats(straight) || ctx.Err() != nil {
 		return nil
 	}
 	// A curve can stand in for a mode that two lags lack, so it must also win with the best form of each.
 	if best = f.reform(ctx, best); best.paths[0].Form != straight.paths[0].Form {
 		m := best.model
-		m.kind = kind{}
+		m.kind, m.lower = kind{}, nil
 		straight = f.validate(ctx, f.refine(ctx, m, -1))
 	}
 	if !best.beats(f.reform(ctx, straight)) {
@@ -118,6 +120,11 @@ func (f *fitter) run(m model, r int) []float64 {
 	held, z := m.paths[0].Hold(), make([]float64, len(run[0]))
 	z0 := lookup(c.Output, stat.Mean(run[0][:firstRows], nil))
 	rest := lookup(c.Control, f.Before[r][0]) + m.holds[r]
+	effect := func(k int) float64 { return lookup(c.Control, run[1][k]) }
+	knee := math.Inf(-1)
+	if m.lower != nil {
+		knee = m.knee
+	}
 	var state loworder.State
 	var now, bias float64
 	firstBias := lookup(c.Bias, z0)
@@ -126,9 +133,16 @@ func (f *fitter) run(m model, r int) []float64 {
 			bias = lookup(c.Bias, z0+now) - firstBias
 		}
 		if k+held.Whole+1 < len(z) {
-			z[k+held.Whole+1] = held.Next(&state, lookup(c.Control, run[1][k])-rest-bias)
+			z[k+held.Whole+1] = held.Next(&state, max(effect(k), knee)-max(rest, knee)-bias)
 			now = max(-1e6, min(state[0], 1e6))
 		}
+	}
+	if m.lower != nil {
+		below := make([]float64, len(z))
+		for k := range below {
+			below[k] = min(effect(k), knee)
+		}
+		floats.Add(z, m.lower.Hold().Run(below, min(rest, knee)))
 	}
 	for j, p := range m.paths[1:] {
 		floats.Add(z, p.Hold().Run(run[2+j], f.Before[r][1+j]))
@@ -192,8 +206,32 @@ func (a fitted) beats(b fitted) bool {
 	return mean > clearGain*deviation/math.Sqrt(blocks) && floats.Sum(a.heldOut[:]) < worthCurve*floats.Sum(b.heldOut[:])
 }
 
+// sided returns the fit with a lag and a dead time of its own for each side of the control's range, if that is clearly better.
+func (f *fitter) sided(ctx context.Context, best fitted) fitted {
+	if !best.control || best.lag {
+		return best
+	}
+	c := best.curves(f.u, f.y)
+	all := iter.Map([]float64{0.3, 0.5, 0.7}, func(share *float64) model {
+		m := best.model
+		m.lower, m.knee = new(m.paths[0]), lookup(c.Control, f.u[0]+*share*(f.u[1]-f.u[0]))
+		return f.refine(ctx, m, -1)
+	})
+	size := func(m model) float64 { return floats.Norm(f.errors(m), 2) }
+	m := slices.MinFunc(all, func(a, b model) int { return cmp.Compare(size(a), size(b)) })
+	if size(m) < math.Sqrt(worthCurve)*size(best.model) {
+		if other := f.validate(ctx, m); other.beats(best) {
+			return other
+		}
+	}
+	return best
+}
+
 // reform returns the fit with the other form of dynamics that is clearly better, if there is one.
 func (f *fitter) reform(ctx context.Context, best fitted) fitted {
+	if best.lower != nil {
+		return best
+	}
 	starts := best.paths[0].Others()
 	all := make([]model, len(starts))
 	var work conc.WaitGroup

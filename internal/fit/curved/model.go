@@ -46,6 +46,10 @@ type model struct {
 	dead [2]float64
 	// holds has, for each run, the effect that would hold its first output, less that of its first control.
 	holds []float64
+	// lower, if it is not nil, takes the place of the control's path for its effect below the knee, as cooling does below heating.
+	// It has that path's gain and slowest lag.
+	lower *loworder.Path
+	knee  float64
 }
 
 func (m model) parts() []bool { return []bool{m.control, m.output, m.lag} }
@@ -54,6 +58,10 @@ func (m model) parts() []bool { return []bool{m.control, m.output, m.lag} }
 func (m model) numbers() (x, lower, upper []float64) {
 	for _, p := range m.paths {
 		x, lower, upper = p.Append(x, lower, upper)
+	}
+	if m.lower != nil {
+		x, lower, upper = m.lower.Append(x, lower, upper)
+		x, lower, upper = append(x, m.knee), append(lower, -steepest), append(upper, steepest)
 	}
 	first := len(x)
 	x = append(x, m.holds...)
@@ -76,6 +84,11 @@ func (m model) at(x []float64) model {
 	m.paths = slices.Clone(m.paths)
 	for j, p := range m.paths {
 		m.paths[j], x = p.Take(x)
+	}
+	if m.lower != nil {
+		own, rest := m.lower.Take(x)
+		own.Gain, own.Rate = m.paths[0].Gain, m.paths[0].Rate
+		m.lower, m.knee, x = &own, rest[0], rest[1:]
 	}
 	m.holds, x = x[:len(m.holds)], x[len(m.holds):]
 	for k, has := range m.parts() {

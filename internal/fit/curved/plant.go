@@ -26,6 +26,8 @@ type Plant struct {
 	// Straight describes the plant between its curves, and Local its linear models as the rig shows them, with the
 	// middle one as the nominal.
 	Straight, Local *process.Estimate
+	// Lower is the plant between its curves on the lower side of the control's range, if that has lags of its own.
+	Lower *process.Transfer
 	// GainError is the logarithm of the error in a local gain that is allowed for.
 	GainError float64
 	// crossover is in radians per second. Disagreement is the logarithm of the most by which the halves differ in a gain there.
@@ -103,6 +105,9 @@ func (f *fitter) point(m model, share float64) Point {
 		z = at(sort.Search(steps, func(k int) bool { return (needs(at(k)) >= u) == (ends[1] > ends[0]) }))
 	}
 	y := c.Output.Inverse().At(z)
+	if m.lower != nil && lookup(c.Control, u) < m.knee {
+		path = *m.lower
+	}
 	t := path.Transfer(f.Step, 1)
 	t.Denominator = poly.Poly(t.Denominator).Plus(slope(c.Bias, z, 0), t.Numerator)
 	return Point{f.Mean[1] + f.Deviation[1]*u, f.Mean[0] + f.Deviation[0]*y, slope(c.Control, u, 1), slope(c.Output, y, 1),
@@ -136,16 +141,23 @@ func (f *fitter) plant(best fitted) *Plant {
 	p.GainError = max(leastGainError, min(2*apart[points/2], mostGainError))
 
 	nominal := path.Transfer(f.Step, f.Deviation[0]/f.Deviation[1])
+	if best.lower != nil {
+		p.Lower = new(best.lower.Transfer(f.Step, f.Deviation[0]/f.Deviation[1]))
+	}
 	var straight, local []process.Transfer
 	for k, point := range p.Points {
 		local = append(local, point.Local())
-		if best.lag && k%2 == 0 || k == points/2 {
+		if best.lag && k%2 == 0 || k == points/2 || best.lower != nil && k%(points-1) == 0 {
 			straight = append(straight, times(point.Straight, math.Exp(p.GainError)), times(point.Straight, math.Exp(-p.GainError)))
 		}
 	}
 	for _, half := range best.halves {
 		other := half.paths[0].Transfer(f.Step, 1)
 		straight = append(straight, times(other, gainAt(nominal, p.crossover)/gainAt(other, p.crossover)))
+		if half.lower != nil {
+			other = half.lower.Transfer(f.Step, 1)
+			straight = append(straight, times(other, gainAt(*p.Lower, p.crossover)/gainAt(other, p.crossover)))
+		}
 	}
 	top := slices.MaxFunc(fine, func(a, b Point) int {
 		return cmp.Compare(gainAt(a.Local(), p.crossover), gainAt(b.Local(), p.crossover))

@@ -7,7 +7,7 @@ import (
 	"alphapi/internal/kernel/linalg"
 )
 
-// findings describes the mishaps that every plausible explanation has.
+// findings describes the mishaps of the best explanation.
 func (f *fitter) findings(own family) (found []mishap.Finding) {
 	describe := func(m Model, k int) mishap.Finding {
 		var weights []float64
@@ -20,10 +20,17 @@ func (f *fitter) findings(own family) (found []mishap.Finding) {
 		finding.Size = linalg.Bounded(finding.Size)
 		return finding
 	}
-	for k := range own.best.all {
-		if !f.given.has[k] && !slices.ContainsFunc(own.pool, func(m Model) bool { return m.shortfall() < own.edge && !m.has[k] }) {
-			found = append(found, describe(own.best, k))
+	for k, kind := range own.best.all {
+		if f.given.has[k] {
+			continue
 		}
+		finding := describe(own.best, k)
+		finding.Unsure = slices.ContainsFunc(own.pool, func(m Model) bool {
+			// Stiction and backlash are one valve's.
+			alike := mishap.OfValve(kind) && (m.has[placeOf(mishap.Stiction{})] || m.has[placeOf(mishap.Backlash{})])
+			return m.shortfall() < own.edge && !m.has[k] && !alike
+		})
+		found = append(found, finding)
 	}
 	return append(found, f.disagreement(own)...)
 }

@@ -98,6 +98,8 @@ type Finding struct {
 	To   float64 `json:"to,omitempty"`
 	// Possible is set if the log is explained as well without it.
 	Possible bool `json:"possible,omitempty"`
+	// Unsure is set if some plausible explanation does without it. A design then allows for it, but does not report it.
+	Unsure bool `json:"-"`
 }
 
 // The kinds of Finding that later stages act on.

@@ -34,3 +34,6 @@ func (Stiction) Describe(x Numbers, _ []float64, l *Log) Finding {
 	return Finding{Kind: StictionKind, Size: size,
 		Text: fmt.Sprintf("the actuator sticks until %s has moved by about %s; tuning will not cure that", l.ControlName, amount(size))}
 }
+
+// OfValve reports whether a kind is Stiction or Backlash.
+func OfValve(kind Kind) bool { return kind == Stiction{} || kind == Backlash{} }

@@ -223,3 +223,13 @@ func MisfitOf(errors lagged.Data, outputs int) Misfit {
 	}
 	return NoMisfit
 }
+
+// SureMishaps returns those that every plausible explanation has.
+func (e *Estimate) SureMishaps() (sure []mishap.Finding) {
+	for _, found := range e.Mishaps {
+		if !found.Unsure {
+			sure = append(sure, found)
+		}
+	}
+	return sure
+}

@@ -1,0 +1,129 @@
+package route_test
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"alphapi/checkup"
+	"alphapi/internal/dev/blocklaws"
+	"alphapi/internal/dev/loops"
+	"alphapi/internal/dev/testkit"
+	"alphapi/result"
+	"alphapi/route"
+	"alphapi/solver"
+)
+
+func learnText(t *testing.T, problem, log string) *result.File {
+	data := testkit.Must(route.Read(t.Context(), parse(problem), route.Log{Name: "log.csv", Source: strings.NewReader(log)}))
+	return testkit.Must(data.Learn(t.Context()))
+}
+
+func truePeak(w loops.Works, r *result.File) float64 {
+	g := r.Shaping.BestPID().Gains[0]
+	return w.Peak(g.Kp, g.Ki, g.Kd, g.Filter)
+}
+
+// slowLog has a dead time that is shorter than its rows.
+var slowLog = loops.Works{Gain: 1.4, Lags: []float64{95, 2}, Delay: 9, Kp: 1, Ki: 0.01, B: 1,
+	Wander: 0.02, Noise: 0.02, Every: 10, Rows: 720, Digits: 3, Move: 6}
+
+func TestALoopThatIsFasterThanItsLogIsSafe(t *testing.T) {
+	for _, habit := range []loops.Habit{loops.Steps, loops.Bumps, loops.Cascaded} {
+		t.Run(string(habit), func(t *testing.T) {
+			t.Parallel()
+			w := slowLog
+			w.Habit = habit
+			r := learnText(t, w.Problem("pi"), w.Log(2))
+			if r.Status != solver.Accepted || truePeak(w, r) > 1.8 {
+				t.Fatalf("%s: %s", r.Status, brief(t, r))
+			}
+			if habit != loops.Bumps {
+				return
+			}
+			testkit.WantText(t, strings.Join(r.Notes, "\n"), "faster logging would win back")
+			if stated := learnText(t, w.Problem("pi")+"log.between_rows = 'hold'", w.Log(2)); truePeak(w, stated) < truePeak(w, r)+0.1 {
+				t.Errorf("with each control taken to hold from its row, the peak is only %.2f", truePeak(w, stated))
+			}
+		})
+	}
+}
+
+// This is a slice of the works study.
+func TestDrawnLoopsAreSafeOrRefused(t *testing.T) {
+	testkit.Campaign(t)
+	for k, every := range loops.Ratios {
+		w := loops.NewWorks([]loops.Habit{loops.Steps, loops.Cascaded, loops.Bumps}[k%3], every, uint64(k))
+		r := learnText(t, w.Problem("pi"), w.Log(uint64(k)))
+		if r.Status == solver.Accepted && truePeak(w, r) > 2.2 || r.Ran != nil && math.Abs(r.Ran.Kp/w.Kp-1) > 0.3 {
+			t.Errorf("%+v:\n%s", w, brief(t, r))
+		}
+	}
+}
+
+func TestAMoveThatAnswersAnUpsetIsLeftOut(t *testing.T) {
+	t.Parallel()
+	w := loops.Works{Gain: 1.5, Lags: []float64{30, 1}, Delay: 20, Kp: 0.3, Ki: 0.01, B: 1,
+		Noise: 0.02, Every: 1, Rows: 3000, Digits: 3, Move: 6, Habit: loops.Upsets}
+	r := learnText(t, w.Problem("pid"), w.Log(1))
+	testkit.WantText(t, strings.Join(r.Notes, "\n"), "while pv was upset")
+	if r.Status == solver.Accepted && truePeak(w, r) > 2.2 {
+		t.Error(brief(t, r))
+	}
+}
+
+func TestOnlyAValveThatSticksIsNamed(t *testing.T) {
+	t.Parallel()
+	sound := loops.Works{Gain: 0.8, Lags: []float64{30, 1}, Delay: 3, Kp: 1, Ki: 0.025, B: 1,
+		Wander: 1, Noise: 0.05, Every: 5, Rows: 1400, Digits: 2, Move: 5, Habit: loops.Steps}
+	sticky := sound
+	sticky.Static, sticky.Sliding = 2.5, 0.5
+	for seed := range uint64(3) {
+		for _, w := range []loops.Works{sound, sticky} {
+			all, _, err := route.Check(t.Context(), parse(w.Problem("pi")), nil, route.Log{Name: "log", Source: strings.NewReader(w.Log(seed))})
+			x := testkit.Must(all, err).Now()
+			if named := slices.ContainsFunc(x.Findings, func(f checkup.Finding) bool { return f.Kind == checkup.Stiction }); named != (w.Static > 0) {
+				t.Errorf("with a band of %g and seed %d: %+v", w.Static+w.Sliding, seed, x.Findings)
+			}
+		}
+	}
+}
+
+func TestACleanStepThatSaturatesAHeaterIsAccepted(t *testing.T) {
+	t.Parallel()
+	p, log, integral := blocklaws.Plants[4], "t,r,y,u\n", 20.0
+	p.Run(90, p.Step, 6000, func(time, y float64) float64 {
+		r := 90 + 140*min(1, math.Floor(time/400))
+		y = math.Round(100*y) / 100
+		integral = max(0, min(integral+0.006*p.Step*(r-y), 100))
+		u := max(0, min(integral+2*(r-y), 100))
+		log += fmt.Sprintf("%g,%g,%g,%.2f\n", time, r, y, u)
+		return u
+	})
+	r := learnText(t, signals+"limits.u = [0, 100]\nloop.structure = 'pi'\nlog.setpoints.y = 'r'", log)
+	if r.Status != solver.Accepted || math.Abs(r.Shaping.Model.Paths[0].Gain/p.Gain-1) > 0.1 {
+		t.Error(brief(t, r))
+	}
+}
+
+// The plant heats through lags of 200 and 20 s behind 10 s, and cools a quarter as strongly through 200 and 60 s behind 30 s.
+func TestFixedGainsSuitHeatingAndCooling(t *testing.T) {
+	testkit.Campaign(t)
+	sides := []loops.Works{{Gain: 1.6, Lags: []float64{200, 20}, Delay: 10}, {Gain: 0.4, Lags: []float64{200, 60}, Delay: 30}}
+	heat, cool, log, y := sides[0].Runner(), sides[1].Runner(), "t,y,u\n", 0.0
+	levels := []float64{50, 70, 30, 90, 10, 60, 40, 80, 20, 100, 0, 65, 35, 50}
+	for k := range 1200 * len(levels) {
+		u := levels[k/1200]
+		log += fmt.Sprintf("%d,%.2f,%g\n", k, 60+y+0.05*math.Sin(float64(k*k)), u)
+		y = heat(max(u-50, 0)) + cool(min(u-50, 0))
+	}
+	r := learnText(t, signals+"limits.u = [0, 100]\nloop.structure = 'pid'", log)
+	points := r.Shaping.Schedule.Points
+	for k, row := range []int{len(points) - 2, 1} {
+		if g := points[row].PID; truePeak(sides[k], r) > 1.8 || math.Abs(sides[k].Peak(g.Kp, g.Ki, g.Kd, g.Filter)/points[row].Peak-1) > 0.2 {
+			t.Errorf("on side %d the fixed gains peak at %.2f, and %+v", k, truePeak(sides[k], r), points[row])
+		}
+	}
+}

@@ -72,7 +72,7 @@ func (x examiner) valve(ctx context.Context, sound []history.Span, swing *runnin
 	test := fmt.Sprintf("take two minutes in manual, or longer for a slow loop: step %s by %.2g twice up and twice down, and if %s "+
 		"answers each step alike, the valve is sound", x.Control, v.Band/2, x.Output)
 	if !v.Sticks() {
-		x.Unjudged = append(x.Unjudged, "the valve, as a sound one could have left this log by chance: "+test)
+		x.Unjudged = append(x.Unjudged, "the valve, as a sound one could have left this log too: "+test)
 		return false
 	}
 	x.find(Finding{Kind: Stiction, Size: v.Band,
@@ -97,7 +97,8 @@ func (x examiner) oscillation(o *running.Oscillation, sticks bool, sound []histo
 		why = "it goes on in manual, so the cause is outside this loop"
 	case o.Clipped > cycleAtLimit && sound != nil:
 		f.Cause, why = Tuning, "it drives "+x.Control+" to its limits, so the tuning is the likely cause"
-	case sound == nil || x.byHand() || o.Cycles < fewestJudged || o.Unsteadiness > steadySwing && o.Unsteadiness < unsteadySwing:
+	case sound == nil || x.byHand() || x.Valve != nil && o.Unsteadiness <= steadySwing ||
+		o.Cycles < fewestJudged || o.Unsteadiness > steadySwing && o.Unsteadiness < unsteadySwing:
 		f.Cause, why = Unknown, "the log cannot tell whether the tuning, the valve or something outside is the cause"
 		f.Advice = "put the loop in manual for " + phrase.Duration(4*o.Period) + "; if the swing goes on, its cause is outside"
 	case o.Unsteadiness <= steadySwing:

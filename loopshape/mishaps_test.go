@@ -31,17 +31,20 @@ func survive(t *testing.T, rig processes.Rig, s loopshape.Settings, names ...str
 
 var flow, block, level = processes.MishapRigs[1], processes.MishapRigs[3], processes.MishapRigs[11]
 
+// Further lags would explain a slow actuator as well, and a load one jump of a valve. So those are allowed for, and not named.
 func TestEachMishapIsFoundAndLeavesThePlant(t *testing.T) {
 	for name, words := range map[string]string{
 		"drift against": "y1 drifted down", "cooling off": "still settling", "load against": "pushed y1 down at", "load pulse": "and stopped at",
-		"slower actuator": "u1 takes about", "backlash": "lost at each reversal", "stiction": "sticks until", "stored on change": "stored only",
+		"slower actuator": "", "backlash": "lost at each reversal", "stiction": "", "stored on change": "stored only",
 		"clipped": "is clipped at", "switched between rows": "between rows", "swaying load": "swung y1", "sensor knocked": "jumped up by about 1.8",
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			o := survive(t, flow, loopshape.Settings{Structure: loopshape.PIStructure}, name)
 			wantSound(t, o, 1.7)
-			testkit.WantText(t, fmt.Sprint(o.Mishaps), words)
+			if testkit.WantText(t, fmt.Sprint(o.Mishaps), words); words == "" && (o.Mishaps != nil || o.Linear().Check("cycles") == nil) {
+				t.Errorf("%+v, with the checks %+v", o.Mishaps, o.Checks)
+			}
 			// A relay that keeps in step with the logger shifts its mean control too, which no fit can know.
 			if path := o.Model.Paths[0]; !flow.InRange(path) && name != "switched between rows" || math.Abs(path.Gain/1.2-1) > 0.2 {
 				t.Error(path)

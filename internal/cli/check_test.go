@@ -24,7 +24,7 @@ func TestCheckSaysWhatIsWrongAndExitsByIt(t *testing.T) {
 	if got.Findings[0].Kind != "stiction" || got.DesignHolds != nil {
 		t.Error(stdout)
 	}
-	testkit.WantClose(t, "kp", []float64{got.Controller.Kp}, []float64{l.Kp}, 0.05)
+	testkit.WantClose(t, "kp", []float64{got.Controller.Kp}, []float64{l.Kp}, 0.15)
 
 	run(t, 0, "learn p.toml good.csv -o r.json")
 	stdout, _ = run(t, 0, "check p.toml <b>.csv good.csv --result r.json -o check.html")

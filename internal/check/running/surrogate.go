@@ -2,12 +2,10 @@ package running
 
 import (
 	"math"
-	"math/cmplx"
 	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/kernel/linalg"
@@ -17,8 +15,8 @@ import (
 type record struct {
 	y, u, r []float64
 	each    int
-	// cycle is the rows in a period of any oscillation, or zero.
-	cycle float64
+	// turn is the radians in a row of any oscillation, or zero.
+	turn float64
 }
 
 // past returns a signal's changes, and what came before each.
@@ -34,24 +32,7 @@ func (d record) regressors() (columns linalg.Columns, dy, du []float64) {
 	floats.SubTo(errors[1:], d.r[:len(d.r)-1], d.y[:len(d.y)-1])
 	dy, readings := past(d.y)
 	du, controls := past(d.u)
-	return slices.Concat(linalg.Columns{errors, slices.Repeat([]float64{1}, len(d.y)), dr}, d.swing(), setpoints, readings, controls), dy, du
-}
-
-// swing returns the sine and the cosine that are loudest in the reading, near the period of its oscillation. It is nil if there is none.
-func (d record) swing() (loudest linalg.Columns) {
-	y, most := slices.Clone(d.y), 0.0
-	floats.AddConst(-stat.Mean(y, nil), y)
-	// A period is known to a few per cent, and these steps keep the phase over the whole window.
-	for w := 0.9 * 2 * math.Pi / d.cycle; d.cycle > 2 && w < 1.1*2*math.Pi/d.cycle; w += 0.2 / float64(len(y)) {
-		pair, turn := linalg.NewColumns(len(y), 2), cmplx.Rect(1, w)
-		for k, at := 0, complex(1, 0); k < len(y); k, at = k+1, at*turn {
-			pair[0][k], pair[1][k] = real(at), imag(at)
-		}
-		if size := math.Hypot(floats.Dot(pair[0], y), floats.Dot(pair[1], y)); size > most {
-			loudest, most = pair, size
-		}
-	}
-	return loudest
+	return slices.Concat(linalg.Columns{errors, slices.Repeat([]float64{1}, len(d.y)), dr}, sines(len(d.y), d.turn), setpoints, readings, controls), dy, du
 }
 
 // surrogates returns a source of records of the linear loop that fits this one best. They have its setpoint, and its
@@ -63,7 +44,7 @@ func (d record) surrogates() func() record {
 	eu, wu := fit.Remainder(du)
 	rng := rand.New(rand.NewPCG(33, 1))
 	return func() record {
-		s := record{y: slices.Clone(d.y), u: slices.Clone(d.u), r: d.r, each: d.each}
+		s := record{y: slices.Clone(d.y), u: slices.Clone(d.u), r: d.r, each: d.each, turn: d.turn}
 		readings, controls, row := lagged.NewMemory(len(d.y)), lagged.NewMemory(len(d.y)), make([]float64, len(columns))
 		known := len(row) - 2*len(readings.Values)
 		for k := 1; k < len(s.y); k++ {

@@ -30,6 +30,8 @@ const (
 	narrowest = 0.05
 	// A window has from fewestValveRows to valveRows. Those are the means of ever longer blocks, up to usualBlock rows at least.
 	fewestValveRows, valveRows, usualBlock = 120, 1500, 9
+	// clockwork is the unsteadiness below which a swing may come from a load that repeats. Noise upsets the time of a valve's slips by more.
+	clockwork = 0.15
 	// blocksPerCycle is the fewest in a swing.
 	blocksPerCycle = 6
 	// valveWindows is the most that are looked at on one scale.
@@ -41,6 +43,8 @@ type Valve struct {
 	valve.Valve
 	// Evidence is its gain in log likelihood over a sound one, and Chance the most that simulated loops with a sound one give.
 	Evidence, Chance float64
+	// Clockwork is set if the loop swings so regularly that a load which repeats exactly would give the same evidence.
+	Clockwork bool
 	// Time, Command and Position have the window, and where that valve would have been.
 	Time, Command, Position []float64
 	// start is where it rests against its command, between the two places at which it gives way.
@@ -48,7 +52,7 @@ type Valve struct {
 }
 
 // Sticks reports whether it is well beyond chance, and Doubtful whether it is beyond chance at all.
-func (v Valve) Sticks() bool   { return v.Evidence > beyondChance*v.Chance }
+func (v Valve) Sticks() bool   { return v.Evidence > beyondChance*v.Chance && !v.Clockwork }
 func (v Valve) Doubtful() bool { return v.Evidence > v.Chance }
 
 func byOdds(a, b Valve) int { return cmp.Compare(a.Evidence/a.Chance, b.Evidence/b.Chance) }
@@ -72,7 +76,9 @@ func Stiction(ctx context.Context, r *history.Record, spans []history.Span, ran 
 	if all == nil {
 		return nil
 	}
-	return new(slices.MaxFunc(all, byOdds))
+	v := slices.MaxFunc(all, byOdds)
+	v.Clockwork = swing != nil && swing.Unsteadiness < clockwork
+	return &v
 }
 
 // longestBlock returns the most rows to average. A block must show the loop at work, so it is short against the integral time or
@@ -99,7 +105,7 @@ func (w window) stiction(ctx context.Context, r *history.Record, swing *Oscillat
 		d.r = w.blocks(r.Setpoint)
 	}
 	if swing != nil {
-		d.cycle = swing.Period / r.Step / float64(w.stride)
+		d.turn = loudest(d.y, swing.Period/r.Step/float64(w.stride))
 	}
 	v, next := d.search(ctx), sync.OnceValue(d.surrogates)
 	v.Time, v.Command, v.Position, v.Chance = w.blocks(r.Time), d.u, v.positions(d.u), leastEvidence
@@ -117,7 +123,7 @@ func (v Valve) positions(commands []float64) []float64 {
 func (d record) search(ctx context.Context) (best Valve) {
 	blocks := window{history.Span{To: len(d.u)}, d.each}.blocks
 	dy, readings := past(blocks(d.y))
-	own := linalg.NewProjection(append(readings, slices.Repeat([]float64{1}, len(dy))))
+	own := linalg.NewProjection(withLoads(append(readings, slices.Repeat([]float64{1}, len(dy))), dy))
 	errors, _ := own.Remainder(dy)
 	floor := faintest * faintest * stat.PopVariance(d.y, nil) * float64(len(dy))
 	misfit := func(v Valve) float64 {

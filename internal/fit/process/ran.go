@@ -81,7 +81,7 @@ func (e Estimate) HeldBy(g Gains) *Estimate {
 	}
 	switch {
 	case e.Grows():
-	case g.Ki.Value*e.Paths[0].Gain < 0 || lost(e.Nominal):
+	case (g.Kp.Value+g.Ki.Value)*e.Paths[0].Gain < 0 && (g.Ki.Value != 0 || e.Paths[0].Integrators > 0) || lost(e.Nominal):
 		return nil
 	default:
 		for _, models := range []*[]Sampler{&e.Plausible, &e.Perturbed, &e.Stabilised, &e.Extreme} {

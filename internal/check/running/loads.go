@@ -1,0 +1,55 @@
+package running
+
+import (
+	"math"
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"alphapi/internal/clean/history"
+	"alphapi/internal/kernel/linalg"
+)
+
+// suddenErrors is how many times their usual size the errors of prediction are where a load comes suddenly.
+const suddenErrors = 3
+
+// withLoads adds to the regressors of a reading's changes the aftermath of each sudden load. A valve's past would predict that
+// too, though the valve had no part in it.
+func withLoads(columns linalg.Columns, changes []float64) linalg.Columns {
+	errors, _ := linalg.NewProjection(columns).Remainder(changes)
+	usual := 1.5 * history.Quantile(0.5, 0, len(errors), func(k int) float64 { return math.Abs(errors[k]) })
+	for k, e := range errors {
+		errors[k] = e * e * e / (e*e + suddenErrors*suddenErrors*usual*usual + 1e-300)
+	}
+	_, sudden := past(floats.CumSum(errors, errors))
+	return append(columns, sudden...)
+}
+
+// sines returns the sine and the cosine of a frequency over some rows. It is nil for zero.
+func sines(rows int, turn float64) linalg.Columns {
+	if turn == 0 {
+		return nil
+	}
+	pair := linalg.NewColumns(rows, 2)
+	for k := range rows {
+		pair[0][k], pair[1][k] = math.Sincos(float64(k) * turn)
+	}
+	return pair
+}
+
+// loudest returns the frequency, in radians per row, at which a signal is loudest within a tenth of a period.
+func loudest(signal []float64, period float64) (turn float64) {
+	mean, most := stat.Mean(signal, nil), 0.0
+	// These steps keep the phase over the whole signal.
+	for w := 0.9 * 2 * math.Pi / period; period > 2 && w < 1.1*2*math.Pi/period; w += 0.2 / float64(len(signal)) {
+		sum, step := complex(0, 0), cmplx.Rect(1, w)
+		for _, v := range signal {
+			sum = sum*step + complex(v-mean, 0)
+		}
+		if size := cmplx.Abs(sum); size > most {
+			turn, most = w, size
+		}
+	}
+	return turn
+}

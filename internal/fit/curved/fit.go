@@ -39,8 +39,8 @@ func Fit(ctx context.Context, l *record.Log, linear *process.Estimate) *Plant {
 	if len(linear.Paths) > 1 || linear.Missed[0] < leastMissed*l.Deviation[0] || l.Inputs() > loworder.MostInputs {
 		return nil
 	}
-	// Errors of a free order that are steady noise show that what it misses is a disturbance.
-	if linear.Misfit == process.NoMisfit && !linear.FewMoves {
+	// Errors of a free order that are steady noise show that what it misses is a disturbance, once each move is seen often.
+	if linear.Misfit == process.NoMisfit && !linear.FewMoves && loworder.Moves(l, 1) > 2*record.Folds {
 		return nil
 	}
 	l = loworder.Bridged(l).Even()

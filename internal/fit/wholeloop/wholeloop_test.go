@@ -38,7 +38,7 @@ func TestSlowRowsGiveThePlantAndTheGains(t *testing.T) {
 		"every period is logged": func(w *loops.Works) { w.Every, w.Rows = 1, 4000 },
 		"no proportional kick":   func(w *loops.Works) { w.B = 0 },
 		"a filtered reading":     func(w *loops.Works) { w.Filter = 20 },
-		"a derivative":           func(w *loops.Works) { w.Kd = 20 },
+		"a derivative":           func(w *loops.Works) { w.Kd, w.Every, w.Rows = 20, 2, 2000 },
 		"direct action":          func(w *loops.Works) { w.Gain, w.Kp, w.Ki = -w.Gain, -w.Kp, -w.Ki },
 	} {
 		t.Run(name, func(t *testing.T) {

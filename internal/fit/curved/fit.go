@@ -83,8 +83,12 @@ func Fit(ctx context.Context, l *record.Log, linear *process.Estimate) *Plant {
 	if !best.beats(f.reform(ctx, straight)) {
 		return nil
 	}
-	if plant := f.plant(best); plant.credible(linear.Missed[0]/l.Deviation[0]) &&
-		plant.Straight.Missed[0] < mostMissed*linear.Missed[0] {
+	// A free order's runs are short, and each has an offset of its own, which hides much of a curve.
+	missed := linear.Missed[0]
+	if !linear.FewMoves {
+		missed = max(missed, f.estimate(straight.model, straight.paths[0].Transfer(f.Step, 1), nil).Missed[0])
+	}
+	if plant := f.plant(best); plant.credible(missed/l.Deviation[0]) && plant.Straight.Missed[0] < mostMissed*linear.Missed[0] {
 		return plant
 	}
 	return nil

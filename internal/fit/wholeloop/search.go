@@ -202,6 +202,13 @@ func (f *Fitted) search(ctx context.Context) {
 	f.rivals = append(f.rivals, f.each(ctx, others, mostIterations)...)
 	byScore := f.byScore(f.dispersionOf(slices.MinFunc(f.rivals, byLoss)))
 	f.best = slices.MinFunc(f.rivals, byScore)
+	if plain := f.best; plain.free[weight] {
+		// It may have been freed before the term that was really missing.
+		plain.x[weight], plain.free[weight], plain.terms = 1, false, plain.terms-1
+		if plain = f.refine(ctx, plain, mostIterations, nil); byScore(plain, f.best) < 0 {
+			f.best = plain
+		}
+	}
 	loaded := slices.MinFunc(f.each(ctx, f.loaded(f.best), mostIterations), byScore)
 	if byScore(loaded, f.best) < 0 && math.Abs(real(f.log(&loaded, f.speed())-f.log(&f.best, f.speed()))) > tellingLoad {
 		f.best, f.unloaded = loaded, new(f.best)

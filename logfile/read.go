@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"alphapi/internal/kernel/rescue"
+	"alphapi/internal/read/clock"
 	"alphapi/internal/read/firmware"
 	"alphapi/internal/read/textio"
 	"alphapi/sim"
@@ -122,7 +124,13 @@ func Summarise(ctx context.Context, name string, source io.Reader, l Layout, vis
 				}
 			}
 			if b.err == io.EOF {
-				return b.source.summary(times), nil
+				summary := b.source.summary(times)
+				if unit := clock.UnitLasting(summary.Length, b.source.header.lasts); unit != "" && unit != "s" &&
+					strings.Contains(summary.Clock, clock.Assumed) {
+					return Summary{}, fmt.Errorf("%s: its times have no unit, and its header's start and end show that they are not seconds; "+
+						"set time_unit = %q in the problem file's [log]", name, unit)
+				}
+				return summary, nil
 			}
 			if b.err != nil {
 				return Summary{}, cmp.Or(ctx.Err(), b.err)

@@ -76,7 +76,10 @@ func (t *Trials) with(trial simulate.Trial, g block.Gains, most float64) (*simul
 	if trial.Small {
 		rig = t.linear
 	}
-	rig = rig.Coarse(most)
+	// A profile is a figure of the nominal model. The others only give it a band, which a long one does without.
+	if rig = rig.Coarse(most); trial.Length() > longestSearched*t.rig.Period {
+		rig = rig.With(rig.Models[:1])
+	}
 	trial.Controllers = t.Controllers([]shape.Element{{Gains: g}}, rig.Period, nil, trial.Small)
 	if g.Ki != 0 {
 		trial.Pace = (math.Abs(g.Kp) + 1/math.Abs(rig.Gain)) / math.Abs(g.Ki)

@@ -109,10 +109,37 @@ var Kinds = []*Kind{marlin, marlinBed, prusa, prusaBed, klipper, arduino, esphom
 
 // plain is the equation of Gains, in a block of which nothing else is known.
 var plain = &Kind{
-	Title: "the PID equation", Fields: named("kp", "ki", "kd"), Signed: true,
-	Filter: Filter{Unknown: true}, Dial: seconds, WeightName: "b", Windups: usualWindups,
-	Weights: []float64{1, 0.95, 0.9, 0.85, 0.8, 0.75, 0.7, 0.65, 0.6, 0.55, 0.5, 0.45, 0.4, 0.35, 0.3, 0.25, 0.2, 0.15, 0.1, 0.05, 0},
-	write:   func(*Setup, Gains, shown) (_, _ []string) { return nil, nil },
+	Title:      "the PID equation",
+	Fields:     named("kp", "ki", "kd"),
+	Signed:     true,
+	Filter:     Filter{Unknown: true},
+	Dial:       seconds,
+	WeightName: "b",
+	Windups:    usualWindups,
+	Weights: []float64{
+		1,
+		0.95,
+		0.9,
+		0.85,
+		0.8,
+		0.75,
+		0.7,
+		0.65,
+		0.6,
+		0.55,
+		0.5,
+		0.45,
+		0.4,
+		0.35,
+		0.3,
+		0.25,
+		0.2,
+		0.15,
+		0.1,
+		0.05,
+		0,
+	},
+	write: func(*Setup, Gains, shown) (_, _ []string) { return nil, nil },
 }
 
 // seconds is the Dial of a filter that is set by its time constant.

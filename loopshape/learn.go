@@ -200,7 +200,7 @@ const snapshotShare = 0.8
 // fromEstimate prepares a design on a fitted model, whose result starts as given.
 func fromEstimate(p Problem, s Settings, period float64, e *process.Estimate, start Result) tune.Job {
 	var slack float64
-	if step := start.Data.Step; period < snapshotShare*step && !(e.Placed || s.HeldInputs || s.LinearInputs) {
+	if step := start.Data.Step; period < snapshotShare*step && !e.Placed && !s.HeldInputs && !s.LinearInputs {
 		slack = step - period
 		e, start.Notes = e.Later(slack), append(start.Notes, assess.SnapshotNote(p.Controls, step, period, e.Paths))
 	}

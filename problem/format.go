@@ -90,7 +90,10 @@ func (f *File) FitKey() string {
 	p, s := shaping.Problem, shaping.Settings
 	known := s.Known
 	// A pointer would be written as its address.
-	integrator, mode := fmt.Sprint(known.Integrator != nil, *cmp.Or(known.Integrator, new(false))), *cmp.Or(f.Mode, &logfile.Layout{})
+	integrator, mode := fmt.Sprint(
+		known.Integrator != nil,
+		*cmp.Or(known.Integrator, new(false)),
+	), *cmp.Or(f.Mode, &logfile.Layout{})
 	known.Integrator = nil
 	return fmt.Sprintf(strings.Repeat("%#v ", 17), f.Log, mode, f.Stretches, f.Problem.OperatingPoint, f.Settings.MaxStep,
 		p.Outputs, p.Controls, p.Disturbances, p.OperatingPoint, known, integrator,

@@ -61,8 +61,11 @@ func (f *File) Brief() *Brief {
 		*cmp.Or(own.Peak, &peak), where)
 	b.Settings, b.Changes, b.Next = f.briefSettings(own), f.briefChanges(own), f.nextStep(own)
 	if slices.ContainsFunc(f.Read, func(read string) bool { return strings.Contains(read, clock.Assumed) }) {
-		b.Settings = append(b.Settings, Fact{"Time unit", "these gains are right only if the log's times are seconds, which it does not say; " +
-			"set time_unit in [log]"})
+		b.Settings = append(
+			b.Settings,
+			Fact{"Time unit", "these gains are right only if the log's times are seconds, which it does not say; " +
+				"set time_unit in [log]"},
+		)
 	}
 	return b
 }

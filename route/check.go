@@ -60,7 +60,12 @@ func (d *Data) Check(ctx context.Context) *checkup.Report {
 // check is Check, which may keep to the log's stretches, and may know the gains that ran.
 func (d *Data) check(ctx context.Context, within bool, ran *loopshape.RanGains) *checkup.Report {
 	p, k := d.problem.Shaping, d.kept[len(d.kept)-1]
-	loop := checkup.Loop{Output: p.Problem.Outputs[0], Control: p.Problem.Controls[0], Ran: ran, Fitted: within && !k.stated || ran != nil}
+	loop := checkup.Loop{
+		Output:  p.Problem.Outputs[0],
+		Control: p.Problem.Controls[0],
+		Ran:     ran,
+		Fitted:  within && !k.stated || ran != nil,
+	}
 	if limit, given := p.Problem.Limits[loop.Control]; given {
 		loop.Limit = &limit
 	}

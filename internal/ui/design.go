@@ -54,7 +54,12 @@ func (s *Server) design(ctx context.Context, q request) (*view, error) {
 		return v, nil
 	}
 	v.Responses, v.Frequency = figure.Responses(r), append(v.Frequency, figure.Sensitivity(r.Loop))
-	v.Copy, v.LimitedBy, v.NoiseGain = settings(r, v.Brief), string(r.Shaping.Controller(r.Shaping.Delivered).LimitedBy), r.Loop.NoiseGain
+	v.Copy, v.LimitedBy, v.NoiseGain = settings(
+		r,
+		v.Brief,
+	), string(
+		r.Shaping.Controller(r.Shaping.Delivered).LimitedBy,
+	), r.Loop.NoiseGain
 	if v.Step = v.Next; r.Shaping.Linear().Gains == nil || r.Shaping.Schedule != nil {
 		v.Step = "download the code, and try a small setpoint step first"
 	}

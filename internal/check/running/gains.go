@@ -121,7 +121,12 @@ func Gains(r *history.Record) *process.Gains {
 		e.Range.Widen(v * (1 + share))
 		return e
 	}
-	return &process.Gains{Kp: within(best.Kp, doubt[0]), Ki: within(best.Ki, doubt[1]), Kd: within(best.Kd, doubt[0]), Filter: best.Filter}
+	return &process.Gains{
+		Kp:     within(best.Kp, doubt[0]),
+		Ki:     within(best.Ki, doubt[1]),
+		Kd:     within(best.Kd, doubt[0]),
+		Filter: best.Filter,
+	}
 }
 
 // Gains are stated only if they also explain differences over longSpan rows, to within the share statedDoubt of each term.

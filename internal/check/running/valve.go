@@ -65,7 +65,10 @@ func byOdds(a, b Valve) int { return cmp.Compare(a.Evidence/a.Chance, b.Evidence
 func Stiction(ctx context.Context, r *history.Record, spans []history.Span, ran *pid.Tuning, swing *Oscillation) *Valve {
 	var all []Valve
 	for stride := 1; stride <= longestBlock(r, ran, swing); stride *= 3 {
-		each := iter.Map(windows(spans, stride, fewestValveRows, valveRows, valveWindows), func(w *window) Valve { return w.stiction(ctx, r, swing) })
+		each := iter.Map(
+			windows(spans, stride, fewestValveRows, valveRows, valveWindows),
+			func(w *window) Valve { return w.stiction(ctx, r, swing) },
+		)
 		if len(each) == 0 {
 			break
 		}

@@ -109,7 +109,13 @@ func (r *Record) upset(manual Span, size, scatter float64) bool {
 		}
 		return math.Abs(r.Output[k] - usual)
 	}
-	return max(off(manual.From-1), off(manual.From)) > max(upsetSpreads*max(scatter, 1.5*Quantile(0.5, from, manual.From, off)), upsetShare*size)
+	return max(
+		off(manual.From-1),
+		off(manual.From),
+	) > max(
+		upsetSpreads*max(scatter, 1.5*Quantile(0.5, from, manual.From, off)),
+		upsetShare*size,
+	)
 }
 
 // atEnd reports whether the control is at the least or the most that it ever is.

@@ -127,7 +127,8 @@ func (t *Trials) Unmet(ctx context.Context, c shape.Candidate) *verdict.Check {
 			check.Advice = fmt.Sprintf("raise PID_FUNCTIONAL_RANGE in the firmware, and give it as block.range = %g", 3*law.Range)
 		}
 		if t.Setup.Uncertain() {
-			check.Advice = verdict.Either(slices.DeleteFunc([]string{stateVersion, check.Advice}, func(s string) bool { return s == "" })...)
+			check.Advice = verdict.Either(
+				slices.DeleteFunc([]string{stateVersion, check.Advice}, func(s string) bool { return s == "" })...)
 		}
 		return check
 	}

@@ -30,7 +30,9 @@ func csv(run []sim.Sample) string {
 	var text strings.Builder
 	text.WriteString("t,y1,u1" + strings.Repeat(",r", len(run[0].W)) + "\n")
 	for _, s := range run {
-		text.WriteString(strings.Trim(strings.ReplaceAll(fmt.Sprint(slices.Concat([]float64{s.T}, s.X, s.U, s.W)), " ", ","), "[]") + "\n")
+		text.WriteString(
+			strings.Trim(strings.ReplaceAll(fmt.Sprint(slices.Concat([]float64{s.T}, s.X, s.U, s.W)), " ", ","), "[]") + "\n",
+		)
 	}
 	return text.String()
 }
@@ -101,7 +103,11 @@ func blocks() (all []job) {
 				typed := blocklaws.Parse(kind, r.Block().Text, p.Step)
 				peak, _ := p.Peaks(typed)
 				overshoot, _ := p.WarmUp(typed)
-				return figures{"true peak": peak, "load error": p.LoadError(typed), "overshoot over that asked": max(1, overshoot/p.Overshoot)}
+				return figures{
+					"true peak":                 peak,
+					"load error":                p.LoadError(typed),
+					"overshoot over that asked": max(1, overshoot/p.Overshoot),
+				}
 			}
 			all = append(all, job{verb: "learn", problem: p.File(kind, p.WarmUpGoal()), log: p.Log(k%2 == 0, 1), judge: judge})
 		}
@@ -140,7 +146,10 @@ func curved() (all []job) {
 			var worst float64
 			for _, level := range processes.Levels {
 				state := r.Shaping.Program.Start([]float64{level}, nil)
-				worst = max(worst, c.LoadError(level, 1.5, func(r, y float64) float64 { return state.Step([]float64{r}, []float64{y}, nil)[0] }))
+				worst = max(
+					worst,
+					c.LoadError(level, 1.5, func(r, y float64) float64 { return state.Step([]float64{r}, []float64{y}, nil)[0] }),
+				)
 			}
 			return figures{"load error with 1.5 times the gain": worst}
 		}
@@ -154,7 +163,13 @@ func uncertain() (all []job) {
 		p, keys := u.At(u.Nominal), ""
 		p.Transfer = [][]string{{fmt.Sprintf(strings.ReplaceAll(u.Format, "%g", "%s"), "a", "b", "c")}}
 		for k, name := range "abc" {
-			keys += fmt.Sprintf("parameters.%[1]c = %g\nuncertainty.%[1]c = [%[3]g, %g]\n", name, u.Nominal[k], u.Ranges[k][0], u.Ranges[k][1])
+			keys += fmt.Sprintf(
+				"parameters.%[1]c = %g\nuncertainty.%[1]c = [%[3]g, %g]\n",
+				name,
+				u.Nominal[k],
+				u.Ranges[k][0],
+				u.Ranges[k][1],
+			)
 		}
 		all = append(all, job{verb: "solve", problem: p.File(keys), judge: func(r *result.File) figures {
 			return figures{"true peak": u.Worst(r.Sampled, 30), "load error": new(u.At(u.Nominal).Truth()).LoadError(r.Sampled.Matrices)}

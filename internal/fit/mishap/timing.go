@@ -41,6 +41,12 @@ func (Timing) Terms(x Numbers, run Run) (terms [][]float64) {
 
 // Describe says so.
 func (Timing) Describe(_ Numbers, _ []float64, l *Log) Finding {
-	return Finding{Kind: "timing", Size: l.Step,
-		Text: fmt.Sprintf("the steps in %s fell at different times between the rows; faster logging would pin the dead time", l.ControlName)}
+	return Finding{
+		Kind: "timing",
+		Size: l.Step,
+		Text: fmt.Sprintf(
+			"the steps in %s fell at different times between the rows; faster logging would pin the dead time",
+			l.ControlName,
+		),
+	}
 }

@@ -39,7 +39,12 @@ func (b *Blocks) System(loops []shape.Element) lti.System {
 	loops = slices.Clone(loops)
 	for k, l := range loops {
 		unit := b.Outputs[l.Output] / b.Inputs[l.Control]
-		loops[k].Gains = block.Gains{Kp: l.Kp * unit, Ki: l.Ki * unit * b.Period, Kd: l.Kd * unit / b.Period, Filter: l.Filter / b.Period}
+		loops[k].Gains = block.Gains{
+			Kp:     l.Kp * unit,
+			Ki:     l.Ki * unit * b.Period,
+			Kd:     l.Kd * unit / b.Period,
+			Filter: l.Filter / b.Period,
+		}
 	}
 	return b.system(loops)
 }
@@ -69,7 +74,12 @@ func (b *Blocks) Variants(loops []shape.Element) (all []sampled.Matrices) {
 
 // Controllers returns some PIDs with each law that their block may follow, at a period. Limits, if it is not nil, takes the
 // place of the controls' own. If small is set, there are none.
-func (b *Blocks) Controllers(loops []shape.Element, period float64, limits []sampled.Limit, small bool) (all []simulate.Controller) {
+func (b *Blocks) Controllers(
+	loops []shape.Element,
+	period float64,
+	limits []sampled.Limit,
+	small bool,
+) (all []simulate.Controller) {
 	laws := make([][]block.Law, len(loops))
 	for k, l := range loops {
 		if laws[k] = b.Setups[l.Control].Laws(l.Gains); small {
@@ -111,7 +121,10 @@ func (b *Blocks) Overshoot(loops []shape.Element, k int, weight, settling float6
 	move := simulate.Move{Signal: loops[k].Output, Size: 1, Units: b.Outputs, Most: math.Inf(1)}
 	move.Periods = int(min(settling/b.Period, 1e9) + plant.LongestDelay())
 	for _, c := range b.Controllers(loops, b.Period, nil, true) {
-		most = max(most, move.Run(simulate.New(simulate.Linear(plant, make([]float64, len(b.Inputs))), c, 0, b.Period), false).Overshoot)
+		most = max(
+			most,
+			move.Run(simulate.New(simulate.Linear(plant, make([]float64, len(b.Inputs))), c, 0, b.Period), false).Overshoot,
+		)
 	}
 	return min(most, sampled.Largest)
 }

@@ -168,6 +168,9 @@ func (f *File) noiseFacts(own, present *loopshape.Record) []Fact {
 	if parts == nil {
 		return nil
 	}
+	if own.Gains == nil || own.Kind == loopshape.ScheduledKind {
+		parts[0] = "with the exported controller, " + parts[0]
+	}
 	return []Fact{{"Noise", strings.Join(parts, "; ")}}
 }
 

@@ -31,9 +31,9 @@ func (f *File) currentFacts() []Fact {
 			text += "; its gains and the plant's differ in sign, so write them negative if its block reverses the action"
 		}
 	case *r.LoadErrorRatio > 1e100:
-		text = fmt.Sprintf("it is stable and peaks at %.3g, but leaves a steady error after a load", *r.Peak)
+		text = fmt.Sprintf("it is stable and peaks at %s, but leaves a steady error after a load", peaks(r))
 	default:
-		text = fmt.Sprintf("it is stable, peaks at %.3g and has %.3g times the new load error", *r.Peak, *r.LoadErrorRatio)
+		text = fmt.Sprintf("it is stable, peaks at %s and has %.3g times the new load error", peaks(r), *r.LoadErrorRatio)
 		if r.AsGood {
 			text = "keep it, as it is as good: " + text
 		} else if r.Failings != nil {
@@ -44,6 +44,14 @@ func (f *File) currentFacts() []Fact {
 		text = "the log shows " + GainsWithin(*f.Ran, f.RanRanges) + "; " + text
 	}
 	return []Fact{{"Present tuning", text}}
+}
+
+// peaks writes a stable record's, with that on the nominal model first if it is over a tenth lower.
+func peaks(r *loopshape.Record) string {
+	if l := r.Loop; l != nil && 1.1*max(l.SensitivityPeak, l.ComplementaryPeak) < *r.Peak {
+		return fmt.Sprintf("%.3g (%.3g at worst, on another plausible model)", max(l.SensitivityPeak, l.ComplementaryPeak), *r.Peak)
+	}
+	return fmt.Sprintf("%.3g", *r.Peak)
 }
 
 // keepsPresent reports whether the present tuning is as good as the new one.

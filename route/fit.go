@@ -1,6 +1,7 @@
 package route
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -32,10 +33,7 @@ func (d *Data) Fit(ctx context.Context) (*Fit, error) {
 	}
 	f := &Fit{data: *d, fitted: fitted}
 	if d.running() {
-		var tried bool
-		if f.ran, tried = fitted.Ran(); !tried {
-			f.ran = running.Gains(d.kept[len(d.kept)-1].Record)
-		}
+		f.ran = cmp.Or(running.Gains(d.kept[len(d.kept)-1].Record), fitted.Ran())
 		f.checked = d.check(ctx, true, f.ran)
 	}
 	f.data.outputs, f.data.kept = nil, nil

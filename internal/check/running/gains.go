@@ -42,8 +42,11 @@ type lawShape struct {
 	filter     float64
 }
 
-// FitGains returns those that ran: from a fit of the whole loop if its setpoint moved, or else as Gains does.
+// FitGains returns those that ran: as Gains does, or else from a fit of the whole loop.
 func FitGains(ctx context.Context, r *history.Record) *process.Gains {
+	if g := Gains(r); g != nil {
+		return g
+	}
 	log := wholeloop.Log{Step: r.Step}
 	for _, s := range r.In(history.InControl) {
 		if r.Setpoint != nil {
@@ -51,11 +54,9 @@ func FitGains(ctx context.Context, r *history.Record) *process.Gains {
 		}
 	}
 	if fit := wholeloop.Fit(ctx, log); fit != nil {
-		if g := fit.Gains(ctx); g != nil || !fit.Synchronous() {
-			return g
-		}
+		return fit.Gains(ctx)
 	}
-	return Gains(r)
+	return nil
 }
 
 // Tuning returns the values of some gains, or nil for nil.
@@ -110,6 +111,11 @@ func Gains(r *history.Record) *process.Gains {
 	}
 	long := regress(r, rows, best.lawShape)
 	doubt := [2]float64{max(math.Sqrt(best.left)/2, math.Abs(long.Kp/best.Kp-1)), math.Sqrt(long.left / cmp.Or(long.integral, 1))}
+	// Between rows that are snapshots, the integral summed a trapezoid. The regression takes half a row of that from Kp.
+	if best.left > everyPeriod {
+		best.Kp += best.Ki * r.Step / 4
+		doubt[0] = max(doubt[0], math.Abs(best.Ki*r.Step/4/best.Kp))
+	}
 	if best.Ki != 0 {
 		doubt[1] = max(doubt[1], math.Abs(long.Ki/best.Ki-1))
 	}
@@ -128,6 +134,9 @@ func Gains(r *history.Record) *process.Gains {
 		Filter: best.Filter,
 	}
 }
+
+// everyPeriod is the share of the variance that rounding may leave, in a log that has every period of its controller.
+const everyPeriod = 1e-5
 
 // Gains are stated only if they also explain differences over longSpan rows, to within the share statedDoubt of each term.
 const longSpan, statedDoubt = 16, 0.1

@@ -4,26 +4,27 @@ import (
 	"math"
 	"math/cmplx"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"alphapi/internal/clean/history"
 	"alphapi/internal/kernel/linalg"
 )
 
-// suddenErrors is how many times their usual size the errors of prediction are where a load comes suddenly.
-const suddenErrors = 3
+// suddenErrors is how many times their usual size the errors of prediction are where a load comes suddenly. The share
+// aftermath of their square lasts from one row to the next.
+const suddenErrors, aftermath = 3, 0.6
 
-// withLoads adds to the regressors of a reading's changes the aftermath of each sudden load. A valve's past would predict that
-// too, though the valve had no part in it.
-func withLoads(columns linalg.Columns, changes []float64) linalg.Columns {
+// calm returns a weight for each row of a regression of a reading's changes, which is small in the aftermath of a sudden load.
+// A valve's past would predict that better than a linear model does, though the valve had no part in it.
+func calm(columns linalg.Columns, changes []float64) (weights []float64) {
 	errors, _ := linalg.NewProjection(columns).Remainder(changes)
-	usual := 1.5 * history.Quantile(0.5, 0, len(errors), func(k int) float64 { return math.Abs(errors[k]) })
-	for k, e := range errors {
-		errors[k] = e * e * e / (e*e + suddenErrors*suddenErrors*usual*usual + 1e-300)
+	sudden := suddenErrors * 1.5 * history.Quantile(0.5, 0, len(errors), func(k int) float64 { return math.Abs(errors[k]) })
+	var stirred float64
+	for _, e := range errors {
+		weights = append(weights, 1/math.Sqrt(1+stirred))
+		stirred = aftermath*stirred + linalg.Ratio(e*e, sudden*sudden+1e-300)
 	}
-	_, sudden := past(floats.CumSum(errors, errors))
-	return append(columns, sudden...)
+	return weights
 }
 
 // sines returns the sine and the cosine of a frequency over some rows. It is nil for zero.

@@ -126,12 +126,18 @@ func (v Valve) positions(commands []float64) []float64 {
 func (d record) search(ctx context.Context) (best Valve) {
 	blocks := window{history.Span{To: len(d.u)}, d.each}.blocks
 	dy, readings := past(blocks(d.y))
-	own := linalg.NewProjection(withLoads(append(readings, slices.Repeat([]float64{1}, len(dy))), dy))
+	readings = append(readings, slices.Repeat([]float64{1}, len(dy)))
+	weights := calm(readings, dy)
+	for _, column := range append(readings, dy) {
+		floats.Mul(column, weights)
+	}
+	own := linalg.NewProjection(readings)
 	errors, _ := own.Remainder(dy)
 	floor := faintest * faintest * stat.PopVariance(d.y, nil) * float64(len(dy))
 	misfit := func(v Valve) float64 {
 		_, moves := past(blocks(v.positions(d.u)))
 		for c := range moves {
+			floats.Mul(moves[c], weights)
 			moves[c], _ = own.Remainder(moves[c])
 		}
 		left, _ := linalg.NewProjection(moves).Remainder(errors)

@@ -210,7 +210,7 @@ func (a fitted) beats(b fitted) bool {
 	return mean > clearGain*deviation/math.Sqrt(blocks) && floats.Sum(a.heldOut[:]) < worthCurve*floats.Sum(b.heldOut[:])
 }
 
-// sided returns the fit with a lag and a dead time of its own for each side of the control's range, if that is clearly better.
+// sided returns the fit with lags and a dead time of its own for each side of the control's range, if that is clearly better.
 func (f *fitter) sided(ctx context.Context, best fitted) fitted {
 	if !best.control || best.lag {
 		return best

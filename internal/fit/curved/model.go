@@ -47,7 +47,7 @@ type model struct {
 	// holds has, for each run, the effect that would hold its first output, less that of its first control.
 	holds []float64
 	// lower, if it is not nil, takes the place of the control's path for its effect below the knee, as cooling does below heating.
-	// It has that path's gain and slowest lag.
+	// It has that path's gain at rest.
 	lower *loworder.Path
 	knee  float64
 }
@@ -87,7 +87,7 @@ func (m model) at(x []float64) model {
 	}
 	if m.lower != nil {
 		own, rest := m.lower.Take(x)
-		own.Gain, own.Rate = m.paths[0].Gain, m.paths[0].Rate
+		own.Gain = m.paths[0].Gain * (own.Rate + 0.1/own.Span) / (m.paths[0].Rate + 0.1/own.Span)
 		m.lower, m.knee, x = &own, rest[0], rest[1:]
 	}
 	m.holds, x = x[:len(m.holds)], x[len(m.holds):]

@@ -60,7 +60,8 @@ func (f *Fitted) plausibleRivals() []model {
 
 // Gains returns those that ran, or nil if the log does not fix them.
 func (f *Fitted) Gains(ctx context.Context) *process.Gains {
-	if f.best.miss > lostMiss {
+	// Where the control is mostly held, or the model is not the loop's, its ranges do not vouch for its terms.
+	if f.best.miss > lostMiss || f.Opened() || f.dispersion > describedDispersion*describedDispersion {
 		return nil
 	}
 	step, x := f.Step*float64(f.stride), f.best.x
@@ -72,7 +73,7 @@ func (f *Fitted) Gains(ctx context.Context) *process.Gains {
 		value      *process.Estimated
 		unit, size float64
 	}{kp: {&g.Kp, unit, 1}, ki: {&g.Ki, unit / step, float64(len(f.y))}, kd: {&g.Kd, unit * step, f.speed()}} {
-		if x[at]*own.size < 0.02*size {
+		if x[at]*own.size < 0.02*size && at != kp {
 			continue
 		}
 		*own.value = process.Estimated{Value: x[at] * own.unit, Range: process.Range{x[at] * own.unit, x[at] * own.unit}}

@@ -16,7 +16,7 @@ import (
 func (l Log) Shown() verdict.Check {
 	c := verdict.Check{Name: "cause", Value: linalg.Bounded(l.Joint.Looseness), Limit: l.Joint.Limit, Advice: largerSteps}
 	if c.Passed, c.Detail = c.Value < c.Limit, string(Setpoint); !c.Passed {
-		c.Detail = "the setpoint moved too little against the disturbances to show the plant"
+		c.Detail = "the setpoint moved too little or too smoothly, against the disturbances, to show the plant"
 	}
 	return c
 }

@@ -114,8 +114,10 @@ func (d *Dataset) Fit(ctx context.Context) (_ *Fitted, err error) {
 	return f, ctx.Err()
 }
 
-// Ran returns the gains that ran, if the logs were fitted as a whole loop and that fixes them. It is nil otherwise.
-func (f *Fitted) Ran() *RanGains { return f.ran }
+// Ran reports whether the logs were fitted as a whole loop, with the gains that ran if that fixes them.
+func (f *Fitted) Ran() (_ *RanGains, wholeLoop bool) {
+	return f.ran, f.ran != nil || f.estimate != nil && f.estimate.Joint != nil
+}
 
 // Peaks has the higher of those of S and T for one controller: on the Model that fits best, and the least and the most over the
 // plausible ones. It is huge for a loop that is unstable.

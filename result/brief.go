@@ -52,7 +52,7 @@ func (f *File) Brief() *Brief {
 	}
 	where := "on the model"
 	if f.Data != nil {
-		where = "on every model that the log allows"
+		where = "on each plausible model that was tried"
 	} else if f.Uncertainty != nil {
 		where = "over the ranges"
 	}

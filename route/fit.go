@@ -20,6 +20,8 @@ type Fit struct {
 	// ran has the gains that the logs show, and checked the report on what was fitted of the last. Either may be nil.
 	ran     *loopshape.RanGains
 	checked *checkup.Report
+	// held has gains that are sure to hold the plant if those that ran did, or is nil.
+	held *loopshape.RanGains
 }
 
 // Fit fits the logs of a problem with outputs.
@@ -33,7 +35,8 @@ func (d *Data) Fit(ctx context.Context) (*Fit, error) {
 	}
 	f := &Fit{data: *d, fitted: fitted}
 	if d.running() {
-		f.ran = cmp.Or(running.Gains(d.kept[len(d.kept)-1].Record), fitted.Ran())
+		f.ran = running.Choose(running.Gains(d.kept[len(d.kept)-1].Record), fitted.Ran)
+		f.held = cmp.Or(f.ran, running.Gentle(d.kept[len(d.kept)-1].Record))
 		f.checked = d.check(ctx, true, f.ran)
 	}
 	f.data.outputs, f.data.kept = nil, nil

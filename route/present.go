@@ -28,7 +28,7 @@ func (f *Fit) settings(p *problem.File) *loopshape.Settings {
 		return found.Kind == checkup.Oscillation || found.Kind == checkup.Saturation
 	}
 	if f.checked != nil && !slices.ContainsFunc(f.checked.Findings, unsteady) {
-		s.Held = f.ran
+		s.Held = f.held
 	}
 	return &s
 }

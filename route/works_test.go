@@ -108,10 +108,15 @@ func TestACleanStepThatSaturatesAHeaterIsAccepted(t *testing.T) {
 	}
 }
 
-// The plant heats through lags of 200 and 20 s behind 10 s, and cools a quarter as strongly through 200 and 60 s behind 30 s.
+// The plant heats through lags of 200 and 20 s behind 10 s, and cools a quarter as strongly through 200 or 90, and 60 s, behind 30 s.
 func TestFixedGainsSuitHeatingAndCooling(t *testing.T) {
 	testkit.Campaign(t)
-	sides := []loops.Works{{Gain: 1.6, Lags: []float64{200, 20}, Delay: 10}, {Gain: 0.4, Lags: []float64{200, 60}, Delay: 30}}
+	for _, slow := range []float64{200, 90} {
+		bothSides(t, []loops.Works{{Gain: 1.6, Lags: []float64{200, 20}, Delay: 10}, {Gain: 0.4, Lags: []float64{slow, 60}, Delay: 30}})
+	}
+}
+
+func bothSides(t *testing.T, sides []loops.Works) {
 	heat, cool, log, y := sides[0].Runner(), sides[1].Runner(), "t,y,u\n", 0.0
 	levels := []float64{50, 70, 30, 90, 10, 60, 40, 80, 20, 100, 0, 65, 35, 50}
 	for k := range 1200 * len(levels) {
@@ -126,4 +131,31 @@ func TestFixedGainsSuitHeatingAndCooling(t *testing.T) {
 			t.Errorf("on side %d the fixed gains peak at %.2f, and %+v", k, truePeak(sides[k], r), points[row])
 		}
 	}
+}
+
+// In these, the noise hides one of the upsets, or another controller would answer the setpoint alike.
+func TestWhatALogHidesIsNotTakenForThePlant(t *testing.T) {
+	testkit.Campaign(t)
+	for seed, w := range map[uint64]loops.Works{
+		103036: loops.NewWorks(loops.Cascaded, 5, 103036), 103017: loops.NewWorks(loops.Steps, 20, 103017),
+		103041: loops.NewWorks(loops.Cascaded, 20, 103041), 103073: loops.NewWorks(loops.Upsets, 1, 103073),
+		103077: loops.NewWorks(loops.Upsets, 2, 103077), 103088: loops.NewWorks(loops.Upsets, 10, 103088),
+		203033: loops.NewWorks(loops.Cascaded, 5, 203033), 203034: loops.NewWorks(loops.Cascaded, 5, 203034),
+	} {
+		r := learnText(t, w.Problem("pi"), w.Log(seed))
+		if r.Status == solver.Accepted && truePeak(w, r) > 2.2 || r.Ran != nil && math.Abs(r.Ran.Ki/w.Ki-1) > 0.3 {
+			t.Errorf("with seed %d:\n%s", seed, brief(t, r))
+		}
+	}
+}
+
+// The stretch is given by hand, and in it the load outweighs the move, so the plant seems to have the other sign.
+func TestAPlantThatTheLoopsActionCouldNotHoldIsRefused(t *testing.T) {
+	t.Parallel()
+	w := loops.NewWorks(loops.Upsets, 1, 103073)
+	r := learnText(t, w.Problem("pi")+"\nlog.stretches = [[335, 378]]", w.Log(103073))
+	if r.Status == solver.Accepted {
+		t.Fatal(brief(t, r))
+	}
+	testkit.WantText(t, r.Reason, "yet they held the loop")
 }

@@ -42,11 +42,28 @@ type lawShape struct {
 	filter     float64
 }
 
-// FitGains returns those that ran: as Gains does, or else from a fit of the whole loop.
-func FitGains(ctx context.Context, r *history.Record) *process.Gains {
-	if g := Gains(r); g != nil {
+// closeGains is the share within which a regression must fix Kp, to be trusted over a fit of the whole loop. One that leaves more
+// has missed something between the rows, and can be further off than it knows.
+const closeGains = 0.02
+
+// Choose returns the gains of a regression if those are close. If not, it asks for those of the whole loop, and falls back on the
+// regression only if the log could not be fitted so. Any of these may be nil.
+func Choose(regressed *process.Gains, whole func() (_ *process.Gains, fitted bool)) *process.Gains {
+	if g := regressed; g != nil && g.Kp.Range[1]-g.Kp.Range[0] <= 2*closeGains*math.Abs(g.Kp.Value) {
 		return g
 	}
+	if g, fitted := whole(); fitted {
+		return g
+	}
+	return regressed
+}
+
+// FitGains returns those that ran, as Choose does, or nil.
+func FitGains(ctx context.Context, r *history.Record) *process.Gains {
+	return Choose(Gains(r), func() (*process.Gains, bool) { return wholeGains(ctx, r) })
+}
+
+func wholeGains(ctx context.Context, r *history.Record) (_ *process.Gains, fitted bool) {
 	log := wholeloop.Log{Step: r.Step}
 	for _, s := range r.In(history.InControl) {
 		if r.Setpoint != nil {
@@ -54,9 +71,9 @@ func FitGains(ctx context.Context, r *history.Record) *process.Gains {
 		}
 	}
 	if fit := wholeloop.Fit(ctx, log); fit != nil {
-		return fit.Gains(ctx)
+		return fit.Gains(ctx), !fit.Opened()
 	}
-	return nil
+	return nil, false
 }
 
 // Tuning returns the values of some gains, or nil for nil.
@@ -109,7 +126,7 @@ func Gains(r *history.Record) *process.Gains {
 	if len(rows) < fewestChanges {
 		return nil
 	}
-	long := regress(r, rows, best.lawShape)
+	long, limit := regress(r, rows, best.lawShape), statedDoubt
 	doubt := [2]float64{max(math.Sqrt(best.left)/2, math.Abs(long.Kp/best.Kp-1)), math.Sqrt(long.left / cmp.Or(long.integral, 1))}
 	// Between rows that are snapshots, the integral summed a trapezoid. The regression takes half a row of that from Kp.
 	if best.left > everyPeriod {
@@ -119,7 +136,11 @@ func Gains(r *history.Record) *process.Gains {
 	if best.Ki != 0 {
 		doubt[1] = max(doubt[1], math.Abs(long.Ki/best.Ki-1))
 	}
-	if !(max(doubt[0], doubt[1]) < statedDoubt) || (long.Ki == 0) != (best.Ki == 0) {
+	// Where Kp is close, nothing hides between the rows, and a weak integral's doubt is only chance.
+	if doubt[0] < closeGains && doubt[1] < 2*statedDoubt {
+		limit = 2 * statedDoubt
+	}
+	if !(max(doubt[0], doubt[1]) < limit) || (long.Ki == 0) != (best.Ki == 0) {
 		return nil
 	}
 	within := func(v, share float64) process.Estimated {
@@ -133,6 +154,20 @@ func Gains(r *history.Record) *process.Gains {
 		Kd:     within(best.Kd, doubt[0]),
 		Filter: best.Filter,
 	}
+}
+
+// Gentle returns a PI with the action of the one that ran and a tenth of its speed, or nil if the log does not show that action.
+// A plant that the true gains held is held by these too, however little is known of the true ones.
+func Gentle(r *history.Record) *process.Gains {
+	rows := freeRows(r, longSpan, floats.Min(r.Control), floats.Max(r.Control))
+	if len(rows) < fewestChanges || r.Setpoint == nil {
+		return nil
+	}
+	fit := regress(r, rows, lawShape{span: longSpan})
+	if fit.left > 3*explainedLaw || fit.Kp*fit.Ki < 0 || fit.Ki == 0 {
+		return nil
+	}
+	return &process.Gains{Kp: process.Estimated{Value: fit.Kp / 10}, Ki: process.Estimated{Value: fit.Ki / 100}}
 }
 
 // everyPeriod is the share of the variance that rounding may leave, in a log that has every period of its controller.

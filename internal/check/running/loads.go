@@ -54,3 +54,21 @@ func loudest(signal []float64, period float64) (turn float64) {
 	}
 	return turn
 }
+
+// takeoverShare is the last part of a span in control that may hold the upset for which an operator took it into manual.
+const takeoverShare = 0.15
+
+// beforeTakeovers returns some spans, with each that ends in manual cut short. That end is not a fair sample of the loop's loads.
+func beforeTakeovers(r *history.Record, spans []history.Span) (all []history.Span) {
+	taken := map[int]bool{}
+	for _, s := range r.In(history.InManual) {
+		taken[s.From] = true
+	}
+	for _, s := range spans {
+		if taken[s.To] {
+			s.To -= int(takeoverShare * float64(s.Rows()))
+		}
+		all = append(all, s)
+	}
+	return all
+}

@@ -63,6 +63,7 @@ func byOdds(a, b Valve) int { return cmp.Compare(a.Evidence/a.Chance, b.Evidence
 // It fits a Hammerstein model: a valve that sticks, before any linear plant. Under feedback a sound valve gains something so too,
 // as a control that cancels a load seems to move nothing. So the level of chance comes from simulating this loop with a sound one.
 func Stiction(ctx context.Context, r *history.Record, spans []history.Span, ran *pid.Tuning, swing *Oscillation) *Valve {
+	spans = beforeTakeovers(r, spans)
 	var all []Valve
 	for stride := 1; stride <= longestBlock(r, ran, swing); stride *= 3 {
 		each := iter.Map(

@@ -52,8 +52,11 @@ func (r *Record) Stretches() []Stretch {
 	if r.Mode == nil {
 		manual = r.holds()
 	}
+	// An operator who plainly answered one upset may have answered others that the noise hides. Only a wait rules that out.
+	answers := slices.ContainsFunc(manual, func(s Span) bool { return r.upset(s, 0, scatter) && !r.waited(s) })
 	for _, s := range manual {
-		if events := r.events(s, r.Control, ManualMove, scatter); len(events) > 0 && r.upset(s, events[0].size, scatter) {
+		events := r.events(s, r.Control, ManualMove, scatter)
+		if len(events) > 0 && (r.upset(s, events[0].size, scatter) || answers && r.Mode != nil && s.From > 0 && !r.waited(s)) {
 			r.Upsets++
 		} else {
 			all = append(all, events...)
@@ -116,6 +119,17 @@ func (r *Record) upset(manual Span, size, scatter float64) bool {
 		upsetSpreads*max(scatter, 1.5*Quantile(0.5, from, manual.From, off)),
 		upsetShare*size,
 	)
+}
+
+// waited reports whether a stay in manual began with the control left where it was, as a planned test does.
+func (r *Record) waited(manual Span) bool {
+	const rows = 3
+	from := max(manual.From, rows+1)
+	if from+rows > manual.To {
+		return false
+	}
+	u := r.Control
+	return math.Abs(u[from+rows-1]-u[from-1]) <= upsetShare*(slices.Max(u[from-1:manual.To])-slices.Min(u[from-1:manual.To]))
 }
 
 // atEnd reports whether the control is at the least or the most that it ever is.

@@ -12,6 +12,7 @@ import (
 	"alphapi/internal/fit/loworder"
 	"alphapi/internal/fit/process"
 	"alphapi/internal/fit/wholeloop"
+	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/verdict"
 )
 
@@ -58,6 +59,12 @@ func (l Log) Fit(ctx context.Context) (*process.Estimate, error) {
 		l.Progress(0, 0)
 		lags = loworder.Fit(ctx, l.Log)
 	}
+	ring := l.ring(lags)
+	if ring > 0 {
+		// The free order averages by the log's memory, and must keep the ring.
+		l.Log.Log, lags = new(*l.Log.Log), nil
+		l.Memory = min(l.Memory, int(ring))
+	}
 	if lags != nil {
 		if low = lags.Estimate(); low.Misfit == process.NoMisfit {
 			return low, nil
@@ -76,8 +83,25 @@ func (l Log) Fit(ctx context.Context) (*process.Estimate, error) {
 	if sign := float64(l.Known.Sign); sign*free.Paths[0].Gain < 0 && !free.Grows() {
 		free.Sign = process.SignContradicted
 	}
+	if ring > 0 && !free.Paths[0].Rings(ring*l.Step) {
+		free.Ring = ring * l.Step
+	}
 	if low == nil {
 		return free, nil
 	}
 	return lags.Weigh(ctx, low, free), nil
+}
+
+// rowsPerCycle is the fewest that show a swing.
+const rowsPerCycle = 4
+
+// ring returns the period, in the log's rows, of one in a single loop that a fit of a few lags averaged away. It may be zero.
+func (l Log) ring(lags *loworder.Fitted) (period float64) {
+	if lags == nil || lags.Stride == 1 || l.States > 1 || l.Controls > 1 {
+		return 0
+	}
+	for _, run := range l.Even().Series([]int{0}) {
+		period = max(period, lagged.Ring(run[0], rowsPerCycle*float64(lags.Stride)))
+	}
+	return period
 }

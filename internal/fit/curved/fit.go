@@ -71,13 +71,13 @@ func Fit(ctx context.Context, l *record.Log, linear *process.Estimate) *Plant {
 			best = other
 		}
 	}
-	if best = f.sided(ctx, best); !best.beats(straight) || ctx.Err() != nil {
+	if best = f.sided(ctx, best, all[slices.Index(kinds, kind{control: true})].model); !best.beats(straight) || ctx.Err() != nil {
 		return nil
 	}
 	// A curve can stand in for a mode that two lags lack, so it must also win with the best form of each.
 	if best = f.reform(ctx, best); best.paths[0].Form != straight.paths[0].Form {
 		m := best.model
-		m.kind, m.lower = kind{}, nil
+		m.kind, m.lower, m.kink = kind{}, nil, 0
 		straight = f.validate(ctx, f.refine(ctx, m, -1))
 	}
 	if !best.beats(f.reform(ctx, straight)) {
@@ -127,7 +127,7 @@ func (f *fitter) run(m model, r int) []float64 {
 	effect := func(k int) float64 { return lookup(c.Control, run[1][k]) }
 	knee := math.Inf(-1)
 	if m.lower != nil {
-		knee = m.knee
+		knee = lookup(c.Control, f.u[0]+m.knee*(f.u[1]-f.u[0]))
 	}
 	var state loworder.State
 	var now, bias float64
@@ -211,14 +211,21 @@ func (a fitted) beats(b fitted) bool {
 }
 
 // sided returns the fit with lags and a dead time of its own for each side of the control's range, if that is clearly better.
-func (f *fitter) sided(ctx context.Context, best fitted) fitted {
-	if !best.control || best.lag {
+// Controlled is the fit with a curve of the control alone.
+func (f *fitter) sided(ctx context.Context, best fitted, controlled model) fitted {
+	from := best.model
+	// A lag that changes with the output can stand in for two sides.
+	if best.lag {
+		from = controlled
+	}
+	if !from.control {
 		return best
 	}
-	c := best.curves(f.u, f.y)
 	all := iter.Map([]float64{0.3, 0.5, 0.7}, func(share *float64) model {
-		m := best.model
-		m.lower, m.knee = new(m.paths[0]), lookup(c.Control, f.u[0]+*share*(f.u[1]-f.u[0]))
+		m := from
+		// The kink takes over from the curve, which could only ripple about one.
+		m.lower, m.knee = new(m.paths[0]), *share
+		m.kink, m.shapes[0] = stat.Mean(m.shapes[0][:knots/3], nil)-stat.Mean(m.shapes[0][knots-knots/3:], nil), [knots]float64{}
 		return f.refine(ctx, m, -1)
 	})
 	size := func(m model) float64 { return floats.Norm(f.errors(m), 2) }

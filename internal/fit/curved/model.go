@@ -47,9 +47,10 @@ type model struct {
 	// holds has, for each run, the effect that would hold its first output, less that of its first control.
 	holds []float64
 	// lower, if it is not nil, takes the place of the control's path for its effect below the knee, as cooling does below heating.
-	// It has that path's gain at rest.
-	lower *loworder.Path
-	knee  float64
+	// It has that path's gain at rest. The knee is a share of the control's range, and kink the logarithm of the factor on the
+	// curve's slope below it.
+	lower      *loworder.Path
+	knee, kink float64
 }
 
 func (m model) parts() []bool { return []bool{m.control, m.output, m.lag} }
@@ -61,7 +62,7 @@ func (m model) numbers() (x, lower, upper []float64) {
 	}
 	if m.lower != nil {
 		x, lower, upper = m.lower.Append(x, lower, upper)
-		x, lower, upper = append(x, m.knee), append(lower, -steepest), append(upper, steepest)
+		x, lower, upper = append(x, m.knee, m.kink), append(lower, 0, -steepest), append(upper, 1, steepest)
 	}
 	first := len(x)
 	x = append(x, m.holds...)
@@ -88,7 +89,7 @@ func (m model) at(x []float64) model {
 	if m.lower != nil {
 		own, rest := m.lower.Take(x)
 		own.Gain = m.paths[0].Gain * (own.Rate + 0.1/own.Span) / (m.paths[0].Rate + 0.1/own.Span)
-		m.lower, m.knee, x = &own, rest[0], rest[1:]
+		m.lower, m.knee, m.kink, x = &own, rest[0], rest[1], rest[2:]
 	}
 	m.holds, x = x[:len(m.holds)], x[len(m.holds):]
 	for k, has := range m.parts() {
@@ -111,11 +112,13 @@ func integral(shape [knots]float64, span [2]float64, slope func(float64) float64
 }
 
 // rising returns the table of a shape that maps a range onto itself, and is flat for some shares of it at its ends.
-func rising(shape [knots]float64, span, dead [2]float64) *sampled.Table {
+// It may have a kink at a knee.
+func rising(shape [knots]float64, span, dead [2]float64, knee, kink float64) *sampled.Table {
 	t := integral(shape, span, math.Exp)
 	rises := floats.SubTo(make([]float64, segments), t.Y[1:], t.Y[:segments])
 	for k := range rises {
 		rises[k] *= max(0, min(float64(k+1), segments*(1-dead[1]))-max(float64(k), segments*dead[0]))
+		rises[k] *= 1 + math.Expm1(kink)*max(0, min(segments*knee-float64(k), 1))
 	}
 	floats.CumSum(t.Y[1:], rises)
 	whole := t.Y[segments]
@@ -129,10 +132,10 @@ func rising(shape [knots]float64, span, dead [2]float64) *sampled.Table {
 // curves returns the model's tables, over the ranges of the control and the output.
 func (m model) curves(u, y [2]float64) (c sampled.Curves) {
 	if m.control {
-		c.Control = rising(m.shapes[0], u, m.dead)
+		c.Control = rising(m.shapes[0], u, m.dead, m.knee, m.kink)
 	}
 	if m.output {
-		c.Output = rising(m.shapes[1], y, [2]float64{})
+		c.Output = rising(m.shapes[1], y, [2]float64{}, 0, 0)
 	}
 	if p := m.paths[0]; m.lag {
 		c.Bias = integral(m.shapes[2], y, func(v float64) float64 { return (p.Rate + 1/p.Span) * math.Expm1(v) / p.Gain })

@@ -102,10 +102,14 @@ func (f *fitter) point(m model, share float64) Point {
 		const steps = 1 << 16
 		at := func(k int) float64 { return f.y[0] + (f.y[1]-f.y[0])*float64(k)/steps }
 		u = low + share*(high-low)
+		// At a knee itself, the slope is neither side's.
+		if knee, clear := f.u[0]+m.knee*(f.u[1]-f.u[0]), 1.5*(f.u[1]-f.u[0])/segments; m.lower != nil && math.Abs(u-knee) < clear {
+			u = knee + math.Copysign(clear, u-knee)
+		}
 		z = at(sort.Search(steps, func(k int) bool { return (needs(at(k)) >= u) == (ends[1] > ends[0]) }))
 	}
 	y := c.Output.Inverse().At(z)
-	if m.lower != nil && lookup(c.Control, u) < m.knee {
+	if m.lower != nil && u < f.u[0]+m.knee*(f.u[1]-f.u[0]) {
 		path = *m.lower
 	}
 	t := path.Transfer(f.Step, 1)

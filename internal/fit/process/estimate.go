@@ -90,6 +90,8 @@ type Estimate struct {
 	// the loop must allow for. Misfit then says what is wrong with the errors.
 	Unexplained []float64
 	Misfit      Misfit
+	// Ring, if it is not zero, is the period in seconds at which the output rings plainly, though the model does not.
+	Ring float64
 	// Missed is what free runs miss of each output, beyond its sensor's noise.
 	Missed []float64
 }

@@ -166,3 +166,8 @@ func SampledPath(a, b poly.Poly, delay int, step, duration float64) Path {
 	p.DeadTime = linalg.Bounded(max(0, late) * step)
 	return p
 }
+
+// Rings reports whether it has a resonance of about some period, in seconds.
+func (p Path) Rings(period float64) bool {
+	return slices.ContainsFunc(p.Resonances, func(r Resonance) bool { return math.Abs(r.Frequency*period/(2*math.Pi)-1) < 0.15 })
+}

@@ -74,6 +74,11 @@ func (f *Fitted) Gains(ctx context.Context) *process.Gains {
 		unit, size float64
 	}{kp: {&g.Kp, unit, 1}, ki: {&g.Ki, unit / step, float64(len(f.y))}, kd: {&g.Kd, unit * step, f.speed()}} {
 		if x[at]*own.size < 0.02*size && at != kp {
+			// An integral that the log is too short to show is not known to be absent.
+			telling := func(m *model) float64 { return math.Log(m.x[ki]*own.size + 0.2*size) }
+			if at == ki && f.furthest(ctx, telling, 1).x[ki]*own.size > 0.2*size {
+				return nil
+			}
 			continue
 		}
 		*own.value = process.Estimated{Value: x[at] * own.unit, Range: process.Range{x[at] * own.unit, x[at] * own.unit}}

@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"alphapi/internal/kernel/linalg"
 )
 
 const (
@@ -26,6 +28,8 @@ const (
 	leastNoise = 1e-3
 	// lawError is the like against the control's usual change. Blocks differ by that much from any one PID equation.
 	lawError = 0.2
+	// hiddenGain is the factor by which a filter on the reading may make the control's swings smaller than the gain alone would.
+	hiddenGain = 6
 )
 
 // rows is a log as it is fitted: its windows end to end, with each signal in its own range.
@@ -44,6 +48,8 @@ type rows struct {
 	// spans has the range of the reading and the control, and floors their least errors. Free counts the rows that are not held.
 	spans, floors [2]float64
 	steps, free   int
+	// mostKp is the highest proportional gain that the control's own swings allow.
+	mostKp float64
 }
 
 const untimed, smooth = -1, -2
@@ -93,7 +99,32 @@ func newRows(l Log) *rows {
 	slices.Sort(changes)
 	r.floors = [2]float64{leastNoise / 2, max(leastNoise/2, lawError*changes[len(changes)/2])}
 	r.timeSteps()
+	r.mostKp = r.largestKp()
 	return r
+}
+
+// largestKp compares the swings of the control with those of the reading, in what the setpoint and the integral do not explain.
+// Without it, a far higher gain with a low setpoint weight answers a smooth setpoint alike, and holds the plant to a short delay.
+func (r *rows) largestKp() float64 {
+	span := max(1, int(r.rise/2))
+	var y, u, setpoint, summed []float64
+	for w, from := range r.starts[:len(r.starts)-1] {
+		for k := from + span; k+span <= r.starts[w+1]; k += span {
+			if slices.Contains(r.held[k-span:k+span], true) {
+				continue
+			}
+			swing := func(signal []float64) float64 { return floats.Sum(signal[k:k+span]) - floats.Sum(signal[k-span:k]) }
+			y, u, setpoint = append(y, swing(r.y)), append(u, swing(r.u)), append(setpoint, swing(r.r))
+			summed = append(summed, floats.Sum(r.r[k-span:k+span])-floats.Sum(r.y[k-span:k+span]))
+		}
+	}
+	if len(y) < fewestFree/2 {
+		return 1e6
+	}
+	others := linalg.NewProjection(linalg.Columns{setpoint, summed})
+	y, _ = others.Remainder(y)
+	u, _ = others.Remainder(u)
+	return min(1e6, hiddenGain*(floats.Norm(u, 2)+1e-9)/(floats.Norm(y, 2)+1e-9))
 }
 
 // holds marks the rows of each run at which the control was held. It returns nil if that changes too seldom for a PID that ran in

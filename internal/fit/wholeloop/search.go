@@ -76,7 +76,9 @@ func (r *rows) bounds(m *model, at int) (low, high float64) {
 		return -1, 1
 	case gain:
 		return 1e-5, 1e5
-	case kp, ki, kd:
+	case kp:
+		return 0, r.mostKp
+	case ki, kd:
 		return 0, 1e6
 	}
 	return 0, 1
@@ -88,7 +90,7 @@ func (r *rows) problem(m *model) (p leastsq.Problem, start []float64, take func(
 	for at, free := range m.free {
 		if low, high := r.bounds(m, at); free {
 			unit := r.scale(at)
-			places, start = append(places, at), append(start, math.Asinh(m.x[at]/unit))
+			places, start = append(places, at), append(start, math.Asinh(max(low, min(m.x[at], high))/unit))
 			p.Lower, p.Upper = append(p.Lower, math.Asinh(low/unit)), append(p.Upper, math.Asinh(high/unit))
 		}
 	}
@@ -200,6 +202,7 @@ func (f *Fitted) search(ctx context.Context) {
 	others := []model{timed(best, 1, true), timed(best, parts+1-best.parts, false)}
 	others[0].terms++
 	f.rivals = append(f.rivals, f.each(ctx, others, mostIterations)...)
+	f.rivals = append(f.rivals, f.each(ctx, f.restarts(slices.MinFunc(f.rivals, f.byScore(1)), starts), mostIterations)...)
 	byScore := f.byScore(f.dispersionOf(slices.MinFunc(f.rivals, byLoss)))
 	f.best = slices.MinFunc(f.rivals, byScore)
 	if plain := f.best; plain.free[weight] {
@@ -267,6 +270,32 @@ func (r *rows) extensions(m model) (all []model) {
 	add(map[int]float64{zero: -0.2 * time, lag: max(m.x[lag], 0.3*time), delay: m.x[delay] / 2})
 	add(map[int]float64{zero: r.rise / 2, lag: max(m.x[lag], r.rise/2)})
 	add(map[int]float64{damping: 0.8, lag: time / 3, delay: m.x[delay] / 2})
+	return all
+}
+
+// restarts returns fresh starts for a model that has a derivative. That and its kick, a filter and a zero can each stand in for
+// another, so adding them one at a time may end in a false minimum.
+func (r *rows) restarts(m model, starts []model) (all []model) {
+	if !m.free[kd] {
+		return nil
+	}
+	for k, start := range starts {
+		if k > 0 && start.x[rate] == starts[k-1].x[rate] {
+			continue
+		}
+		for _, filtered := range []bool{false, true} {
+			other := m
+			for _, at := range []int{gain, rate, lag, delay, zero, damping, weight, filter} {
+				other.x[at], other.free[at] = start.x[at], start.free[at]
+			}
+			other.x[kick], other.free[kick], other.terms = 0.9, true, 2
+			other.x[kp], other.x[kd] = 0.7*m.x[kp], 0.3*m.x[kd]
+			if filtered {
+				other.x[filter], other.free[filter], other.terms = 0.3*(start.x[delay]+start.x[lag]), true, 3
+			}
+			all = append(all, other)
+		}
+	}
 	return all
 }
 

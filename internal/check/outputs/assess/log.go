@@ -78,7 +78,7 @@ func (l Log) Check() (checks []verdict.Check, passed bool) {
 	if l.Errors == nil {
 		return nil, true
 	}
-	return verdict.Run(l, responds, causes, signed, reproduces)
+	return verdict.Run(l, responds, causes, signed, reproduces, rings)
 }
 
 // responds tests that the log shows an effect of every control, at more than a few frequencies.
@@ -100,6 +100,18 @@ func responds(l Log) *verdict.Check {
 		}
 	}
 	return c
+}
+
+// rings fails a model that lacks a resonance which the log shows. A loop that is tuned without it may excite it.
+func rings(l Log) *verdict.Check {
+	if l.Ring == 0 {
+		return nil
+	}
+	const detail = "%s rings at about %.3g Hz, but the log does not show how strongly %s drives that, so no gain is known to be safe"
+	const advice = "check that %s has all that drove the plant, with any test signal that was added to it; " +
+		"or record a chirp or random steps in it that reach %.3g Hz"
+	return &verdict.Check{Name: "rings", Value: 1 / l.Ring, Detail: fmt.Sprintf(detail, l.Outputs[0], 1/l.Ring, l.Controls[0]),
+		Advice: fmt.Sprintf(advice, l.Controls[0], 2/l.Ring)}
 }
 
 // causes tests that each control moves some output, and does not merely follow it.

@@ -54,10 +54,17 @@ func TestAFaultIsGivenItsCause(t *testing.T) {
 }
 
 func TestACycleHasItsPeriodOnEveryScale(t *testing.T) {
+	var open int
 	for _, period := range []float64{9, 18, 36, 71.5, 140} {
 		l := flow.Tuned()
 		l.Load = func(t float64) float64 { return 5 * math.Sin(2*math.Pi*t/period) }
-		if f := check(t, nil, l).Findings; len(f) != 1 || f[0].Cause != checkup.Outside || math.Abs(f[0].Period/period-1) > 0.03 {
+		r := check(t, nil, l)
+		// One sound valve in ten leaves a doubt by chance, and the cause is then left open.
+		want := checkup.Outside
+		if r.Valve != nil {
+			want, open = checkup.Unknown, open+1
+		}
+		if f := r.Findings; len(f) != 1 || f[0].Cause != want || math.Abs(f[0].Period/period-1) > 0.03 || open > 1 {
 			t.Errorf("a cycle of %g s gave %+v", period, f)
 		}
 	}

@@ -159,3 +159,18 @@ func TestAPlantThatTheLoopsActionCouldNotHoldIsRefused(t *testing.T) {
 	}
 	testkit.WantText(t, r.Reason, "yet they held the loop")
 }
+
+// A knock that is not logged makes the stage ring every 20 rows. The control only steps, too softly to show its part in that.
+func TestARingThatTheModelLacksIsRefused(t *testing.T) {
+	t.Parallel()
+	plant, y := loops.Works{Gain: 2, Lags: []float64{900, 60}, Delay: 40}.Runner(), 0.0
+	var log strings.Builder
+	log.WriteString("t,y,u\n")
+	for k := range 12_000 {
+		u, since := float64(min(k/2000, 1)), float64(max(0, k-7000))
+		ring := 0.3 * math.Exp(-since/150) * math.Sin(2*math.Pi*since/20)
+		fmt.Fprintf(&log, "%g,%.4f,%g\n", float64(k)/1000, y+ring+0.003*math.Sin(float64(k*k)), u)
+		y = plant(u)
+	}
+	testkit.WantText(t, learnText(t, signals, log.String()).Reason, "y rings at about 5")
+}

@@ -68,7 +68,8 @@ var format6Keys = []string{"block.version", "goal.settle"}
 func (f *File) Version() int {
 	given := func(key string) bool { return f.root.find(key).given() }
 	switch p := f.Problem; {
-	case slices.ContainsFunc(format6Keys, given) || strings.HasPrefix(strings.ToLower(f.root.find("block.kind").text), "prusa"):
+	case slices.ContainsFunc(format6Keys, given) || strings.HasPrefix(strings.ToLower(f.root.find("block.kind").text), "prusa"),
+		f.RunStretches != nil:
 		return 6
 	case slices.ContainsFunc(format5Keys, given):
 		return 5
@@ -92,7 +93,8 @@ func (f *File) FitKey() string {
 	// A pointer would be written as its address.
 	integrator, mode := fmt.Sprint(known.Integrator != nil, *cmp.Or(known.Integrator, new(false))), *cmp.Or(f.Mode, &logfile.Layout{})
 	known.Integrator = nil
-	return fmt.Sprintf(strings.Repeat("%#v ", 17), f.Log, mode, f.Stretches, f.Problem.OperatingPoint, f.Settings.MaxStep,
+	return fmt.Sprintf(strings.Repeat("%#v ", 18), f.Log, mode, f.Stretches, f.RunStretches,
+		f.Problem.OperatingPoint, f.Settings.MaxStep,
 		p.Outputs, p.Controls, p.Disturbances, p.OperatingPoint, known, integrator,
 		s.LinearInputs, s.Setpoints, s.Initial, s.OpenLoop, s.Excerpts, s.MaxStep)
 }

@@ -2,6 +2,7 @@ package problem
 
 import (
 	"maps"
+	"path/filepath"
 	"slices"
 
 	"alphapi/internal/read/clock"
@@ -81,7 +82,26 @@ func (d *decoder) running(f *File) {
 		l.Disturbances, l.Mode, f.Mode = append(slices.Clip(l.Disturbances), modeName), modeName, &l
 		d.column(&l.Options, modeName, v)
 	}
-	list := table.get("stretches")
+	given := table.get("stretches")
+	if given.kind != isTable {
+		f.Stretches = d.stretches(given)
+		return
+	}
+	f.RunStretches = map[string][][2]Instant{}
+	for _, name := range given.names() {
+		f.RunStretches[name] = d.stretches(given.get(name))
+	}
+}
+
+// StretchesOf returns those that are stated for the log at a path, or nil.
+func (f *File) StretchesOf(path string) [][2]Instant {
+	if f.RunStretches != nil {
+		return f.RunStretches[filepath.Base(path)]
+	}
+	return f.Stretches
+}
+
+func (d *decoder) stretches(list *value) (all [][2]Instant) {
 	if d.is(list, isList) && len(list.list) == 0 {
 		d.fail(list, "needs at least one, as in [[3600, 7200]]; leave it out to have them chosen")
 	}
@@ -97,8 +117,9 @@ func (d *decoder) running(f *File) {
 		if ends[0].Stamp+ends[1].Stamp == "" && ends[1].Seconds <= ends[0].Seconds {
 			d.fail(stretch, "must end after it starts")
 		}
-		f.Stretches = append(f.Stretches, ends)
+		all = append(all, ends)
 	}
+	return all
 }
 
 // recording reads the keys of [log] that say what the signals are, and takes

@@ -44,6 +44,8 @@ type File struct {
 	Mode *logfile.Layout
 	// Stretches has the two ends of each part of a log that is to be used, or is nil.
 	Stretches [][2]Instant
+	// RunStretches takes its place if each log has its own. Its keys are the names of files, without their folders.
+	RunStretches map[string][][2]Instant
 	// Plant is nil if the file has no [plant].
 	Plant *sim.Plant
 	// Region has each state within ±1 unless the file says otherwise.

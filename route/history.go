@@ -3,7 +3,9 @@ package route
 import (
 	"context"
 	"fmt"
+	"maps"
 	"math"
+	"path/filepath"
 	"slices"
 
 	"alphapi/internal/clean/history"
@@ -27,7 +29,7 @@ type kept struct {
 // keepsHistory reports whether a problem says enough of its logs for their parts to be told apart.
 func keepsHistory(p *problem.File) bool {
 	s := p.Shaping
-	return s != nil && (p.Stretches != nil || p.Mode != nil || single(p) && s.Settings.Setpoints != nil)
+	return s != nil && (p.Stretches != nil || p.RunStretches != nil || p.Mode != nil || single(p) && s.Settings.Setpoints != nil)
 }
 
 func single(p *problem.File) bool { return len(p.Problem.States)*len(p.Problem.Controls) == 1 }
@@ -67,7 +69,7 @@ func scan(ctx context.Context, p *problem.File, log Log, keep bool, add func(sim
 		roles.Mode = len(k.Columns) - 1
 	}
 	k.End(roles)
-	k.read, k.stated = summary.String(), p.Stretches != nil
+	k.read, k.stated = summary.String(), p.StretchesOf(log.Name) != nil
 	if k.stated {
 		return k, summary, k.state(p, summary)
 	}
@@ -77,9 +79,19 @@ func scan(ctx context.Context, p *problem.File, log Log, keep bool, add func(sim
 	return k, summary, nil
 }
 
+// strayStretches returns an error if a problem has stretches for a log that is not among some.
+func strayStretches(p *problem.File, logs []Log) error {
+	for _, name := range slices.Sorted(maps.Keys(p.RunStretches)) {
+		if !slices.ContainsFunc(logs, func(log Log) bool { return filepath.Base(log.Name) == name }) {
+			return fmt.Errorf("%s: log.stretches names %.80q, but no log has that name", p.Name, name)
+		}
+	}
+	return nil
+}
+
 // state takes the problem's stretches.
 func (k *kept) state(p *problem.File, summary logfile.Summary) error {
-	for n, ends := range p.Stretches {
+	for n, ends := range p.StretchesOf(k.name) {
 		var seconds [2]float64
 		for at, end := range ends {
 			var err error

@@ -63,6 +63,9 @@ func ReadFiles(ctx context.Context, p *problem.File, paths ...string) (*Data, er
 
 // Read reads each log as the problem says, in bounded memory. Of a running loop's record, it takes the stretches that show the plant.
 func Read(ctx context.Context, p *problem.File, logs ...Log) (*Data, error) {
+	if err := strayStretches(p, logs); err != nil {
+		return nil, err
+	}
 	return read(ctx, p, keepsHistory(p), logs...)
 }
 

@@ -25,15 +25,16 @@ func (o Outcome) Words(g Goal, output, control string) string {
 	case o.Left > 0:
 		return fmt.Sprintf("%s does not settle%s in good time, and stays up to %s off", move, o.band(), short(o.Left))
 	case o.Kind == Band:
-		return fmt.Sprintf("%s moves %s by up to %s, of the %g allowed; %s travels %s, at up to %s a minute",
-			load, output, short(o.Largest), g.Band, control, short(o.Travel), short(60*o.Quickest))
+		return fmt.Sprintf("%s moves %s by up to %s, of the %g allowed; %s travels %s, at up to %s a minute; "+
+			"the error is 95%% gone in %s",
+			load, output, short(o.Largest), g.Band, control, short(o.Travel), short(60*o.Quickest), long(o.Settling))
 	case o.Kind == LoadError:
 		return fmt.Sprintf("%s moves %s by up to %s, and is 95%% gone in %s", load, output, short(o.Largest), long(o.Settling))
 	case o.Kind == ResponseTime:
 		return fmt.Sprintf("a setpoint step reaches 63%% in %s after the dead time, for the %s asked, and overshoots by %s",
 			long(o.ResponseTime),
 			long(g.ResponseTime), o.share())
-	case o.Kind == Step:
+	case o.Kind == Step || o.Kind == FullStep:
 		return fmt.Sprintf("a small setpoint step overshoots by %s and settles%s in %s", o.share(), o.band(), long(o.Settling))
 	}
 	text := fmt.Sprintf("%s settles%s in %s and overshoots by up to %s", move, o.band(), long(o.Settling), short(o.visible(o.Overshoot)))
@@ -56,12 +57,12 @@ func (o Outcome) Figures() string {
 	case o.Left > 0:
 		return "it stays up to " + short(o.Left) + " off"
 	case o.Kind == Band:
-		return fmt.Sprintf("%s; %s, at %s", short(o.Largest), short(o.Travel), short(60*o.Quickest))
+		return fmt.Sprintf("%s; %s, at %s; %s", short(o.Largest), short(o.Travel), short(60*o.Quickest), long(o.Settling))
 	case o.Kind == LoadError:
 		return short(o.Largest) + " and " + long(o.Settling)
 	case o.Kind == ResponseTime:
 		return long(o.ResponseTime) + " and " + o.share()
-	case o.Kind == Step:
+	case o.Kind == Step || o.Kind == FullStep:
 		return o.share() + " and " + long(o.Settling)
 	}
 	return long(o.Settling) + " and " + short(o.visible(o.Overshoot))

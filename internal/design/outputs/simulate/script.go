@@ -155,17 +155,19 @@ func (r *Rig) Run(model Model, c Controller, s Script, pace float64, watch Watch
 	return run
 }
 
-// shownPoints is about the most that are kept for a plot.
-const shownPoints = 160
+// shownPoints are kept at even times for a plot. A peak may come long before a slow tail ends, so near the start no step
+// between points is more than one part in earlyPoints of the time so far.
+const shownPoints, earlyPoints = 160, 8
 
-// series keeps a run's signals at even times.
+// series keeps a run's signals at some times.
 type series struct{ time, setpoint, output, control []float64 }
 
 // watcher returns one that keeps so many periods.
 func (s *series) watcher(periods int, period float64) Watcher {
-	stride := 1 + periods/shownPoints
+	stride, early := 1+periods/shownPoints, 0
 	return func(k int, setpoint, output, control float64) bool {
-		if k%stride == 0 {
+		if k%stride == 0 || k == early && k < earlyPoints*stride {
+			early = k + 1 + k/earlyPoints
 			s.time, s.setpoint = append(s.time, float64(k)*period), append(s.setpoint, setpoint)
 			s.output, s.control = append(s.output, output), append(s.control, control)
 		}

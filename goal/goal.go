@@ -39,6 +39,8 @@ const (
 	// Step is a small move of the setpoint, and WarmUp one from cold. Neither is a goal.
 	Step   Kind = "step"
 	WarmUp Kind = "warm_up"
+	// FullStep is a Step at a setpoint weight of 1. It is tried if no block is named, and the gains come with a lower weight.
+	FullStep Kind = "step_at_b1"
 )
 
 // MostPoints is the limit on those of a Profile.

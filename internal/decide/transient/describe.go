@@ -1,6 +1,7 @@
 package transient
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -54,7 +55,25 @@ func (t *Trials) Describe(ctx context.Context, records ...*judge.Record) {
 			r.Trial(kind).Trace = rig.Trace(ctx, trial, shownSettlings*longest)
 		}
 	}
+	t.fullSteps(ctx, shown[0], records)
 	t.warn(records[0])
+}
+
+// fullSteps adds the step as most blocks would make it, if the first record counts on a weight that its block may lack.
+func (t *Trials) fullSteps(ctx context.Context, step simulate.Trial, records []*judge.Record) {
+	if t.Setup.Named() || records[0].Gains[0].B == 1 {
+		return
+	}
+	var seconds float64
+	for _, r := range records {
+		g := r.PIDs()[0].Gains
+		g.B = 1
+		o := t.try(ctx, step, g).Outcome
+		rig, trial := t.with(step, g, 1)
+		seconds = cmp.Or(seconds, shownSettlings*o.Settling)
+		o.Kind, o.Trace = goal.FullStep, rig.Trace(ctx, trial, seconds)
+		r.Trials = append(r.Trials, o)
+	}
 }
 
 // UsualLoad returns the one that is shown, in the control's units.

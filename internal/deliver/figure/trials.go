@@ -16,12 +16,12 @@ func Trials(r *result.File) (all []Figure) {
 		return nil
 	}
 	p, present := r.Problem.Shaping, r.Shaping.Controller(loopshape.PresentKind)
-	kinds := []goal.Kind{goal.LoadError, goal.Step, goal.WarmUp}
+	kinds := []goal.Kind{goal.LoadError, goal.FullStep, goal.Step, goal.WarmUp}
 	switch kind := p.Settings.Goal.Kind(); kind {
 	case goal.Band:
 		kinds[0] = kind
 	case goal.ResponseTime:
-		kinds = []goal.Kind{kind, goal.LoadError, goal.WarmUp}
+		kinds = []goal.Kind{kind, goal.FullStep, goal.LoadError, goal.WarmUp}
 	case goal.Move, goal.Profile:
 		kinds = append([]goal.Kind{kind}, kinds...)
 	}
@@ -31,7 +31,7 @@ func Trials(r *result.File) (all []Figure) {
 		if o == nil || o.Trace == nil || len(o.Trace.Time) == 0 {
 			continue
 		}
-		event := event(o, control)
+		event := event(o, control) + weight(o, own)
 		y := Figure{Name: string(kind), Y: Axis{Label: output}, Caption: fmt.Sprintf("%s %s.", output, event)}
 		u := Figure{Name: string(kind) + "-control", Y: Axis{Label: control}, Caption: fmt.Sprintf("%s %s.", control, event)}
 		axis, unit := TimeAxis(o.Trace.Time[len(o.Trace.Time)-1])
@@ -51,6 +51,17 @@ func Trials(r *result.File) (all []Figure) {
 	return all
 }
 
+// weight says which setpoint weight a trial is for, unless that is plain or has no bearing on it.
+func weight(o *goal.Outcome, r *loopshape.Record) string {
+	switch b := r.Gains[0].B; {
+	case o.Kind == goal.FullStep:
+		return ", at the setpoint weight b = 1, which most blocks have"
+	case b != 1 && o.Load == 0:
+		return fmt.Sprintf(", if the new tuning has the setpoint weight b = %.2g", b)
+	}
+	return ""
+}
+
 // event completes a caption.
 func event(o *goal.Outcome, control string) string {
 	switch o.Kind {
@@ -58,7 +69,7 @@ func event(o *goal.Outcome, control string) string {
 		return fmt.Sprintf("after a load of %s at %s", phrase.Short(o.Load), control)
 	case goal.Profile:
 		return "along the profile"
-	case goal.Step, goal.ResponseTime:
+	case goal.Step, goal.FullStep, goal.ResponseTime:
 		return "after a small step in the setpoint, with no limits"
 	}
 	return fmt.Sprintf("in a move from %s to %s", phrase.Short(o.From), phrase.Short(o.To))

@@ -114,6 +114,8 @@ type Settings struct {
 	Goal  goal.Goal
 	// Current is a single loop's present tuning, to compare with. It may be nil.
 	Current *Tuning
+	// CurrentB is its setpoint weight. Nil stands for 1.
+	CurrentB *float64
 	// Plants, if it is not nil, has Solve meet the peak over the ranges of some parameters. Learn does not use it.
 	Plants *Plants
 
@@ -230,6 +232,8 @@ func (s *Settings) validateDelivery(p Problem) error {
 		return verdict.Invalid("Uncertainty", "%v", s.Plants.Validate())
 	case s.Current != nil && len(p.Outputs)*len(p.Controls) > 1:
 		return verdict.Invalid("Current", "is for one loop, with one output and one control")
+	case s.CurrentB != nil && !(*s.CurrentB >= 0 && *s.CurrentB <= 1):
+		return verdict.Invalid("Current", "b must be from 0 to 1")
 	case s.Current != nil && s.Current.Validate() != nil:
 		return verdict.Invalid("Current", "%v", s.Current.Validate())
 	}
@@ -275,6 +279,7 @@ func (s *Settings) Fixed() bool {
 // job returns the design that is asked for, on a family.
 func (s *Settings) job(p Problem, f *family.Family) tune.Job {
 	j := tune.Job{Outputs: p.Outputs, Controls: p.Controls, Limits: p.Limits, Structure: s.Structure, Current: s.Current}
+	j.CurrentB = s.CurrentB
 	j.Family, j.Objective, j.Path.Faults, j.Progress = f, shape.LoadError{}, s.Faults, s.Progress
 	if s.NoIntegral {
 		j.Objective = shape.LoadGain{}

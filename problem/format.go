@@ -69,7 +69,7 @@ func (f *File) Version() int {
 	given := func(key string) bool { return f.root.find(key).given() }
 	switch p := f.Problem; {
 	case slices.ContainsFunc(format6Keys, given) || strings.HasPrefix(strings.ToLower(f.root.find("block.kind").text), "prusa"),
-		f.RunStretches != nil:
+		f.RunStretches != nil, given("current.b") && !given("block"):
 		return 6
 	case slices.ContainsFunc(format5Keys, given):
 		return 5

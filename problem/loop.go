@@ -63,7 +63,7 @@ func (d *decoder) current(f *File) {
 		s.Block.Present = d.named(table, table.names())
 		return
 	}
-	table := d.table(f.root.get("current"), "kp", "ki", "kd", "kc", "ti", "td", "filter")
+	table := d.table(f.root.get("current"), "kp", "ki", "kd", "kc", "ti", "td", "filter", "b")
 	if !table.given() {
 		return
 	}
@@ -85,5 +85,7 @@ func (d *decoder) current(f *File) {
 	if !has("filter") && t.Kp != 0 {
 		t.Filter = math.Abs(t.Kd/t.Kp) / 10
 	}
-	s.Current = t
+	if s.Current = t; has("b") {
+		s.CurrentB = new(number("b"))
+	}
 }

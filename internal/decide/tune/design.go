@@ -44,8 +44,9 @@ type Job struct {
 	// Defaulted is set if the limit on the noise gain is not the user's, and Lenient if it may then give way.
 	Defaulted, Lenient bool
 	Structure          Structure
-	// Current is the present tuning of a single loop, or nil.
-	Current *pid.Tuning
+	// Current is the present tuning of a single loop, or nil. CurrentB is its setpoint weight, if that was stated.
+	Current  *pid.Tuning
+	CurrentB *float64
 	// Setups has each control's block, and Aim a single loop's goal.
 	Setups []*block.Setup
 	Aim    transient.Aim
@@ -109,6 +110,9 @@ func (j Job) Run(ctx context.Context) (*Result, error) { return (&designer{Job: 
 func (d *designer) run(ctx context.Context) (*Result, error) {
 	d.Result.Model = d.Model
 	d.decide(ctx)
+	if d.Result.Status != verdict.Accepted && d.task != nil {
+		d.Result.Standing = d.present(ctx)
+	}
 	if err := cmp.Or(ctx.Err(), d.err); err != nil {
 		return nil, err
 	}

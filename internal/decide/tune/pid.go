@@ -1,6 +1,7 @@
 package tune
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -55,7 +56,7 @@ func (d *designer) present(ctx context.Context) *judge.Record {
 	case t == nil:
 		return nil
 	default:
-		if g = (block.Gains{Kp: t.Kp, Ki: t.Ki, Kd: t.Kd, Filter: t.Filter, B: 1}); s.Named() {
+		if g = (block.Gains{Kp: t.Kp, Ki: t.Ki, Kd: t.Kd, Filter: t.Filter, B: *cmp.Or(d.CurrentB, new(1.0))}); s.Named() {
 			g = s.Presumed(g)
 		}
 	}

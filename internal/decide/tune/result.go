@@ -65,6 +65,8 @@ type Details struct {
 	PID *PID `json:"best_pid,omitempty"`
 	// Current compares the present tuning, if one was given. A result file has it at the top level.
 	Current *Current `json:"-"`
+	// Standing is the present tuning as it was judged, if the design was refused after a search. It is not saved.
+	Standing *judge.Record `json:"-"`
 	// Schedule is set if the plant is curved. The Program then follows its curves, and the Checks and the Loop
 	// are its own. The result's Controller, Design, PI and PID are fixed, and safe over the whole range.
 	Schedule *Schedule `json:"schedule,omitempty"`

@@ -160,6 +160,26 @@ func (s *Setup) Write(g Gains) *Settings {
 	return &Settings{Kind: k.Name, Text: strings.Join(lines, "\n"), Numbers: n, Notes: notes, Period: s.Period}
 }
 
+// Express returns the numbers that Read takes for some gains, to five digits. They have the filter and the setpoint weight only
+// if the block can be set to those. It reports false if its form cannot hold the gains.
+func (s *Setup) Express(g Gains) (_ map[string]float64, possible bool) {
+	k, n := s.Kind, shown{}
+	exact, near := s.numbers(g), s.Possible(g)
+	if g.Ki == 0 {
+		exact[1], near.Ki = 0, 0
+	}
+	for at, v := range exact {
+		n[k.Fields[at].Name], _ = strconv.ParseFloat(fmt.Sprintf("%.5g", v), 64)
+	}
+	if d := k.Dial; d != nil && g.Kd != 0 {
+		n[d.Name] = d.round(d.Number(g, s.Period), math.Round)
+	}
+	if g.B != s.Weights()[0] && (k.Allowed == nil || slices.Contains(k.Allowed, g.B)) {
+		n[cmp.Or(k.WeightName, "b")] = g.B
+	}
+	return n, near.Ki == g.Ki && near.Kd == g.Kd && (g.Kp != 0 || k.Form == Parallel)
+}
+
 // Read returns the gains for the numbers that a block shows, on a plant whose gain has a sign. Their names are the block's
 // own, in any letter case. In place of those, kp, ki and kd or kc, ti and td are taken with the block's units of gain.
 // Filter is in seconds, and b is the setpoint weight. Any that is left out is as the block comes.

@@ -51,6 +51,8 @@ func (h header) missing(m matcher, bare *finder) (line int, err error) {
 			"give each signal's position in the problem file's [log], as in columns = { %s }", phrase.Count(bare.width, "column"), m.examplePositions(bare.width))
 	case bare.width > 0:
 		h.cells, h.line = bare.headings, bare.headingLine
+	case names == "":
+		return 0, fmt.Errorf("it has no rows of numbers in its first %d lines, and a header alone is not enough", MaxPreamble+1)
 	default:
 		return 0, fmt.Errorf("no header: none of the first %d lines, within %d MiB, names the columns %s", MaxPreamble+1,
 			MaxLineLength>>20, names)

@@ -29,6 +29,20 @@ type page struct {
 	Leading, Sections []section
 }
 
+// Subject heads a report whose problem has no title.
+func (p page) Subject() string {
+	if p.Shaping == nil {
+		return "H∞ controller design"
+	}
+	switch own := p.Shaping.Linear(); {
+	case own == nil:
+		return "Controller design"
+	case own.Gains != nil:
+		return "PID tuning"
+	}
+	return "H∞ controller design"
+}
+
 type section struct {
 	Heading, Text string
 	Figures       []picture

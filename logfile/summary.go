@@ -24,6 +24,17 @@ type Summary struct {
 	// stamp is the timestamp in the file's first row, if it has one, and before is the time from the earliest row to that.
 	stamp, dateOrder string
 	before           float64
+	// zero is the time from that timestamp to the one that the rows count from.
+	zero float64
+}
+
+// Origin returns the time that the rows count from, as the log's timestamps would write it: in seconds from 1970 if it is dated,
+// and else from midnight. A date that can be read in two ways counts as none. It reports false if the log has no times of day.
+func (s Summary) Origin() (seconds float64, dated, ok bool) {
+	if seconds, dated, ok = clock.Wall(s.stamp, s.dateOrder); ok {
+		seconds += s.zero
+	}
+	return seconds, dated, ok
 }
 
 // Since returns the seconds from the log's earliest row to a timestamp, which is written as those of the log are.
@@ -96,9 +107,9 @@ func (s *rowSource) summary(times span) Summary {
 		out.Clock = "time is from " + column + ", " + s.clock.Source()
 		out.stamp, out.dateOrder = s.clock.first, s.layout.DateOrder
 		if s.reversed != nil {
-			out.before = -s.reversed.start
+			out.before, out.zero = -s.reversed.start, s.reversed.start
 		} else if s.merged != nil {
-			out.before = -s.merged.origin - times.first
+			out.before, out.zero = -s.merged.origin-times.first, s.merged.origin
 		}
 		more, _ := s.clock.Finish() // the error has ended the log already
 		notes = append(notes, more...)

@@ -89,7 +89,7 @@ func (f *File) briefSettings(own *loopshape.Record) (facts []Fact) {
 	for k := 0; best != nil && k < len(best.Gains); k++ {
 		l := best.Gains[k]
 		if len(best.Gains) > 1 {
-			facts = append(facts, Fact{l.Control + " → " + l.Output, parallelForm(l) + "; " + weighting(l)})
+			facts = append(facts, Fact{l.Control + " → " + l.Output, parallelForm(l) + "; " + Weighting(l)})
 		} else {
 			facts = append(facts, Fact{"Standard form", standardForm(l)}, Fact{"Parallel form", parallelForm(l)},
 				Fact{"Action", fmt.Sprintf("every %s; %s", period, action(l))})
@@ -125,7 +125,7 @@ func (f *File) briefChanges(own *loopshape.Record) []Fact {
 	case own.Block != nil && kind != goal.ResponseTime:
 		trial("Setpoint", goal.Step)
 	case len(own.Gains) == 1 && own.Block == nil:
-		facts = append(facts, Fact{"Setpoint", weighting(own.Gains[0])})
+		facts = append(facts, Fact{"Setpoint", Weighting(own.Gains[0])})
 	case own.Block == nil && s.Setpoint != nil:
 		facts = append(facts, Fact{"Setpoint", f.exportedMoves()})
 	}

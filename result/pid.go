@@ -73,7 +73,7 @@ func (f *File) pidFacts() (facts []Fact) {
 	}
 	for _, l := range best.Gains {
 		facts = append(facts, Fact{"Parallel form", parallelForm(l)}, Fact{"Standard form", standardForm(l)},
-			Fact{"Action", action(l) + "; " + weighting(l)})
+			Fact{"Action", action(l) + "; " + Weighting(l)})
 	}
 	return facts
 }
@@ -169,8 +169,8 @@ func action(l loopshape.PIDLoop) string {
 	return fmt.Sprintf("%s %s while %s is below its setpoint (%s acting)", l.Control, way, l.Output, name)
 }
 
-// weighting gives a loop's overshoot with its setpoint weight, and with none.
-func weighting(l loopshape.PIDLoop) string {
+// Weighting gives a loop's overshoot with its setpoint weight, and with none.
+func Weighting(l loopshape.PIDLoop) string {
 	text := fmt.Sprintf("a small step overshoots by %.1f%% with the setpoint weight b = %.2g", 100*l.Overshoot, l.B)
 	if l.B != 1 && l.FullOvershoot != nil {
 		text += fmt.Sprintf(", and by %.1f%% at b = 1, which most blocks have", 100**l.FullOvershoot)

@@ -17,6 +17,7 @@ const pageMemory = 1536 << 20
 
 func (a *app) uiCommand() *cobra.Command {
 	var noBrowser bool
+	var port uint16
 	cmd := &cobra.Command{
 		Use:   "ui [FILE...]",
 		Short: "Open a page on which to drop a log, see its model and choose the tuning",
@@ -27,7 +28,7 @@ It is served to this machine alone, and works on saved files. Ctrl-C stops it.`,
 			if os.Getenv("GOMEMLIMIT") == "" {
 				defer debug.SetMemoryLimit(debug.SetMemoryLimit(pageMemory))
 			}
-			server, err := ui.Listen()
+			server, err := ui.Listen(port)
 			if err != nil {
 				return err
 			}
@@ -52,6 +53,7 @@ It is served to this machine alone, and works on saved files. Ctrl-C stops it.`,
 		},
 	}
 	cmd.Flags().BoolVar(&noBrowser, "no-browser", false, "only print the page's address")
+	cmd.Flags().Uint16Var(&port, "port", 0, "listen at this `PORT`, as for one that is forwarded, in place of any free one")
 	return cmd
 }
 

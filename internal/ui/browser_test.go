@@ -173,15 +173,28 @@ func (b tab) copied() string {
 // download returns the path of the file that a button saves.
 func (b tab) download(name string) string {
 	b.Helper()
-	b.click(fmt.Sprintf("[data-download=%q]", name))
-	path := filepath.Join(b.downloads, name)
-	for _, err := os.Stat(path); err != nil; _, err = os.Stat(path) {
+	return b.saved(fmt.Sprintf("[data-download=%q]", name), name)
+}
+
+// saved presses something, and returns the path of the file with an ending that this saves.
+func (b tab) saved(selector, ending string) string {
+	b.Helper()
+	b.click(selector)
+	for {
+		if found := testkit.Must(filepath.Glob(filepath.Join(b.downloads, "*"+ending))); found != nil {
+			return write(b.T, filepath.Base(found[0]), taken(found[0]))
+		}
 		if text := b.text("#take-error"); text != "" {
 			b.Fatal(text)
 		}
 		time.Sleep(20 * time.Millisecond)
 	}
-	return path
+}
+
+// taken reads a file and removes it, so that the next download can have its name.
+func taken(path string) string {
+	defer os.Remove(path)
+	return testkit.ReadFile(path)
 }
 
 // look fails if the page is wider than a laptop's or a tablet's window. If SCREENSHOTS names a folder, it saves both there.

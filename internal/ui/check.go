@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"alphapi/checkup"
+	"alphapi/internal/deliver/figure"
 	"alphapi/result"
 	"alphapi/route"
 )
@@ -14,11 +15,14 @@ type findings struct {
 	Verdict string        `json:"verdict"`
 	Found   bool          `json:"found"`
 	Facts   []result.Fact `json:"facts"`
+	// Valve says what is wrong with one that is bad, and Figures has the case for that.
+	Valve   string          `json:"valve"`
+	Figures []figure.Figure `json:"figures"`
 }
 
-// check examines the first log.
+// check examines all of the first log, whichever stretches are fitted.
 func (s *Server) check(ctx context.Context, q request) (*findings, error) {
-	p, err := q.parse()
+	p, err := q.ofWholeLog("limits", "known").parse()
 	if err != nil {
 		return nil, err
 	}
@@ -30,14 +34,20 @@ func (s *Server) check(ctx context.Context, q request) (*findings, error) {
 	if err != nil {
 		return nil, err
 	}
-	x, figures := reports.Now(), reports.Table()
+	x, table := reports.Now(), reports.Table()
 	// Of a test by hand, only the faults of the sensor and the valve are news.
 	if p.Shaping.Settings.Setpoints == nil && x.Controller == nil {
 		usual := func(f checkup.Finding) bool { return f.Kind == checkup.Oscillation || f.Kind == checkup.Saturation }
-		x.Findings, x.Unjudged, figures = slices.DeleteFunc(x.Findings, usual), nil, nil
+		x.Findings, x.Unjudged, table = slices.DeleteFunc(x.Findings, usual), nil, nil
 	}
 	f := &findings{Verdict: x.Verdict(), Found: len(x.Findings) > 0, Facts: x.Facts()}
-	for _, row := range figures {
+	for _, found := range x.Findings {
+		if found.Kind == checkup.Stiction {
+			f.Valve = found.Evidence + "; " + found.Advice
+			f.Figures = slices.DeleteFunc(figure.Check(x), func(own figure.Figure) bool { return own.Name != "valve" })
+		}
+	}
+	for _, row := range table {
 		if row[0] != "Read" {
 			f.Facts = append(f.Facts, result.Fact{Label: row[0], Text: row[1]})
 		}

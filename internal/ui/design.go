@@ -8,10 +8,10 @@ import (
 	"strings"
 
 	"alphapi/internal/deliver/figure"
-	"alphapi/loopshape"
 	"alphapi/problem"
 	"alphapi/result"
 	"alphapi/route"
+	"alphapi/sampled"
 )
 
 // view is a result as the page shows it.
@@ -24,8 +24,18 @@ type view struct {
 	Copy string `json:"copy"`
 	// Step is the Brief's Next for an accepted result, without its advice on the command's flags.
 	Step string `json:"next"`
-	// Failures has the checks that the present tuning fails.
-	Failures []string `json:"failures"`
+	// Beside has what must be known with that text.
+	Beside []result.Fact `json:"beside"`
+	// RefusedIn is the step that a refusal is about: "model" or "tune".
+	RefusedIn string `json:"refusedIn"`
+	// Judged is for the present tuning. Recommended has gains that can take its place, and Sign is theirs.
+	Judged      *judged            `json:"judged"`
+	Recommended map[string]numbers `json:"recommended"`
+	Sign        float64            `json:"sign"`
+	// RowStep is the seconds between the rows of the logs.
+	RowStep float64 `json:"rowStep"`
+	// Unlimited has the controls that the exported code would not limit.
+	Unlimited []string `json:"unlimited"`
 	// LimitedBy is the limit that costs the most speed, and NoiseGain what the controller has of that.
 	LimitedBy string           `json:"limitedBy"`
 	NoiseGain float64          `json:"noiseGain"`
@@ -49,23 +59,42 @@ func (s *Server) design(ctx context.Context, q request) (*view, error) {
 			v.Evidence = slices.Insert(v.Evidence, 0, result.Fact{Label: "In words", Text: words})
 		}
 	}
+	v.Judged, v.Sign, v.RowStep = judge(r, v.Brief), sign(r), rowStep(r)
+	v.Changes = slices.DeleteFunc(v.Changes, func(f result.Fact) bool { return f.Label == presentLabel })
 	if !v.Accepted {
-		v.Remedies = remedies(r)
-		return v, nil
+		if v.RefusedIn = "tune"; len(q.Logs) > 0 && !failed(r, designChecks...) {
+			v.RefusedIn = "model"
+		}
+		s.mend(ctx, q, r, v)
+		return v, ctx.Err()
+	}
+	v.Beside, v.Recommended = beside(r, v.Brief), recommended(r)
+	for k, name := range r.Problem.Shaping.Problem.Controls {
+		if r.Shaping.Program.High[k] >= sampled.Largest {
+			v.Unlimited = append(v.Unlimited, name)
+		}
 	}
 	v.Responses, v.Frequency = figure.Responses(r), append(v.Frequency, figure.Sensitivity(r.Loop))
 	v.Copy, v.LimitedBy, v.NoiseGain = settings(r, v.Brief), string(r.Shaping.Controller(r.Shaping.Delivered).LimitedBy), r.Loop.NoiseGain
 	if v.Step = v.Next; r.Shaping.Linear().Gains == nil || r.Shaping.Schedule != nil {
 		v.Step = "download the code, and try a small setpoint step first"
 	}
-	if present := r.Shaping.Controller(loopshape.PresentKind); present != nil {
-		for _, c := range present.Checks {
-			if !c.Passed {
-				v.Failures = append(v.Failures, c.Detail)
-			}
-		}
-	}
 	return v, nil
+}
+
+// designChecks are those of a controller, as against those of a log and its model.
+var designChecks = strings.Fields("block converged copy cycles detail goal integral limits manual moves noise peak range robust " +
+	"sampled steering uncertainty useful warm-up windup")
+
+// beside returns the facts about the settings that are copied. With H∞ chosen, those are not the delivered controller's.
+func beside(r *result.File, b *result.Brief) (facts []result.Fact) {
+	if b.Paste != "" {
+		return b.Settings
+	}
+	if best := r.Shaping.BestPID(); best != nil && len(best.Gains) == 1 {
+		facts = []result.Fact{{Label: "Setpoint", Text: "with these gains, " + result.Weighting(best.Gains[0])}}
+	}
+	return facts
 }
 
 // settings returns what is to be typed into the user's block.
@@ -96,7 +125,8 @@ func (s *Server) result(ctx context.Context, q request) (*result.File, []string,
 		}
 		design = f.Design
 	}
-	r, err := s.results.get(q.key(string(q.Problem)), func() (*result.File, error) {
+	// Editing puts the keys in order.
+	r, err := s.results.get(q.key(string(q.with().Problem)), func() (*result.File, error) {
 		r, err := design(ctx, p)
 		return r, cmp.Or(ctx.Err(), err)
 	})

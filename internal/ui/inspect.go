@@ -31,10 +31,9 @@ type signal struct {
 	// Aliases are the other ways in which a problem may have named it.
 	Aliases []string `json:"aliases"`
 	// IsTime is set for the likely clock, Modes for words such as AUTO and MAN, and counts for any clock or index.
-	IsTime  bool `json:"isTime"`
-	Modes   bool `json:"modes"`
-	counts  bool
-	outline []float64
+	IsTime bool `json:"isTime"`
+	Modes  bool `json:"modes"`
+	counts bool
 }
 
 // table is the one of a log that a request is about.
@@ -84,7 +83,7 @@ func (t *table) signals() []signal {
 		s := t.Signals[k]
 		all = append(all, signal{Label: cmp.Or(s.Heading, s.Path, s.Name, fmt.Sprint("column ", s.Position)), Name: c.Name,
 			Heading: c.Heading, Position: c.Position, Aliases: []string{s.Name, s.Heading, s.Path, fmt.Sprint(s.Position)},
-			IsTime: k == t.Time, counts: k == t.Time || s.Counts, Modes: s.Modes, outline: s.Outline})
+			IsTime: k == t.Time, counts: k == t.Time || s.Counts, Modes: s.Modes})
 	}
 	return all
 }

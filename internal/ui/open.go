@@ -4,11 +4,17 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"encoding/json"
+	"errors"
 	"io"
 	"net/http"
 	"path/filepath"
+	"regexp"
 	"strings"
 
+	"github.com/pelletier/go-toml/v2"
+
+	"alphapi/block"
 	"alphapi/examples"
 	"alphapi/internal/deliver/stepsim"
 	"alphapi/internal/ui/store"
@@ -17,8 +23,9 @@ import (
 
 // opened is a file that was given to the page: a log, or a problem.
 type opened struct {
-	Log     *store.File   `json:"log,omitempty"`
-	Problem *problem.File `json:"problem,omitempty"`
+	Log *store.File `json:"log,omitempty"`
+	// Problem is a *problem.File, or the keys of one that can be mended on the page.
+	Problem any `json:"problem,omitempty"`
 }
 
 // Open has each new tab start with a file, as if it had been dropped there. Call it before Serve.
@@ -38,10 +45,46 @@ func (s *Server) open(name string, source io.Reader) (o *opened, err error) {
 		return o, err
 	}
 	text, err := io.ReadAll(io.LimitReader(source, problem.MaxSize+1))
-	if err == nil {
-		o.Problem, err = parseOutputs(name, text)
+	if err != nil {
+		return nil, err
+	}
+	if o.Problem, err = parseOutputs(name, text); err != nil {
+		if all := mendable(text, err); all != nil {
+			return &opened{Problem: all}, nil
+		}
 	}
 	return o, err
+}
+
+// fieldKey matches the keys of a problem that the page has fields for.
+var fieldKey = regexp.MustCompile(`^(block|goal|current|limits|known\.(sign|integrator)|` +
+	`loop\.(period|peak|noise_gain|integral|structure)|` +
+	`log\.(time_unit|sample_time|decimal|date_order|encoding|initial|open_loop|between_rows))\b`)
+
+// mendable returns the keys of a problem if its fault is in one of the page's fields, as it may be in one that the page saved.
+func mendable(text []byte, fault error) (all keys) {
+	key, about := errors.AsType[*problem.KeyError](fault)
+	if !about || !fieldKey.MatchString(key.Key) || strings.HasPrefix(key.Cause, "unknown key") {
+		return nil
+	}
+	// The page takes these kinds of value for granted.
+	var shape struct {
+		Outputs, Controls, Disturbances []string
+		Loop, Current, Limits, Known    keys
+		Log                             struct{ Columns, Setpoints, Initial keys }
+		Goal                            struct{ Profile [][]any }
+		Block                           struct {
+			Kind  string
+			Spans keys
+		}
+	}
+	if toml.Unmarshal(text, &shape) != nil || len(shape.Outputs) == 0 || len(shape.Controls) == 0 || toml.Unmarshal(text, &all) != nil {
+		return nil
+	}
+	if _, err := json.Marshal(all); err != nil || all["block"] != nil && block.Find(shape.Block.Kind) == nil {
+		return nil
+	}
+	return all
 }
 
 // upload takes a request's body for a file. Its name is only text.

@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"cmp"
 	"encoding/json"
 	"html/template"
 	"net/http"
@@ -20,6 +21,9 @@ type kind struct {
 	Title string `json:"title"`
 	// Fields names its three numbers.
 	Fields []string `json:"fields"`
+	// Further names the others that it may take, and Versions its releases.
+	Further  []string `json:"further"`
+	Versions []string `json:"versions"`
 	// Asks lists the keys of [block] that apply to it.
 	Asks []string `json:"asks"`
 }
@@ -30,10 +34,16 @@ func kinds() (all []kind) {
 		for _, f := range k.Fields {
 			own.Fields = append(own.Fields, f.Name)
 		}
+		own.Further, own.Versions = further(k), k.VersionNames()
 		for key, applies := range map[string]bool{
 			"full_power": k.Units == block.Duty,
 			"spans":      k.Units == block.Span || k.Units == block.SpanIfGiven || k.Units == block.Duty && k.FullScale == 0,
 			"period":     k.Period == 0,
+			"version":    k.Versions != nil,
+			"settle":     k.HeatsOnly,
+			"range":      k.Range > 0,
+			"b":          len(k.Allowed) != 1,
+			"windup":     len(k.Windups) > 1,
 		} {
 			if applies {
 				own.Asks = append(own.Asks, key)
@@ -42,6 +52,20 @@ func kinds() (all []kind) {
 		all = append(all, own)
 	}
 	return all
+}
+
+// further returns the names of a block's filter and setpoint weight, if those are its user's to state.
+func further(k *block.Kind) []string {
+	names := []string{}
+	if k.Dial != nil {
+		names = append(names, k.Dial.Name)
+	} else if k.Filter.Unknown {
+		names = append(names, "filter")
+	}
+	if len(k.Allowed) != 1 {
+		names = append(names, cmp.Or(k.WeightName, "b"))
+	}
+	return names
 }
 
 // page writes the one screen, with what its scripts start from.
@@ -57,7 +81,8 @@ func (s *Server) page(w http.ResponseWriter, _ *http.Request) {
 		err = pageTemplate().Execute(w, struct {
 			Start  string
 			Blocks []kind
-		}{string(start), blocks})
+			Peak   float64
+		}{string(start), blocks, loopshape.DefaultPeak})
 	}
 	if err != nil {
 		http.Error(w, err.Error(), http.StatusInternalServerError)

@@ -1,49 +1,150 @@
 package ui
 
 import (
-	"encoding/json"
+	"context"
 	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
 
+	"alphapi/block"
 	"alphapi/result"
 )
 
-// remedy is a setting that a refusal advises.
+// remedy is some settings with which a refused design passes.
 type remedy struct {
-	Label string `json:"label"`
-	// Key is the path to it in the problem.
-	Key   []string        `json:"key"`
-	Value json.RawMessage `json:"value"`
+	Label    string    `json:"label"`
+	Settings []setting `json:"settings"`
 }
 
-// remedies returns those of a refused result.
-func remedies(r *result.File) (all []remedy) {
-	offer := func(label, value string, key ...string) {
-		all = append(all, remedy{label, key, json.RawMessage(value)})
+func set(label, key string, value any) remedy {
+	return remedy{label, []setting{{strings.Split(key, "."), value}}}
+}
+
+// mend gives the view of a refusal each remedy that passes when it is tried.
+func (s *Server) mend(ctx context.Context, q request, r *result.File, v *view) {
+	offer := func(c remedy) bool {
+		q.progress("trying a remedy")
+		tried, _, err := s.result(ctx, q.with(c.Settings...))
+		if err != nil || tried.Check() != nil {
+			return false
+		}
+		v.Remedies = append(v.Remedies, c)
+		return true
 	}
-	s, p := r.Shaping, r.Problem.Shaping
-	if s.LeastPeak > 0 {
-		offer(fmt.Sprintf("Allow a peak of %g", s.LeastPeak), fmt.Sprint(s.LeastPeak), "loop", "peak")
+	for _, c := range slices.Concat(advised(r), s.statements(ctx, q, r)) {
+		offer(c)
 	}
-	if s.LeastNoiseGain > 0 {
-		offer(fmt.Sprintf("Allow a noise gain of %g", s.LeastNoiseGain), fmt.Sprint(s.LeastNoiseGain), "loop", "noise_gain")
+	b := r.Problem.Shaping.Settings.Block
+	if b == nil || !failed(r, "goal", "warm-up") {
+		return
 	}
-	if nearest, err := json.Marshal(s.NearestGoal); s.NearestGoal != nil && err == nil {
-		offer("Take the nearest goal", string(nearest), "goal")
-	}
-	y, u := p.Problem.Outputs[0], p.Problem.Controls[0]
-	for _, c := range r.Checks {
-		switch single := len(p.Problem.Outputs)*len(p.Problem.Controls) == 1; {
-		case c.Passed:
-		case c.Name == "direction" && single && p.Settings.Known.Sign == 0:
-			offer(fmt.Sprintf("More %s raises %s", u, y), "1", "known", "sign")
-			offer(fmt.Sprintf("More %s lowers %s", u, y), "-1", "known", "sign")
-		case c.Name == "direction" && single:
-			offer("Let the log show the direction", "null", "known", "sign")
-		case c.Name == "cause" && p.Settings.Setpoints == nil:
-			offer("No controller was running", "true", "log", "open_loop")
-		case c.Name == "feedback" && single && p.Settings.Initial == nil:
-			offer(fmt.Sprintf("It was at rest before the log, with %s at 0", u), "0", "log", "initial", u)
+	kind := block.Find(b.Kind)
+	for _, factor := range []float64{3, 10, 30} {
+		width := factor * max(b.Range, kind.Range)
+		if width > 0 && offer(set(fmt.Sprintf("I will raise PID_FUNCTIONAL_RANGE to %g", width), "block.range", width)) {
+			v.Next = withRange(v.Next, r.Shaping.NextTest, width)
+			break
 		}
 	}
+	for _, name := range kind.VersionNames() {
+		if b.Version == "" {
+			offer(set("My firmware is version "+name, "block.version", name))
+		}
+	}
+}
+
+var rangeAdvice = regexp.MustCompile(`block\.range = [\d.e+]+`)
+
+// withRange returns the advice for a goal that a wider range was found to meet. No further test of the plant is then needed.
+func withRange(advice, test string, width float64) string {
+	key := fmt.Sprintf("block.range = %g", width)
+	if rangeAdvice.MatchString(advice) {
+		return rangeAdvice.ReplaceAllString(advice, key)
+	}
+	own := "raise PID_FUNCTIONAL_RANGE in the firmware, and give it as " + key
+	if advice == test {
+		return own
+	}
+	return own + "; or " + advice
+}
+
+func failed(r *result.File, names ...string) bool {
+	for _, c := range r.Checks {
+		if !c.Passed && slices.Contains(names, c.Name) {
+			return true
+		}
+	}
+	return false
+}
+
+var bothLimits = regexp.MustCompile(`loop\.peak = (\S+) and loop\.noise_gain = ([^,\s]+)`)
+
+// advised returns the looser limits and goals that a refusal names.
+func advised(r *result.File) (all []remedy) {
+	s := r.Shaping
+	if s.LeastPeak > 0 {
+		all = append(all, set(fmt.Sprintf("Allow a peak of %g", s.LeastPeak), "loop.peak", s.LeastPeak))
+	}
+	if s.LeastNoiseGain > 0 {
+		all = append(all, set(fmt.Sprintf("Allow a noise gain of %g", s.LeastNoiseGain), "loop.noise_gain", s.LeastNoiseGain))
+	}
+	if m := bothLimits.FindStringSubmatch(r.Advice); m != nil {
+		peak, _ := strconv.ParseFloat(m[1], 64) // what is no number is zero, and fails when it is tried
+		noise, _ := strconv.ParseFloat(m[2], 64)
+		all = append(all, remedy{fmt.Sprintf("Allow a peak of %g and a noise gain of %g", peak, noise),
+			[]setting{{[]string{"loop", "peak"}, peak}, {[]string{"loop", "noise_gain"}, noise}}})
+	}
+	if s.NearestGoal != nil {
+		all = append(all, set("Take the nearest goal", "goal", s.NearestGoal))
+	}
+	if strings.Contains(r.Advice, `loop.structure = "free"`) {
+		all = append(all, set("Take an H∞ controller, as code", "loop.structure", "free"))
+	}
+	if strings.Contains(r.Advice, "loop.integral = false") {
+		all = append(all, set("Allow a steady error", "loop.integral", false))
+	}
 	return all
+}
+
+// statements returns what a user might know of a test, where the log does not speak against it.
+func (s *Server) statements(ctx context.Context, q request, r *result.File) (all []remedy) {
+	p := r.Problem.Shaping
+	y, u, single := p.Problem.Outputs[0], p.Problem.Controls[0], len(p.Problem.Outputs)*len(p.Problem.Controls) == 1
+	switch {
+	case !single || !failed(r, "direction"):
+	case p.Settings.Known.Sign == 0:
+		all = append(all, set(fmt.Sprintf("More %s raises %s", u, y), "known.sign", 1),
+			set(fmt.Sprintf("More %s lowers %s", u, y), "known.sign", -1))
+	default:
+		all = append(all, set("Let the log show the direction", "known.sign", nil))
+	}
+	if failed(r, "cause") && p.Settings.Setpoints == nil {
+		all = append(all, set("No controller was running", "log.open_loop", true))
+	}
+	if single && failed(r, "feedback", "excited") && p.Settings.Initial == nil && s.startsFromRest(ctx, q, r) {
+		all = append(all, set(fmt.Sprintf("It was at rest before the log, with %s at 0", u), "log.initial."+u, 0))
+	}
+	return all
+}
+
+// restShare is that of an output's range within which it is at an end of it, and that of the log in which it must then leave.
+const restShare = 0.1
+
+// startsFromRest reports whether the first log looks like a plant that was just switched on: its output starts at an end of its
+// range, and soon leaves that.
+func (s *Server) startsFromRest(ctx context.Context, q request, r *result.File) bool {
+	t, err := s.table(ctx, q)
+	if err != nil {
+		return false
+	}
+	k := placesOf(r.Problem.Log, t.signals())[0]
+	if k < 0 {
+		return false
+	}
+	y, near := slices.DeleteFunc(slices.Clone(t.Signals[k].Outline), math.IsNaN), restShare*(t.Signals[k].High-t.Signals[k].Low)
+	return len(y) > 0 && min(y[0]-t.Signals[k].Low, t.Signals[k].High-y[0]) < near &&
+		math.Abs(y[int(restShare*float64(len(y)))]-y[0]) > near
 }

@@ -31,9 +31,12 @@ type request struct {
 	Problem json.RawMessage `json:"problem"`
 	// Name is an example's, or a download's.
 	Name string `json:"name"`
-	// From and To bound the part of a log that is shown, in seconds. To is zero for all of it.
+	// From and To bound the part of a log that is shown, as shares of its length. To is zero for all of it.
 	From float64 `json:"from"`
 	To   float64 `json:"to"`
+	// Stem is the name that downloaded code must have, if its file's name decides that.
+	Stem    string  `json:"stem"`
+	Carried carried `json:"carried"`
 
 	// progress tells the page what is being done.
 	progress func(stage string)
@@ -106,16 +109,14 @@ func answer[T any](w http.ResponseWriter, value *T, err error) {
 // problemName is what errors call the page's problem.
 const problemName = "the settings"
 
-// source returns the problem as the file that is offered for download.
+// source returns the problem as a file.
 func (q request) source() ([]byte, error) {
-	var keys map[string]any
-	decoder := json.NewDecoder(bytes.NewReader(q.Problem))
-	decoder.UseNumber()
-	if err := decoder.Decode(&keys); err != nil {
-		return nil, fmt.Errorf("%s: %w", problemName, err)
+	all, err := q.keys()
+	if err != nil {
+		return nil, err
 	}
 	var text bytes.Buffer
-	err := toml.NewEncoder(&text).SetMarshalJSONNumbers(true).Encode(keys)
+	err = toml.NewEncoder(&text).SetMarshalJSONNumbers(true).Encode(all)
 	return text.Bytes(), err
 }
 

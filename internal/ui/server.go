@@ -15,6 +15,7 @@ import (
 	"io/fs"
 	"net"
 	"net/http"
+	"net/url"
 	"path"
 	"slices"
 	"strings"
@@ -57,9 +58,9 @@ type fitted struct {
 	warnings []string
 }
 
-// Listen takes a free port on 127.0.0.1. The caller must Close the server.
-func Listen() (*Server, error) {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+// Listen takes a port on 127.0.0.1, or any free one for zero. The caller must Close the server.
+func Listen(port uint16) (*Server, error) {
+	listener, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", port))
 	if err != nil {
 		return nil, fmt.Errorf("the page cannot be served: %w", err)
 	}
@@ -101,12 +102,15 @@ func (s *Server) routes() http.Handler {
 		}
 		http.ServeFileFS(w, r, static, r.PathValue("file"))
 	})
+	mux.HandleFunc("GET /alive", func(http.ResponseWriter, *http.Request) {})
+	mux.HandleFunc("GET /log/{id}", s.log)
 	mux.HandleFunc("POST /upload", s.upload)
 	mux.Handle("POST /example", action(s.example))
 	mux.Handle("POST /inspect", action(s.inspect))
 	mux.Handle("POST /signals", action(s.signals))
 	mux.Handle("POST /check", action(s.check))
 	mux.Handle("POST /design", action(s.design))
+	mux.Handle("POST /convert", action(s.convert))
 	mux.Handle("POST /download", action(s.download))
 	return mux
 }
@@ -115,21 +119,23 @@ var contentTypes = map[string]string{".js": "text/javascript; charset=utf-8", ".
 	".svg": "image/svg+xml"}
 
 // guard passes on only what comes from the page: another site can neither send its Origin nor, by rebinding a name, its Host.
+// The port may be any, as one that is forwarded need not keep its number.
 func (s *Server) guard(next http.Handler) http.Handler {
-	host, next := s.listener.Addr().String(), http.StripPrefix("/"+s.token, next)
+	next = http.StripPrefix("/"+s.token, next)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		for name, value := range map[string]string{"Content-Security-Policy": policy, "X-Content-Type-Options": "nosniff",
 			"Referrer-Policy": "same-origin", "Cache-Control": "no-store", "Cross-Origin-Resource-Policy": "same-origin"} {
 			w.Header().Set(name, value)
 		}
 		token, _, whole := strings.Cut(strings.TrimPrefix(r.URL.Path, "/"), "/")
-		foreign := func(origin string) bool { return origin != "http://"+host }
+		foreign := func(origin string) bool { return origin != "http://"+r.Host }
+		host := (&url.URL{Host: r.Host}).Hostname()
 		switch {
-		case r.Host != host || slices.ContainsFunc(r.Header.Values("Origin"), foreign) ||
+		case host != "127.0.0.1" && host != "localhost" || slices.ContainsFunc(r.Header.Values("Origin"), foreign) ||
 			subtle.ConstantTimeCompare([]byte(token), []byte(s.token)) != 1:
 			http.Error(w, "Open the whole address that alphapi ui printed.", http.StatusForbidden)
 		case !whole:
-			http.Redirect(w, r, s.Address(), http.StatusFound)
+			http.Redirect(w, r, "/"+s.token+"/", http.StatusFound)
 		default:
 			next.ServeHTTP(w, r)
 		}

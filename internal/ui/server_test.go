@@ -20,7 +20,7 @@ import (
 
 // serve starts a server, with the texts of any logs to open with.
 func serve(t testing.TB, logs ...string) *ui.Server {
-	s := testkit.Must(ui.Listen())
+	s := testkit.Must(ui.Listen(0))
 	t.Cleanup(s.Close)
 	for _, text := range logs {
 		testkit.Must(0, s.Open("log.csv", strings.NewReader(text)))
@@ -61,6 +61,8 @@ func TestOnlyThePageIsAnswered(t *testing.T) {
 		{address.Path, "", "", 200}, {address.Path + "main.js", "", "http://" + address.Host, 200},
 		{"/", "", "", 403}, {"/main.js", "", "", 403}, {"/x" + address.Path[2:], "", "", 403},
 		{address.Path, "example.test:" + address.Port(), "", 403},
+		{address.Path, "localhost:9000", "http://localhost:9000", 200}, {address.Path, "localhost:9000", "http://localhost:9001", 403},
+		{"/", "localhost:9000", "", 403}, {address.Path, "localhost.example.test", "", 403},
 		{address.Path, "", "http://example.test", 403}, {address.Path, "", "null", 403},
 		{address.Path + "..%2fpage.html", "", "", 400}, {address.Path + "server.go", "", "", 404},
 	} {
@@ -90,8 +92,10 @@ type view struct {
 	Accepted  bool
 	Responses []struct{ Caption string }
 	Remedies  []struct {
-		Key   []string
-		Value json.RawMessage
+		Settings []struct {
+			Key   []string
+			Value json.RawMessage
+		}
 	}
 }
 
@@ -100,11 +104,11 @@ func TestARemedyPasses(t *testing.T) {
 	const request = `{"problem": {"outputs": ["y"], "controls": ["u"], "loop": {"period": 0.05, "structure": "pid", "peak": %s},
 		"plant": {"transfer": "exp(-0.4*s)/(s - 1)"}}}`
 	refused := post[view](t, address, fmt.Sprintf(request, "1.2"))
-	if refused.Accepted || len(refused.Remedies) == 0 || !slices.Equal(refused.Remedies[0].Key, []string{"loop", "peak"}) {
+	if refused.Accepted || len(refused.Remedies) == 0 || !slices.Equal(refused.Remedies[0].Settings[0].Key, []string{"loop", "peak"}) {
 		t.Fatalf("%+v", refused)
 	}
-	if !post[view](t, address, fmt.Sprintf(request, refused.Remedies[0].Value)).Accepted {
-		t.Errorf("a peak of %s is refused too", refused.Remedies[0].Value)
+	if !post[view](t, address, fmt.Sprintf(request, refused.Remedies[0].Settings[0].Value)).Accepted {
+		t.Errorf("a peak of %s is refused too", refused.Remedies[0].Settings[0].Value)
 	}
 }
 

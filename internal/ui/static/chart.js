@@ -29,29 +29,30 @@ function verticalRange({ lines, bands }) {
   return [low - margin, high + margin];
 }
 
-// ticks returns about so many round values with their labels.
+// ticks returns about so many round values with their labels, and at least two.
 function ticks([low, high], count, decades) {
   const rough = (high - low) / count, power = 10 ** Math.floor(Math.log10(rough));
   let step = power * [1, 2, 5, 10].find((factor) => factor * power >= 0.8 * rough);
-  if (decades && high - low > 1.5) step = Math.max(1, Math.round(step));
+  if (decades && high - low >= 2) step = Math.max(1, Math.round(step));
   const all = [];
   for (let k = Math.ceil(low / step); k * step <= high && all.length < 20; k++) {
     const value = Number((decades ? 10 ** (k * step) : k * step).toPrecision(decades ? 2 : 10));
     const far = value !== 0 && (Math.abs(value) < 1e-3 || Math.abs(value) >= 1e7);
     all.push([k * step, (far ? value.toExponential() : String(value)).replace(/^-/, "−")]);
   }
-  return all;
+  return all.length < 2 && count < 20 ? ticks([low, high], 1.5 * count, decades) : all;
 }
 
 const scale = ([low, high], size) => (v) => Math.max(-1e5, Math.min((size * (v - low)) / (high - low), 1e5));
 
-function axes(figure, ranges, width, height, labelled) {
+function axes(figure, ranges, width, height, labelled, under) {
   const across = scale(ranges.x, width), up = scale(ranges.y, height), parts = [];
   const text = (x, y, anchor, words, more) => parts.push(shape("text", { x, y, "text-anchor": anchor, ...more }, words));
-  for (const [value, label] of ticks(ranges.x, width / 85, figure.x.decades)) {
+  for (const [value, label] of ticks(ranges.x, width / (under ? 140 : 85), figure.x.decades)) {
     const x = left + across(value);
     parts.push(shape("line", { class: "grid", x1: x, x2: x, y1: top, y2: top + height }));
     text(x, top + height + 14, "middle", label);
+    if (under) text(Math.min(x, left + width - 32), top + height + 28, "middle", under(value));
   }
   for (const [value, label] of figure.y.bare ? [] : ticks(ranges.y, Math.max(2, height / 40), figure.y.decades)) {
     const y = top + height - up(value);
@@ -60,7 +61,7 @@ function axes(figure, ranges, width, height, labelled) {
   }
   const fits = Math.floor(height / 6), name = figure.y.bare ? "" : figure.y.label;
   text(-top - height / 2, 11, "middle", name.length > fits ? `${name.slice(0, fits - 1)}…` : name, { transform: "rotate(-90)" });
-  if (labelled) text(left + width / 2, top + height + 29, "middle", figure.x.label);
+  if (labelled) text(left + width / 2, top + height + (under ? 43 : 29), "middle", figure.x.label);
   return [...parts, shape("rect", { class: "frame", x: left, y: top, width, height })];
 }
 
@@ -112,16 +113,17 @@ const redraws = new WeakMap();
 const sizes = new ResizeObserver((entries) => entries.forEach(({ target }) => redraws.get(target)()));
 
 // chart returns a figure's element. Range fixes its horizontal axis, and dragged makes that one to drag along.
-export function chart(given, { height = 160, range, dragged, labelled = true } = {}) {
+// Under gives each of its ticks a second label.
+export function chart(given, { height = 160, range, dragged, under, labelled = true } = {}) {
   const figure = { bands: [], marks: [], omitted: [], ...given, lines: given.lines ?? [] };
-  const svg = shape("svg", { width: "100%", height: top + height + (labelled ? 34 : 18), role: "img", "aria-label": figure.caption });
+  const svg = shape("svg", { width: "100%", height: top + height + (labelled ? 34 : 18) + (under ? 14 : 0), role: "img", "aria-label": figure.caption });
   const node = make("figure", {}, make("figcaption", {}, figure.caption), legend(figure), svg);
   const ranges = { x: range ?? extent(figure.lines.map((line) => line.x)), y: verticalRange(figure) };
   redraws.set(node, () => {
     const width = node.clientWidth - left - right;
     if (!node.isConnected) sizes.unobserve(node);
     if (width <= 0 || !(ranges.x[1] > ranges.x[0])) return;
-    svg.replaceChildren(...axes(figure, ranges, width, height, labelled), contents(figure, ranges, width, height));
+    svg.replaceChildren(...axes(figure, ranges, width, height, labelled, under), contents(figure, ranges, width, height));
     if (dragged) follow(svg, ranges.x, width, height, dragged);
   });
   sizes.observe(node);

@@ -1,42 +1,66 @@
 // Files that are dropped or chosen, and the examples.
 
-import { $, $$, make, button } from "./dom.js";
-import { work, adopt, changed, get, set, output } from "./work.js";
+import { $, $$, make, button, refill } from "./dom.js";
+import { work, adopt, changed, get, output, shownLog } from "./work.js";
 import { ask, send, unlessDropped, Fault } from "./server.js";
-import { forgetPlots, shownLog } from "./plots.js";
+import { carry, whatIsKept } from "./carry.js";
+import { forgetPlots } from "./plots.js";
+import { withRuns } from "./stretches.js";
+import { remember } from "./undo.js";
+import { worded } from "./words.js";
 
-// take starts from some files that the server has opened. New logs replace the old, and bring their own guess at the roles,
-// unless they are further runs or the problem is to be kept.
-export function take(opened, further = false, keep = work.waiting) {
-  const logs = opened.flatMap(({ log }) => log ?? []), problem = opened.findLast((file) => file.problem)?.problem;
-  if (problem) adopt(problem);
-  else if (!further && !keep) adopt({});
-  if (logs.length > 0) {
-    const all = [...(further ? work.logs : []), ...logs];
-    work.logs = [...new Map(all.map((log) => [log.id, log])).values()];
-  }
-  Object.assign(work, { waiting: logs.length === 0, shown: 0, clockless: false });
+const logsOf = (opened) => [...new Map(opened.flatMap(({ log }) => (log ? [[log.id, log]] : []))).values()];
+
+// take starts from some files that the server has opened. New logs replace the old, and bring their own guess at the roles
+// unless there is a problem for them.
+export function take(opened, notice = "These files took the place of the earlier work.") {
+  const logs = logsOf(opened), problem = opened.findLast((file) => file.problem)?.problem;
+  const completes = work.waiting && !problem && work.logs.length === 0;
+  if (!completes && (work.logs.length > 0 || output())) remember(notice);
+  else delete work.undo;
+  if (problem || !work.waiting) adopt(problem ?? {});
+  if (logs.length > 0) Object.assign(work, { logs, shown: 0, clock: undefined });
+  work.waiting = logs.length === 0;
   changed("files");
 }
 
-const fail = unlessDropped((fault) => ($("#log-error").textContent = fault.message));
+const fail = unlessDropped((fault) => ($("#log-error").textContent = worded(fault.message)));
 
-// replace takes new logs once they prove readable. Another test of the same loop keeps the choices that were made for it.
+const inspect = ({ log }, options) => send("upload", "reading the log", "inspect",
+  () => JSON.stringify({ logs: [log.id], problem: { log: options } }));
+
+// replace takes new logs once they prove readable.
 async function replace(opened) {
-  const columns = (problem) => JSON.stringify([problem?.outputs, problem?.controls, problem?.log?.setpoints]);
-  const { decimal, encoding } = get(["log"]) ?? {};
+  const { name } = opened[0].log;
   try {
-    const { starter } = await send("upload", "reading the log", "inspect",
-      () => JSON.stringify({ logs: [opened[0].log.id], problem: { log: { decimal, encoding } } }));
-    const same = columns(starter) === columns(work.problem) && starter.block?.kind === (starter.block && get(["block", "kind"]));
-    if (!same || get(["plant"])) return take(opened);
-    set(["log"], { ...get(["log"]), ...starter.log });
-    set(["log", "stretches"], undefined);
-    take(opened, false, true);
+    const listing = await inspect(opened[0]), problem = output() && carry(listing);
+    if (!problem) return take(opened, `Nothing was kept for ${name}, as it seems to be of another loop. Its roles are a fresh guess.`);
+    const { drafts, goal, carried, action } = work;
+    remember();
+    adopt(problem);
+    for (const key of Object.keys(drafts)) if (key.startsWith("log.")) delete drafts[key];
+    Object.assign(work, { logs: logsOf(opened), shown: 0, firmware: listing.starter.block?.kind, drafts, goal, carried, action });
+    work.undo.kept = true;
+    work.undo.notice = `Kept for ${name}: ${whatIsKept()}. Its clock and its stretches were found afresh.`;
+    changed("files");
   } catch (error) {
-    unlessDropped(({ message }) => $("#log-error").replaceChildren(`${message}. The work below is as it was. `,
+    unlessDropped(({ message }) => $("#log-error").replaceChildren(`${worded(message)}. The work below is as it was. `,
       button("Open it anyway", () => take(opened))))(error);
   }
+}
+
+// add takes further runs. All are read alike, so one with a clock cannot join those that have none.
+async function add(opened) {
+  for (const file of get(["log", "sample_time"]) === undefined ? [] : opened) {
+    const { decimal, encoding, sheet } = get(["log"]) ?? {}, hasClock = async (own) =>
+      (await inspect(own, { decimal, encoding, sheet })).signals.some((signal) => signal.isTime);
+    if (work.logs.length > 0 && !(await hasClock({ log: work.logs[0] })) && (await hasClock(file))) {
+      throw new Fault({ text: `${file.log.name} has a time column and the other runs have none, so they cannot be read alike` });
+    }
+  }
+  delete work.undo;
+  withRuns([...work.logs, ...logsOf(opened).filter(({ id }) => !work.logs.some((log) => log.id === id))]);
+  changed("files");
 }
 
 async function upload(files, further) {
@@ -48,14 +72,19 @@ async function upload(files, further) {
     opened.push(await send("upload", `taking ${file.name}`, `upload?name=${encodeURIComponent(file.name)}`, readable));
   }
   if (opened.length === 0) return;
-  if (further || work.waiting || !output() || opened.some((file) => file.problem)) take(opened, further);
+  if (opened.some((file) => file.problem)) take(opened);
+  else if (further) await add(opened);
+  else if (work.waiting) take(opened, "The log is read as the problem file says.");
+  else if (!output()) take(opened);
   else await replace(opened);
 }
 
 function remove(log) {
-  Object.assign(work, { logs: work.logs.filter((own) => own !== log), shown: 0 });
+  remember(`${log.name} was removed.`);
+  withRuns(work.logs.filter((own) => own.id !== log.id));
   if (work.logs.length === 0 && !work.waiting) adopt({});
   changed("files");
+  $("#undo").focus();
 }
 
 function show(k) {
@@ -65,9 +94,11 @@ function show(k) {
 }
 
 export function showFiles() {
-  $("#files").replaceChildren(...work.logs.map((log, k) => make("li", {},
+  refill($("#files"), work.logs.map((log, k) => make("li", {},
     work.logs.length > 1 ? button(log.name, () => show(k), { ariaPressed: String(log === shownLog()) }) : make("strong", {}, log.name),
+    log.isExample && make("a", { href: `log/${log.id}`, download: log.name }, "Download"),
     button("×", () => remove(log), { ariaLabel: `Remove ${log.name}` }))));
+  document.title = [...work.logs.slice(0, 1).map((log) => log.name), "alphapi"].join(" – ");
   $("#invitation").hidden = work.logs.length > 0;
   $("#add").hidden = work.logs.length === 0;
   $("#choose").classList.toggle("primary", work.logs.length === 0);
@@ -84,7 +115,10 @@ $("#picker").onchange = ({ target }) => {
   target.value = "";
 };
 for (const example of $$("[data-example]")) {
-  example.onclick = () => ask("example", "making the example", { name: example.dataset.example }).then((opened) => take([opened]), fail);
+  example.onclick = () => ask("example", "making the example", { name: example.dataset.example }).then((opened) => {
+    opened.log.isExample = true;
+    take([opened], "The example took the place of the earlier work.");
+  }, fail);
 }
 for (const type of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(type, (event) => {

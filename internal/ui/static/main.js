@@ -1,16 +1,20 @@
 // Brings the four steps up to date after each change in the work.
 
-import { $, $$, link, sentence } from "./dom.js";
-import { work, start, isNew, adopt, changed, get, set, save, output, control, isSingle } from "./work.js";
+import { $, $$, keepFocus, link, sentence } from "./dom.js";
+import { work, start, isNew, adopt, changed, get, set, save, output, control, isSingle, shownLog } from "./work.js";
 import { ask, cancel, unlessDropped } from "./server.js";
 import { clearFaults, showFault, unfinished } from "./fields.js";
 import { showFiles, take } from "./files.js";
 import { placeOf, showRoles } from "./roles.js";
 import { setFound } from "./stretches.js";
-import { draw, forgetPlots, showFindings, showSignals, shownLog, staleFindings } from "./plots.js";
-import { showChoices } from "./tune.js";
+import { draw, forgetPlots, showFindings, showSignals, staleFindings } from "./plots.js";
+import { showChoices, showSpeed } from "./tune.js";
+import { convertGains, offerGains } from "./gains.js";
 import { showNoOutcome, showOutcome, staleOutcome } from "./outcome.js";
 import { showTake, withhold } from "./take.js";
+import { remember, showUndo } from "./undo.js";
+import { worded } from "./words.js";
+import "./alive.js";
 
 // summary is what the header says once nothing is running. logIsShown is false until the Log step is up to date.
 let summary = "", logIsShown = false, logIsReadable = true;
@@ -23,6 +27,7 @@ function showSteps(shown) {
 function guess({ starter }) {
   if (!starter) return;
   adopt({ ...starter, log: { ...starter.log, ...get(["log"]) } });
+  work.firmware = starter.block?.kind;
   if (isSingle()) set(["loop", "structure"], "pid");
   save();
 }
@@ -33,7 +38,9 @@ async function showLog(delay) {
   showSteps(Boolean(output()));
   showRoles(listing);
   showChoices();
-  logIsReadable = (await showSignals()) && placeOf("output") >= 0 && placeOf("control") >= 0;
+  const hasRoles = placeOf("output") >= 0 && placeOf("control") >= 0;
+  if (hasRoles) work.waiting = false;
+  logIsReadable = (await showSignals()) && hasRoles;
   logIsShown = true;
   showFindings(work.problem.outputs?.length === 1);
 }
@@ -42,7 +49,7 @@ function fail(fault, step) {
   const beside = showFault(fault), message = fault.key ? `${fault.key}: ${fault.message}` : fault.message;
   step = beside ?? (logIsReadable ? step : "log");
   if (step === "log" && !beside) {
-    $("#log-error").textContent = message;
+    $("#log-error").textContent = worded(message);
     $("#reading").open = true;
   }
   showNoOutcome(step, beside ? undefined : message);
@@ -55,33 +62,38 @@ async function design(step, delay) {
   const lacksRole = work.logs.length > 0 && !(output() && control());
   const fault = lacksRole ? { key: "outputs", message: "choose a measurement and a control that both vary" } : unfinished();
   if (fault) return fail(fault, step);
+  if (work.carried) await convertGains(delay);
   const view = await ask("design", "designing", {}, delay);
   setFound(view.stretches?.filter((stretch) => stretch.log === shownLog().name));
   draw();
-  showOutcome(view, step);
+  showOutcome(view);
+  offerGains(view);
   showTake(view);
-  summary = view.accepted ? link("take", "Accepted: get the settings") : link(step, `Refused: see ${sentence(step)}`);
+  summary = view.accepted ? link("take", "Accepted: get the settings") : link(view.refusedIn, `Refused: see ${sentence(view.refusedIn)}`);
 }
 
 async function refresh({ step, delay }) {
   const hasWork = work.logs.length > 0 || get(["plant"]) !== undefined;
   if (step === "files") {
     forgetPlots();
-    setFound();
     showRoles();
     showChoices();
   }
   if (step !== "tune") {
     logIsShown = false;
+    setFound();
     staleFindings();
   }
-  cancel("design", ...(logIsShown ? [] : ["inspect", "signals", "check"]));
+  cancel("design", "convert", ...(logIsShown ? [] : ["inspect", "signals", "zoom", "check"]));
   summary = work.waiting && !hasWork ? "Now drop the problem's log" : "";
   $("#resume").hidden = true;
   $("#log-error").textContent = "";
   $("#log-body").hidden = work.logs.length === 0;
   showSteps(hasWork && Boolean(output()));
   showFiles();
+  showUndo();
+  showSpeed();
+  offerGains(undefined, step);
   clearFaults();
   staleOutcome(step);
   withhold("The settings will show once the design is up to date.");
@@ -103,6 +115,7 @@ document.addEventListener("progress", ({ detail: stage }) => {
   $("#busy").hidden = $("#cancel").hidden = !stage;
   $("#status").replaceChildren(stage ? `${sentence(stage)}…` : summary);
   document.body.ariaBusy = String(Boolean(stage));
+  keepFocus();
 });
 
 $("#cancel").onclick = () => {
@@ -111,16 +124,23 @@ $("#cancel").onclick = () => {
   $("#resume").hidden = false;
   $("#resume").focus();
 };
-$("#resume").onclick = () => changed("log");
+$("#resume").onclick = () => {
+  changed("log");
+  $("#cancel").focus();
+};
 
-// guessAgain forgets the roles, and all that goes by their names.
+// guessAgain forgets the roles, and all that goes by their names. Another sheet has another clock.
 function guessAgain(sheet) {
+  remember("The roles are a fresh guess, and the choices for the loop were dropped.");
   const { decimal, date_order, encoding, time_unit, sample_time } = get(["log"]) ?? {};
-  adopt(JSON.parse(JSON.stringify({ log: { sheet, decimal, date_order, encoding, time_unit, sample_time } })));
+  const clock = sheet === get(["log", "sheet"]) && { date_order, time_unit, sample_time };
+  adopt(JSON.parse(JSON.stringify({ log: { sheet, decimal, encoding, ...clock } })));
+  for (const log of clock ? [] : work.logs) delete log.zoom;
   changed("files");
 }
 
 $("#guess").onclick = () => guessAgain(get(["log", "sheet"]));
+$("#afresh").onclick = $("#guess").onclick;
 $("#sheet").onchange = ({ target }) => guessAgain(target.value);
 
 if (isNew && start.opened) take(start.opened);

@@ -1,12 +1,11 @@
 // A result in the steps Model and Tune: its verdict, its figures and its facts.
 
 import { $, $$, make, banner, button, facts, link, markStale, sentence } from "./dom.js";
-import { changed, get, set, isSingle } from "./work.js";
+import { work, changed, get, set, isSingle } from "./work.js";
 import { chart } from "./chart.js";
 import { labelOf } from "./roles.js";
 import { showChoices } from "./tune.js";
-
-const isPresent = (fact) => fact.Label === "Present tuning";
+import { worded } from "./words.js";
 
 export function staleOutcome(step) {
   for (const node of $$(step === "tune" ? "#tune .outcome" : "#model .outcome, #tune .outcome")) markStale(node, true);
@@ -17,11 +16,11 @@ function draw(place, figures, height) {
   $(place).replaceChildren(...(figures ?? []).map((f) => chart({ ...f, y: { ...f.y, label: labelOf(f.y.label) } }, { height })));
 }
 
-function offer(label, key, value, step, className) {
+function offer({ label, settings }, className) {
   return button(label, () => {
-    set(key, value);
+    for (const { key, value } of settings) set(key, value);
     showChoices();
-    changed(key[0] === "loop" || key[0] === "goal" ? step : "model");
+    changed(settings.every(({ key }) => ["loop", "goal", "block"].includes(key[0])) ? "tune" : "model");
   }, { className });
 }
 
@@ -44,37 +43,40 @@ export function showNoOutcome(step, message) {
   if (step !== "tune") markStale($("#model .outcome"), false);
 }
 
-function showJudged(view) {
-  const present = view.Changes?.find(isPresent);
-  const reasons = make("details", {}, make("summary", {}, "The checks"), ...(view.failures ?? []).map((text) => make("p", {}, text)));
+function showJudged({ judged }) {
+  if (!judged) return $("#judged").replaceChildren(get(["current"]) ? make("p", {}, "They cannot be judged until that refusal is mended.") : "");
+  const reasons = make("details", {}, make("summary", {}, "The checks"), ...(judged.failures ?? []).map((text) => make("p", {}, worded(text))));
   const whose = get(["current"]) ? "These gains" : "The gains that ran";
-  const verdict = view.failures ? ["bad", `${whose} fail the checks:`] : ["good", `${whose} pass:`];
-  $("#judged").replaceChildren(present ? banner(...verdict, present.Text, view.failures && reasons) : "");
+  const verdict = judged.passed ? ["good", `${whose} pass:`] : ["bad", `${whose} fail the checks:`];
+  const text = work.form === "kc" ? judged.text.replace(/so write them negative .*? action/, "so check “Action”") : judged.text;
+  $("#judged").replaceChildren(banner(...verdict, text, judged.failures && reasons));
 }
 
-// showOutcome takes the server's view of a result, and the step whose change led to it.
-export function showOutcome(view, step) {
+// showOutcome takes the server's view of a result.
+export function showOutcome(view) {
   draw("#model-figures", view.model, 210);
   draw("#frequency-figures", view.frequency, 160);
   $("#frequency").hidden = !view.frequency;
   const evidence = (view.Evidence ?? []).filter((fact) => fact.Label !== "Read" && fact.Label !== "Stretches");
   $("#model-facts").replaceChildren(facts(evidence));
-  $("#notes").replaceChildren(...(view.notes ?? []).map((note) => make("li", {}, note)));
+  $("#notes").replaceChildren(...(view.notes ?? []).map((note) => make("li", {}, worded(note))));
   for (const node of $$("#model .outcome, #tune .outcome")) markStale(node, false);
   const warnings = (view.warnings ?? []).map((text) => banner("warning", "Warning:", text));
   const reason = view.Verdict.slice(view.Verdict.indexOf(":") + 2);
   if (!view.accepted) {
-    const remedies = (view.remedies ?? []).map(({ label, key, value }) => offer(label, key, value, step, "primary"));
-    const advice = make("p", {}, make("strong", {}, "What to try: "), view.Next);
+    const remedies = (view.remedies ?? []).map((remedy) => offer(remedy, "primary"));
+    const advice = make("p", {}, make("strong", {}, "What to try: "), worded(view.Next));
     $("#model-facts").append(...warnings);
-    return refuse(step, banner("bad", "Refused:", reason, advice, make("p", { className: "row" }, ...remedies)));
+    refuse(view.refusedIn, banner("bad", "Refused:", reason, advice, make("p", { className: "row" }, ...remedies)));
+    return showJudged(view);
   }
   $("#model-verdict").replaceChildren();
   $("#tune-verdict").replaceChildren(banner("good", "Accepted:", reason));
   draw("#responses", view.responses, 140);
   const noisier = Number((2 * view.noiseGain).toPrecision(2));
   const limit = view.limitedBy === "noise" && isSingle() && make("p", { className: "row" },
-    "The limit on noise holds this loop back.", offer("Allow twice the noise", ["loop", "noise_gain"], noisier, "tune", ""));
-  $("#tune-facts").replaceChildren(...warnings, facts(view.Changes?.filter((fact) => !isPresent(fact))), limit || "");
+    "The limit on noise holds this loop back.",
+    offer({ label: "Allow twice the noise", settings: [{ key: ["loop", "noise_gain"], value: noisier }] }, ""));
+  $("#tune-facts").replaceChildren(...warnings, facts(view.Changes), limit || "");
   showJudged(view);
 }

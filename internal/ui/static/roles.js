@@ -15,15 +15,17 @@ let signals = [];
 
 export const listed = () => signals;
 
-const namesInUse = () => ["outputs", "controls", "disturbances"].flatMap((list) => work.problem[list] ?? []);
+export const namesInUse = () => ["outputs", "controls", "disturbances"].flatMap((list) => work.problem[list] ?? []);
 
-const columnOf = (name) => get(["log", "columns", name]) ?? name;
+export const columnOf = (name) => get(["log", "columns", name]) ?? name;
 
 function find(column) {
   const wanted = String(column).toLowerCase();
   const exact = signals.findIndex((signal) => (signal.heading ?? signal.position) === column);
   return exact >= 0 || column === undefined ? exact : signals.findIndex((s) => s.aliases.some((alias) => alias.toLowerCase() === wanted));
 }
+
+export const signalOf = (column) => signals[find(column)];
 
 // placeOf returns that among the signals of the one with a role, or −1.
 export function placeOf(role) {

@@ -17,6 +17,8 @@ export class Fault extends Error {
 
 const tell = () => document.dispatchEvent(new CustomEvent("progress", { detail: [...running.values()].at(-1)?.stage }));
 
+export const isRunning = (...channels) => channels.some((channel) => running.has(channel));
+
 export function cancel(...channels) {
   for (const [channel, { controller }] of running) {
     if (channels.length > 0 && !channels.includes(channel)) continue;
@@ -63,9 +65,9 @@ export async function send(channel, stage, address, body, delay = 0) {
 }
 
 // ask sends the tab's work, with some more fields.
-export function ask(what, stage, more = {}, delay = 0) {
+export function ask(what, stage, more = {}, delay = 0, channel = what) {
   const body = () => JSON.stringify({ logs: work.logs.map((log) => log.id), problem: work.problem, ...more });
-  return send(what, stage, what, body, delay);
+  return send(channel, stage, what, body, delay);
 }
 
 // unlessDropped passes a fault to its handler.

@@ -1,7 +1,8 @@
 // The parts of a log that are fitted, in seconds from its first row.
 
-import { $, make, button, short } from "./dom.js";
-import { changed, get, set } from "./work.js";
+import { $, make, button, refill, short } from "./dom.js";
+import { work, changed, get, set, shownLog } from "./work.js";
+import { remember } from "./undo.js";
 
 const key = ["log", "stretches"];
 
@@ -10,8 +11,31 @@ let found;
 
 export const setFound = (stretches) => (found = stretches?.length ? stretches : undefined);
 
+// A problem has one list for all its logs, or a table with a list for each by its name.
+const statedFor = (log) => (Array.isArray(get(key)) ? get(key) : get([...key, log.name]));
+
+function stateFor(logs, stretchesOf) {
+  const given = logs.map((log) => [log.name, stretchesOf(log)]).filter(([, own]) => own?.length > 0);
+  set(key, given.length === 0 ? undefined : logs.length === 1 ? given[0][1] : Object.fromEntries(given));
+}
+
+// withRuns changes the list of logs. Each that stays keeps its stretches, and a new one has none.
+export function withRuns(logs) {
+  const before = work.logs;
+  stateFor(logs, (log) => before.includes(log) && statedFor(log));
+  Object.assign(work, { logs, shown: 0 });
+}
+
+export const hasStretches = () => get(key) !== undefined;
+
+// stretchBy keeps all of them on their rows, when the time between those changes by a factor.
+export function stretchBy(factor) {
+  const scaled = (end) => (typeof end === "number" ? Number((factor * end).toPrecision(12)) : end);
+  stateFor(work.logs, (log) => statedFor(log)?.map((ends) => ends.map(scaled)));
+}
+
 function stated() {
-  const all = get(key);
+  const all = statedFor(shownLog());
   return all?.flat().every(Number.isFinite) ? all : undefined;
 }
 
@@ -23,7 +47,12 @@ const without = (all, [from, to]) => all.flatMap(([a, b]) => [[a, Math.min(b, fr
 export const omitted = (length) => (used() ?? [[0, length]]).reduce(without, [[0, length]]);
 
 function state(all) {
-  set(key, all.length > 0 ? all.sort((a, b) => a[0] - b[0]) : undefined);
+  const shown = shownLog();
+  if (work.logs.some((log) => log !== shown && log.name === shown.name)) {
+    $("#stretches + .error").textContent = "Two runs have this name, so a stretch would be of both. Rename one of the files.";
+    return;
+  }
+  stateFor(work.logs, (log) => (log === shown ? all.sort((a, b) => a[0] - b[0]) : statedFor(log)));
   found = undefined;
   changed("log");
 }
@@ -50,14 +79,18 @@ export function leaveOut(part, length) {
 
 // showStretches lists them in a unit of so many seconds, each with a button that shows it.
 export function showStretches(unit, name, zoom) {
-  const all = used() ?? [], byHand = get(key) !== undefined;
+  const all = used() ?? [], byHand = statedFor(shownLog()) !== undefined;
   const item = (part, k) => {
-    const text = `${short(Number((part[0] / unit).toPrecision(4)))} to ${short(Number((part[1] / unit).toPrecision(4)))} ${name}`;
+    const text = `${short(Number((part[0] / unit).toPrecision(5)))} to ${short(Number((part[1] / unit).toPrecision(5)))} ${name}`;
+    const remove = () => {
+      remember(`The stretch from ${text} was removed.`);
+      state(all.filter((own) => own !== part));
+    };
     return make("li", {}, button(byHand ? text : `${text}: ${found[k].why}`, () => zoom(part)),
-      button("×", () => state(all.filter((own) => own !== part)), { ariaLabel: `Do not use ${text}` }));
+      button("×", remove, { ariaLabel: `Do not use ${text}` }));
   };
   const items = all.map(item);
   if (items.length > 0) items.unshift(make("li", { className: "quiet" }, "Hatched parts are left out. In use:"));
   if (byHand) items.push(make("li", {}, button("Let alphapi choose", () => state([]))));
-  $("#stretches").replaceChildren(...items);
+  refill($("#stretches"), items);
 }

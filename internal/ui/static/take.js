@@ -2,13 +2,15 @@
 
 import { $, $$, make, banner, facts, link, sentence } from "./dom.js";
 import { ask, cancel, unlessDropped } from "./server.js";
+import { work } from "./work.js";
+import { toml } from "./toml.js";
 
 const needsGains = (name) => name.startsWith("loop.");
 
 // withhold takes back all but the problem file, and says why.
 export function withhold(why) {
   cancel("download");
-  for (const place of ["#delivered", "#settings", "#copied", "#take-error"]) $(place).textContent = "";
+  for (const place of ["#delivered", "#settings", "#copied", "#unlimited", "#take-error"]) $(place).textContent = "";
   $("#take-facts").replaceChildren(make("p", { className: "quiet" }, why));
   $("#copy").disabled = true;
   for (const own of $$("[data-download]")) own.disabled = own.dataset.download !== "problem.toml";
@@ -20,11 +22,11 @@ export function showTake(view) {
   if (!view.accepted) return;
   $("#settings").textContent = view.copy;
   $("#copy").disabled = !view.copy;
-  // A block's own text has its setpoint weight, and bare gains do not.
-  const more = view.Paste ? view.Settings ?? [] : (view.Changes ?? []).filter((fact) => fact.Label === "Setpoint");
+  $("#unlimited").replaceChildren(view.unlimited ? banner("warning", "Warning:",
+    `the code puts no limits on ${view.unlimited.join(" or ")}, so it winds up once the actuator is at one. Give them under Tune.`) : "");
   $("#delivered").replaceChildren(facts(view.Settings?.filter((fact) => fact.Label === "Controller")));
   const count = view.warnings?.length;
-  $("#take-facts").replaceChildren(facts([...more, { Label: "Next", Text: sentence(view.next) }]),
+  $("#take-facts").replaceChildren(facts([...(view.beside ?? []), { Label: "Next", Text: sentence(view.next) }]),
     count ? banner("warning", "Warning:", link("tune-facts", `read the ${count > 1 ? "warnings" : "warning"} under Tune first.`)) : "");
 }
 
@@ -44,11 +46,21 @@ function hand(name, text) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-for (const own of $$("[data-download]")) {
-  const name = own.dataset.download;
-  own.onclick = () => {
-    $("#take-error").textContent = "";
-    ask("download", `writing ${name}`, { name }).then(({ text }) => hand(name, text),
-      unlessDropped((fault) => ($("#take-error").textContent = fault.message)));
-  };
+// stem starts the name of each download. It suits a module or a class, as it does a file.
+function stem() {
+  const name = (work.logs[0]?.name ?? "model").replace(/\.\w+$/, "").replace(/\W+/g, "_").replace(/^_|_$/g, "").slice(0, 36);
+  return /^[a-z]/i.test(name) ? name : `log${name}`;
 }
+
+const saveProblem = () => hand(`${stem()}_problem.toml`, toml(work.problem));
+
+function download(name) {
+  const file = `${stem()}_${name}`;
+  $("#take-error").textContent = "";
+  // MATLAB's class must have its file's name.
+  ask("download", `writing ${file}`, { name, stem: name === "loop.m" ? `${stem()}_loop` : "" }).then(({ text }) => hand(file, text),
+    unlessDropped((fault) => ($("#take-error").textContent = fault.message)));
+}
+
+for (const own of $$("[data-download]")) own.onclick = own.dataset.download === "problem.toml" ? saveProblem : () => download(own.dataset.download);
+$("#gone button").onclick = saveProblem;

@@ -6,9 +6,9 @@ const saved = sessionStorage.getItem(location.pathname);
 
 export const isNew = saved === null;
 
-// drafts has what was typed and is not yet a whole value, and gains has the present tuning under each block that was tried.
-// waiting is set for a problem that was opened without its log.
-export const work = { logs: [], problem: {}, drafts: {}, gains: {}, goal: "", waiting: false, ...JSON.parse(saved) };
+// drafts has what was typed and is not yet a whole value, and form is that of gains with no block. waiting is set for a problem
+// that was opened without its log. Each log has its own zoom.
+export const work = { logs: [], problem: {}, drafts: {}, form: "kc", goal: "", waiting: false, ...JSON.parse(saved) };
 
 export const save = () => sessionStorage.setItem(location.pathname, JSON.stringify(work));
 
@@ -21,6 +21,9 @@ export function changed(step, delay = 0) {
 export const output = () => work.problem.outputs?.[0];
 export const control = () => work.problem.controls?.[0];
 export const isSingle = () => work.problem.outputs?.length === 1 && work.problem.controls?.length === 1;
+
+export const shownLog = () => work.logs[work.shown ?? 0] ?? work.logs[0];
+export const kind = () => start.blocks.find((block) => block.name === get(["block", "kind"])?.toLowerCase());
 
 // pathOf splits a key, in which $u stands for the control and $y for the output.
 export const pathOf = (key) => key.split(".").map((part) => ({ $u: control(), $y: output() })[part] ?? part);
@@ -43,5 +46,6 @@ export function set(path, value, table = work.problem) {
 export function adopt(problem) {
   const { format, ...keys } = problem;
   const goal = ["move", "profile", "band", "response_time"].find((key) => keys.goal?.[key] !== undefined) ?? "";
-  Object.assign(work, { problem: keys, drafts: {}, gains: {}, goal });
+  Object.assign(work, { problem: keys, drafts: {}, goal });
+  for (const key of ["carried", "action", "clock", "clockless", "firmware"]) delete work[key];
 }

@@ -1,0 +1,92 @@
+// The user's own gains: their fields for each block and form, and their conversion from one to another.
+
+import { $, make, sentence } from "./dom.js";
+import { work, changed, get, set, save, kind } from "./work.js";
+import { ask } from "./server.js";
+import { fill } from "./fields.js";
+
+const forms = { kc: ["kc", "ti", "td"], kp: ["kp", "ki", "kd"] };
+const labels = { filter: "Filter (s)", b: "Weight b", ti: "Ti (s)", td: "Td (s)" };
+
+// recommended has the last accepted gains by block or form, and plant the sign and the step that the last result found.
+let recommended, plant;
+
+// names returns those of the block, unless the problem has the present tuning in another form.
+function names() {
+  const given = Object.keys(get(["current"]) ?? {}), spelled = (name) => given.find((own) => own.toLowerCase() === name.toLowerCase());
+  const count = (all) => all.filter(spelled).length;
+  const best = [kind()?.fields ?? forms[work.form], forms.kc, forms.kp].reduce((a, b) => (count(b) > count(a) ? b : a));
+  if (!kind()) work.form = best[0];
+  return [...new Set([...[...best, ...(kind()?.further ?? ["filter", "b"])].map((name) => spelled(name) ?? name), ...given])];
+}
+
+// showAction is for the standard form, whose Kc is written with no sign. Until one is typed, the action is that which the plant needs.
+function showAction() {
+  $("#action").parentNode.hidden = Boolean(kind()) || work.form !== "kc";
+  $("#action").value = Math.sign(get(["current", "kc"])) || work.action || plant?.sign || $("#action").value;
+}
+
+export function showGains() {
+  const all = names(), shown = JSON.stringify([all, Boolean(kind())]);
+  $("#form").value = work.form;
+  showAction();
+  if ($("#gains").dataset.shown === shown) return;
+  $("#gains").dataset.shown = shown;
+  $("#gains").replaceChildren(...all.map((name) => {
+    const field = make("input", { inputMode: "decimal" }), own = kind() ? name : sentence(name);
+    field.dataset.key = `current.${name}`;
+    if (!kind() && name === "kc") field.dataset.sign = "#action";
+    return make("label", { className: name.length > 12 ? "wide" : "" }, labels[name] ?? own, field);
+  }));
+}
+
+function put(current) {
+  set(["current"], current);
+  for (const key of Object.keys(work.drafts)) if (key.startsWith("current.")) delete work.drafts[key];
+  showGains();
+  fill();
+}
+
+// withGainsCarried makes a change of block or form. The gains are put aside until they can be converted, which may need more fields.
+export function withGainsCarried(change) {
+  if (get(["current"])) work.carried = structuredClone(work.problem);
+  change();
+  put(undefined);
+}
+
+export async function convertGains(delay) {
+  const { current } = await ask("convert", "converting your gains", { carried: { problem: work.carried, form: work.form, ...plant } }, delay);
+  $("#unconverted").hidden = Boolean(current);
+  if (!current) return;
+  work.carried = undefined;
+  put(current);
+  save();
+}
+
+// offerGains takes the view of a result, or nothing after a change in some step.
+export function offerGains(view, step) {
+  recommended = view?.recommended;
+  if (!view) $("#unconverted").hidden = true;
+  if (view || step !== "tune") plant = view?.sign ? { sign: view.sign, step: view.rowStep } : undefined;
+  $("#recommend").disabled = !recommended?.[kind()?.name ?? work.form];
+  showAction();
+}
+
+$("#gains").addEventListener("input", () => (work.carried = undefined));
+$("#recommend").onclick = () => {
+  work.carried = undefined;
+  put({ ...recommended[kind()?.name ?? work.form] });
+  changed("tune");
+};
+$("#form").onchange = ({ target }) => {
+  const form = target.value;
+  withGainsCarried(() => (work.form = form));
+  changed("tune");
+};
+$("#action").onchange = ({ target }) => {
+  const kc = get(["current", "kc"]);
+  work.action = Number(target.value);
+  if (typeof kc === "number") set(["current", "kc"], work.action * Math.abs(kc));
+  fill();
+  changed("tune");
+};

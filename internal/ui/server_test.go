@@ -132,7 +132,16 @@ func spiked(t testing.TB, address string, rows int) string {
 	return fmt.Sprintf(`{"logs": [%q], "problem": {"outputs": ["y"], "controls": ["u"]}}`, id)
 }
 
-type plotted struct{ Series []struct{ X, Y []float64 } }
+type plotted struct {
+	Series []struct {
+		X, Y []float64
+		Gaps []int
+	}
+	Start struct {
+		Seconds float64
+		Dated   bool
+	}
+}
 
 func TestALongLogIsThinnedAndKeepsItsSpike(t *testing.T) {
 	address := serve(t).Address()

@@ -1,0 +1,86 @@
+package ui_test
+
+import (
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"alphapi/internal/cli"
+	"alphapi/internal/dev/testkit"
+)
+
+// hands acts as a user would, on whatever is offered at that moment.
+const hands = `(() => {
+	const find = (selector) => [...document.querySelectorAll(selector)].filter((n) => !n.disabled && !n.closest("[hidden], [inert]"));
+	const tell = (node) => ["input", "change"].forEach((type) => node.dispatchEvent(new Event(type, { bubbles: true })));
+	window.press = (selector) => find(selector).at(-1)?.click();
+	window.put = (selector, ...values) => find(selector).slice(0, values.length).forEach((node, k) => {
+		if (node.options && ![...node.options].some((o) => o.value === values[k] && !o.disabled)) return;
+		node.value = values[k];
+		tell(node);
+	});
+	window.key = (key, ...values) => put("[data-key='" + key + "']", ...values);
+})()`
+
+var walkedGoals = []string{
+	`put("#goal-kind", "")`,
+	`put("#goal-kind", "move"), key("goal.move", "40", "50"), key("goal.overshoot", "3")`,
+	`put("#goal-kind", "profile"), key("goal.profile", "0 40\n600 50")`,
+	`put("#goal-kind", "band"), key("goal.load", "2"), key("goal.band", "3")`,
+	`put("#goal-kind", "response_time"), key("goal.response_time", "60")`,
+}
+
+var walkedActions = []string{
+	`put("#slider", "1.4")`, `put("#slider", "1.8")`, `put("#kind", "isa")`, `put("#kind", "")`,
+	`put("#kind", "klipper"), key("block.full_power", "127")`, `put("#form", "kp")`, `put("#form", "kc")`, `put("#gains input", "2")`,
+	`press("#recommend")`, `key("loop.structure", "pi")`, `key("limits.$u", "0", "90")`, `key("known.sign", "1")`,
+	`key("log.time_unit", "min"), key("log.time_unit", "s")`, `put("#from", "1")`, `press("#whole")`,
+	`put("#from", "6"), put("#to", "7"), press("#omit")`, `press("#stretches button")`, `press("#cancel")`, `press("#resume")`,
+	`press("#files button"), press("#undo")`, `press("#guess"), press("#undo")`,
+}
+
+func TestRandomWalksEndInWhatLearnGives(t *testing.T) {
+	for e, example := range []string{"bump", "hotend", "heater"} {
+		t.Run(example, func(t *testing.T) {
+			b := browse(t, serve(t).Address())
+			b.value(hands)
+			var accepted int
+			for g, goal := range walkedGoals {
+				b.click("[data-example=" + example + "]")
+				log, rng, walk := b.saved("#files a", ".csv"), rand.New(rand.NewPCG(uint64(e), uint64(g))), []string{goal}
+				for range 8 {
+					walk = append(walk, walkedActions[rng.IntN(len(walkedActions))])
+				}
+				for _, action := range append(walk, `press("#resume")`) {
+					b.value(action)
+				}
+				if b.settle(); b.agrees(log) {
+					accepted++
+				}
+				if b.value(`fetch("alive").then((response) => response.ok)`) != "true" || t.Failed() {
+					t.Fatalf("after %s\nthe page has %s", strings.Join(walk, "\n"), b.text("main"))
+				}
+			}
+			if accepted == 0 {
+				t.Error("no walk ended in gains to compare")
+			}
+		})
+	}
+}
+
+// agrees fails unless learn gives the page's verdict and settings for its problem file. It reports whether there are settings.
+func (b tab) agrees(log string) bool {
+	b.Helper()
+	var out, messages strings.Builder
+	status := cli.Run(b.Context(), "test", []string{"learn", b.download("problem.toml"), log}, nil, &out, &messages)
+	if accepted := strings.HasPrefix(b.text("#status"), "Accepted"); accepted != (status == 0) {
+		b.Error("learn ends in ", status, ": ", &out, &messages)
+	}
+	for line := range strings.Lines(b.text("#settings")) {
+		if !strings.Contains(out.String(), strings.TrimSpace(line)) {
+			_, gains, _ := strings.Cut(strings.TrimSpace(line), ": ")
+			testkit.WantText(b.T, out.String(), "  "+gains+"\n")
+		}
+	}
+	return b.text("#settings") != ""
+}

@@ -127,11 +127,11 @@ func TestStretchesBelongToTheirRun(t *testing.T) {
 	if b.click("#files li + li button"); strings.Contains(b.text("#stretches"), "Let alphapi choose") {
 		t.Error("the other run shows ", b.text("#stretches"))
 	}
-	if b.click("[aria-label='Remove short.csv']"); strings.Contains(b.problem(), "stretches") {
-		t.Error(b.problem())
-	}
-	if b.value("document.activeElement.id") != "undo" {
+	if b.click("[aria-label='Remove short.csv']"); b.value("document.activeElement.id") != "undo" {
 		t.Error("the focus was lost")
+	}
+	if strings.Contains(b.problem(), "stretches") {
+		t.Error(b.problem())
 	}
 }
 

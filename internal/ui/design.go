@@ -86,6 +86,9 @@ func (s *Server) design(ctx context.Context, q request) (*view, error) {
 var designChecks = strings.Fields("block converged copy cycles detail goal integral limits manual moves noise peak range robust " +
 	"sampled steering uncertainty useful warm-up windup")
 
+// doubtLabel is that of the fact which says that the time unit was assumed. It is no setting.
+const doubtLabel = "Time unit"
+
 // beside returns the facts about the settings that are copied. With H∞ chosen, those are not the delivered controller's.
 func beside(r *result.File, b *result.Brief) (facts []result.Fact) {
 	if b.Paste != "" {
@@ -93,6 +96,11 @@ func beside(r *result.File, b *result.Brief) (facts []result.Fact) {
 	}
 	if best := r.Shaping.BestPID(); best != nil && len(best.Gains) == 1 {
 		facts = []result.Fact{{Label: "Setpoint", Text: "with these gains, " + result.Weighting(best.Gains[0])}}
+	}
+	for _, fact := range b.Settings {
+		if fact.Label == doubtLabel {
+			facts = append(facts, fact)
+		}
 	}
 	return facts
 }
@@ -104,7 +112,7 @@ func settings(r *result.File, b *result.Brief) string {
 	}
 	var lines []string
 	for _, fact := range b.Settings {
-		if fact.Label != "Controller" {
+		if fact.Label != "Controller" && fact.Label != doubtLabel {
 			lines = append(lines, fmt.Sprintf("%s: %s", fact.Label, fact.Text))
 		}
 	}

@@ -51,6 +51,7 @@ func TestRandomWalksEndInWhatLearnGives(t *testing.T) {
 				for range 8 {
 					walk = append(walk, walkedActions[rng.IntN(len(walkedActions))])
 				}
+				t.Log(walk)
 				for _, action := range append(walk, `press("#resume")`) {
 					b.value(action)
 				}

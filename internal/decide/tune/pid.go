@@ -47,6 +47,14 @@ func (d *designer) withPIDs(r *judge.Record, loops []shape.Element, crossover fl
 	r.Controller, r.Variants = d.realise(b.System(loops), crossover), b.Variants(loops)
 }
 
+// asPrinted reports whether some gains are a design's but for the rounding in its summary: to four digits, and three in the filter.
+// That design may lie just on a limit, which its printed gains must not then fail.
+func asPrinted(typed, own pid.Tuning) bool {
+	near := func(a, b, share float64) bool { return math.Abs(a-b) <= share*math.Abs(b) }
+	return near(typed.Kp, own.Kp, 1e-3) && near(typed.Ki, own.Ki, 1e-3) && near(typed.Kd, own.Kd, 1e-3) &&
+		(own.Kd == 0 || near(typed.Filter, own.Filter, 5e-3))
+}
+
 // present returns the tuning that the block shows, or else the Current one, judged. It is nil if there is neither.
 func (d *designer) present(ctx context.Context) *judge.Record {
 	var g block.Gains
@@ -58,6 +66,9 @@ func (d *designer) present(ctx context.Context) *judge.Record {
 	default:
 		if g = (block.Gains{Kp: t.Kp, Ki: t.Ki, Kd: t.Kd, Filter: t.Filter, B: *cmp.Or(d.CurrentB, new(1.0))}); s.Named() {
 			g = s.Presumed(g)
+		} else if best := d.Result.BestPID(); best != nil && asPrinted(*t, best.Gains[0].Tuning) {
+			own := best.Gains[0]
+			g.Kp, g.Ki, g.Kd, g.Filter = own.Kp, own.Ki, own.Kd, own.Filter
 		}
 	}
 	r := &judge.Record{Kind: judge.Present, Form: judge.PID}

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -56,6 +57,10 @@ func (b tab) another(address string) tab {
 		for m, err := range messages {
 			if err != nil {
 				return
+			}
+			// The page finds out that its server has gone by a request that fails.
+			if strings.HasSuffix(m.URL, "/alive") {
+				continue
 			}
 			if m.Type == "error" || m.Type == "warning" || m.IsException() {
 				b.Errorf("the console has: %s (%s:%d)", m.Text, m.URL, m.Line+1)

@@ -39,7 +39,6 @@ type view struct {
 	// LimitedBy is the limit that costs the most speed, and NoiseGain what the controller has of that.
 	LimitedBy string           `json:"limitedBy"`
 	NoiseGain float64          `json:"noiseGain"`
-	Remedies  []remedy         `json:"remedies"`
 	Stretches []result.Stretch `json:"stretches"`
 	Model     []figure.Figure  `json:"model"`
 	Responses []figure.Figure  `json:"responses"`
@@ -65,8 +64,11 @@ func (s *Server) design(ctx context.Context, q request) (*view, error) {
 		if v.RefusedIn = "tune"; len(q.Logs) > 0 && !failed(r, designChecks...) {
 			v.RefusedIn = "model"
 		}
-		s.mend(ctx, q, r, v)
-		return v, ctx.Err()
+		// The advice waits for the remedies, if they may overturn it.
+		if doubtedRange(r) > 0 {
+			v.Next = ""
+		}
+		return v, nil
 	}
 	v.Beside, v.Recommended = beside(r, v.Brief), recommended(r)
 	for k, name := range r.Problem.Shaping.Problem.Controls {
@@ -78,6 +80,10 @@ func (s *Server) design(ctx context.Context, q request) (*view, error) {
 	v.Copy, v.LimitedBy, v.NoiseGain = settings(r, v.Brief), string(r.Shaping.Controller(r.Shaping.Delivered).LimitedBy), r.Loop.NoiseGain
 	if v.Step = v.Next; r.Shaping.Linear().Gains == nil || r.Shaping.Schedule != nil {
 		v.Step = "download the code, and try a small setpoint step first"
+	}
+	// The page takes any gains for judging, so they need not be those that run.
+	if own := r.Problem.Shaping.Settings; strings.HasPrefix(v.Step, "keep") && (own.Current != nil || own.Block != nil && own.Block.Present != nil) {
+		v.Step = "if your own gains are those that run now, keep them; or else enter these, and try a small setpoint step first"
 	}
 	return v, nil
 }

@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -23,37 +24,56 @@ func set(label, key string, value any) remedy {
 	return remedy{label, []setting{{strings.Split(key, "."), value}}}
 }
 
-// mend gives the view of a refusal each remedy that passes when it is tried.
-func (s *Server) mend(ctx context.Context, q request, r *result.File, v *view) {
+// mended is what was found for a refusal. Advice takes the place of the refusal's own.
+type mended struct {
+	Remedies []remedy `json:"remedies"`
+	Advice   string   `json:"advice"`
+}
+
+// remedies returns those that pass when they are tried. Each try is a whole design, so the page shows the refusal first.
+func (s *Server) remedies(ctx context.Context, q request) (*mended, error) {
+	r, _, err := s.result(ctx, q)
+	if err != nil {
+		return nil, err
+	}
+	m := &mended{Advice: r.Advice}
 	offer := func(c remedy) bool {
-		q.progress("trying a remedy")
 		tried, _, err := s.result(ctx, q.with(c.Settings...))
 		if err != nil || tried.Check() != nil {
 			return false
 		}
-		v.Remedies = append(v.Remedies, c)
+		m.Remedies = append(m.Remedies, c)
 		return true
 	}
 	for _, c := range slices.Concat(advised(r), s.statements(ctx, q, r)) {
 		offer(c)
 	}
 	b := r.Problem.Shaping.Settings.Block
-	if b == nil || !failed(r, "goal", "warm-up") {
-		return
-	}
-	kind := block.Find(b.Kind)
-	for _, factor := range []float64{3, 10, 30} {
-		width := factor * max(b.Range, kind.Range)
+	for _, factor := range rangeFactors {
+		width := factor * doubtedRange(r)
 		if width > 0 && offer(set(fmt.Sprintf("I will raise PID_FUNCTIONAL_RANGE to %g", width), "block.range", width)) {
-			v.Next = withRange(v.Next, r.Shaping.NextTest, width)
+			m.Advice = withRange(m.Advice, r.Shaping.NextTest, width)
 			break
 		}
 	}
-	for _, name := range kind.VersionNames() {
-		if b.Version == "" {
+	if m.Remedies == nil && strings.Contains(r.Advice, "block.version") {
+		for _, name := range block.Find(b.Kind).VersionNames() {
 			offer(set("My firmware is version "+name, "block.version", name))
 		}
 	}
+	return m, ctx.Err()
+}
+
+// rangeFactors widen a block's range, in the order in which they are tried.
+var rangeFactors = []float64{3, 10}
+
+// doubtedRange returns that of a block such as Marlin's, if it may be what keeps a refused design from its goal, and else zero.
+func doubtedRange(r *result.File) float64 {
+	b := r.Problem.Shaping.Settings.Block
+	if b == nil || !failed(r, "goal", "warm-up") || r.Shaping.NearestGoal != nil && !rangeAdvice.MatchString(r.Advice) {
+		return 0
+	}
+	return cmp.Or(b.Range, block.Find(b.Kind).Range)
 }
 
 var rangeAdvice = regexp.MustCompile(`block\.range = [\d.e+]+`)

@@ -27,6 +27,7 @@ func TestWorkIsSavedAfterTheServerHasGone(t *testing.T) {
 		!strings.HasPrefix(b.value("document.title"), "oven 2.csv") {
 		t.Error(report, " is from ", b.value("document.title"))
 	}
+	b.click("#noise summary")
 	b.enter("[data-key='loop.noise_gain']", "12 dB")
 	b.want("#noise .error", "“Noise gain” must be a number")
 	stop()
@@ -36,7 +37,7 @@ func TestWorkIsSavedAfterTheServerHasGone(t *testing.T) {
 	again := b.another(serve(t).Address())
 	again.drop(problem, log)
 	if again.of("[data-key='loop.noise_gain']", "ariaInvalid") != "true" {
-		t.Error("the field is not marked: ", again.text("main"))
+		t.Error("the field is not marked: ", again.text("#tune"))
 	}
 	again.enter("[data-key='loop.noise_gain']", "12")
 	again.keys("[data-key='limits.$u']", "0\t100")
@@ -65,12 +66,11 @@ func TestAnExampleIsSavedAndUndone(t *testing.T) {
 		t.Error("removing the log lost the work")
 	}
 
-	b.pick("#goal-kind", "quiet valve")
-	b.keys("[data-key='goal.load']", "20\t0,01")
-	b.settle()
+	b.click("#noise summary")
+	b.enter("[data-key='loop.noise_gain']", "0,01")
 	b.do(chromedp.Reload())
 	b.settle()
-	b.want("#tune-verdict", "Refused", "set “Band, ±” to")
+	b.want("#tune-verdict", "Refused", "set “Noise gain” to")
 	b.look("unmet")
 	b.drop(write(t, "empty.csv", "t,temperature,power\n"))
 	b.want("#log-error", "no rows")

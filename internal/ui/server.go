@@ -110,6 +110,7 @@ func (s *Server) routes() http.Handler {
 	mux.Handle("POST /signals", action(s.signals))
 	mux.Handle("POST /check", action(s.check))
 	mux.Handle("POST /design", action(s.design))
+	mux.Handle("POST /remedies", action(s.remedies))
 	mux.Handle("POST /convert", action(s.convert))
 	mux.Handle("POST /download", action(s.download))
 	return mux

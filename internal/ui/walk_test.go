@@ -4,6 +4,9 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
 
 	"alphapi/internal/cli"
 	"alphapi/internal/dev/testkit"
@@ -11,10 +14,10 @@ import (
 
 // hands acts as a user would, on whatever is offered at that moment.
 const hands = `(() => {
-	const find = (selector) => [...document.querySelectorAll(selector)].filter((n) => !n.disabled && !n.closest("[hidden], [inert]"));
+	window.offered = (selector) => [...document.querySelectorAll(selector)].filter((n) => !n.disabled && !n.closest("[hidden], [inert]"));
 	const tell = (node) => ["input", "change"].forEach((type) => node.dispatchEvent(new Event(type, { bubbles: true })));
-	window.press = (selector) => find(selector).at(-1)?.click();
-	window.put = (selector, ...values) => find(selector).slice(0, values.length).forEach((node, k) => {
+	window.press = (selector) => offered(selector).at(-1)?.click();
+	window.put = (selector, ...values) => offered(selector).slice(0, values.length).forEach((node, k) => {
 		if (node.options && ![...node.options].some((o) => o.value === values[k] && !o.disabled)) return;
 		node.value = values[k];
 		tell(node);
@@ -46,16 +49,21 @@ func TestRandomWalksEndInWhatLearnGives(t *testing.T) {
 			b.value(hands)
 			var accepted int
 			for g, goal := range walkedGoals {
-				b.click("[data-example=" + example + "]")
-				log, rng, walk := b.saved("#files a", ".csv"), rand.New(rand.NewPCG(uint64(e), uint64(g))), []string{goal}
+				b.value(`document.querySelector("#files").replaceChildren(), press("[data-example=` + example + `]")`)
+				b.do(chromedp.WaitReady(chromedp.CSS("#files a")))
+				rng, walk := rand.New(rand.NewPCG(uint64(e), uint64(g))), []string{goal}
 				for range 8 {
 					walk = append(walk, walkedActions[rng.IntN(len(walkedActions))])
 				}
-				t.Log(walk)
+				t.Log(time.Now().Format(time.TimeOnly), walk) //TMP
 				for _, action := range append(walk, `press("#resume")`) {
 					b.value(action)
 				}
-				if b.settle(); b.agrees(log) {
+				// The remedies for a refusal take long, and have no bearing on its verdict.
+				for b.value(`offered("#trying").length && press("#cancel"), document.body.ariaBusy`) != "false" {
+					time.Sleep(20 * time.Millisecond)
+				}
+				if b.agrees(b.saved("#files a", ".csv")) {
 					accepted++
 				}
 				if b.value(`fetch("alive").then((response) => response.ok)`) != "true" || t.Failed() {

@@ -57,7 +57,7 @@ func weight(o *goal.Outcome, r *loopshape.Record) string {
 	case o.Kind == goal.FullStep:
 		return ", at the setpoint weight b = 1, which most blocks have"
 	case b != 1 && o.Load == 0:
-		return fmt.Sprintf(", if the new tuning has the setpoint weight b = %.2g", b)
+		return fmt.Sprintf(", with the new tuning at the setpoint weight b = %.2g", b)
 	}
 	return ""
 }

@@ -10,7 +10,7 @@ import { setFound } from "./stretches.js";
 import { draw, forgetPlots, showFindings, showSignals, staleFindings } from "./plots.js";
 import { showChoices, showSpeed } from "./tune.js";
 import { convertGains, offerGains } from "./gains.js";
-import { showNoOutcome, showOutcome, staleOutcome } from "./outcome.js";
+import { showNoOutcome, showOutcome, showRemedies, staleOutcome } from "./outcome.js";
 import { showTake, withhold } from "./take.js";
 import { remember, showUndo } from "./undo.js";
 import { worded } from "./words.js";
@@ -70,6 +70,7 @@ async function design(step, delay) {
   offerGains(view);
   showTake(view);
   summary = view.accepted ? link("take", "Accepted: get the settings") : link(view.refusedIn, `Refused: see ${sentence(view.refusedIn)}`);
+  if (!view.accepted) showRemedies(await ask("remedies", "refused; trying remedies", {}, 0, "design"));
 }
 
 async function refresh({ step, delay }) {

@@ -24,6 +24,13 @@ function offer({ label, settings }, className) {
   }, { className });
 }
 
+const adviceOf = (text) => text && make("p", {}, make("strong", {}, "What to try: "), worded(text));
+
+// showRemedies completes a refusal, unless a change has taken that away.
+export function showRemedies({ remedies, advice }) {
+  $("#advice")?.replaceChildren(adviceOf(advice), make("p", { className: "row" }, ...(remedies ?? []).map((own) => offer(own, "primary"))));
+}
+
 // refuse puts the reason for having no gains in one step, and points there from the other.
 function refuse(step, reason) {
   const pointer = link(step, `See ${sentence(step)}.`);
@@ -64,10 +71,9 @@ export function showOutcome(view) {
   const warnings = (view.warnings ?? []).map((text) => banner("warning", "Warning:", text));
   const reason = view.Verdict.slice(view.Verdict.indexOf(":") + 2);
   if (!view.accepted) {
-    const remedies = (view.remedies ?? []).map((remedy) => offer(remedy, "primary"));
-    const advice = make("p", {}, make("strong", {}, "What to try: "), worded(view.Next));
+    const advice = make("div", { id: "advice" }, adviceOf(view.Next), make("p", { id: "trying", className: "quiet" }, "Any remedy gets a button here once it has been tried."));
     $("#model-facts").append(...warnings);
-    refuse(view.refusedIn, banner("bad", "Refused:", reason, advice, make("p", { className: "row" }, ...remedies)));
+    refuse(view.refusedIn, banner("bad", "Refused:", reason, advice));
     return showJudged(view);
   }
   $("#model-verdict").replaceChildren();

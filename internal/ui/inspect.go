@@ -77,13 +77,18 @@ func (s *Server) table(ctx context.Context, q request) (*table, error) {
 	return t, nil
 }
 
+// counts reports whether a signal is a clock or an index. One that rises evenly but lacks rows that the clock has is a reading.
+func (t *table) counts(k int) bool {
+	return k == t.Time || t.Signals[k].Counts && (t.Time < 0 || t.Signals[k].Length >= t.Signals[t.Time].Length)
+}
+
 func (t *table) signals() []signal {
 	all := []signal{}
 	for k, c := range starter.Columns(t.Contents, t.roles) {
 		s := t.Signals[k]
 		all = append(all, signal{Label: cmp.Or(s.Heading, s.Path, s.Name, fmt.Sprint("column ", s.Position)), Name: c.Name,
 			Heading: c.Heading, Position: c.Position, Aliases: []string{s.Name, s.Heading, s.Path, fmt.Sprint(s.Position)},
-			IsTime: k == t.Time, counts: k == t.Time || s.Counts, Modes: s.Modes})
+			IsTime: k == t.Time, counts: t.counts(k), Modes: s.Modes})
 	}
 	return all
 }

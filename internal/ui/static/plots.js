@@ -138,7 +138,7 @@ export function draw() {
 // showValve puts a bad one at the head of the page, as no gains will mend it.
 function showValve(text) {
   $("#alarm").hidden = !text;
-  $("#headline").replaceChildren(text ? banner("bad", "Mend the valve first:", `${sentence(text)}. New gains will not cure that.`) : "");
+  $("#headline").replaceChildren(text ? banner("bad", "Mend the valve first:", `${text}.`) : "");
 }
 
 export function staleFindings() {

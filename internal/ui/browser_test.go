@@ -186,8 +186,11 @@ func (b tab) saved(selector, ending string) string {
 	b.Helper()
 	b.click(selector)
 	for {
-		if found := testkit.Must(filepath.Glob(filepath.Join(b.downloads, "*"+ending))); found != nil {
-			return write(b.T, filepath.Base(found[0]), taken(found[0]))
+		for _, path := range testkit.Must(filepath.Glob(filepath.Join(b.downloads, "*"+ending))) {
+			// An empty file holds the name until the download is whole.
+			if info, err := os.Stat(path); err == nil && info.Size() > 0 {
+				return write(b.T, filepath.Base(path), taken(path))
+			}
 		}
 		if text := b.text("#take-error"); text != "" {
 			b.Fatal(text)

@@ -145,8 +145,8 @@ func TestTheStepOfMostBlocksIsDrawnFirst(t *testing.T) {
 func TestMarlinsRangeIsNamedAsTheObstacle(t *testing.T) {
 	address := serve(t).Address()
 	id := post[opened](t, address+"example", `{"name": "hotend"}`).Log.ID
-	v := post[tuned](t, address+"remedies", fmt.Sprintf(`{"logs": [%q], "problem": {%s, "block": {"kind": "marlin", "full_power": 127},
-		"goal": {"response_time": 200}}}`, id, heated))
+	v := post[tuned](t, address+"remedies", fmt.Sprintf(`{"logs": [%q], "problem": {%s, "block": {"kind": "marlin", "full_power": 127, "period": 2},
+		"loop": {"structure": "pi"}, "goal": {"response_time": 200}}}`, id, heated))
 	testkit.WantText(t, fmt.Sprint(v.Remedies), "PID_FUNCTIONAL_RANGE")
 	if testkit.WantText(t, v.Advice, "block.range"); strings.Contains(v.Advice, "hold each step") {
 		t.Error(v.Advice)

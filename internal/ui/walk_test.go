@@ -29,7 +29,7 @@ var walkedGoals = []string{
 	`put("#goal-kind", "")`,
 	`put("#goal-kind", "move"), key("goal.move", "40", "50"), key("goal.overshoot", "3")`,
 	`put("#goal-kind", "profile"), key("goal.profile", "0 40\n600 50")`,
-	`put("#goal-kind", "band"), key("goal.load", "2"), key("goal.band", "3")`,
+	`put("#goal-kind", "band"), key("goal.load", "10"), key("goal.band", "6")`,
 	`put("#goal-kind", "response_time"), key("goal.response_time", "60")`,
 }
 
@@ -51,11 +51,12 @@ func TestRandomWalksEndInWhatLearnGives(t *testing.T) {
 			for g, goal := range walkedGoals {
 				b.value(`document.querySelector("#files").replaceChildren(), press("[data-example=` + example + `]")`)
 				b.do(chromedp.WaitReady(chromedp.CSS("#files a")))
+				// At Marlin's own period, each design takes many times as long.
+				b.value(`import("./work.js").then(({ get, set }) => get(["block"]) && set(["block", "period"], 1))`)
 				rng, walk := rand.New(rand.NewPCG(uint64(e), uint64(g))), []string{goal}
 				for range 8 {
 					walk = append(walk, walkedActions[rng.IntN(len(walkedActions))])
 				}
-				t.Log(time.Now().Format(time.TimeOnly), walk) //TMP
 				for _, action := range append(walk, `press("#resume")`) {
 					b.value(action)
 				}
@@ -67,7 +68,7 @@ func TestRandomWalksEndInWhatLearnGives(t *testing.T) {
 					accepted++
 				}
 				if b.value(`fetch("alive").then((response) => response.ok)`) != "true" || t.Failed() {
-					t.Fatalf("after %s\nthe page has %s", strings.Join(walk, "\n"), b.text("main"))
+					t.Fatalf("after %s\nthe page has %s", strings.Join(walk, "\n"), b.text("#tune"))
 				}
 			}
 			if accepted == 0 {

@@ -114,7 +114,7 @@ func (d *Dataset) Fit(ctx context.Context) (_ *Fitted, err error) {
 	return f, ctx.Err()
 }
 
-// Ran returns the gains that ran, or nil, and whether the logs were fitted as a whole loop, which alone can show them.
+// Ran reports whether the logs were fitted as a whole loop, with the gains that ran if that fixes them.
 func (f *Fitted) Ran() (_ *RanGains, wholeLoop bool) {
 	return f.ran, f.ran != nil || f.estimate != nil && f.estimate.Joint != nil
 }
@@ -200,7 +200,7 @@ const snapshotShare = 0.8
 // fromEstimate prepares a design on a fitted model, whose result starts as given.
 func fromEstimate(p Problem, s Settings, period float64, e *process.Estimate, start Result) tune.Job {
 	var slack float64
-	if step := start.Data.Step; period < snapshotShare*step && !(e.Placed || s.HeldInputs || s.LinearInputs) {
+	if step := start.Data.Step; period < snapshotShare*step && !e.Placed && !s.HeldInputs && !s.LinearInputs {
 		slack = step - period
 		e, start.Notes = e.Later(slack), append(start.Notes, assess.SnapshotNote(p.Controls, step, period, e.Paths))
 	}

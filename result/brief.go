@@ -52,7 +52,7 @@ func (f *File) Brief() *Brief {
 	}
 	where := "on the model"
 	if f.Data != nil {
-		where = "on every model that the log allows"
+		where = "on each plausible model that was tried"
 	} else if f.Uncertainty != nil {
 		where = "over the ranges"
 	}
@@ -61,8 +61,11 @@ func (f *File) Brief() *Brief {
 		*cmp.Or(own.Peak, &peak), where)
 	b.Settings, b.Changes, b.Next = f.briefSettings(own), f.briefChanges(own), f.nextStep(own)
 	if slices.ContainsFunc(f.Read, func(read string) bool { return strings.Contains(read, clock.Assumed) }) {
-		b.Settings = append(b.Settings, Fact{"Time unit", "these gains are right only if the log's times are seconds, which it does not say; " +
-			"set time_unit in [log]"})
+		b.Settings = append(
+			b.Settings,
+			Fact{"Time unit", "these gains are right only if the log's times are seconds, which it does not say; " +
+				"set time_unit in [log]"},
+		)
 	}
 	return b
 }
@@ -164,6 +167,9 @@ func (f *File) noiseFacts(own, present *loopshape.Record) []Fact {
 	}
 	if parts == nil {
 		return nil
+	}
+	if own.Gains == nil || own.Kind == loopshape.ScheduledKind {
+		parts[0] = "with the exported controller, " + parts[0]
 	}
 	return []Fact{{"Noise", strings.Join(parts, "; ")}}
 }

@@ -63,9 +63,13 @@ func byOdds(a, b Valve) int { return cmp.Compare(a.Evidence/a.Chance, b.Evidence
 // It fits a Hammerstein model: a valve that sticks, before any linear plant. Under feedback a sound valve gains something so too,
 // as a control that cancels a load seems to move nothing. So the level of chance comes from simulating this loop with a sound one.
 func Stiction(ctx context.Context, r *history.Record, spans []history.Span, ran *pid.Tuning, swing *Oscillation) *Valve {
+	spans = beforeTakeovers(r, spans)
 	var all []Valve
 	for stride := 1; stride <= longestBlock(r, ran, swing); stride *= 3 {
-		each := iter.Map(windows(spans, stride, fewestValveRows, valveRows, valveWindows), func(w *window) Valve { return w.stiction(ctx, r, swing) })
+		each := iter.Map(
+			windows(spans, stride, fewestValveRows, valveRows, valveWindows),
+			func(w *window) Valve { return w.stiction(ctx, r, swing) },
+		)
 		if len(each) == 0 {
 			break
 		}
@@ -123,12 +127,18 @@ func (v Valve) positions(commands []float64) []float64 {
 func (d record) search(ctx context.Context) (best Valve) {
 	blocks := window{history.Span{To: len(d.u)}, d.each}.blocks
 	dy, readings := past(blocks(d.y))
-	own := linalg.NewProjection(withLoads(append(readings, slices.Repeat([]float64{1}, len(dy))), dy))
+	readings = append(readings, slices.Repeat([]float64{1}, len(dy)))
+	weights := calm(readings, dy)
+	for _, column := range append(readings, dy) {
+		floats.Mul(column, weights)
+	}
+	own := linalg.NewProjection(readings)
 	errors, _ := own.Remainder(dy)
 	floor := faintest * faintest * stat.PopVariance(d.y, nil) * float64(len(dy))
 	misfit := func(v Valve) float64 {
 		_, moves := past(blocks(v.positions(d.u)))
 		for c := range moves {
+			floats.Mul(moves[c], weights)
 			moves[c], _ = own.Remainder(moves[c])
 		}
 		left, _ := linalg.NewProjection(moves).Remainder(errors)

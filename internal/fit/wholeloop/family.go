@@ -60,7 +60,8 @@ func (f *Fitted) plausibleRivals() []model {
 
 // Gains returns those that ran, or nil if the log does not fix them.
 func (f *Fitted) Gains(ctx context.Context) *process.Gains {
-	if f.best.miss > lostMiss {
+	// Where the control is mostly held, or the model is not the loop's, its ranges do not vouch for its terms.
+	if f.best.miss > lostMiss || f.Opened() || f.dispersion > describedDispersion*describedDispersion {
 		return nil
 	}
 	step, x := f.Step*float64(f.stride), f.best.x
@@ -72,7 +73,12 @@ func (f *Fitted) Gains(ctx context.Context) *process.Gains {
 		value      *process.Estimated
 		unit, size float64
 	}{kp: {&g.Kp, unit, 1}, ki: {&g.Ki, unit / step, float64(len(f.y))}, kd: {&g.Kd, unit * step, f.speed()}} {
-		if x[at]*own.size < 0.02*size {
+		if x[at]*own.size < 0.02*size && at != kp {
+			// An integral that the log is too short to show is not known to be absent.
+			telling := func(m *model) float64 { return math.Log(m.x[ki]*own.size + 0.2*size) }
+			if at == ki && f.furthest(ctx, telling, 1).x[ki]*own.size > 0.2*size {
+				return nil
+			}
 			continue
 		}
 		*own.value = process.Estimated{Value: x[at] * own.unit, Range: process.Range{x[at] * own.unit, x[at] * own.unit}}
@@ -170,7 +176,13 @@ func (f *Fitted) describe(e *process.Estimate, members []model) {
 				bends = append(bends, miss[k]-2*miss[k-1]+miss[k-2])
 			}
 			fit.Stretches, missed = append(fit.Stretches, stretch), missed+floats.Dot(miss, miss)/float64(len(f.y))
-			fit.Horizon, e.Series = max(fit.Horizon, e.Step*float64(len(logged))), append(e.Series, [][]float64{logged, f.u[from:f.starts[w+1]]})
+			fit.Horizon, e.Series = max(
+				fit.Horizon,
+				e.Step*float64(len(logged)),
+			), append(
+				e.Series,
+				[][]float64{logged, f.u[from:f.starts[w+1]]},
+			)
 		}
 	}
 	// White noise has a sixth of the variance of its second difference, which little else has much of.

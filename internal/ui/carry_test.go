@@ -92,7 +92,8 @@ func TestTheLoopsChoicesPassToItsNextLog(t *testing.T) {
 		t.Errorf("%s became %s", before, b.copied())
 	}
 
-	const problem = "outputs = ['y']\ncontrols = ['u']\nlimits.u = [0, 90]\nblock.kind = 'series'\ncurrent = { Kc = 1, Ti = 300 }\n" +
+	const problem = "outputs = ['y']\ncontrols = ['u']\nlimits.u = [0, 90]\nblock.kind = 'series'\n" +
+		"current = { Kc = 1, Ti = 300 }\n" +
 		"plant.transfer = '2/(130*s + 1)'\n[log]\ncolumns = { y = 'temperature', u = 'power' }\nstretches = [[0, 650]]"
 	log := write(t, "first.csv", timed("t", 700, 1))
 	b.drop(write(t, "p.toml", problem), log)
@@ -145,7 +146,8 @@ func TestStretchesAndZoomKeepTheirRowsUnderAnotherClock(t *testing.T) {
 	b.do(chromedp.Reload())
 	b.settle()
 	var from, to, points float64
-	testkit.Must(fmt.Sscan(b.of("#from", "value")+" "+b.of("#to", "value")+" "+b.of("#signals polyline", "points.length"), &from, &to, &points))
+	testkit.Must(fmt.Sscan(b.of("#from", "value")+" "+b.of("#to", "value")+" "+b.of("#signals polyline", "points.length"), &from,
+		&to, &points))
 	if from != 100 || to != 125 || math.Abs(points-102) > 2 {
 		t.Errorf("it shows %g rows, from %g to %g", points, from, to)
 	}

@@ -87,15 +87,16 @@ func (s *Server) design(ctx context.Context, q request) (*view, error) {
 		v.Step = "download the code, and try a small setpoint step first"
 	}
 	// The page takes any gains for judging, so they need not be those that run.
-	if own := r.Problem.Shaping.Settings; strings.HasPrefix(v.Step, "keep") && (own.Current != nil || own.Block != nil && own.Block.Present != nil) {
+	if own := r.Problem.Shaping.Settings; strings.HasPrefix(v.Step, "keep") &&
+		(own.Current != nil || own.Block != nil && own.Block.Present != nil) {
 		v.Step = "if your own gains are those that run now, keep them; or else enter these, and try a small setpoint step first"
 	}
 	return v, nil
 }
 
 // designChecks are those of a controller, as against those of a log and its model.
-var designChecks = strings.Fields("block converged copy cycles detail goal integral limits manual moves noise peak range robust " +
-	"sampled steering uncertainty useful warm-up windup")
+var designChecks = strings.Fields("block converged copy cycles detail goal integral limits manual moves noise peak range " +
+	"robust sampled steering uncertainty useful warm-up windup")
 
 // doubtLabel is that of the fact which says that the time unit was assumed. It is no setting.
 const doubtLabel = "Time unit"

@@ -92,7 +92,8 @@ func (f firefox) send(selector, keys string) string {
 	for _, id := range f.call("WebDriver:FindElement", map[string]any{"using": "css selector", "value": selector}).(map[string]any) {
 		f.call("WebDriver:ElementSendKeys", map[string]any{"id": id, "text": keys})
 	}
-	for f.value("document.body.ariaBusy") != "false" || f.value(settings) == before && f.value(`document.querySelector("#log-error").innerText`) == "" {
+	for f.value("document.body.ariaBusy") != "false" || f.value(settings) == before &&
+		f.value(`document.querySelector("#log-error").innerText`) == "" {
 		time.Sleep(20 * time.Millisecond)
 	}
 	return f.value(settings)

@@ -93,7 +93,8 @@ func TestGainsAreConvertedThereAndBack(t *testing.T) {
 func TestTypedGainsAreJudgedBesideARefusal(t *testing.T) {
 	address := serve(t).Address()
 	for kc, want := range map[string]string{"1": "it is stable and peaks at 1.", "50": "UNSTABLE"} {
-		v := designed(t, address, oven(`"loop": {"period": 2, "noise_gain": 0.1, "structure": "pi"}, "current": {"ti": 300, "kc": `+kc+`}`))
+		v := designed(t, address, oven(`"loop": {"period": 2, "noise_gain": 0.1, "structure": "pi"},
+			"current": {"ti": 300, "kc": `+kc+`}`))
 		if testkit.WantText(t, v.Judged.Text, want); v.Accepted || v.Judged.Passed {
 			t.Errorf("%+v", v.Judged)
 		}
@@ -145,7 +146,8 @@ func TestTheStepOfMostBlocksIsDrawnFirst(t *testing.T) {
 func TestMarlinsRangeIsNamedAsTheObstacle(t *testing.T) {
 	address := serve(t).Address()
 	id := post[opened](t, address+"example", `{"name": "hotend"}`).Log.ID
-	v := post[tuned](t, address+"remedies", fmt.Sprintf(`{"logs": [%q], "problem": {%s, "block": {"kind": "marlin", "full_power": 127, "period": 2},
+	v := post[tuned](t, address+"remedies", fmt.Sprintf(`{"logs": [%q], "problem": {%s,
+		"block": {"kind": "marlin", "full_power": 127, "period": 2},
 		"loop": {"structure": "pi"}, "goal": {"response_time": 200}}}`, id, heated))
 	testkit.WantText(t, fmt.Sprint(v.Remedies), "PID_FUNCTIONAL_RANGE")
 	if testkit.WantText(t, v.Advice, "block.range"); strings.Contains(v.Advice, "hold each step") {

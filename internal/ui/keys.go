@@ -62,7 +62,8 @@ func (s setting) apply(table keys) {
 	}
 }
 
-// ofWholeLog keeps only the keys that say how to read all of a log, and some more, so that no fault in the others stands in the way.
+// ofWholeLog keeps only the keys that say how to read all of a log, and some more, so that no fault in the others stands in
+// the way.
 func (q request) ofWholeLog(more ...string) request {
 	wanted := append([]string{"outputs", "controls", "disturbances", "parameters", "log"}, more...)
 	return q.edited(func(all keys) {

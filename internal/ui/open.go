@@ -78,7 +78,8 @@ func mendable(text []byte, fault error) (all keys) {
 			Spans keys
 		}
 	}
-	if toml.Unmarshal(text, &shape) != nil || len(shape.Outputs) == 0 || len(shape.Controls) == 0 || toml.Unmarshal(text, &all) != nil {
+	if toml.Unmarshal(text, &shape) != nil || len(shape.Outputs) == 0 || len(shape.Controls) == 0 ||
+		toml.Unmarshal(text, &all) != nil {
 		return nil
 	}
 	if _, err := json.Marshal(all); err != nil || all["block"] != nil && block.Find(shape.Block.Kind) == nil {

@@ -105,7 +105,8 @@ func TestARemedyPasses(t *testing.T) {
 		"plant": {"transfer": "exp(-0.4*s)/(s - 1)"}}}`
 	refused := post[view](t, address, fmt.Sprintf(request, "1.2"))
 	refused.Remedies = post[view](t, strings.TrimSuffix(address, "design")+"remedies", fmt.Sprintf(request, "1.2")).Remedies
-	if refused.Accepted || len(refused.Remedies) == 0 || !slices.Equal(refused.Remedies[0].Settings[0].Key, []string{"loop", "peak"}) {
+	if refused.Accepted || len(refused.Remedies) == 0 ||
+		!slices.Equal(refused.Remedies[0].Settings[0].Key, []string{"loop", "peak"}) {
 		t.Fatalf("%+v", refused)
 	}
 	if !post[view](t, address, fmt.Sprintf(request, refused.Remedies[0].Settings[0].Value)).Accepted {

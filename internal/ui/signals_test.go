@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"alphapi/internal/dev/loops"
-	"alphapi/internal/dev/testkit"
 )
 
 // about returns the request for a log and the keys of a problem.
@@ -98,5 +97,8 @@ func TestABadValveIsTheHeadline(t *testing.T) {
 	if b.look("valve"); b.of("#headline", "getBoundingClientRect().bottom < innerHeight") != "true" {
 		t.Error("it is out of sight")
 	}
-	testkit.WantText(t, b.text("header"), "Bad valve")
+	b.want("header", "Bad valve")
+	if b.want("#model", "Refused"); strings.Contains(b.text("#model"), "It was at rest") {
+		t.Error("a loop that was running at 50 is said to have been off")
+	}
 }

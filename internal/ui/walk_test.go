@@ -14,7 +14,8 @@ import (
 
 // hands acts as a user would, on whatever is offered at that moment.
 const hands = `(() => {
-	window.offered = (selector) => [...document.querySelectorAll(selector)].filter((n) => !n.disabled && !n.closest("[hidden], [inert]"));
+	window.offered = (selector) => [...document.querySelectorAll(selector)]
+		.filter((n) => !n.disabled && !n.closest("[hidden], [inert]"));
 	const tell = (node) => ["input", "change"].forEach((type) => node.dispatchEvent(new Event(type, { bubbles: true })));
 	window.press = (selector) => offered(selector).at(-1)?.click();
 	window.put = (selector, ...values) => offered(selector).slice(0, values.length).forEach((node, k) => {
@@ -35,7 +36,8 @@ var walkedGoals = []string{
 
 var walkedActions = []string{
 	`put("#slider", "1.4")`, `put("#slider", "1.8")`, `put("#kind", "isa")`, `put("#kind", "")`,
-	`put("#kind", "klipper"), key("block.full_power", "127")`, `put("#form", "kp")`, `put("#form", "kc")`, `put("#gains input", "2")`,
+	`put("#kind", "klipper"), key("block.full_power", "127")`, `put("#form", "kp")`, `put("#form", "kc")`,
+	`put("#gains input", "2")`,
 	`press("#recommend")`, `key("loop.structure", "pi")`, `key("limits.$u", "0", "90")`, `key("known.sign", "1")`,
 	`key("log.time_unit", "min"), key("log.time_unit", "s")`, `put("#from", "1")`, `press("#whole")`,
 	`put("#from", "6"), put("#to", "7"), press("#omit")`, `press("#stretches button")`, `press("#cancel")`, `press("#resume")`,

@@ -47,7 +47,8 @@ func (d *designer) withPIDs(r *judge.Record, loops []shape.Element, crossover fl
 	r.Controller, r.Variants = d.realise(b.System(loops), crossover), b.Variants(loops)
 }
 
-// asPrinted reports whether some gains are a design's but for the rounding in its summary: to four digits, and three in the filter.
+// asPrinted reports whether some gains are a design's but for the rounding in its summary: to four digits, and three in the
+// filter.
 // That design may lie just on a limit, which its printed gains must not then fail.
 func asPrinted(typed, own pid.Tuning) bool {
 	near := func(a, b, share float64) bool { return math.Abs(a-b) <= share*math.Abs(b) }

@@ -28,7 +28,8 @@ export function carry({ starter, signals }) {
   const { columns: guessed, setpoints, mode, initial, ...file } = starter.log;
   const renamed = (table) => Object.fromEntries(names.flatMap((name) =>
     Object.entries(table ?? {}).filter(([own]) => guessed[own] === columns[name]).map(([, value]) => [name, value])));
-  const kept = Object.entries(before?.setpoints ?? {}).map(([name, column]) => [name, twin(column, signals)]).filter(([, c]) => c);
+  const kept = Object.entries(before?.setpoints ?? {}).map(([name, column]) => [name, twin(column, signals)])
+    .filter(([, column]) => column);
   const isGuessed = loop.outputs.length === 1 && guessed[starter.outputs[0]] === columns[loop.outputs[0]];
   const problem = {
     ...loop,
@@ -40,14 +41,16 @@ export function carry({ starter, signals }) {
       mode: twin(before?.mode, signals) ?? (isGuessed ? mode : undefined),
     },
   };
-  if (starter.block?.version && firmware === get(["block", "kind"])) problem.block = { ...loop.block, version: starter.block.version };
+  if (starter.block?.version && firmware === get(["block", "kind"])) {
+    problem.block = { ...loop.block, version: starter.block.version };
+  }
   const isEmpty = (value) => value?.constructor === Object && Object.keys(value).length === 0;
   return JSON.parse(JSON.stringify(problem, (_, value) => (isEmpty(value) ? undefined : value)));
 }
 
 // whatIsKept lists that of the present problem, in words.
 export function whatIsKept() {
-  const parts = { block: "the block", limits: "the limits", goal: "the goal", current: "your own gains", loop: "the terms and speed",
-    known: "what is known of the plant", operating_point: "the operating point" };
+  const parts = { block: "the block", limits: "the limits", goal: "the goal", current: "your own gains",
+    loop: "the terms and speed", known: "what is known of the plant", operating_point: "the operating point" };
   return ["the roles", ...Object.keys(parts).filter((key) => work.problem[key]).map((key) => parts[key])].join(", ");
 }

@@ -116,7 +116,8 @@ const sizes = new ResizeObserver((entries) => entries.forEach(({ target }) => re
 // Under gives each of its ticks a second label.
 export function chart(given, { height = 160, range, dragged, under, labelled = true } = {}) {
   const figure = { bands: [], marks: [], omitted: [], ...given, lines: given.lines ?? [] };
-  const svg = shape("svg", { width: "100%", height: top + height + (labelled ? 34 : 18) + (under ? 14 : 0), role: "img", "aria-label": figure.caption });
+  const svg = shape("svg", { width: "100%", height: top + height + (labelled ? 34 : 18) + (under ? 14 : 0), role: "img",
+    "aria-label": figure.caption });
   const node = make("figure", {}, make("figcaption", {}, figure.caption), legend(figure), svg);
   const ranges = { x: range ?? extent(figure.lines.map((line) => line.x)), y: verticalRange(figure) };
   redraws.set(node, () => {

@@ -75,7 +75,8 @@ export function unfinished() {
   const blank = (field) => field.value.trim() === "";
   const lacking = (field) => blank(field) && (field.required || !fieldsOf(field.dataset.key).every(blank));
   const field = $$("[data-key]").filter(isOffered).find(lacking);
-  return field && { key: pathOf(field.dataset.key).join("."), message: `fill in “${field.closest("label").firstChild.textContent.trim()}”` };
+  return field && { key: pathOf(field.dataset.key).join("."),
+    message: `fill in “${field.closest("label").firstChild.textContent.trim()}”` };
 }
 
 export function clearFaults() {

@@ -34,7 +34,7 @@ async function replace(opened) {
   const { name } = opened[0].log;
   try {
     const listing = await inspect(opened[0]), problem = output() && carry(listing);
-    if (!problem) return take(opened, `Nothing was kept for ${name}, as it seems to be of another loop. Its roles are a fresh guess.`);
+    if (!problem) return take(opened, `Nothing was kept for ${name}, which seems to be of another loop. Its roles are a guess.`);
     const { drafts, goal, carried, action } = work;
     remember();
     adopt(problem);

@@ -13,14 +13,16 @@ let recommended, plant;
 
 // names returns those of the block, unless the problem has the present tuning in another form.
 function names() {
-  const given = Object.keys(get(["current"]) ?? {}), spelled = (name) => given.find((own) => own.toLowerCase() === name.toLowerCase());
+  const given = Object.keys(get(["current"]) ?? {});
+  const spelled = (name) => given.find((own) => own.toLowerCase() === name.toLowerCase());
   const count = (all) => all.filter(spelled).length;
   const best = [kind()?.fields ?? forms[work.form], forms.kc, forms.kp].reduce((a, b) => (count(b) > count(a) ? b : a));
   if (!kind()) work.form = best[0];
   return [...new Set([...[...best, ...(kind()?.further ?? ["filter", "b"])].map((name) => spelled(name) ?? name), ...given])];
 }
 
-// showAction is for the standard form, whose Kc is written with no sign. Until one is typed, the action is that which the plant needs.
+// showAction is for the standard form, whose Kc is written with no sign. Until one is typed, the action is that which the
+// plant needs.
 function showAction() {
   $("#action").parentNode.hidden = Boolean(kind()) || work.form !== "kc";
   $("#action").value = Math.sign(get(["current", "kc"])) || work.action || plant?.sign || $("#action").value;
@@ -47,7 +49,8 @@ function put(current) {
   fill();
 }
 
-// withGainsCarried makes a change of block or form. The gains are put aside until they can be converted, which may need more fields.
+// withGainsCarried makes a change of block or form. The gains are put aside until they can be converted, which may need
+// more fields.
 export function withGainsCarried(change) {
   if (get(["current"])) work.carried = structuredClone(work.problem);
   change();
@@ -55,7 +58,8 @@ export function withGainsCarried(change) {
 }
 
 export async function convertGains(delay) {
-  const { current } = await ask("convert", "converting your gains", { carried: { problem: work.carried, form: work.form, ...plant } }, delay);
+  const { current } = await ask("convert", "converting your gains",
+    { carried: { problem: work.carried, form: work.form, ...plant } }, delay);
   $("#unconverted").hidden = Boolean(current);
   if (!current) return;
   work.carried = undefined;

@@ -69,7 +69,8 @@ async function design(step, delay) {
   showOutcome(view);
   offerGains(view);
   showTake(view);
-  summary = view.accepted ? link("take", "Accepted: get the settings") : link(view.refusedIn, `Refused: see ${sentence(view.refusedIn)}`);
+  summary = view.accepted ? link("take", "Accepted: get the settings") :
+    link(view.refusedIn, `Refused: see ${sentence(view.refusedIn)}`);
   if (!view.accepted) showRemedies(await ask("remedies", "refused; trying remedies", {}, 0, "design"));
 }
 

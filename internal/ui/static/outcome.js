@@ -28,7 +28,8 @@ const adviceOf = (text) => text && make("p", {}, make("strong", {}, "What to try
 
 // showRemedies completes a refusal, unless a change has taken that away.
 export function showRemedies({ remedies, advice }) {
-  $("#advice")?.replaceChildren(adviceOf(advice), make("p", { className: "row" }, ...(remedies ?? []).map((own) => offer(own, "primary"))));
+  $("#advice")?.replaceChildren(adviceOf(advice),
+    make("p", { className: "row" }, ...(remedies ?? []).map((own) => offer(own, "primary"))));
 }
 
 // refuse puts the reason for having no gains in one step, and points there from the other.
@@ -51,8 +52,10 @@ export function showNoOutcome(step, message) {
 }
 
 function showJudged({ judged }) {
-  if (!judged) return $("#judged").replaceChildren(get(["current"]) ? make("p", {}, "They cannot be judged until that refusal is mended.") : "");
-  const reasons = make("details", {}, make("summary", {}, "The checks"), ...(judged.failures ?? []).map((text) => make("p", {}, worded(text))));
+  const unjudged = get(["current"]) ? make("p", {}, "They cannot be judged until the refusal is mended.") : "";
+  if (!judged) return $("#judged").replaceChildren(unjudged);
+  const reasons = make("details", {}, make("summary", {}, "The checks"),
+    ...(judged.failures ?? []).map((text) => make("p", {}, worded(text))));
   const whose = get(["current"]) ? "These gains" : "The gains that ran";
   const verdict = judged.passed ? ["good", `${whose} pass:`] : ["bad", `${whose} fail the checks:`];
   const text = work.form === "kc" ? judged.text.replace(/so write them negative .*? action/, "so check “Action”") : judged.text;
@@ -71,7 +74,8 @@ export function showOutcome(view) {
   const warnings = (view.warnings ?? []).map((text) => banner("warning", "Warning:", text));
   const reason = view.Verdict.slice(view.Verdict.indexOf(":") + 2);
   if (!view.accepted) {
-    const advice = make("div", { id: "advice" }, adviceOf(view.Next), make("p", { id: "trying", className: "quiet" }, "Any remedy gets a button here once it has been tried."));
+    const advice = make("div", { id: "advice" }, adviceOf(view.Next),
+      make("p", { id: "trying", className: "quiet" }, "Any remedy gets a button here once it has been tried."));
     $("#model-facts").append(...warnings);
     refuse(view.refusedIn, banner("bad", "Refused:", reason, advice));
     return showJudged(view);

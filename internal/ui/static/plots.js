@@ -43,7 +43,8 @@ export async function showSignals(channel = "signals") {
   await followClock(channel);
   do {
     const [from, to] = shares();
-    plotted = { ...(await ask("signals", "drawing the log", { logs: [shownLog().id], from, to }, 0, channel)), shares: [from, to] };
+    plotted = { ...(await ask("signals", "drawing the log", { logs: [shownLog().id], from, to }, 0, channel)),
+      shares: [from, to] };
   } while (String(plotted.shares) !== String(shares()));
   if (plotted.unit) work.clock = { key: clockKey(), id: shownLog().id, length: plotted.length };
   save();
@@ -58,7 +59,8 @@ function zoom(range = [0, plotted.length]) {
   for (const field of $$("#from, #to")) delete field.dataset.typed;
   save();
   showPart();
-  if (!isRunning("inspect", "signals")) showSignals("zoom").catch(unlessDropped((fault) => ($("#log-error").textContent = fault.message)));
+  if (isRunning("inspect", "signals")) return;
+  showSignals("zoom").catch(unlessDropped((fault) => ($("#log-error").textContent = fault.message)));
 }
 
 // showPart leaves a field alone while it is being typed in.
@@ -106,7 +108,8 @@ export function draw() {
   const length = plotted.length / unit();
   const pieces = (place, role, name) => {
     const { x, y, gaps = [] } = plotted.series[place];
-    return [0, ...gaps].map((from, k) => ({ name: k === 0 && name, role, x: scaled(x.slice(from, gaps[k])), y: y.slice(from, gaps[k]) }));
+    return [0, ...gaps].map((from, k) => ({ name: k === 0 && name, role, x: scaled(x.slice(from, gaps[k])),
+      y: y.slice(from, gaps[k]) }));
   };
   const strip = (place, role, height, labelled, lines = []) => chart({
     caption: role + titleOf(signals[place]), x: plotted.x, y: { label: titleOf(signals[place]), bare: signals[place].modes },
@@ -118,7 +121,8 @@ export function draw() {
   });
 
   const [y, u, setpoint] = ["output", "control", "setpoint"].map(placeOf), main = [];
-  if (has(y)) main.push(strip(y, "Measurement: ", 140, false, has(setpoint) ? pieces(setpoint, 1, `setpoint: ${signals[setpoint].label}`) : []));
+  const wanted = () => (has(setpoint) ? pieces(setpoint, 1, `setpoint: ${signals[setpoint].label}`) : []);
+  if (has(y)) main.push(strip(y, "Measurement: ", 140, false, wanted()));
   if (has(u)) main.push(strip(u, "Control: ", 85, true));
   const others = [...signals.keys()].filter(has).map((place) => strip(place, "", 70, true));
   $("#signals").replaceChildren(...main);
@@ -155,8 +159,8 @@ export async function showFindings(wanted) {
   };
   if (!wanted) return show();
   await ask("check", "checking the loop", { logs: [shownLog().id] }).then((f) => {
-    show(f.facts ? banner(f.found ? "warning" : "good", "Check of the whole log:", `${sentence(f.verdict)}.`, facts(f.facts)) : "",
-      make("div", {}, ...(f.figures ?? []).map((figure) => chart(figure, { height: 120 }))));
+    const verdict = banner(f.found ? "warning" : "good", "Check of the whole log:", `${sentence(f.verdict)}.`, facts(f.facts));
+    show(f.facts ? verdict : "", make("div", {}, ...(f.figures ?? []).map((figure) => chart(figure, { height: 120 }))));
     showValve(f.valve);
   }, unlessDropped(() => show()));
 }

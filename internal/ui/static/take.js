@@ -23,7 +23,8 @@ export function showTake(view) {
   $("#settings").textContent = view.copy;
   $("#copy").disabled = !view.copy;
   $("#unlimited").replaceChildren(view.unlimited ? banner("warning", "Warning:",
-    `the code puts no limits on ${view.unlimited.join(" or ")}, so it winds up once the actuator is at one. Give them under Tune.`) : "");
+    `the code puts no limits on ${view.unlimited.join(" or ")}, so it winds up once the actuator is at one. ` +
+    "Give them under Tune.") : "");
   $("#delivered").replaceChildren(facts(view.Settings?.filter((fact) => fact.Label === "Controller")));
   const count = view.warnings?.length;
   $("#take-facts").replaceChildren(facts([...(view.beside ?? []), { Label: "Next", Text: sentence(view.next) }]),
@@ -58,9 +59,11 @@ function download(name) {
   const file = `${stem()}_${name}`;
   $("#take-error").textContent = "";
   // MATLAB's class must have its file's name.
-  ask("download", `writing ${file}`, { name, stem: name === "loop.m" ? `${stem()}_loop` : "" }).then(({ text }) => hand(file, text),
-    unlessDropped((fault) => ($("#take-error").textContent = fault.message)));
+  ask("download", `writing ${file}`, { name, stem: name === "loop.m" ? `${stem()}_loop` : "" })
+    .then(({ text }) => hand(file, text), unlessDropped((fault) => ($("#take-error").textContent = fault.message)));
 }
 
-for (const own of $$("[data-download]")) own.onclick = own.dataset.download === "problem.toml" ? saveProblem : () => download(own.dataset.download);
+for (const own of $$("[data-download]")) {
+  own.onclick = own.dataset.download === "problem.toml" ? saveProblem : () => download(own.dataset.download);
+}
 $("#gone button").onclick = saveProblem;

@@ -24,7 +24,8 @@ function showWhatApplies() {
 }
 
 function showVersions() {
-  $("[data-key='block.version']").replaceChildren(new Option("any", ""), ...(kind()?.versions ?? []).map((name) => new Option(name)));
+  $("[data-key='block.version']").replaceChildren(new Option("any", ""),
+    ...(kind()?.versions ?? []).map((name) => new Option(name)));
 }
 
 // showChoices copies the problem into every field.

@@ -31,7 +31,8 @@ function relabelled(whole, verb, key, value) {
   return `${before}“${name}” ${/^(set|and) $/.test(before) ? "to" : "at"} ${option ? `“${option.text}”` : value}`;
 }
 
-const keyed = /\b(add |set |and |give it as |say so with )?((?:log|loop|block|goal|known)\.[a-z_]+)\b(?: = ("\w+"|-?[\w.+-]*\w))?/g;
+const keyed =
+  /\b(add |set |and |give it as |say so with )?((?:log|loop|block|goal|known)\.[a-z_]+)\b(?: = ("\w+"|-?[\w.+-]*\w))?/g;
 
 // worded leaves any key that has no field as it is, and so it does with a file's name such as log.csv.
 export const worded = (text) => phrases.reduce((own, [from, to]) => own.replace(from, to), text).replace(keyed, relabelled);

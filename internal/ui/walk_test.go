@@ -53,8 +53,9 @@ func TestRandomWalksEndInWhatLearnGives(t *testing.T) {
 			for g, goal := range walkedGoals {
 				b.value(`document.querySelector("#files").replaceChildren(), press("[data-example=` + example + `]")`)
 				b.do(chromedp.WaitReady(chromedp.CSS("#files a")))
-				// At Marlin's own period, each design takes many times as long.
+				// At Marlin's own period and range, a gentle goal takes minutes to refuse.
 				b.value(`import("./work.js").then(({ get, set }) => get(["block"]) && set(["block", "period"], 1))`)
+				b.value(`key("block.range", "300"), key("loop.structure", "pi")`)
 				rng, walk := rand.New(rand.NewPCG(uint64(e), uint64(g))), []string{goal}
 				for range 8 {
 					walk = append(walk, walkedActions[rng.IntN(len(walkedActions))])

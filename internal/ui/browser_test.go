@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -56,6 +57,10 @@ func (b tab) another(address string) tab {
 		for m, err := range messages {
 			if err != nil {
 				return
+			}
+			// The page finds out that its server has gone by a request that fails.
+			if strings.HasSuffix(m.URL, "/alive") {
+				continue
 			}
 			if m.Type == "error" || m.Type == "warning" || m.IsException() {
 				b.Errorf("the console has: %s (%s:%d)", m.Text, m.URL, m.Line+1)
@@ -173,15 +178,31 @@ func (b tab) copied() string {
 // download returns the path of the file that a button saves.
 func (b tab) download(name string) string {
 	b.Helper()
-	b.click(fmt.Sprintf("[data-download=%q]", name))
-	path := filepath.Join(b.downloads, name)
-	for _, err := os.Stat(path); err != nil; _, err = os.Stat(path) {
+	return b.saved(fmt.Sprintf("[data-download=%q]", name), name)
+}
+
+// saved presses something, and returns the path of the file with an ending that this saves.
+func (b tab) saved(selector, ending string) string {
+	b.Helper()
+	b.click(selector)
+	for {
+		for _, path := range testkit.Must(filepath.Glob(filepath.Join(b.downloads, "*"+ending))) {
+			// An empty file holds the name until the download is whole.
+			if info, err := os.Stat(path); err == nil && info.Size() > 0 {
+				return write(b.T, filepath.Base(path), taken(path))
+			}
+		}
 		if text := b.text("#take-error"); text != "" {
 			b.Fatal(text)
 		}
 		time.Sleep(20 * time.Millisecond)
 	}
-	return path
+}
+
+// taken reads a file and removes it, so that the next download can have its name.
+func taken(path string) string {
+	defer os.Remove(path)
+	return testkit.ReadFile(path)
 }
 
 // look fails if the page is wider than a laptop's or a tablet's window. If SCREENSHOTS names a folder, it saves both there.

@@ -182,7 +182,9 @@ func TestOddLogsGetAVerdict(t *testing.T) {
 func TestARampIsNotTakenForFurtherLags(t *testing.T) {
 	o := testkit.Must(processes.MishapRigs[4].Survive(t.Context(), nil, 300089, mishap("slower actuator")))
 	wantSound(t, o, 1.8)
-	testkit.WantText(t, fmt.Sprint(o.Mishaps), "u1 takes about 2.")
+	if len(o.Mishaps) > 0 {
+		t.Errorf("%v is reported, though another explanation does without it", o.Mishaps)
+	}
 }
 
 // The best fit takes this load for a resonance and a step, and a design for that alone peaks at 2.23.

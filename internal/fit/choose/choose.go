@@ -44,6 +44,8 @@ func WholeLoop(ctx context.Context, l *record.Log, known process.Known) (_ *proc
 	switch {
 	case fit == nil:
 		return nil, nil, false
+	case fit.Strays():
+		return nil, nil, true
 	case fit.Synchronous() && !fit.Described() || fit.Opened():
 		return nil, fit.Gains(ctx), fit.Synchronous()
 	}

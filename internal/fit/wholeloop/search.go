@@ -334,7 +334,7 @@ func (r *rows) guesses() (all []model) {
 			plants = append(plants, best)
 		}
 	}
-	law := r.regressed()
+	law, _ := r.regressed()
 	for _, m := range plants {
 		for _, at := range []int{gain, rate, lag, delay, kp, ki} {
 			m.free[at] = true
@@ -372,7 +372,8 @@ func (r *rows) driven(m model) model {
 }
 
 // regressed returns the proportional and integral gains, and the gain on the setpoint, that best explain the control's changes from row to row.
-func (r *rows) regressed() []float64 {
+// Left is the share of those that they leave.
+func (r *rows) regressed() (gains []float64, left float64) {
 	columns, target := linalg.NewColumns(len(r.y), 3), make([]float64, len(r.y))
 	for k, held := range r.held {
 		if !held && !slices.Contains(r.starts, k) {
@@ -380,6 +381,6 @@ func (r *rows) regressed() []float64 {
 			target[k] = r.u[k] - r.u[k-1]
 		}
 	}
-	_, gains := linalg.NewProjection(columns).Remainder(target)
-	return gains
+	rest, gains := linalg.NewProjection(columns).Remainder(target)
+	return gains, linalg.Ratio(floats.Norm(rest, 2), floats.Norm(target, 2))
 }

@@ -26,6 +26,8 @@ const (
 	describedDispersion, closeMiss = 4, 0.25
 	// lostMiss is the share beyond which the model has not found the moves at all. The autoregression then stands in for it.
 	lostMiss = 0.6
+	// exactLaw is the share of the control's changes that a PI leaves to rounding, if the log has each of its periods.
+	exactLaw = 0.01
 	// openGain is the logarithm of the factor on the gain, each way, beyond which the moves did not show the plant.
 	openGain = 0.7
 	// statedGains is the logarithm of the factor, each way, within which gains must be known to be stated.
@@ -76,6 +78,13 @@ func (f *Fitted) Described() bool { return f.dispersion < describedDispersion }
 
 // Synchronous reports whether the controller ran once in each row, so that the log shows when each control changed.
 func (f *Fitted) Synchronous() bool { return f.best.parts == 1 || f.stride > 1 }
+
+// Strays reports whether the free run misses much of a log that plainly has every period. Such a log has no snapshots to allow for,
+// and may start far from rest, which this fit assumes of each window.
+func (f *Fitted) Strays() bool {
+	_, left := f.regressed()
+	return left < exactLaw && f.best.miss > closeMiss
+}
 
 // Opened reports whether the reading made most of its moves while the control was held, as in a warm-up or a bump in manual.
 func (f *Fitted) Opened() bool {

@@ -52,7 +52,16 @@ func list(name string, t types.Type) {
 	}
 	for method := range types.NewMethodSet(types.NewPointer(t)).Methods() {
 		if method.Obj().Exported() {
-			fmt.Println(name, method.Obj().Name(), types.TypeString(method.Type(), bare))
+			fmt.Println(name, method.Obj().Name(), types.TypeString(unnamedResults(method.Type().(*types.Signature)), bare))
 		}
 	}
+}
+
+// unnamedResults returns a signature without the names of its results, which no caller sees.
+func unnamedResults(s *types.Signature) *types.Signature {
+	var results []*types.Var
+	for v := range s.Results().Variables() {
+		results = append(results, types.NewParam(token.NoPos, nil, "", v.Type()))
+	}
+	return types.NewSignatureType(nil, nil, nil, s.Params(), types.NewTuple(results...), s.Variadic())
 }

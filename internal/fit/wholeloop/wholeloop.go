@@ -83,7 +83,7 @@ func (f *Fitted) Synchronous() bool { return f.best.parts == 1 || f.stride > 1 }
 // and may start far from rest, which this fit assumes of each window.
 func (f *Fitted) Strays() bool {
 	_, left := f.regressed()
-	return left < exactLaw && f.best.miss > closeMiss
+	return left < exactLaw && f.best.miss > closeMiss && f.best.miss < lostMiss
 }
 
 // Opened reports whether the reading made most of its moves while the control was held, as in a warm-up or a bump in manual.

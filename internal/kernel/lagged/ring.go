@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 )
 
 const (
@@ -43,16 +44,14 @@ func Ring(signal []float64, longest float64) (period float64) {
 		if power[k] < max(power[k-1], power[k+1]) {
 			continue
 		}
-		// Both sides must be low, or it is only the edge of a band.
-		above := max(median(power[k*2/3:k]), median(power[k+1:min(len(power), k*3/2)]))
+		// All of both sides must be low, or it is the edge of a band, or one of the harmonics of evenly spaced steps.
+		above := max(stat.Mean(power[k*2/3:k*9/10], nil), stat.Mean(power[k*11/10+1:min(len(power), k*3/2)], nil))
 		if own := float64(rows) / ((float64(k) + 0.5) * ringBins); power[k] > most*above && diesAway(changes, own) {
 			most, period = power[k]/above, own
 		}
 	}
 	return period
 }
-
-func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 
 // diesAway reports whether a signal's swing at one period is far louder somewhere than it mostly is.
 func diesAway(signal []float64, period float64) bool {

@@ -1,7 +1,6 @@
 package route
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 
@@ -35,8 +34,11 @@ func (d *Data) Fit(ctx context.Context) (*Fit, error) {
 	}
 	f := &Fit{data: *d, fitted: fitted}
 	if d.running() {
-		f.ran = running.Choose(running.Gains(d.kept[len(d.kept)-1].Record), fitted.Ran)
-		f.held = cmp.Or(f.ran, running.Gentle(d.kept[len(d.kept)-1].Record))
+		last := d.kept[len(d.kept)-1].Record
+		f.ran = running.Choose(running.Gains(last), fitted.Ran)
+		if f.held = f.ran; f.held == nil {
+			f.held = running.Gentle(last)
+		}
 		f.checked = d.check(ctx, true, f.ran)
 	}
 	f.data.outputs, f.data.kept = nil, nil

@@ -53,10 +53,10 @@ func (r *Record) Stretches() []Stretch {
 		manual = r.holds()
 	}
 	// An operator who plainly answered one upset may have answered others that the noise hides. Only a wait rules that out.
-	answers := slices.ContainsFunc(manual, func(s Span) bool { return r.upset(s, 0, scatter) && !r.waited(s) })
+	answers := r.Mode != nil && slices.ContainsFunc(manual, func(s Span) bool { return r.upset(s, 0, scatter) && !r.waited(s) })
 	for _, s := range manual {
 		events := r.events(s, r.Control, ManualMove, scatter)
-		if len(events) > 0 && (r.upset(s, events[0].size, scatter) || answers && r.Mode != nil && s.From > 0 && !r.waited(s)) {
+		if len(events) > 0 && (r.upset(s, events[0].size, scatter) || answers && s.From > 0 && !r.waited(s)) {
 			r.Upsets++
 		} else {
 			all = append(all, events...)

@@ -49,6 +49,9 @@ type file struct {
 // recognise tells a file's kind by its content. It checks the size of a binary file
 // before it reads any more.
 func recognise(ctx context.Context, source io.Reader) (f file, err error) {
+	if again, is := source.(*rereading); is {
+		source = again.Reader
+	}
 	whole := section(source)
 	buffered := bufio.NewReaderSize(source, 128)
 	// A read error comes back again from the first Read.

@@ -64,6 +64,44 @@ func Read(
 // and the line. Parsing runs ahead of visit on another goroutine, so after an
 // error, one more read from source may still be in progress.
 func Summarise(ctx context.Context, name string, source io.Reader, l Layout, visit func(sim.Sample) error) (Summary, error) {
+	to := &delivery{name: name, layout: l, visit: visit}
+	if again, is := source.(*rereading); is && again.rows.serve(name, l) {
+		return again.rows.replay(ctx, to)
+	}
+	return parse(ctx, source, to)
+}
+
+// delivery passes the rows of a log to their visitor.
+type delivery struct {
+	name   string
+	layout Layout
+	visit  func(sim.Sample) error
+	times  span
+	// place and klipper are as in a batch. Kept, if it is not nil, gets a copy of each row.
+	place   string
+	klipper bool
+	kept    *Rows
+}
+
+func (d *delivery) row(values []float64, line int) (err error) {
+	if d.kept != nil {
+		d.kept.add(values, line)
+	}
+	if d.klipper && d.times.rows > 0 && values[0]-d.times.last > restartGap-1 && d.layout.NewRun != nil {
+		err = d.layout.NewRun()
+	}
+	if d.times.add(values[0]); err == nil {
+		err = d.visit(d.layout.sample(values))
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %s %d: %w", d.name, d.place, line, err)
+	}
+	return nil
+}
+
+// parse is Summarise for a file.
+func parse(ctx context.Context, source io.Reader, to *delivery) (Summary, error) {
+	name, l := to.name, to.layout
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	const batches = 4
@@ -105,26 +143,20 @@ func Summarise(ctx context.Context, name string, source io.Reader, l Layout, vis
 			}
 		}
 	}()
-	var times span
 	for ctx.Err() == nil {
 		select {
 		case <-ctx.Done():
 		case err := <-faults:
 			return Summary{}, fmt.Errorf("%s: %w", name, err)
 		case b := <-full:
+			to.place, to.klipper = b.place, b.klipper
 			for i, line := range b.lines {
-				if gap := b.values[i*width] - times.last; b.klipper && times.rows > 0 && gap > restartGap-1 && l.NewRun != nil {
-					if err := l.NewRun(); err != nil {
-						return Summary{}, fmt.Errorf("%s: %s %d: %w", name, b.place, line, err)
-					}
-				}
-				times.add(b.values[i*width])
-				if err := visit(l.sample(b.values[i*width:][:width])); err != nil {
-					return Summary{}, fmt.Errorf("%s: %s %d: %w", name, b.place, line, err)
+				if err := to.row(b.values[i*width:][:width], line); err != nil {
+					return Summary{}, err
 				}
 			}
 			if b.err == io.EOF {
-				summary := b.source.summary(times)
+				summary := b.source.summary(to.times)
 				if unit := clock.UnitLasting(summary.Length, b.source.header.lasts); unit != "" && unit != "s" &&
 					strings.Contains(summary.Clock, clock.Assumed) {
 					return Summary{}, fmt.Errorf("%s: its times have no unit, and its header's start and end show that they are not seconds; "+

@@ -26,6 +26,8 @@ type Summary struct {
 	before           float64
 	// zero is the time from that timestamp to the one that the rows count from.
 	zero float64
+	// merged is set if the signals were on separate rows.
+	merged bool
 }
 
 // Origin returns the time that the rows count from, as the log's timestamps would write it: in seconds from 1970 if it is dated,
@@ -92,6 +94,7 @@ func (s *span) step() float64 {
 // summary describes a log that has been read to its end.
 func (s *rowSource) summary(times span) Summary {
 	out := Summary{Rows: times.rows, Step: times.step(), Length: times.last - times.first, Warnings: s.warnings()}
+	out.merged = s.merged != nil
 	notes := slices.Clone(s.header.notes)
 	if s.clock == nil {
 		out.Clock = "the step is from sample_time"

@@ -68,6 +68,7 @@ func (s *Server) record(ctx context.Context, q request, p *problem.File, t *tabl
 }
 
 // readRecord reads the signals with roles just as a fit does, so that no other signal decides which rows they have.
+// It keeps those rows for the check and the fit.
 func (s *Server) readRecord(ctx context.Context, q request, l logfile.Layout, t *table, all []signal) *record {
 	used := placesOf(l, all)
 	var rows int
@@ -92,6 +93,7 @@ func (s *Server) readRecord(ctx context.Context, q request, l logfile.Layout, t 
 	if err != nil {
 		return &record{failure: err}
 	}
+	s.rows.Add(q.Logs[0], first.rows)
 	r := &record{tracks: map[int]track{}, length: first.Length(), read: first.summary.String()}
 	if _, dated, stamped := first.summary.Origin(); stamped {
 		r.start = &wallTime{first.start, dated}
@@ -172,6 +174,7 @@ func extended(l logfile.Layout, all []signal, places []int) logfile.Layout {
 // reading is one pass over a log. Start is the time of its first row, on a clock that all passes share.
 type reading struct {
 	*history.Record
+	rows    *logfile.Rows
 	summary logfile.Summary
 	start   float64
 }
@@ -182,7 +185,7 @@ func (s *Server) read(ctx context.Context, q request, l logfile.Layout) (*readin
 		return nil, err
 	}
 	r := &reading{Record: history.New(len(l.States) + len(l.Controls) + len(l.Disturbances))}
-	r.summary, err = logfile.Summarise(ctx, logs[0].Name, logs[0].Source, l, func(s sim.Sample) error {
+	r.rows, r.summary, err = logfile.Keep(ctx, logs[0].Name, logs[0].Source, l, func(s sim.Sample) error {
 		if len(r.Time) == 0 {
 			r.start = s.T
 		}

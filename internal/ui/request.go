@@ -164,7 +164,8 @@ func (s *Server) logs(q request) (all []route.Log, err error) {
 		if f, err = s.files.Get(id); err != nil {
 			return nil, err
 		}
-		all = append(all, route.Log{Name: f.Name, Source: metered{f.Open(), f.Name, q.progress}})
+		rows, _ := s.rows.Get(id) // with none, the file is read
+		all = append(all, route.Log{Name: f.Name, Source: rows.Before(metered{f.Open(), f.Name, q.progress})})
 	}
 	if all == nil {
 		return nil, errors.New("there is no log yet; drop one on the page")

@@ -46,6 +46,7 @@ type Server struct {
 	first []opened
 
 	contents cache[[]logfile.Contents]
+	rows     cache[*logfile.Rows]
 	records  cache[*record]
 	failures cache[*record]
 	fits     cache[fitted]
@@ -65,7 +66,7 @@ func Listen(port uint16) (*Server, error) {
 		return nil, fmt.Errorf("the page cannot be served: %w", err)
 	}
 	return &Server{listener: listener, token: rand.Text(), files: store.New(keptBytes), contents: newCache[[]logfile.Contents](32),
-		records: newCache[*record](2), failures: newCache[*record](32),
+		rows: newCache[*logfile.Rows](2), records: newCache[*record](2), failures: newCache[*record](32),
 		fits: newCache[fitted](8), results: newCache[*result.File](32)}, nil
 }
 

@@ -34,24 +34,38 @@ func drive(control, output logfile.Signal) (share float64) {
 	if u == nil || control.Changes == 0 || output.Changes == 0 {
 		return 0
 	}
-	ones, line := slices.Repeat([]float64{1}, len(u)), floats.Span(make([]float64, len(u)), 0, 1)
-	missed := func(columns ...[]float64) float64 {
-		all := linalg.Columns(append(columns, ones, line))
-		return math.Pow(floats.Distance(y, all.Times(linalg.Solve(all, y).Solutions[0]), 2), 2)
-	}
-	whole := missed()
-	for rate := 0.5; rate*float64(len(u)) > 0.5; rate /= 2.5 {
-		lagged, start := make([]float64, len(u)), make([]float64, len(u))
-		lagged[0], start[0] = u[0], 1
-		for k := 1; k < len(u); k++ {
-			lagged[k], start[k] = lagged[k-1]+rate*(u[k-1]-lagged[k-1]), (1-rate)*start[k-1]
+	count := len(u)
+	ones, line := slices.Repeat([]float64{1 / math.Sqrt(float64(count))}, count), floats.Span(make([]float64, count), -1, 1)
+	floats.Scale(1/linalg.Norm(line), line)
+	y = slices.Clone(y)
+	whole := takeOut(y, ones, line)
+	lagged, start, rest := make([]float64, count), make([]float64, count), make([]float64, count)
+	for rate := 0.5; rate*float64(count) > 0.5; rate /= 2.5 {
+		lagged[0], start[0] = 0, 1
+		for k := 1; k < count; k++ {
+			lagged[k], start[k] = lagged[k-1]+rate*(u[k-1]-u[0]-lagged[k-1]), (1-rate)*start[k-1]
 		}
 		linalg.Flush(start)
-		if own := 1 - missed(lagged, start)/missed(start); own > share && missed(start) > 1e-12*whole {
-			share = own
+		floats.Scale(1/math.Sqrt(takeOut(start, ones, line)), start)
+		copy(rest, y)
+		all := floats.Dot(lagged, lagged)
+		left, own := takeOut(rest, start), takeOut(lagged, ones, line, start)
+		if left > roundingShare*whole && own > roundingShare*all {
+			share = max(share, math.Pow(floats.Dot(lagged, rest), 2)/own/left)
 		}
 	}
 	return share
+}
+
+// roundingShare is that of a sum of squares below which what is left of it is rounding.
+const roundingShare = 1e-12
+
+// takeOut removes from a signal its parts along some orthonormal ones, and returns the sum of the squares that are left.
+func takeOut(signal []float64, basis ...[]float64) float64 {
+	for _, unit := range basis {
+		floats.AddScaled(signal, -floats.Dot(signal, unit), unit)
+	}
+	return floats.Dot(signal, signal)
 }
 
 // apart returns the usual distance of a signal from a setpoint, against its own range and the setpoint's.

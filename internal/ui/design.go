@@ -36,13 +36,12 @@ type view struct {
 	RowStep float64 `json:"rowStep"`
 	// Unlimited has the controls that the exported code would not limit.
 	Unlimited []string `json:"unlimited"`
-	// LimitedBy is the limit that costs the most speed, and NoiseGain what the controller has of that.
-	LimitedBy string           `json:"limitedBy"`
-	NoiseGain float64          `json:"noiseGain"`
-	Stretches []result.Stretch `json:"stretches"`
-	Model     []figure.Figure  `json:"model"`
-	Responses []figure.Figure  `json:"responses"`
-	Frequency []figure.Figure  `json:"frequency"`
+	// HeldByNoise is set if a higher limit on the noise is worth trying.
+	HeldByNoise bool             `json:"heldByNoise"`
+	Stretches   []result.Stretch `json:"stretches"`
+	Model       []figure.Figure  `json:"model"`
+	Responses   []figure.Figure  `json:"responses"`
+	Frequency   []figure.Figure  `json:"frequency"`
 }
 
 func (s *Server) design(ctx context.Context, q request) (*view, error) {
@@ -62,7 +61,8 @@ func (s *Server) design(ctx context.Context, q request) (*view, error) {
 	v.Changes = slices.DeleteFunc(v.Changes, func(f result.Fact) bool { return f.Label == presentLabel })
 	if !v.Accepted {
 		if v.RefusedIn = "tune"; len(q.Logs) > 0 && !failed(r, designChecks...) {
-			v.RefusedIn = "model"
+			// A verdict on a model that was refused would say nothing of the plant.
+			v.RefusedIn, v.Judged = "model", nil
 		}
 		// The advice waits for the remedies, if they may overturn it.
 		if doubtedRange(r) > 0 {
@@ -77,12 +77,7 @@ func (s *Server) design(ctx context.Context, q request) (*view, error) {
 		}
 	}
 	v.Responses, v.Frequency = figure.Responses(r), append(v.Frequency, figure.Sensitivity(r.Loop))
-	v.Copy, v.LimitedBy, v.NoiseGain = settings(
-		r,
-		v.Brief,
-	), string(
-		r.Shaping.Controller(r.Shaping.Delivered).LimitedBy,
-	), r.Loop.NoiseGain
+	v.Copy, v.HeldByNoise = settings(r, v.Brief), heldByNoise(r)
 	if v.Step = v.Next; r.Shaping.Linear().Gains == nil || r.Shaping.Schedule != nil {
 		v.Step = "download the code, and try a small setpoint step first"
 	}

@@ -181,3 +181,18 @@ func TestADirectActingLoopTakesItsOwnSettings(t *testing.T) {
 	b.want("#judged", "These gains pass", "1 times")
 	b.look("typed")
 }
+
+func TestTwiceTheNoiseIsOfferedOnlyIfItHelps(t *testing.T) {
+	address := serve(t).Address()
+	tried := func(more string) tuned { return post[tuned](t, address+"remedies", `{"problem": `+oven(more)+`}`) }
+	held := tried(`"loop": {"period": 2, "noise_gain": 1.5, "structure": "pi"}`)
+	testkit.WantText(t, fmt.Sprint(held.Remedies, held.Advice), "Allow twice the noise", "% less")
+	for _, more := range []string{
+		`"loop": {"period": 2, "noise_gain": 100, "structure": "pi"}`,
+		`"loop": {"period": 2, "noise_gain": 1.5, "structure": "pi"}, "goal": {"load": 5, "band": 8}`,
+	} {
+		if v := tried(more); v.Remedies != nil {
+			t.Errorf("%s: %s", more, v.Advice)
+		}
+	}
+}

@@ -14,7 +14,7 @@ import (
 	"alphapi/result"
 )
 
-// remedy is some settings with which a refused design passes.
+// remedy is some settings with which a refused design passes, or an accepted one does better.
 type remedy struct {
 	Label    string    `json:"label"`
 	Settings []setting `json:"settings"`
@@ -24,17 +24,20 @@ func set(label, key string, value any) remedy {
 	return remedy{label, []setting{{strings.Split(key, "."), value}}}
 }
 
-// mended is what was found for a refusal. Advice takes the place of the refusal's own.
+// mended is what was found for a refusal, or for a design that a limit holds back. Advice takes the place of a refusal's own.
 type mended struct {
 	Remedies []remedy `json:"remedies"`
 	Advice   string   `json:"advice"`
 }
 
-// remedies returns those that pass when they are tried. Each try is a whole design, so the page shows the refusal first.
+// remedies returns those that pass when they are tried. Each try is a whole design, so the page shows the verdict first.
 func (s *Server) remedies(ctx context.Context, q request) (*mended, error) {
 	r, _, err := s.result(ctx, q)
 	if err != nil {
 		return nil, err
+	}
+	if r.Check() == nil {
+		return s.noisier(ctx, q, r), ctx.Err()
 	}
 	m := &mended{Advice: r.Advice}
 	offer := func(c remedy) bool {
@@ -62,6 +65,35 @@ func (s *Server) remedies(ctx context.Context, q request) (*mended, error) {
 		}
 	}
 	return m, ctx.Err()
+}
+
+// worthNoise is the share of the load error that twice the noise must save, to be offered. Less would not show in a trend.
+const worthNoise = 0.05
+
+// heldByNoise reports whether an accepted single loop might have less load error with a higher limit on its noise.
+func heldByNoise(r *result.File) bool {
+	p := r.Problem.Shaping.Problem
+	return len(p.Outputs)*len(p.Controls) == 1 && r.Shaping.Controller(r.Shaping.Delivered).LimitedBy == "noise"
+}
+
+// noisier offers twice the noise gain of an accepted design, if the design with that is accepted too, and is clearly better.
+func (s *Server) noisier(ctx context.Context, q request, r *result.File) *mended {
+	if !heldByNoise(r) {
+		return &mended{}
+	}
+	limit, _ := strconv.ParseFloat(fmt.Sprintf("%.2g", 2*r.Loop.NoiseGain), 64) // it was just written
+	c := set("Allow twice the noise", "loop.noise_gain", limit)
+	tried, _, err := s.result(ctx, q.with(c.Settings...))
+	if err != nil || tried.Check() != nil {
+		return &mended{}
+	}
+	loadError := func(r *result.File) float64 { return r.Shaping.Controller(r.Shaping.Delivered).LoadError() }
+	saved := 1 - loadError(tried)/loadError(r)
+	if !(saved > worthNoise) {
+		return &mended{}
+	}
+	const format = "The limit on noise holds this loop back. With twice as much, its load error is %.0f%% less."
+	return &mended{[]remedy{c}, fmt.Sprintf(format, 100*saved)}
 }
 
 // rangeFactors widen a block's range, in the order in which they are tried.

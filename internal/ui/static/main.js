@@ -10,7 +10,7 @@ import { setFound } from "./stretches.js";
 import { draw, forgetPlots, showFindings, showSignals, staleFindings } from "./plots.js";
 import { showChoices, showSpeed } from "./tune.js";
 import { convertGains, offerGains } from "./gains.js";
-import { showNoOutcome, showOutcome, showRemedies, staleOutcome } from "./outcome.js";
+import { showNoisier, showNoOutcome, showOutcome, showRemedies, staleOutcome } from "./outcome.js";
 import { showTake, withhold } from "./take.js";
 import { remember, showUndo } from "./undo.js";
 import { worded } from "./words.js";
@@ -72,6 +72,7 @@ async function design(step, delay) {
   summary = view.accepted ? link("take", "Accepted: get the settings") :
     link(view.refusedIn, `Refused: see ${sentence(view.refusedIn)}`);
   if (!view.accepted) showRemedies(await ask("remedies", "refused; trying remedies", {}, 0, "design"));
+  if (view.heldByNoise) showNoisier(await ask("remedies", "accepted; trying twice the noise", {}, 0, "design"));
 }
 
 async function refresh({ step, delay }) {

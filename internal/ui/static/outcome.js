@@ -1,7 +1,7 @@
 // A result in the steps Model and Tune: its verdict, its figures and its facts.
 
 import { $, $$, make, banner, button, facts, link, markStale, sentence } from "./dom.js";
-import { work, changed, get, set, isSingle } from "./work.js";
+import { work, changed, get, set } from "./work.js";
 import { chart } from "./chart.js";
 import { labelOf } from "./roles.js";
 import { showChoices } from "./tune.js";
@@ -32,12 +32,25 @@ export function showRemedies({ remedies, advice }) {
     make("p", { className: "row" }, ...(remedies ?? []).map((own) => offer(own, "primary"))));
 }
 
+// showNoisier completes an accepted design with any looser limit that was found to help.
+export function showNoisier({ remedies, advice }) {
+  $("#noisier")?.replaceChildren(advice, ...(remedies ?? []).map((own) => offer(own, "")));
+}
+
+// showUnjudged says why typed gains have no verdict. The step is the one that stands in the way.
+function showUnjudged(step) {
+  const why = step === "tune" ? "These gains cannot be judged until what is marked in this step is mended." :
+    "These gains cannot be judged: there is no model of the plant that can be trusted to try them on. ";
+  $("#judged").replaceChildren(get(["current"]) ? make("p", {}, why, step !== "tune" && link(step, `See ${sentence(step)}.`)) : "");
+}
+
 // refuse puts the reason for having no gains in one step, and points there from the other.
 function refuse(step, reason) {
   const pointer = link(step, `See ${sentence(step)}.`);
   $("#model-verdict").replaceChildren(step === "model" && reason ? reason : "");
   $("#tune-verdict").replaceChildren(step === "tune" ? reason ?? "" : make("p", {}, "There are no gains yet. ", pointer));
-  for (const place of ["#responses", "#tune-facts", "#judged"]) $(place).replaceChildren();
+  for (const place of ["#responses", "#tune-facts"]) $(place).replaceChildren();
+  showUnjudged(step);
 }
 
 // showNoOutcome is for input that could not be used. Its fault is in a step, and the message is nothing if that step shows it.
@@ -51,9 +64,8 @@ export function showNoOutcome(step, message) {
   if (step !== "tune") markStale($("#model .outcome"), false);
 }
 
-function showJudged({ judged }) {
-  const unjudged = get(["current"]) ? make("p", {}, "They cannot be judged until the refusal is mended.") : "";
-  if (!judged) return $("#judged").replaceChildren(unjudged);
+function showJudged({ judged, refusedIn }) {
+  if (!judged) return showUnjudged(refusedIn || "tune");
   const reasons = make("details", {}, make("summary", {}, "The checks"),
     ...(judged.failures ?? []).map((text) => make("p", {}, worded(text))));
   const whose = get(["current"]) ? "These gains" : "The gains that ran";
@@ -83,10 +95,6 @@ export function showOutcome(view) {
   $("#model-verdict").replaceChildren();
   $("#tune-verdict").replaceChildren(banner("good", "Accepted:", reason));
   draw("#responses", view.responses, 140);
-  const noisier = Number((2 * view.noiseGain).toPrecision(2));
-  const limit = view.limitedBy === "noise" && isSingle() && make("p", { className: "row" },
-    "The limit on noise holds this loop back.",
-    offer({ label: "Allow twice the noise", settings: [{ key: ["loop", "noise_gain"], value: noisier }] }, ""));
-  $("#tune-facts").replaceChildren(...warnings, facts(view.Changes), limit || "");
+  $("#tune-facts").replaceChildren(...warnings, facts(view.Changes), make("p", { id: "noisier", className: "row" }));
   showJudged(view);
 }

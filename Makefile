@@ -12,7 +12,7 @@ ARCHIVE := dist/alphapi-$(VERSION)
 LINT := bin/lint-$(LINT_VERSION)/golangci-lint
 APIDIFF := bin/apidiff-$(APIDIFF_VERSION)/apidiff
 
-.PHONY: build install dist test campaigns race lint check-api check-install fuzz bench study compare clean FORCE
+.PHONY: build install dist test campaigns race lint check-api check-install fuzz bench study compare mixsyn clean FORCE
 
 build:
 	go build $(FLAGS) -o bin/ ./cmd/alphapi
@@ -80,6 +80,10 @@ compare:
 	git archive $(RELEASE) | tar -x -C bin/release
 	go run ./internal/dev/compare bin/release
 	rm -rf bin/release
+
+# This needs octave and octave-control.
+mixsyn:
+	go run ./internal/dev/octave
 
 clean:
 	rm -rf bin dist

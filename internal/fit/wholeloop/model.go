@@ -151,7 +151,7 @@ func (r *rows) respond(m *model) (y, u []float64) {
 				if r.timed[k] != smooth {
 					done = max(0, min(j-parts+1+when*(parts-1), 1))
 				}
-				setpoint := before + done*change
+				setpoint := before + done*(change+(1-done)*((1-done)*r.bends[k][0]-done*r.bends[k][1]))
 				read += reads * (output - read)
 				// A fast controller's integral is all but continuous, which the trapezoid rule follows best.
 				integral += integrates * (setpoint - read + trapezoid*(lastError-setpoint+read))

@@ -42,6 +42,8 @@ type rows struct {
 	held []bool
 	// timed has, for each row that ends a step, which of the fitted times it has, or else untimed or smooth.
 	timed []int
+	// bends has by how much the setpoint's slope, at the start and the end of each row, exceeds its change over that row.
+	bends [][2]float64
 	// Each row is one in stride of the log's. The loop's rise is in rows.
 	stride int
 	rise   float64
@@ -99,6 +101,7 @@ func newRows(l Log) *rows {
 	slices.Sort(changes)
 	r.floors = [2]float64{leastNoise / 2, max(leastNoise/2, lawError*changes[len(changes)/2])}
 	r.timeSteps()
+	r.bend()
 	r.mostKp = r.largestKp()
 	return r
 }
@@ -255,5 +258,18 @@ func (r *rows) timeSteps() {
 	}
 	for k := range timedSteps {
 		r.parts = append(r.parts, k*len(r.y)/(timedSteps-1))
+	}
+}
+
+// bend draws a smooth setpoint between its rows as a Catmull-Rom spline. A derivative term feels its slope at each row, which a
+// straight line would give half a row late.
+func (r *rows) bend() {
+	r.bends = make([][2]float64, len(r.y))
+	for w, from := range r.starts[:len(r.starts)-1] {
+		for k := from + 1; k+1 < r.starts[w+1]; k++ {
+			if before, after := r.r[k]-r.r[k-1], r.r[k+1]-r.r[k]; r.timed[k] == smooth && r.timed[k+1] == smooth && before*after != 0 {
+				r.bends[k][1], r.bends[k+1][0] = (after-before)/2, (before-after)/2
+			}
+		}
 	}
 }

@@ -54,9 +54,15 @@ func (r *Record) Stretches() []Stretch {
 	}
 	// An operator who plainly answered one upset may have answered others that the noise hides. Only a wait rules that out.
 	answers := r.Mode != nil && slices.ContainsFunc(manual, func(s Span) bool { return r.upset(s, 0, scatter) && !r.waited(s) })
+	// With no mode, a control may stand still at its limit while it follows a new setpoint.
+	var limits []float64
+	if r.Mode == nil && r.Setpoint != nil && manual != nil {
+		limits = []float64{slices.Min(r.Control), slices.Max(r.Control)}
+	}
 	for _, s := range manual {
 		events := r.events(s, r.Control, ManualMove, scatter)
-		if len(events) > 0 && (r.upset(s, events[0].size, scatter) || answers && s.From > 0 && !r.waited(s)) {
+		if len(events) > 0 && !slices.Contains(limits, r.Control[s.From]) &&
+			(r.upset(s, events[0].size, scatter) || answers && s.From > 0 && !r.waited(s)) {
 			r.Upsets++
 		} else {
 			all = append(all, events...)
@@ -100,8 +106,7 @@ func (r *Record) upset(manual Span, size, scatter float64) bool {
 	if before := r.Spans[at]; before.State != InControl || manual.From-before.From < shortestStretch/2 {
 		return false
 	}
-	// With no mode, a control may stand still at its limit while it follows a new setpoint.
-	if k := manual.From; r.Setpoint != nil && (r.Setpoint[k] != r.Setpoint[k-shortestStretch/2] || r.Mode == nil && r.atEnd(k)) {
+	if k := manual.From; r.Setpoint != nil && r.Setpoint[k] != r.Setpoint[k-shortestStretch/2] {
 		return false
 	}
 	from := r.Spans[at].From
@@ -130,11 +135,6 @@ func (r *Record) waited(manual Span) bool {
 	}
 	u := r.Control
 	return math.Abs(u[from+rows-1]-u[from-1]) <= upsetShare*(slices.Max(u[from-1:manual.To])-slices.Min(u[from-1:manual.To]))
-}
-
-// atEnd reports whether the control is at the least or the most that it ever is.
-func (r *Record) atEnd(row int) bool {
-	return r.Control[row] == slices.Min(r.Control) || r.Control[row] == slices.Max(r.Control)
 }
 
 // scatter returns about the standard deviation of the output, apart from what moves it on purpose.

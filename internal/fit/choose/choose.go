@@ -16,10 +16,6 @@ import (
 	"alphapi/internal/verdict"
 )
 
-// fewMoves is the most crossings of a control's range for which a few lags are tried. Beyond
-// it, each of the ten folds of a free-order fit has two moves of its own to be judged on.
-const fewMoves = 2 * record.Folds
-
 // Log is a log with what is known of it.
 type Log struct {
 	loworder.Log
@@ -56,7 +52,7 @@ func WholeLoop(ctx context.Context, l *record.Log, known process.Known) (_ *proc
 func (l Log) Fit(ctx context.Context) (*process.Estimate, error) {
 	var lags *loworder.Fitted
 	var low *process.Estimate
-	if l.Opened && (l.Feedback || loworder.Relay(l.Log)) || !l.Feedback && loworder.Moves(l.Log.Log, l.Controls) <= fewMoves ||
+	if l.Opened && (l.Feedback || loworder.Relay(l.Log)) || !l.Feedback && loworder.Moves(l.Log.Log, l.Controls) <= loworder.FewMoves ||
 		l.Known.Integrator != nil {
 		l.Progress(0, 0)
 		lags = loworder.Fit(ctx, l.Log)

@@ -40,7 +40,7 @@ func Fit(ctx context.Context, l *record.Log, linear *process.Estimate) *Plant {
 		return nil
 	}
 	// Errors of a free order that are steady noise show that what it misses is a disturbance, once each move is seen often.
-	if linear.Misfit == process.NoMisfit && !linear.FewMoves && loworder.Moves(l, 1) > 2*record.Folds {
+	if linear.Misfit == process.NoMisfit && !linear.FewMoves && loworder.Moves(l, 1) > loworder.FewMoves {
 		return nil
 	}
 	l = loworder.Bridged(l).Even()

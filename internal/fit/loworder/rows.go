@@ -146,6 +146,10 @@ func resolution(d lagged.Data, k int) float64 {
 	return least
 }
 
+// FewMoves is the most Moves of a test that is best fitted by a few lags. Beyond it, each of the ten folds of a free-order fit has
+// two of its own to be judged on.
+const FewMoves = 2 * record.Folds
+
 // Moves returns how many times the busiest control crosses its range, leaving out its quick jitter.
 // One step is one move.
 func Moves(l *record.Log, controls int) (most float64) {

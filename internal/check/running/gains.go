@@ -32,14 +32,18 @@ const (
 type lawFit struct {
 	pid.Tuning
 	lawShape
-	// left is the share of their variance that it leaves, and integral that of the integral term.
-	left, integral float64
+	// left is the share of their variance that it leaves, integral that of the integral term, and direct that of the others.
+	left, integral, direct float64
+	// reading is the time of a filter on it.
+	reading float64
 }
 
 // lawShape is what a regression takes as given: the rows in a difference, those by which the control is logged late, and the filter in seconds.
 type lawShape struct {
 	span, late int
 	filter     float64
+	// earlier counts the differences before each that are added to it.
+	earlier int
 }
 
 // closeGains is the share within which a regression must fix Kp, to be trusted over a fit of the whole loop. One that leaves more
@@ -101,10 +105,10 @@ func Gains(r *history.Record) *process.Gains {
 			}
 		}
 		for _, late := range []int{0, 1, -1} {
-			try(lawShape{span, late, 0})
+			try(lawShape{span: span, late: late})
 		}
 		for rows := 0.25; rows < 40 && own.left > 1e-8; rows *= 1.5 {
-			try(lawShape{span, shape.late, rows * r.Step})
+			try(lawShape{span: span, late: shape.late, filter: rows * r.Step})
 		}
 		if 2*own.left < best.left || own.left < best.left && best.Kp == 0 {
 			best = own
@@ -117,17 +121,27 @@ func Gains(r *history.Record) *process.Gains {
 	if math.Abs(best.Ki)*r.Length() < traceTerm*math.Abs(best.Kp) {
 		best.Ki = 0
 	}
-	if best.Validate() != nil || best.Kp*best.Ki < 0 || best.Kp*best.Kd < 0 {
+	if best.Validate() != nil || best.Kp*best.Ki < 0 {
+		return nil
+	}
+	// Snapshots of a quick derivative's answer to noise pass for a slow one with a far higher gain.
+	if best.left > exactLaw && best.Filter > r.Step {
 		return nil
 	}
 	// Rows that are snapshots miss what the integral summed between them, and that adds up.
-	best.span = max(best.span, longSpan)
-	rows := freeRows(r, best.span, low, high)
+	// They also see a derivative answer the noise at once, as a higher Kp would. The true law holds for means of the rows too.
+	if best.span = max(best.span, longSpan); best.left > everyPeriod {
+		best.earlier = longSpan / 2
+	}
+	rows := freeRows(r, best.span+best.earlier, low, high)
 	if len(rows) < fewestChanges {
 		return nil
 	}
 	long, limit := regress(r, rows, best.lawShape), statedDoubt
-	doubt := [2]float64{max(math.Sqrt(best.left)/2, math.Abs(long.Kp/best.Kp-1)), math.Sqrt(long.left / cmp.Or(long.integral, 1))}
+	doubt := [2]float64{
+		max(math.Sqrt(best.left/best.direct)/2, math.Abs(long.Kp/best.Kp-1)),
+		math.Sqrt(long.left / cmp.Or(long.integral, 1)),
+	}
 	// Between rows that are snapshots, the integral summed a trapezoid. The regression takes half a row of that from Kp.
 	if best.left > everyPeriod {
 		best.Kp += best.Ki * r.Step / 4
@@ -149,10 +163,11 @@ func Gains(r *history.Record) *process.Gains {
 		return e
 	}
 	return &process.Gains{
-		Kp:     within(best.Kp, doubt[0]),
-		Ki:     within(best.Ki, doubt[1]),
-		Kd:     within(best.Kd, doubt[0]),
-		Filter: best.Filter,
+		Kp:            within(best.Kp, doubt[0]),
+		Ki:            within(best.Ki, doubt[1]),
+		Kd:            within(best.Kd, doubt[0]),
+		Filter:        best.Filter,
+		ReadingFilter: best.reading,
 	}
 }
 
@@ -218,11 +233,13 @@ func regress(r *history.Record, rows []int, shape lawShape) lawFit {
 		return sum
 	}
 	y := r.Output
-	for n, row := range rows {
+	for at := range len(rows) * (1 + shape.earlier) {
+		n, row := at%len(rows), rows[at%len(rows)]-at/len(rows)
 		k := row - shape.late
 		from := k - shape.span
-		target[n] = r.Control[row] - r.Control[row-shape.span]
-		columns[p][n], columns[d][n] = y[from]-y[k], slope(y, from)-slope(y, k)
+		target[n] += r.Control[row] - r.Control[row-shape.span]
+		columns[p][n] += y[from] - y[k]
+		columns[d][n] += slope(y, from) - slope(y, k)
 		for at := from + 1; at <= k; at++ {
 			columns[i][n] -= y[at] * (r.Time[at] - r.Time[at-1])
 			if r.Setpoint != nil {
@@ -230,8 +247,11 @@ func regress(r *history.Record, rows []int, shape lawShape) lawFit {
 			}
 		}
 		// The setpoint has weights of its own. One that is not logged is a constant.
-		if columns[3][n] = r.Time[k] - r.Time[from]; r.Setpoint != nil {
-			columns[3][n], columns[4][n] = r.Setpoint[k]-r.Setpoint[from], slope(r.Setpoint, k)-slope(r.Setpoint, from)
+		if r.Setpoint == nil {
+			columns[3][n] += r.Time[k] - r.Time[from]
+		} else {
+			columns[3][n] += r.Setpoint[k] - r.Setpoint[from]
+			columns[4][n] += slope(r.Setpoint, k) - slope(r.Setpoint, from)
 		}
 	}
 	weights, left := trimmed(columns, target)
@@ -243,16 +263,23 @@ func regress(r *history.Record, rows []int, shape lawShape) lawFit {
 		missed := math.Pow(floats.Distance(target, columns.Times(without), 2), 2)
 		// An integral adds little to one change, so it need only be beyond chance.
 		earned := missed > earnedTerm*left || term == i && (missed-left)*float64(len(rows)) > 25*float64(shape.span)*left
-		if earned && weights[term]*weights[p] > 0 && missed > 1e-9*whole {
+		if earned && (term == d || weights[i]*weights[p] > 0) && missed > 1e-9*whole {
 			columns[term] = kept
 		} else {
 			weights, left = without, missed
 			weights[term] = 0
 		}
 	}
-	integral := weights[i] * weights[i] * stat.PopVariance(columns[i], nil) * float64(len(rows))
-	fit := lawFit{pid.Tuning{Kp: weights[p], Ki: weights[i], Kd: weights[d]}, shape, left / whole, integral / whole}
-	if fit.Kd != 0 {
+	fit := lawFit{Tuning: pid.Tuning{Kp: weights[p], Ki: weights[i], Kd: weights[d]}, lawShape: shape, left: left / whole}
+	part := func(term int) float64 {
+		return weights[term] * weights[term] * stat.PopVariance(columns[term], nil) * float64(len(rows)) / whole
+	}
+	fit.integral, fit.direct = part(i), min(1, part(p)+part(d))
+	if fit.Kd*fit.Kp < 0 {
+		// A PI on a reading that is filtered over F is one with Kp − Ki·F, less a derivative of F times that.
+		fit.reading = -fit.Kd / fit.Kp
+		fit.Kp, fit.Kd = fit.Kp+fit.Ki*fit.reading, 0
+	} else if fit.Kd != 0 {
 		fit.Filter = shape.filter
 	}
 	return fit

@@ -133,7 +133,7 @@ func bothSides(t *testing.T, sides []loops.Works) {
 	}
 }
 
-// In these, the noise hides one of the upsets, or another controller would answer the setpoint alike.
+// In these, the noise hides one of the upsets, a load falls on a step, or another controller would answer the setpoint alike.
 func TestWhatALogHidesIsNotTakenForThePlant(t *testing.T) {
 	testkit.Campaign(t)
 	for seed, w := range map[uint64]loops.Works{
@@ -141,10 +141,25 @@ func TestWhatALogHidesIsNotTakenForThePlant(t *testing.T) {
 		103041: loops.NewWorks(loops.Cascaded, 20, 103041), 103073: loops.NewWorks(loops.Upsets, 1, 103073),
 		103077: loops.NewWorks(loops.Upsets, 2, 103077), 103088: loops.NewWorks(loops.Upsets, 10, 103088),
 		203033: loops.NewWorks(loops.Cascaded, 5, 203033), 203034: loops.NewWorks(loops.Cascaded, 5, 203034),
+		303015: loops.NewWorks(loops.Steps, 10, 303015), 303048: loops.NewWorks(loops.Cascaded, 30, 303048),
+		303023: loops.NewWorks(loops.Steps, 30, 303023), 303064: loops.NewWorks(loops.Bumps, 10, 303064),
 	} {
 		r := learnText(t, w.Problem("pi"), w.Log(seed))
-		if r.Status == solver.Accepted && truePeak(w, r) > 2.2 || r.Ran != nil && math.Abs(r.Ran.Ki/w.Ki-1) > 0.3 {
+		if r.Status == solver.Accepted && truePeak(w, r) > 2.2 ||
+			r.Ran != nil && max(math.Abs(r.Ran.Kp/w.Kp-1), math.Abs(r.Ran.Ki/w.Ki-1)) > 0.3 {
 			t.Errorf("with seed %d:\n%s", seed, brief(t, r))
+		}
+	}
+}
+
+// These have no change of the setpoint, and a filter on the reading makes Kp seem lower from row to row.
+func TestAFilteredReadingIsNotTakenForALowerGain(t *testing.T) {
+	t.Parallel()
+	for seed, every := range map[uint64]int{103084: 5, 303074: 1} {
+		w := loops.NewWorks(loops.Upsets, every, seed)
+		all, _, err := route.Check(t.Context(), parse(w.Problem("pi")), nil, route.Log{Name: "log", Source: strings.NewReader(w.Log(seed))})
+		if g := testkit.Must(all, err).Now().Controller; g != nil && math.Abs(g.Kp/w.Kp-1) > 0.15 || g == nil && every == 1 {
+			t.Errorf("with seed %d, %+v were read for a Kp of %.3g", seed, g, w.Kp)
 		}
 	}
 }

@@ -23,12 +23,17 @@ const mostStrides, profileIterations, firstStride, longestStride, pullStiffness 
 type feature func(*model) float64
 
 // profile returns the plausible models that lie furthest each way in each feature.
+// They may filter the reading though the best does not. Another tuning can hide that from the setpoint, yet it stays in the loop.
 func (f *Fitted) profile(ctx context.Context, features ...feature) []model {
-	return iter.Map(lti.Span(0, 2*len(features)), func(k *int) model { return f.furthest(ctx, features[*k/2], float64(*k%2*2-1)) })
+	from := f.best
+	from.free[filter] = true
+	return iter.Map(lti.Span(0, 2*len(features)), func(k *int) model {
+		return f.furthest(ctx, from, features[*k/2], float64(*k%2*2-1))
+	})
 }
 
-func (f *Fitted) furthest(ctx context.Context, of feature, way float64) model {
-	edge, origin, furthest := plausibleLoss*f.dispersion, of(&f.best), f.best
+func (f *Fitted) furthest(ctx context.Context, from model, of feature, way float64) model {
+	edge, origin, furthest := plausibleLoss*f.dispersion, of(&from), from
 	for k, stride, beyond := 0, firstStride, math.Inf(1); k < mostStrides && ctx.Err() == nil; k++ {
 		m := f.refine(ctx, furthest, profileIterations, func(m *model) float64 {
 			return pullStiffness * math.Sqrt(f.dispersion) * (of(m) - origin - way*stride) / stride
@@ -76,7 +81,7 @@ func (f *Fitted) Gains(ctx context.Context) *process.Gains {
 		if x[at]*own.size < 0.02*size && at != kp {
 			// An integral that the log is too short to show is not known to be absent.
 			telling := func(m *model) float64 { return math.Log(m.x[ki]*own.size + 0.2*size) }
-			if at == ki && f.furthest(ctx, telling, 1).x[ki]*own.size > 0.2*size {
+			if at == ki && f.furthest(ctx, f.best, telling, 1).x[ki]*own.size > 0.2*size {
 				return nil
 			}
 			continue
@@ -114,7 +119,9 @@ func (f *Fitted) Estimate(ctx context.Context) *process.Estimate {
 	e := &process.Estimate{Rows: len(f.y), Stride: 1, Step: step, FewMoves: true, Placed: true}
 	e.Slow = process.SlowGrowth / step / float64(len(f.y))
 	e.Nominal, e.Paths = nominal.Plant().Sample, nominal.Plant().Paths()
-	e.Joint = &process.Joint{Looseness: math.Exp((features[0](&ends[1]) - features[0](&ends[0])) / 2), Limit: math.Exp(openGain)}
+	// Beyond the loop's own speed, a gain that may be lower does no harm.
+	loose := max(features[0](&ends[1])-features[0](&f.best), (features[4](&ends[9])-features[4](&ends[8]))/2)
+	e.Joint = &process.Joint{Looseness: math.Exp(loose), Limit: math.Exp(openGain)}
 	if f.best.miss > lostMiss {
 		e.Joint.Looseness = math.Inf(1)
 	}

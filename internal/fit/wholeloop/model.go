@@ -56,7 +56,7 @@ type model struct {
 // speed returns the loop's own, in radians per row.
 func (r *rows) speed() float64 { return 1 / max(1, r.rise) }
 
-// log returns the logarithm of a model's plant at a frequency, without its sign and with its phase unwrapped.
+// log returns the logarithm of a model's plant and its filter at a frequency, without its sign and with its phase unwrapped.
 func (r *rows) log(m *model, w float64) complex128 {
 	x, s := &m.x, complex(0, w)
 	lags := 1 + complex(x[lag], 0)*s
@@ -64,7 +64,8 @@ func (r *rows) log(m *model, w float64) complex128 {
 		lags = complex(1-x[lag]*x[lag]*w*w, 2*x[damping]*x[lag]*w)
 	}
 	size := complex(math.Log(x[gain]*math.Hypot(r.speed(), x[rate])), -w*x[delay])
-	return size + cmplx.Log(1+complex(x[zero], 0)*s) - cmplx.Log(s+complex(x[rate], 0)) - cmplx.Log(lags)
+	return size + cmplx.Log(1+complex(x[zero], 0)*s) - cmplx.Log(s+complex(x[rate], 0)) - cmplx.Log(lags) -
+		cmplx.Log(1+complex(x[filter], 0)*s)
 }
 
 // plant returns a model's in the rig's units. It may have the filter on the reading.

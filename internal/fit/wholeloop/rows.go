@@ -52,6 +52,9 @@ type rows struct {
 	steps, free   int
 	// mostKp is the highest proportional gain that the control's own swings allow.
 	mostKp float64
+	// law has the PI of a regression from row to row, and lawLeft the share of the control's changes that it leaves.
+	law     []float64
+	lawLeft float64
 }
 
 const untimed, smooth = -1, -2
@@ -102,8 +105,22 @@ func newRows(l Log) *rows {
 	r.floors = [2]float64{leastNoise / 2, max(leastNoise/2, lawError*changes[len(changes)/2])}
 	r.timeSteps()
 	r.bend()
+	r.law, r.lawLeft = r.regressed()
 	r.mostKp = r.largestKp()
 	return r
+}
+
+// regressed returns the proportional and integral gains, and the gain on the setpoint, that best explain the control's changes.
+func (r *rows) regressed() (gains []float64, left float64) {
+	columns, target := linalg.NewColumns(len(r.y), 3), make([]float64, len(r.y))
+	for k, held := range r.held {
+		if !held && !slices.Contains(r.starts, k) {
+			columns.SetRow(k, []float64{r.y[k-1] - r.y[k], (r.r[k] - r.y[k] + r.r[k-1] - r.y[k-1]) / 2, r.r[k] - r.r[k-1]})
+			target[k] = r.u[k] - r.u[k-1]
+		}
+	}
+	rest, gains := linalg.NewProjection(columns).Remainder(target)
+	return gains, linalg.Ratio(floats.Norm(rest, 2), floats.Norm(target, 2))
 }
 
 // largestKp compares the swings of the control with those of the reading, in what the setpoint and the integral do not explain.

@@ -334,7 +334,7 @@ func (r *rows) guesses() (all []model) {
 			plants = append(plants, best)
 		}
 	}
-	law, _ := r.regressed()
+	law := r.law
 	for _, m := range plants {
 		for _, at := range []int{gain, rate, lag, delay, kp, ki} {
 			m.free[at] = true
@@ -369,18 +369,4 @@ func (r *rows) driven(m model) model {
 		m.sign, m.x[gain], m.loss = math.Copysign(1, size[0]), math.Abs(size[0]), floats.Dot(rest, rest)
 	}
 	return m
-}
-
-// regressed returns the proportional and integral gains, and the gain on the setpoint, that best explain the control's changes from row to row.
-// Left is the share of those that they leave.
-func (r *rows) regressed() (gains []float64, left float64) {
-	columns, target := linalg.NewColumns(len(r.y), 3), make([]float64, len(r.y))
-	for k, held := range r.held {
-		if !held && !slices.Contains(r.starts, k) {
-			columns.SetRow(k, []float64{r.y[k-1] - r.y[k], (r.r[k] - r.y[k] + r.r[k-1] - r.y[k-1]) / 2, r.r[k] - r.r[k-1]})
-			target[k] = r.u[k] - r.u[k-1]
-		}
-	}
-	rest, gains := linalg.NewProjection(columns).Remainder(target)
-	return gains, linalg.Ratio(floats.Norm(rest, 2), floats.Norm(target, 2))
 }

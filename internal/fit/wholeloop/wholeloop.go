@@ -22,7 +22,8 @@ const (
 	// termPenalty is the log likelihood that a further term must gain. Chance gives that about once in two hundred.
 	termPenalty = 4
 	// A model describes a log if its errors at the moves have under describedDispersion times their usual variance. One that does
-	// not may still serve, if its free run misses under the share closeMiss of them.
+	// not may still serve, if its free run misses under the share closeMiss of them, or the rows are snapshots: a fit of those to
+	// the control is drawn towards the controller's inverse, where this one only has wide ranges.
 	describedDispersion, closeMiss = 4, 0.25
 	// lostMiss is the share beyond which the model has not found the moves at all. The autoregression then stands in for it.
 	lostMiss = 0.6
@@ -67,7 +68,7 @@ func Fit(ctx context.Context, l Log) *Fitted {
 		return nil
 	}
 	f.dispersion = f.dispersionOf(f.best)
-	if !f.Described() && f.best.miss > closeMiss {
+	if !f.Described() && f.best.miss > closeMiss && f.Synchronous() {
 		return nil
 	}
 	return f
@@ -82,8 +83,7 @@ func (f *Fitted) Synchronous() bool { return f.best.parts == 1 || f.stride > 1 }
 // Strays reports whether the free run misses much of a log that plainly has every period. Such a log has no snapshots to allow for,
 // and may start far from rest, which this fit assumes of each window.
 func (f *Fitted) Strays() bool {
-	_, left := f.regressed()
-	return left < exactLaw && f.best.miss > closeMiss && f.best.miss < lostMiss
+	return f.lawLeft < exactLaw && f.best.miss > closeMiss && f.best.miss < lostMiss
 }
 
 // Opened reports whether the reading made most of its moves while the control was held, as in a warm-up or a bump in manual.

@@ -32,7 +32,9 @@ func Problems() []Problem {
 	)
 	one := func(numerator p, factors ...p) list { return list{Ratio(numerator, factors...)} }
 	// This asks for a peak, a bandwidth and an error at rest.
-	onS := func(peak, bandwidth, atRest float64) list { return one(p{1 / peak, bandwidth}, p{1, bandwidth * atRest}) }
+	onS := func(peak, bandwidth, atRest float64) list {
+		return one(p{1 / peak, bandwidth}, p{1, bandwidth * atRest})
+	}
 	lag := func(gain, seconds float64) process.Transfer { return Ratio(p{gain}, p{seconds, 1}) }
 	lags := one(p{200}, p{10, 1}, p{0.05, 1}, p{0.05, 1})
 	fast := []p{{0.2, 1}, {1, 1}}

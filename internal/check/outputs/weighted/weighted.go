@@ -79,7 +79,9 @@ func Measure(ctx context.Context, l Loop) (Result, error) {
 	if r.Stable = math.Abs(turned) < math.Pi/2; !r.Stable {
 		return r, nil
 	}
-	size := func(angle float64) float64 { return l.stacked(l.Plant.Sweep([]float64{angle})[0], gain.At(angle), angle) }
+	size := func(angle float64) float64 {
+		return l.stacked(l.Plant.Sweep([]float64{angle})[0], gain.At(angle), angle)
+	}
 	r.At = angles[floats.MaxIdx(values)] / l.Period
 	if !(values[0] > unbounded*size(10*angles[0])) {
 		r.Gamma = lti.Peak(angles, values, size)

@@ -24,6 +24,8 @@ type Contents struct {
 	Signals []Signal
 	// Others describes what is there but cannot be read as a signal.
 	Others []string
+	// Unlisted is set if it has more signals than are listed.
+	Unlisted bool
 	// Time is the index of the signal that looks like time, or −1. Step is its median
 	// step, in seconds unless Doubt says why its unit is not known.
 	Time  int
@@ -39,11 +41,19 @@ type Contents struct {
 	TimeUnit string
 
 	lasts float64
+	// held has its cells, or else whole has its file, if it came from Hold.
+	held  *heldTable
+	whole *io.SectionReader
 }
 
 // Inspect lists what a log holds, whatever its columns are called. It streams the
 // file, and stops once ctx ends. Errors give name.
 func Inspect(ctx context.Context, name string, source io.Reader, o Options) (tables []Contents, err error) {
+	return inspect(ctx, name, source, o, false)
+}
+
+// inspect is Inspect, which may also hold the cells of a text or a sheet.
+func inspect(ctx context.Context, name string, source io.Reader, o Options, hold bool) (tables []Contents, err error) {
 	m := newMatcher(Layout{Options: Options{Decimal: o.Decimal, Encoding: o.Encoding, SampleTime: 1}})
 	m.TimeUnit, m.DateOrder = o.TimeUnit, o.DateOrder
 	f, err := recognise(ctx, source)
@@ -52,9 +62,9 @@ func Inspect(ctx context.Context, name string, source io.Reader, o Options) (tab
 	case f.arrays != nil:
 		tables, err = inspectArrays(f.arrays)
 	case f.book != nil:
-		tables, err = inspectSheets(ctx, f.book, m, o.Sheet)
+		tables, err = inspectSheets(ctx, f.book, m, o.Sheet, hold)
 	default:
-		tables, err = inspectText(ctx, f.text, m)
+		tables, err = inspectText(ctx, f.text, m, hold)
 	}
 	if err == nil && !slices.ContainsFunc(tables, func(c Contents) bool { return len(c.Signals)+len(c.Others) > 0 }) {
 		err = errors.New("it has no rows of numbers")
@@ -75,7 +85,7 @@ func Inspect(ctx context.Context, name string, source io.Reader, o Options) (tab
 	return tables, nil
 }
 
-func inspectText(ctx context.Context, source io.Reader, m matcher) ([]Contents, error) {
+func inspectText(ctx context.Context, source io.Reader, m matcher, hold bool) ([]Contents, error) {
 	t, h, err := openText(source, m)
 	if err != nil {
 		return nil, err
@@ -84,29 +94,39 @@ func inspectText(ctx context.Context, source io.Reader, m matcher) ([]Contents, 
 	if delimited, ok := t.(*textTable); ok {
 		labels = delimited.finder
 	} else {
-		h.long = findLongForm(h.cells, m)
+		h.long, hold = findLongForm(h.cells, m), false
 	}
-	c, err := inspectTable(ctx, t, h, labels, m)
+	c, err := inspectTable(ctx, t, h, labels, m, hold)
 	c.Firmware, c.Version, c.lasts = h.firmware, h.version, h.lasts
 	return []Contents{c}, err
 }
 
 // inspectTable reads a table whose first row of data is next.
-func inspectTable(ctx context.Context, t table, h header, labels *finder, m matcher) (c Contents, _ error) {
+func inspectTable(ctx context.Context, t table, h header, labels *finder, m matcher, hold bool) (c Contents, _ error) {
 	n := newNumbers(t, m.Decimal)
+	// Every cell of a text is stored alike.
+	_, isText := t.(*textTable)
+	if hold {
+		c.held = newHeldTable(t, h, labels)
+		t = holding{t, c.held}
+	}
 	var long *longTable
 	if h.long != nil {
 		long, h = openLong(t, h, m)
 		long.clock = clock.New("", "", "")
 		t, c.Tagged = long, true
 	}
-	signals := make([]Signal, min(max(labels.width, filled(h.cells)), maxInspected))
-	// Every cell of a text is stored alike.
-	_, isText := t.(*textTable)
+	signals := make([]Signal, min(max(labels.width, filled(h.cells)), maxInspected+count(long != nil)))
 	var stored xlsx.Cell
-	for count, rows := 0, 0; ; count++ {
+	add := func(cells []string, k int) {
+		if !isText {
+			stored = t.stored(k)
+		}
+		signals[k].addCell(cells[k], &stored, &n)
+	}
+	for read, rows := 0, 0; ; read++ {
 		cells, line, _, err := t.next()
-		if count%batchRows == 0 && ctx.Err() != nil {
+		if read%batchRows == 0 && ctx.Err() != nil {
 			return c, ctx.Err()
 		}
 		if err == io.EOF {
@@ -115,22 +135,30 @@ func inspectTable(ctx context.Context, t table, h header, labels *finder, m matc
 		if _, skipped := errors.AsType[stray](err); err != nil && !skipped {
 			return c, fmt.Errorf("%s %d: %w", t.place(), line, err)
 		}
-		for k := 0; k < len(signals) && len(cells) >= min(labels.width, len(signals)) && k < len(cells); k++ {
-			if !isText {
-				stored = t.stored(k)
-			}
-			signals[k].addCell(cells[k], &stored, &n)
-		}
-		if filled(cells) == 0 {
+		listed := len(signals)
+		switch {
+		case cells == nil || long == nil && filled(cells) == 0:
 			continue
+		case long != nil:
+			listed = 1 + len(long.tags)
+			add(cells, 0)
+			add(cells, long.last)
+		case len(cells) >= min(labels.width, listed):
+			for k := range min(listed, len(cells)) {
+				add(cells, k)
+			}
 		}
-		for k := 0; k < len(signals) && (long == nil || k <= len(long.tags)); k++ {
+		// The first is marked last, as it says when all are due.
+		for k := listed - 1; k >= 0 && signals[0].isDue(rows); k-- {
 			signals[k].mark(rows)
 		}
 		rows++
 	}
 	if long != nil {
-		h.cells, signals = append(h.cells[:1], long.tags...), signals[:min(len(signals), 1+len(long.tags))]
+		h.cells, signals = append(h.cells[:1], long.tags...), signals[:1+len(long.tags)]
+	}
+	if c.Unlisted = long == nil && filled(h.cells) > maxInspected || long != nil && long.others != nil; c.Unlisted {
+		c.Others = append(c.Others, fmt.Sprintf("all after the first %d, which are not listed", maxInspected))
 	}
 	for k, s := range signals {
 		s.Position = k + 1
@@ -147,7 +175,7 @@ func inspectTable(ctx context.Context, t table, h header, labels *finder, m matc
 	return c, nil
 }
 
-func inspectSheets(ctx context.Context, book *xlsx.Workbook, m matcher, chosen string) (tables []Contents, _ error) {
+func inspectSheets(ctx context.Context, book *xlsx.Workbook, m matcher, chosen string, hold bool) (tables []Contents, _ error) {
 	names, err := sheetNames(book, chosen)
 	if err != nil {
 		return nil, err
@@ -156,7 +184,7 @@ func inspectSheets(ctx context.Context, book *xlsx.Workbook, m matcher, chosen s
 		var c Contents
 		t, err := openSheet(book, name, m)
 		if err == nil && t.header.cells != nil {
-			c, err = inspectTable(ctx, t, t.header, t.finder, m)
+			c, err = inspectTable(ctx, t, t.header, t.finder, m, hold)
 		}
 		if err != nil {
 			return nil, err
@@ -173,7 +201,7 @@ func inspectArrays(f *matfile.File) ([]Contents, error) {
 	for _, a := range f.Arrays {
 		if a.Dims == nil {
 			c.Others = append(c.Others, fmt.Sprintf("%.100s is %s", a.Path, a.Kind))
-		} else if a.Width() > maxInspected-len(vectors) {
+		} else if a.Width() > maxVectors-len(vectors) {
 			c.Others = append(c.Others, fmt.Sprintf("%.100s, %s, has too many signals to list", a.Path, a.Size()))
 			continue
 		}

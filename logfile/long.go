@@ -26,6 +26,8 @@ type readingTable struct {
 	cells []string
 	// from has the source's column for each cell, or −1.
 	from []int
+	// last is the signal, from 1, that the last row was for.
+	last int
 	// clock is told how each time follows from the one before.
 	clock *clock.Clock
 }
@@ -39,9 +41,10 @@ func (t *readingTable) stored(column int) xlsx.Cell {
 
 // set makes the row for signal k, from 1, out of some columns of the source's.
 func (t *readingTable) set(source []string, k, time, value, date int) []string {
-	for c := range t.cells {
+	for _, c := range []int{0, t.last, len(t.cells) - 1} {
 		t.cells[c], t.from[c] = "", -1
 	}
+	t.last = k
 	for _, pair := range [][2]int{{0, time}, {k, value}, {len(t.cells) - 1, date}} {
 		if to, from := pair[0], pair[1]; from >= 0 && from < len(source) {
 			t.cells[to], t.from[to] = source[from], from
@@ -52,7 +55,7 @@ func (t *readingTable) set(source []string, k, time, value, date int) []string {
 
 // newReadingTable returns the table for so many signals, and its header.
 func newReadingTable(source table, h header, time, signals int) (readingTable, header) {
-	t := readingTable{table: source, cells: make([]string, signals+2), from: make([]int, signals+2)}
+	t := readingTable{table: source, cells: make([]string, signals+2), from: slices.Repeat([]int{-1}, signals+2)}
 	own := header{line: h.line, cells: make([]string, signals+2), held: true, notes: h.notes}
 	own.cells[0], own.cells[signals+1] = h.cells[time], "date"
 	for k := range signals + 1 {

@@ -40,6 +40,9 @@ type numbers struct {
 func newNumbers(t table, decimal string) numbers {
 	text, delimited := t.(*textTable)
 	n := numbers{pointIsPlain: !delimited || text.delimiter != ';', stated: decimal != ""}
+	if held, is := t.(*heldRows); is {
+		n.pointIsPlain = held.pointIsPlain
+	}
 	if n.stated {
 		n.mark = decimal[0]
 	}

@@ -87,6 +87,9 @@ func recognise(ctx context.Context, source io.Reader) (f file, err error) {
 
 // open reads a file up to its first row.
 func open(ctx context.Context, source io.Reader, l Layout) (table, header, error) {
+	if held, is := source.(*heldTable); is {
+		return held.open(newMatcher(l))
+	}
 	switch f, err := recognise(ctx, source); {
 	case err != nil:
 		return nil, header{}, err

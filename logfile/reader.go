@@ -219,6 +219,8 @@ func (r *reader) isCutShort(cells []string) bool {
 	switch t := r.table.(type) {
 	case *textTable:
 		unfinished = t.unfinished && slices.Contains(r.header.columns, len(cells)-1)
+	case *heldRows:
+		unfinished = t.isUnfinished() && slices.Contains(r.header.columns, len(cells)-1)
 	case *keyedTable:
 		unfinished, cells = t.unfinished, cells[:filled(cells)]
 	default:

@@ -15,8 +15,9 @@ import (
 )
 
 const (
-	// maxInspected is the most signals that are listed for one table or matrix.
-	maxInspected = 256
+	// maxInspected is the most signals that are listed for one table, which is a thousand loops. A MAT-file has at most
+	// maxVectors, as a wider matrix is no table of signals.
+	maxInspected, maxVectors = 4096, 256
 	// clockRows is the number of rows from which the time step is found.
 	clockRows = 1000
 	// A column counts if evenShare of its steps are within a factor evenBand of their median.
@@ -69,9 +70,12 @@ func (s *Signal) add(v float64) {
 // OutlineRows is the most values in a Signal's Outline.
 const OutlineRows = 2048
 
+// isDue reports whether the outline wants a row that has so many before it.
+func (s *Signal) isDue(row int) bool { return len(s.Outline)*max(1, s.stride) <= row }
+
 // mark notes that a row has ended, which has so many before it.
 func (s *Signal) mark(row int) {
-	for s.stride = max(1, s.stride); len(s.Outline)*s.stride <= row; {
+	for s.stride = max(1, s.stride); s.isDue(row); {
 		if len(s.Outline) == OutlineRows {
 			for k := range OutlineRows / 2 {
 				s.Outline[k] = s.Outline[2*k]

@@ -48,10 +48,7 @@ func (l Layout) NewWriter(w io.Writer) *Writer {
 		out.unit = clock.New(l.heading("t"), l.TimeUnit, "").Unit().Seconds()
 	}
 	for k, name := range out.cells {
-		out.cells[k] = l.heading(name)
-		if isFormula(out.cells[k]) {
-			out.cells[k] = "'" + out.cells[k]
-		}
+		out.cells[k] = AsText(l.heading(name))
 	}
 	out.places = l.places()
 	_ = out.csv.Write(out.placed()) // an error comes back from the next Write or Flush
@@ -88,6 +85,14 @@ func (w *Writer) placed() []string {
 		row[c] = w.cells[k]
 	}
 	return row
+}
+
+// AsText returns a cell that a spreadsheet shows as it is, and does not run as a formula.
+func AsText(cell string) string {
+	if isFormula(cell) {
+		return "'" + cell
+	}
+	return cell
 }
 
 // isFormula reports whether a spreadsheet would run a cell.

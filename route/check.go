@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"alphapi/checkup"
+	"alphapi/internal/check/running"
 	"alphapi/internal/kernel/rescue"
 	"alphapi/internal/verdict"
 	"alphapi/loopshape"
@@ -31,7 +32,7 @@ func Check(ctx context.Context, p *problem.File, design *result.File, logs ...Lo
 	var all checkup.Reports
 	var warnings []string
 	for _, log := range logs {
-		d, err := read(ctx, p, true, log)
+		d, err := ReadWhole(ctx, p, log)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -48,6 +49,24 @@ func Check(ctx context.Context, p *problem.File, design *result.File, logs ...Lo
 	return all, warnings, ctx.Err()
 }
 
+// ReadWhole is Read for one log of a problem with outputs, which it keeps whole for [Data.Check] and [Data.Record].
+func ReadWhole(ctx context.Context, p *problem.File, log Log) (*Data, error) {
+	if p.Shaping == nil {
+		return nil, fmt.Errorf("%s: only a problem with outputs keeps its log whole", p.Name)
+	}
+	return read(ctx, p, true, log)
+}
+
+// Record returns the last log, or nil unless that was kept whole. Start is the time of its first row in seconds, on a clock that
+// all the loops of one file share.
+func (d *Data) Record() (r *checkup.Record, start float64) {
+	if d.kept == nil {
+		return nil, 0
+	}
+	last := d.kept[len(d.kept)-1]
+	return last.Record, last.start
+}
+
 // Check says how the loop did in the last log. It returns nil unless that was kept whole, as Check keeps any and Read keeps
 // one with a setpoint, a mode or stretches.
 func (d *Data) Check(ctx context.Context) *checkup.Report {
@@ -57,15 +76,29 @@ func (d *Data) Check(ctx context.Context) *checkup.Report {
 	return d.check(ctx, d.kept[len(d.kept)-1].stated, nil)
 }
 
+// Screen is Check in about a third of the time. It does not fit the whole loop, and so has the gains that ran only if the control
+// follows them closely from row to row.
+func (d *Data) Screen(ctx context.Context) *checkup.Report {
+	if d.kept == nil {
+		return nil
+	}
+	last := d.kept[len(d.kept)-1]
+	rough := running.Gains(last.Record)
+	report := d.examine(ctx, last.stated, checkup.Loop{Ran: rough, Fitted: true})
+	report.Ranges = running.Choose(rough, func() (*loopshape.RanGains, bool) { return nil, true })
+	report.Controller = running.Tuning(report.Ranges)
+	return report
+}
+
 // check is Check, which may keep to the log's stretches, and may know the gains that ran.
 func (d *Data) check(ctx context.Context, within bool, ran *loopshape.RanGains) *checkup.Report {
+	return d.examine(ctx, within, checkup.Loop{Ran: ran, Fitted: within && !d.kept[len(d.kept)-1].stated || ran != nil})
+}
+
+// examine is check, for what is known of the gains.
+func (d *Data) examine(ctx context.Context, within bool, loop checkup.Loop) *checkup.Report {
 	p, k := d.problem.Shaping, d.kept[len(d.kept)-1]
-	loop := checkup.Loop{
-		Output:  p.Problem.Outputs[0],
-		Control: p.Problem.Controls[0],
-		Ran:     ran,
-		Fitted:  within && !k.stated || ran != nil,
-	}
+	loop.Output, loop.Control = p.Problem.Outputs[0], p.Problem.Controls[0]
 	if limit, given := p.Problem.Limits[loop.Control]; given {
 		loop.Limit = &limit
 	}

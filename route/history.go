@@ -21,6 +21,8 @@ import (
 type kept struct {
 	*history.Record
 	name, read string
+	// start is the time of its first row, on the log's own clock.
+	start float64
 	// stretches has the parts to fit, or is nil for all of it. Stated is set if the problem gave them.
 	stretches []history.Stretch
 	stated    bool
@@ -50,6 +52,9 @@ func scan(ctx context.Context, p *problem.File, log Log, keep bool, add func(sim
 	}
 	summary, err := logfile.Summarise(ctx, log.Name, log.Source, layout, func(s sim.Sample) error {
 		if keep {
+			if len(k.Time) == 0 {
+				k.start = s.T
+			}
 			k.Add(s.T, s.X, s.U, s.W)
 		}
 		if math.IsNaN(origin) {
@@ -69,6 +74,9 @@ func scan(ctx context.Context, p *problem.File, log Log, keep bool, add func(sim
 		roles.Mode = len(k.Columns) - 1
 	}
 	k.End(roles)
+	if seconds, _, stamped := summary.Origin(); stamped {
+		k.start += seconds
+	}
 	k.read, k.stated = summary.String(), p.StretchesOf(log.Name) != nil
 	if k.stated {
 		return k, summary, k.state(p, summary)

@@ -35,8 +35,27 @@ func Write(w io.Writer, tables []logfile.Contents, o logfile.Options) error {
 	if err := out.Flush(); err != nil {
 		return err
 	}
-	_, err := fmt.Fprint(w, "# A problem file to start from. Which signal is the control is a guess, so check it.\n",
+	var export string
+	if loops := Whole(Loops(tables[usable])); len(loops) > 1 {
+		export = fmt.Sprintf("# It has %d loops: %s.\n# alphapi check LOG lists them worst first, and "+
+			"alphapi inspect LOG --loop TAG gives the problem file for one.\n", len(loops), tagList(loops))
+	}
+	_, err := fmt.Fprint(w, export, "# A problem file to start from. Which signal is the control is a guess, so check it.\n",
 		Problem(tables[usable], roles, o))
+	return err
+}
+
+// WriteLoop writes only the problem, for the loop with a tag. The options are those that the log was read with.
+func WriteLoop(w io.Writer, tables []logfile.Contents, tag string, o logfile.Options) error {
+	c, r, err := FindLoop(tables, tag)
+	if err != nil {
+		return err
+	}
+	if len(tables) > 1 {
+		o.Sheet = c.Sheet
+	}
+	_, err = fmt.Fprintf(w, "# A problem file to start from, for %s. The roles are from the tags.\n%s",
+		printable(tag), Problem(c, r, o))
 	return err
 }
 

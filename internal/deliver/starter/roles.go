@@ -91,6 +91,10 @@ const (
 	clearLead = 1.4
 	// mostRanked is the most signals that are tried in pairs.
 	mostRanked = 12
+	// mostCandidates is the most that are looked at, as the search for a setpoint tries them in threes.
+	mostCandidates = 256
+	// exportLoops is the number of loops from which a log is a plant's export, and not a test of loops that interact.
+	exportLoops = 3
 )
 
 func same(a, b logfile.Signal) bool { return a.Position == b.Position && a.Path == b.Path }
@@ -159,7 +163,11 @@ func Guess(c logfile.Contents) (r Roles, found bool) {
 	if r, found = fromFirmware(c); found {
 		return r, true
 	}
+	if loops := Whole(Loops(c)); len(loops) >= exportLoops {
+		return loops[0].Roles, true
+	}
 	signals := candidates(c)
+	signals = signals[:min(len(signals), mostCandidates)]
 	if k := slices.IndexFunc(c.Signals, isMode); k >= 0 && len(without(signals, c.Signals[k])) > 1 {
 		r.Mode, signals = &c.Signals[k], without(signals, c.Signals[k])
 	}

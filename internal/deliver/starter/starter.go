@@ -61,7 +61,7 @@ func Problem(c logfile.Contents, r Roles, o logfile.Options) (f File) {
 		columns = append(columns, entry)
 		return name
 	}
-	if c.Time >= 0 && !hasOwnTimes(c, r) {
+	if c.Time >= 0 && o.SampleTime == 0 && !hasOwnTimes(c, r) {
 		columns = []string{"t = " + key(c, c.Signals[c.Time])}
 	}
 	f.Control, f.Output = add(r.Control, "u"), add(r.Output, "y")
@@ -105,7 +105,7 @@ func logTable(c logfile.Contents, r Roles, o logfile.Options, output string, col
 		fmt.Fprintf(&text, "mode = %s\n", key(c, *r.Mode))
 	}
 	for _, option := range [][2]string{{"sheet", o.Sheet}, {"decimal", o.Decimal}, {"encoding", o.Encoding},
-		{"time_unit", o.TimeUnit}} {
+		{"time_unit", o.TimeUnit}, {"date_order", o.DateOrder}} {
 		if option[1] != "" {
 			fmt.Fprintf(&text, "%s = %q\n", option[0], printable(option[1]))
 		}

@@ -10,7 +10,7 @@ import (
 
 // easing regularises a problem. Either part can only raise γ.
 type easing struct {
-	// effort is a constant weight on KS, against the plant's gain at the bandwidth. It makes the problem nonsingular.
+	// effort is a weight on KS, against the plant's gain at the bandwidth. It makes the problem nonsingular.
 	effort float64
 	// load is the size of a disturbance at the controls, in the inverse of that gain. It makes the controller move a marginal mode,
 	// which it would otherwise cancel.
@@ -44,10 +44,11 @@ func (t *task) augment(e easing) generalised {
 		D: above(plant.D, pick(0, p, p+2*m), pick(p+m, m, p+2*m))}
 	y, r, u := pick(0, p, 2*p+m), pick(p, p, 2*p+m), pick(2*p, m, 2*p+m)
 	measured := lti.Sum(y, 1, r)
-	weights := slices.Concat(t.t, t.s, t.ks).bilinear(t.Period).Between(above(y, measured, u), nil)
+	all := slices.Concat(t.t, t.s, t.ks, slices.Repeat(diagonal{t.effortShape(e)}, m))
+	weights := all.bilinear(t.Period).Between(above(y, measured, u, lti.Product(effort, u)), nil)
 	states, _, _ := weights.Dims()
-	weights.C = above(weights.C, mat.NewDense(m+p, states, nil))
-	weights.D = above(weights.D, lti.Product(effort, u), measured)
+	weights.C = above(weights.C, mat.NewDense(p, states, nil))
+	weights.D = above(weights.D, measured)
 	out := generalised{System: lti.Series(front, weights).Driven(), controls: m, measured: p}
 	if !t.stable {
 		out.hidden = n
@@ -58,6 +59,19 @@ func (t *task) augment(e easing) generalised {
 		out.hidden = min(out.hidden, states)
 	}
 	return out
+}
+
+// The effort's weight rises with the square of the frequency from where an approximate delay lags by trustedLag radians, over a
+// factor of rise. That takes the loop's gain away where the delay's states lose its phase.
+const trustedLag, rise = 3, 10
+
+// effortShape returns the effort's weight, which is 1 at rest.
+func (t *task) effortShape(e easing) weight {
+	if !t.approximate || e.effort == 0 {
+		return weight{gain: 1}
+	}
+	corner := complex(-trustedLag/(t.Plant.LongestDelay()*t.Period), 0)
+	return weight{rise * rise, []complex128{corner, corner}, []complex128{rise * corner, rise * corner}}
 }
 
 // above returns matrices one over another.

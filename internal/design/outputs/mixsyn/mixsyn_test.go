@@ -157,6 +157,7 @@ func TestRefusals(t *testing.T) {
 		"dead time":     {S: late(one(p{1}), 1)},
 		"a list of 1":   {KS: append(one(p{1}), one(p{2})...)},
 		"at least one":  {},
+		"no feedback":   {KS: one(p{1})},
 		"by zero":       {S: one(p{1}, p{0})},
 		"no controller": {S: one(p{1}, p{1, 0}), T: one(p{1}, p{1, 0})},
 	} {

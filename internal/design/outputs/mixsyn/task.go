@@ -64,7 +64,13 @@ func newTask(p Problem) (t *task, err error) {
 			break
 		}
 	}
-	return t, t.realise()
+	if err := t.realise(); err != nil {
+		return nil, err
+	}
+	if t.stable && t.s.largest(t.bandwidth/p.Period) == 0 {
+		return nil, verdict.Invalid("weights.S", "give one: the plant is stable, so KS and T alone are least with no feedback at all")
+	}
+	return t, nil
 }
 
 // realise sets the model, and what follows from its poles.

@@ -13,6 +13,8 @@ const (
 	leastDoubt = 0.005
 	// clearDoubt is the most doubt at which an error is still about normal in the logarithm. Pure noise has about 1.
 	clearDoubt = 0.3
+	// strayDoubts is a distance that noise does not reach, even where its doubt came out a third too low.
+	strayDoubts = 6.0
 	// mostAverages is the most that a coherence is taken to come from.
 	mostAverages = 100
 	// mergedPoints is about how many a dense table keeps, beside those that its sharp features need.
@@ -25,7 +27,7 @@ const (
 // doubt returns each value's, from the scatter about it or from its coherence, whichever gives more.
 // By Bendat and Piersol, a coherence c from n averages gives √((1 − c)/(c·n)). The scatter tells n.
 func (t Table) doubt() []float64 {
-	doubt := scatter(t.Frequencies, t.Values)
+	doubt := t.scatter()
 	if t.Coherence == nil {
 		return doubt
 	}
@@ -42,21 +44,50 @@ func (t Table) doubt() []float64 {
 	return doubt
 }
 
-// scatter compares each logarithm with the cubic through its four neighbours. A running median passes over sharp modes.
-func scatter(frequencies []float64, values []complex128) []float64 {
-	logs, n := unwrapped(values), len(values)
+// miss returns how far a point's logarithm is from the cubic through four others, which rise, and the variance of that in
+// units of one point's.
+func (t Table) miss(k int, others [4]int) (miss complex128, variance float64) {
+	var sum, own complex128
+	variance = 1
+	for place, i := range others {
+		if place > 0 {
+			own += cmplx.Log(t.Values[i] / t.Values[others[place-1]])
+		}
+		if i < k && others[min(place+1, 3)] > k {
+			miss = own + cmplx.Log(t.Values[k]/t.Values[i])
+		}
+		weight := 1.0
+		for _, j := range others {
+			if j != i {
+				weight *= math.Log(t.Frequencies[k]/t.Frequencies[j]) / math.Log(t.Frequencies[i]/t.Frequencies[j])
+			}
+		}
+		sum, variance = sum+complex(weight, 0)*own, variance+weight*weight
+	}
+	return miss - sum, variance
+}
+
+// stray returns a point's distance from its neighbours' curve if it alone is off, and otherwise zero. A mode would move them too.
+func (t Table) stray(k int, doubt float64) float64 {
+	off := func(k int, others [4]int) float64 {
+		miss, variance := t.miss(k, others)
+		return cmplx.Abs(miss) / math.Sqrt(variance) / max(doubt, leastDoubt)
+	}
+	around := [4]int{k - 2, k - 1, k + 1, k + 2}
+	if k < 3 || k+3 >= len(t.Values) || off(k, around) < strayDoubts ||
+		max(off(k-1, [4]int{k - 3, k - 2, k + 1, k + 2}), off(k+1, [4]int{k - 2, k - 1, k + 2, k + 3})) > strayDoubts/2 {
+		return 0
+	}
+	miss, _ := t.miss(k, around)
+	return cmplx.Abs(miss)
+}
+
+// scatter compares each point with the cubic through its four neighbours. A running median passes over sharp modes.
+func (t Table) scatter() []float64 {
+	n := len(t.Values)
 	var squares []float64
 	for k := 2; k < n-2; k++ {
-		miss, variance, others := logs[k], 1.0, []int{k - 2, k - 1, k + 1, k + 2}
-		for _, i := range others {
-			weight := 1.0
-			for _, j := range others {
-				if j != i {
-					weight *= math.Log(frequencies[k]/frequencies[j]) / math.Log(frequencies[i]/frequencies[j])
-				}
-			}
-			miss, variance = miss-complex(weight, 0)*logs[i], variance+weight*weight
-		}
+		miss, variance := t.miss(k, [4]int{k - 2, k - 1, k + 1, k + 2})
 		squares = append(squares, squared(miss)/variance)
 	}
 	doubt := make([]float64, n)

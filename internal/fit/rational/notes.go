@@ -42,6 +42,14 @@ func (r *Result) describe(p Points) {
 				"the gap between two, so its height comes from the model", hertz(w)))
 		}
 	}
+	if p.Strays != nil {
+		var places []string
+		for _, w := range p.Strays {
+			places = append(places, hertz(w))
+		}
+		r.Warnings = append(r.Warnings, fmt.Sprintf("measure again at %s: a single point there is far from its neighbours. "+
+			"The model takes it for interference, but it could be a very sharp mode", phrase.List(places, 4)))
+	}
 	if !d.explains(r.fitted) {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the model is typically off by %s, which is %s times the table's scatter, "+
 			"so responses in time are approximate", phrase.Percent(r.Error), phrase.Short(r.Misfit)))

@@ -104,7 +104,7 @@ func (d *data) simpler(m model) (moves []model) {
 				next.factors = append(next.factors, f)
 			}
 		}
-		if zeros, poles := next.degrees(); zeros <= poles && poles > 0 {
+		if zeros, poles := next.degrees(); zeros <= poles {
 			moves = append(moves, d.levelled(next))
 		}
 	}

@@ -61,15 +61,19 @@ func Fit(ctx context.Context, p Points, s Settings) (*Result, error) {
 	plant := p.clear().Held(0)
 	n := len(plant.Values)
 	if n < fewestPoints {
-		return nil, fmt.Errorf("measure over a wider band, or with a larger stimulus: %w, but for %s", ErrNoise, phrase.Count(n, "point"))
+		return nil, fmt.Errorf(
+			"measure over a wider band, or with a larger stimulus: %w, but for %s",
+			ErrNoise,
+			phrase.Count(n, "point"),
+		)
 	}
 	r := &Result{Band: [2]float64{plant.Frequencies[0], plant.Frequencies[n-1]}}
 	d := &data{unit: math.Sqrt(r.Band[0] * r.Band[1]), values: plant.Values}
 	for k, w := range plant.Frequencies {
-		// A sampled loop's points include the nearest alias, of about this size for a plant that falls as 1/s.
-		alias := math.Pow(w*p.Period/(2*math.Pi-w*p.Period), 2)
+		// A sampled loop's points include the nearest alias, whose share is about the square of this for a plant that falls as 1/s.
+		ratio := w * p.Period / (2*math.Pi - w*p.Period)
 		d.w = append(d.w, w/d.unit)
-		d.precision = append(d.precision, math.Sqrt2/math.Hypot(max(plant.Doubt[k], leastDoubt), alias))
+		d.precision = append(d.precision, math.Sqrt2/math.Hypot(max(plant.Doubt[k], leastDoubt), ratio*ratio))
 	}
 	guess, most := plant.delayGuess()*d.unit, min(cmp.Or(s.MaxOrder, process.MaxDegree), process.MaxDegree)
 	m := d.search(ctx, guess, most)
@@ -102,10 +106,36 @@ func Fit(ctx context.Context, p Points, s Settings) (*Result, error) {
 
 // delayGuess returns the delay that accounts for the phase lost across the band, beyond what the gain's slopes imply.
 func (p Points) delayGuess() float64 {
+	rough := p.groupDelay()
+	p.Values = slices.Clone(p.Values)
+	for k, w := range p.Frequencies {
+		p.Values[k] *= cmplx.Rect(1, rough*w)
+	}
 	n, logs := len(p.Values), unwrapped(p.Values)
 	few := max(3, n/20)
 	lost := p.excessPhase(logs, 0, few) - p.excessPhase(logs, n-few, n)
-	return max(0, lost/(p.Frequencies[n-1-few/2]-p.Frequencies[few/2]))
+	return max(0, rough+lost/(p.Frequencies[n-1-few/2]-p.Frequencies[few/2]))
+}
+
+// groupDelay returns the delay that best accounts for the steps in phase between neighbours, some of which may be over half a turn.
+// The middle one is taken to be less.
+func (p Points) groupDelay() (delay float64) {
+	const mostTried = 2000
+	var gaps, steps []float64
+	for k, w := range p.Frequencies[1:] {
+		gaps, steps = append(gaps, w-p.Frequencies[k]), append(steps, cmplx.Phase(p.Values[k+1]/p.Values[k]))
+	}
+	longest, best := math.Pi/median(gaps), math.Inf(-1)
+	for tried := 0.0; tried < longest; tried += max(0.5/slices.Max(gaps), longest/mostTried) {
+		var agreement float64
+		for k, gap := range gaps {
+			agreement += math.Cos(steps[k] + tried*gap)
+		}
+		if agreement > best {
+			delay, best = tried, agreement
+		}
+	}
+	return delay
 }
 
 // At returns the model's response at a frequency in rad/s.

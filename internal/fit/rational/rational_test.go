@@ -68,6 +68,8 @@ var plants = []struct {
 }{
 	{"motor", motor, 1, 1000, 4, 0},
 	{"lag and long delay", func(s complex128) complex128 { return -3 * cmplx.Exp(-40*s) / (25*s + 1) }, 1e-4, 0.1, 1, 0},
+	{"phase steps of over a turn", func(s complex128) complex128 { return cmplx.Exp(-s) / (s + 1) }, 0.01, 50, 1, 0},
+	{"flat", func(complex128) complex128 { return 3 }, 0.01, 50, 0, 0},
 	{"inverse response", func(s complex128) complex128 { return (1 - 2*s) / (5*s + 1) / (s + 1) }, 1e-3, 3, 2, 0},
 	{"converter", func(s complex128) complex128 {
 		return 24 * (1 - s/6e4) * (1 + s/2e5) * cmplx.Exp(-2e-6*s) / mode(s, 900, 0.15)
@@ -182,6 +184,17 @@ func TestLowCoherenceRaisesTheDoubt(t *testing.T) {
 	if doubt := testkit.Must(table.Points()).Doubt; doubt[50] < clearDoubt || doubt[49] > 0.04 {
 		t.Errorf("the doubts are %v", doubt[49:51])
 	}
+}
+
+func TestStrayPointsAreNotModes(t *testing.T) {
+	table := measure(motor, 1, 1000, 300, 0.02, 1)
+	table.Values[100] *= 2i
+	table.Values[260] *= -0.4
+	r := testkit.Must(fit(table))
+	if worst := worstError(r, motor, math.Inf(1)); worst > 0.05 {
+		t.Errorf("off by %.3g", worst)
+	}
+	testkit.WantText(t, strings.Join(r.Warnings, "\n"), "measure again at 10.1 Hz")
 }
 
 func TestEndsInTheNoise(t *testing.T) {

@@ -45,10 +45,12 @@ type Points struct {
 	Doubt []float64
 	// Period is as in the Table.
 	Period float64
+	// Strays has the frequencies of single points that are far off a curve which their neighbours keep to. Their doubt is that distance.
+	Strays []float64
 }
 
 // ErrNoise is wrapped by the error for a table that shows no plant.
-var ErrNoise = errors.New("the table is only noise")
+var ErrNoise = errors.New("the table is only noise, or changes too much from one point to the next")
 
 // fewestPoints gives the scatter's median four values, and leaves a model of second order some to spare.
 const fewestPoints = 8
@@ -81,8 +83,12 @@ func (t Table) Points() (Points, error) {
 		return Points{}, err
 	}
 	p := Points{Period: t.Period}
+	var strays []float64
 	for k, doubt := range t.doubt() {
 		w, v := t.Frequencies[k], t.Values[k]
+		if distance := t.stray(k, doubt); distance > 0 {
+			doubt, strays = distance, append(strays, w)
+		}
 		if t.Negated {
 			v = -v
 		}
@@ -104,7 +110,9 @@ func (t Table) Points() (Points, error) {
 		return p, fmt.Errorf("measure again, with a larger stimulus, more averaging or closer frequencies: %w. Only %d of its %d "+
 			"points give the plant to within %s", ErrNoise, clear, len(p.Values), phrase.Percent(clearDoubt))
 	}
-	return p.merged(), nil
+	p = p.merged()
+	p.Strays = strays
+	return p, nil
 }
 
 func (p *Points) add(frequency float64, value complex128, doubt float64) {
@@ -120,7 +128,7 @@ func (p Points) Held(period float64) Points {
 		}
 		return cmplx.Rect(math.Sin(angle/2)/(angle/2), -angle/2)
 	}
-	out := Points{Period: period}
+	out := Points{Period: period, Strays: p.Strays}
 	for k, w := range p.Frequencies {
 		if w*period < math.Pi {
 			out.add(w, p.Values[k]*hold(w*period)/hold(w*p.Period), p.Doubt[k])

@@ -87,3 +87,20 @@ func thousands(n int) string {
 	}
 	return fmt.Sprintf("%s,%03d", thousands(n/1000), n%1000)
 }
+
+// And joins some items as a sentence does: "a, b and c".
+func And(items []string) string {
+	if len(items) < 2 {
+		return strings.Join(items, "")
+	}
+	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
+}
+
+// Hertz writes a frequency that is given in rad/s, to three digits.
+func Hertz(radians float64) string { return Short(radians/(2*math.Pi)) + " Hz" }
+
+// Rounded returns the number that a user would type for v, with so many digits.
+func Rounded(v float64, digits int) float64 {
+	typed, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', digits, 64), 64)
+	return typed
+}

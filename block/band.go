@@ -10,7 +10,7 @@ var band = &Kind{
 	write: func(s *Setup, g Gains, n shown) (lines, notes []string) {
 		return []string{
 			fmt.Sprintf("PB = %s%s", n.text("PB"), either(s.Percent, "% of span", ", in the units of "+s.Output)),
-			fmt.Sprintf("Ti = %s s (%s min)", n.text("Ti"), about(n["Ti"]/60)),
+			either(g.Ki == 0, noIntegral, fmt.Sprintf("Ti = %s s (%s min)", n.text("Ti"), about(n["Ti"]/60))),
 			fmt.Sprintf("Td = %s s (%s min)", n.text("Td"), about(n["Td"]/60)),
 			action(s, g),
 		}, []string{scan(s)}

@@ -45,6 +45,8 @@ type Loop struct {
 	// Limits has the control's by its name, if it has any.
 	Limits map[string]sampled.Limit
 	Period float64
+	// Outer is set if its Control is the setpoint of another loop.
+	Outer bool
 }
 
 const (
@@ -68,6 +70,9 @@ func (b *Block) On(l Loop) (*Setup, error) {
 	}
 	if s.block, s.Kind = *b, Find(b.Kind); s.Kind == nil {
 		return nil, verdict.Invalid("BlockKind", "must be one of %s, not %.40q", strings.Join(Names(), ", "), b.Kind)
+	}
+	if l.Outer {
+		s.Kind = cmp.Or(s.Kind.Outer, s.Kind)
 	}
 	for _, step := range []func() error{s.validate, s.validateVersion, s.setLimit, s.setScale} {
 		if err := step(); err != nil {

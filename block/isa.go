@@ -30,6 +30,9 @@ func gainAndTimes(s *Setup, g Gains, n shown) (lines, notes []string) {
 	}
 	lines = []string{gain, fmt.Sprintf("Ti = %s s (%s min, or %s repeats/min)", n.text("Ti"), about(n["Ti"]/60), about(60/n["Ti"])),
 		"Td = 0"}
+	if g.Ki == 0 {
+		lines[1] = noIntegral
+	}
 	if g.Kd != 0 {
 		lines[2] = fmt.Sprintf("Td = %s s (%s min), on the measurement", n.text("Td"), about(n["Td"]/60))
 	}
@@ -53,3 +56,6 @@ func scan(s *Setup) string {
 	return fmt.Sprintf("it must run every %s s%s", about(s.Period),
 		either(s.block.Period > 0, "", "; give block.period if it does not"))
 }
+
+// noIntegral stands in for the Ti of a P controller, as makers differ on the number that switches it off.
+const noIntegral = "Ti off (no integral action)"

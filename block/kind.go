@@ -1,6 +1,7 @@
 package block
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -33,6 +34,14 @@ type Kind struct {
 	// Fields are the three numbers of its Form. Signed is set if they are negative for a plant whose gain is.
 	Fields [3]Field
 	Signed bool
+
+	// Terms, if it is not zero, is the most that it has: 1 for a P, 2 for a PI and 3 for a PID. A field that it lacks has no Name.
+	Terms int
+	// IntegralLag is the share of a period by which its integral trails that of Gains. OnError is as in a Law.
+	IntegralLag float64
+	OnError     bool
+	// Outer, if it is not nil, is what the block runs in a cascade's outer loop.
+	Outer *Kind
 
 	// Filter is the derivative's, and Dial is how the user sets it, or nil.
 	Filter Filter
@@ -105,7 +114,10 @@ type Dial struct {
 }
 
 // Kinds lists all. Each is described in a file of its own.
-var Kinds = []*Kind{marlin, marlinBed, prusa, prusaBed, klipper, arduino, esphome, simplePID, isa, series, band, pidCompact, pide}
+var Kinds = []*Kind{
+	marlin, marlinBed, prusa, prusaBed, klipper, arduino, esphome, simplePID, isa, series, band, pidCompact, pide,
+	odrive, simpleFOC, linuxCNC,
+}
 
 // plain is the equation of Gains, in a block of which nothing else is known.
 var plain = &Kind{
@@ -185,4 +197,13 @@ func (k *Kind) typed(period float64) float64 {
 		return 3 * phrase.RoundDown(k.Longest/3)
 	}
 	return Field{Step: k.Tick}.round(max(period, k.Tick), math.Round)
+}
+
+// fieldNames lists those that it has, for a sentence.
+func (k *Kind) fieldNames() string {
+	var names []string
+	for _, f := range k.Fields[:cmp.Or(k.Terms, len(k.Fields))] {
+		names = append(names, f.Name)
+	}
+	return phrase.And(names)
 }

@@ -134,3 +134,19 @@ func (l Law) Feedback() sampled.Matrices {
 	}
 	return m
 }
+
+// Every returns the law that does about the same for small signals if it runs at a shorter period. It leaves out the delay of
+// the longer hold, which is half the difference.
+func (l Law) Every(period float64) Law {
+	longer := (l.Period - period) / 2
+	if longer == 0 {
+		return l
+	}
+	if l.Mean > 0 {
+		l.Filter = float64(l.Mean-1) * l.Period / 2
+	}
+	l.Kp += l.Ki * longer
+	l.Filter += longer
+	l.Period, l.Mean = period, 0
+	return l
+}

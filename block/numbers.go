@@ -32,12 +32,16 @@ func (s *Setup) numbers(g Gains) (n [3]float64) {
 	n = [3]float64{g.Kp * s.scale, g.Kp / g.Ki, g.Kd / g.Kp}
 	switch k.Form {
 	case Parallel:
+		n[0] += k.IntegralLag * s.Period * g.Ki * s.scale
 		n[1], n[2] = g.Ki*s.scale*k.Fields[1].seconds(), g.Kd*s.scale/k.Fields[2].seconds()
 	case Series:
 		q := (1 + math.Sqrt(max(0, 1-4*n[2]/n[1]))) / 2
 		n = [3]float64{q * n[0], q * n[1], n[2] / q}
 	case Band:
 		n[0] = 100 / n[0]
+	}
+	if g.Ki == 0 {
+		n[1] = 0
 	}
 	for at := 0; !k.Signed && at < len(n); at++ {
 		n[at] = math.Abs(n[at])
@@ -55,7 +59,9 @@ func (s *Setup) gains(form Form, n [3]float64, sign float64) Gains {
 	}
 	switch form {
 	case Parallel:
-		return Gains{Kp: n[0] * unit, Ki: n[1] * unit / s.Kind.Fields[1].seconds(), Kd: n[2] * unit * s.Kind.Fields[2].seconds()}
+		g := Gains{Ki: n[1] * unit / s.Kind.Fields[1].seconds(), Kd: n[2] * unit * s.Kind.Fields[2].seconds()}
+		g.Kp = n[0]*unit - s.Kind.IntegralLag*s.Period*g.Ki
+		return g
 	case Band:
 		n[0] = 100 / n[0]
 	}
@@ -72,7 +78,7 @@ func (s *Setup) gains(form Form, n [3]float64, sign float64) Gains {
 // Possible returns the gains nearest to some that the block's form can hold, apart from rounding.
 func (s *Setup) Possible(g Gains) Gains {
 	k := s.Kind
-	if most := k.Fields[1].Most; most > 0 && g.Kp/g.Ki > most {
+	if most := k.Fields[1].Most; most > 0 && g.Ki != 0 && g.Kp/g.Ki > most {
 		g.Ki = g.Kp / most
 	}
 	if most := k.Fields[2].Most; most > 0 && g.Kd/g.Kp > most {
@@ -142,6 +148,7 @@ func (s *Setup) Write(g Gains) *Settings {
 	for at, v := range s.numbers(g) {
 		n[k.Fields[at].Name] = k.Fields[at].round(v, math.Round)
 	}
+	delete(n, "")
 	if d := k.Dial; d != nil && g.Kd != 0 {
 		n[d.Name] = d.round(d.Number(g, s.Period), math.Round)
 	}
@@ -165,19 +172,19 @@ func (s *Setup) Write(g Gains) *Settings {
 func (s *Setup) Express(g Gains) (_ map[string]float64, possible bool) {
 	k, n := s.Kind, shown{}
 	exact, near := s.numbers(g), s.Possible(g)
-	if g.Ki == 0 {
-		exact[1], near.Ki = 0, 0
-	}
+
 	for at, v := range exact {
 		n[k.Fields[at].Name], _ = strconv.ParseFloat(fmt.Sprintf("%.5g", v), 64)
 	}
+	delete(n, "")
+	lacks := k.Terms == 1 && g.Ki != 0 || k.Terms > 0 && k.Terms < 3 && g.Kd != 0
 	if d := k.Dial; d != nil && g.Kd != 0 {
 		n[d.Name] = d.round(d.Number(g, s.Period), math.Round)
 	}
 	if g.B != s.Weights()[0] && (k.Allowed == nil || slices.Contains(k.Allowed, g.B)) {
 		n[cmp.Or(k.WeightName, "b")] = g.B
 	}
-	return n, near.Ki == g.Ki && near.Kd == g.Kd && (g.Kp != 0 || k.Form == Parallel)
+	return n, !lacks && near.Ki == g.Ki && near.Kd == g.Kd && (g.Kp != 0 || k.Form == Parallel)
 }
 
 // Read returns the gains for the numbers that a block shows, on a plant whose gain has a sign. Their names are the block's
@@ -210,7 +217,7 @@ func (s *Setup) Read(numbers map[string]float64, sign float64) (Gains, error) {
 	}
 	g := s.gains(form, n, sign)
 	if size := math.Abs(g.Kp) + math.Abs(g.Ki) + math.Abs(g.Kd); !(size > 0 && size < 1e50) {
-		return g, fmt.Errorf("needs %s, %s and %s as %s shows them", k.Fields[0].Name, k.Fields[1].Name, k.Fields[2].Name, k.Title)
+		return g, fmt.Errorf("needs %s as %s shows them", k.fieldNames(), k.Title)
 	}
 	g = s.Presumed(g)
 	if d := k.Dial; d != nil {
@@ -224,8 +231,8 @@ func (s *Setup) Read(numbers map[string]float64, sign float64) (Gains, error) {
 		}
 	}
 	if len(left) > 0 {
-		return g, fmt.Errorf("%.40q does not go with the others; %s shows %s, %s and %s",
-			slices.Sorted(maps.Keys(left))[0], k.Title, k.Fields[0].Name, k.Fields[1].Name, k.Fields[2].Name)
+		return g, fmt.Errorf("%.40q does not go with the others; %s shows %s", slices.Sorted(maps.Keys(left))[0], k.Title,
+			k.fieldNames())
 	}
 	if !(g.Filter >= 0 && g.Filter < 1e50 && g.B >= 0 && g.B <= 1) {
 		return g, errors.New("the filter's time must not be negative, and b must be from 0 to 1")

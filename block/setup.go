@@ -1,6 +1,7 @@
 package block
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -81,7 +82,7 @@ func (s *Setup) covers() bool {
 // Feedbacks returns the laws that the block may follow for small signals, given some gains. There are several if a fact is not known.
 func (s *Setup) Feedbacks(g Gains) []Law {
 	k := s.Kind
-	laws := []Law{{Gains: g, Period: s.Period, Limit: s.Limit, Range: s.versions()[0].Range, Apart: k.Apart}}
+	laws := []Law{{Gains: g, Period: s.Period, Limit: s.Limit, Range: s.versions()[0].Range, Apart: k.Apart, OnError: k.OnError}}
 	if g.Kd == 0 {
 		return laws
 	}
@@ -118,4 +119,16 @@ func (s *Setup) Laws(g Gains) (laws []Law) {
 		}
 	}
 	return laws
+}
+
+// PerControl returns what the block shows for one of the control's units, with the name of its own unit.
+func (s *Setup) PerControl() (amount float64, unit string) {
+	whole, stated := s.whole()
+	if !stated || s.scale == 1 && !s.Percent {
+		return 1, s.Control
+	}
+	if full := s.Kind.FullScale; full != 0 {
+		return full / (whole.High - whole.Low), fmt.Sprintf("of the block's output (0 to %g)", full)
+	}
+	return 100 / (whole.High - whole.Low), "% of the block's output"
 }

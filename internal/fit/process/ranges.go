@@ -137,6 +137,9 @@ func (p Path) Story() string {
 	return fmt.Sprintf("%s in the end; that starts %s, and is some two thirds done %s later", text, wait, phrase.Duration(lag))
 }
 
+// fastSwing is the frequency, in rad/s, from which a resonance is given in Hz and not by its period.
+const fastSwing = math.Pi
+
 // Brief describes the path in a short line, with the range of its gain alone and with times in the units that a person would use.
 func (p Path) Brief() string {
 	if p.Unclear || p.Gain == 0 {
@@ -151,7 +154,7 @@ func (p Path) Brief() string {
 		parts = append(parts, "integrating")
 	}
 	times := func(values []float64, positive, negative string) {
-		var plain []string
+		var plain, counted []string
 		for _, v := range values {
 			if v < 0 {
 				parts = append(parts, negative+" "+phrase.Duration(-v))
@@ -159,8 +162,15 @@ func (p Path) Brief() string {
 				plain = append(plain, phrase.Duration(v))
 			}
 		}
+		for rest := plain; len(rest) > 0; {
+			equal := slices.IndexFunc(append(slices.Clip(rest), ""), func(time string) bool { return time != rest[0] })
+			if counted = append(counted, rest[0]); equal > 1 {
+				counted[len(counted)-1] = fmt.Sprint(equal, " × ", rest[0])
+			}
+			rest = rest[equal:]
+		}
 		if plain != nil {
-			parts = append(parts, positive+strings.Repeat("s", min(len(plain)-1, 1))+" "+strings.Join(plain, " and "))
+			parts = append(parts, positive+strings.Repeat("s", min(len(plain)-1, 1))+" "+phrase.And(counted))
 		}
 	}
 	times(p.TimeConstants, "time constant", "unstable, with a time constant of")
@@ -169,8 +179,13 @@ func (p Path) Brief() string {
 		text := fmt.Sprintf("a swing every %s with damping %.2g", phrase.Duration(2*math.Pi/pair.Frequency), pair.Damping)
 		if pair.Damping > math.Sqrt2/2 {
 			text = "two lags of about " + phrase.Duration(pair.Damping/pair.Frequency)
+		} else if pair.Frequency >= fastSwing {
+			text = fmt.Sprintf("resonance at %s with damping %.2g", phrase.Hertz(pair.Frequency), pair.Damping)
 		}
 		parts = append(parts, text)
+	}
+	for _, pair := range p.Antiresonances {
+		parts = append(parts, fmt.Sprintf("antiresonance at %s with damping %.2g", phrase.Hertz(pair.Frequency), pair.Damping))
 	}
 	return strings.Join(append(parts, "dead time "+phrase.Duration(p.DeadTime)), ", ")
 }

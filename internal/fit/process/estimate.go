@@ -64,6 +64,9 @@ type Estimate struct {
 	Plausible, Perturbed, Stabilised, Extreme []Sampler
 	// Disturbed is the nominal model from the other inputs. It is nil if there are none.
 	Disturbed Sampler
+	// Parts describes those of a cascade, and Loaded is its Nominal model with the loads between them. Both are nil for any other plant.
+	Parts  []Path
+	Loaded Sampler
 	// Slow is the rate, per second, below which a mode is taken for an integrator.
 	Slow float64
 	// FewMoves is set if the log has too few to be divided into folds, so that the models come from its likelihood.

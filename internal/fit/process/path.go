@@ -89,9 +89,7 @@ func describe(factor float64, poles, zeros []complex128, slowest float64) (p Pat
 			p.Antiresonances = append(p.Antiresonances, Resonance{cmplx.Abs(zero), -real(zero) / cmplx.Abs(zero)})
 		}
 	}
-	for _, times := range [][]float64{p.TimeConstants, p.Leads} {
-		slices.SortFunc(times, func(a, b float64) int { return cmp.Compare(math.Abs(b), math.Abs(a)) })
-	}
+	p.TimeConstants, p.Leads = slowestFirst(p.TimeConstants), slowestFirst(p.Leads)
 	p.Gain = linalg.Bounded(real(gain))
 	return p
 }
@@ -170,4 +168,19 @@ func SampledPath(a, b poly.Poly, delay int, step, duration float64) Path {
 // Rings reports whether it has a resonance of about some period, in seconds.
 func (p Path) Rings(period float64) bool {
 	return slices.ContainsFunc(p.Resonances, func(r Resonance) bool { return math.Abs(r.Frequency*period/(2*math.Pi)-1) < 0.15 })
+}
+
+// slowestFirst sorts some times by their size, and returns them.
+func slowestFirst(times []float64) []float64 {
+	slices.SortFunc(times, func(a, b float64) int { return cmp.Compare(math.Abs(b), math.Abs(a)) })
+	return times
+}
+
+// Direction returns the sign of the gain as a controller must take it. A growing mode reverses it at rest.
+func (p Path) Direction() float64 {
+	sign := math.Copysign(1, cmp.Or(p.Gain, 1))
+	for _, lag := range p.TimeConstants {
+		sign *= math.Copysign(1, lag)
+	}
+	return sign
 }

@@ -29,6 +29,23 @@ func (a Matrix) Row(i int) []complex128 { return a.Data[i*a.Columns : (i+1)*a.Co
 // At returns one element.
 func (a Matrix) At(i, j int) complex128 { return a.Data[i*a.Columns+j] }
 
+// Corner returns the first so many rows and columns.
+func (a Matrix) Corner(size int) Matrix {
+	corner := NewMatrix(size, size)
+	for i := range size {
+		copy(corner.Row(i), a.Row(i))
+	}
+	return corner
+}
+
+// Dot returns the product of a row and a column.
+func (a Matrix) Dot(b Matrix) (sum complex128) {
+	for k, v := range a.Data {
+		sum += v * b.Data[k]
+	}
+	return sum
+}
+
 // Mul returns ab.
 func (a Matrix) Mul(b Matrix) Matrix {
 	out := NewMatrix(a.Rows, b.Columns)

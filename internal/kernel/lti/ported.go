@@ -181,3 +181,21 @@ func (s System) Driven() System {
 	slices.Sort(kept)
 	return s.keeping(kept)
 }
+
+// Observed returns the system without the states that reach no output, unless it has no others.
+func (s System) Observed() System { return s.Dual().Driven().Dual() }
+
+// Dual returns the system with its matrices transposed, so that its inputs and outputs change places.
+func (s System) Dual() System {
+	flip := func(m *mat.Dense) *mat.Dense { return mat.DenseCopyOf(m.T()) }
+	return System{A: flip(s.A), B: flip(s.C), C: flip(s.B), D: flip(s.D)}
+}
+
+// Reversed returns the system with its states in the opposite order.
+func (s System) Reversed() System {
+	n, _, _ := s.Dims()
+	order := Span(0, n)
+	slices.Reverse(order)
+	pick := Selection(order, n)
+	return System{Product(pick, s.A, pick.T()), Product(pick, s.B), Product(s.C, pick.T()), s.D}
+}

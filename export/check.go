@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"alphapi/internal/decide/require"
 	"alphapi/internal/design/outputs/family"
@@ -23,6 +24,11 @@ func (u *update) check(ctx context.Context, r *result.File) error {
 	}
 	asked := r.Problem.Shaping
 	wanted := require.Installed{Integral: !asked.Settings.NoIntegral, Limits: asked.Problem.Limits}
+	if own := r.Controllers().Linear(); len(own.Gains) > 1 {
+		// One of several loops may have been asked for as a P.
+		proportional := func(l loopshape.PIDLoop) bool { return l.Ki == 0 }
+		wanted.Integral = wanted.Integral && !slices.ContainsFunc(own.Gains[:u.Held()], proportional)
+	}
 	wanted.Peak = cmp.Or(asked.Settings.Peak, loopshape.DefaultPeak)
 	peak, failed := require.Program(f, u.Program, wanted)
 	switch {

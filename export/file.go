@@ -14,6 +14,7 @@ type file struct {
 	// Head describes the controller, in lines that are safe in a comment.
 	Head                                      []string
 	Outputs, Controls, Disturbances, Patience int
+	Setpoints                                 int
 	Arrays                                    []array
 	Counts                                    []string
 	Helpers                                   []helper
@@ -24,7 +25,7 @@ func (u *update) file(r *result.File) file {
 	f := file{
 		Name: u.name, Class: u.title(u.name), Guard: strings.ToUpper(u.name), Period: u.number(u.Period),
 		Outputs: len(u.Measured), Controls: len(u.Controls), Disturbances: len(u.Feedforward), Patience: u.guard.Patience,
-		Arrays: u.arrays, Counts: u.counts, Helpers: u.helpers, Start: u.start, Step: u.step,
+		Setpoints: u.Held(), Arrays: u.arrays, Counts: u.counts, Helpers: u.helpers, Start: u.start, Step: u.step,
 	}
 	if r.Problem.Title != "" {
 		f.Head = append(f.Head, "Title: "+plain(r.Problem.Title))
@@ -32,6 +33,10 @@ func (u *update) file(r *result.File) file {
 	f.Head = append(f.Head, fmt.Sprintf("Period: %.9g s. Apply u at once, and hold it until the next step.", u.Period),
 		"Signals, in the rig's units:")
 	for i, name := range u.Measured {
+		if i >= u.Held() {
+			f.Head = append(f.Head, fmt.Sprintf("  %s: the reading of %s, for an inner loop; it takes no setpoint", u.at("y", i), plain(name)))
+			continue
+		}
 		f.Head = append(f.Head, fmt.Sprintf("  %s, %s: the setpoint and the reading of %s", u.at("r", i), u.at("y", i), plain(name)))
 	}
 	for k, name := range u.Feedforward {

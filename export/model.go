@@ -33,12 +33,20 @@ func WriteModel(w io.Writer, r *result.File, l Language, name string) error {
 	if r.Shaping == nil || r.Shaping.Model == nil {
 		return errors.New("there is no model to write: the result needs outputs, and a log that could be fitted")
 	}
-	p, paths := r.Problem.Shaping.Problem, r.Shaping.Model.Paths
+	p, model := r.Problem.Shaping.Problem, r.Shaping.Model
+	inputs, disturbances := slices.Clone(p.Controls), len(model.Disturbances)/len(p.Outputs)
+	for _, path := range model.Disturbances[:disturbances] {
+		inputs = append(inputs, path.Control)
+	}
+	var paths []loopshape.Path
+	for i := range p.Outputs {
+		paths = slices.Concat(paths, model.Paths[i*len(p.Controls):][:len(p.Controls)], model.Disturbances[i*disturbances:][:disturbances])
+	}
 	f := modelFile{Name: name}
 	for k, path := range paths {
-		f.Head = append(f.Head, fmt.Sprintf("%s to %s: %s.", p.Controls[k%len(p.Controls)], p.Outputs[k/len(p.Controls)], path.Brief()))
+		f.Head = append(f.Head, fmt.Sprintf("%s to %s: %s.", inputs[k%len(inputs)], p.Outputs[k/len(inputs)], path.Brief()))
 	}
-	for _, signal := range slices.Concat(p.Outputs, p.Controls) {
+	for _, signal := range slices.Concat(p.Outputs, inputs) {
 		if steady, known := r.OperatingPoint[signal]; known {
 			f.Head = append(f.Head, fmt.Sprintf("%s is a deviation from %.6g.", signal, steady))
 		}
@@ -49,7 +57,7 @@ func WriteModel(w io.Writer, r *result.File, l Language, name string) error {
 	// Python nests its rows, and MATLAB parts them by semicolons.
 	table := func(open, end string, cell func(loopshape.Path) string) string {
 		var rows []string
-		for row := range slices.Chunk(paths, len(p.Controls)) {
+		for row := range slices.Chunk(paths, len(inputs)) {
 			rows = append(rows, joined(row, cell))
 		}
 		if l == Python {
@@ -59,7 +67,7 @@ func WriteModel(w io.Writer, r *result.File, l Language, name string) error {
 	}
 	number := func(v float64) string { return strconv.FormatFloat(v, 'g', 10, 64) }
 	quoted := func(name string) string { return "'" + name + "'" }
-	f.Outputs, f.Controls = joined(p.Outputs, quoted), joined(p.Controls, quoted)
+	f.Outputs, f.Controls = joined(p.Outputs, quoted), joined(inputs, quoted)
 	f.Numerators = table("{", "}", func(p loopshape.Path) string {
 		return "[" + joined(factors(poly.Poly{p.Gain}, p.Leads, p.Antiresonances), number) + "]"
 	})

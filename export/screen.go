@@ -55,6 +55,8 @@ func (u *update) screen() {
 			u.assignIf(u.helper("finite", u.own("d0", d))+" == 0", u.own("d0", d), "%s", u.own("last", k))
 		} else {
 			u.assignIf(u.self+"begun > 0", expected, "%s + %s + %s", u.own("y0", k), locals("due")(k), u.own("moved", k))
+		}
+		if k < u.Held() {
 			u.block(u.helper("finite", u.at("r", k)), func() {
 				u.assign(u.own("setpoint", k), "%s", u.through("straight", u.curves.Output, u.at("r", k)))
 				u.assign("setpoints", "setpoints + 1")
@@ -73,8 +75,8 @@ func (u *update) screen() {
 	})
 	outputs := strconv.Itoa(len(u.Measured))
 	u.onEnd("missed", "outputs == "+outputs)
-	u.onEnd("flawed", "outputs + others + setpoints == "+strconv.Itoa(2*len(u.Measured)+len(u.Feedforward)))
-	u.block(u.all(u.self+"begun == 0", "outputs + setpoints < "+strconv.Itoa(2*len(u.Measured))), func() {
+	u.onEnd("flawed", "outputs + others + setpoints == "+strconv.Itoa(len(u.Measured)+u.Held()+len(u.Feedforward)))
+	u.block(u.all(u.self+"begun == 0", "outputs + setpoints < "+strconv.Itoa(len(u.Measured)+u.Held())), func() {
 		u.failSafe()
 		u.line(u.leave)
 	})

@@ -153,6 +153,9 @@ func (u *update) aim() {
 	u.note("Take up the error of the start along a ramp. Each aim stays between the last one and its setpoint.")
 	for i := range u.Measured {
 		target, short, aim, gap := locals("target")(i), locals("short")(i), u.own("aim", i), u.own("gap", i)
+		if i >= u.Held() {
+			u.assign(u.own("setpoint", i), "%s", u.own("y0", i))
+		}
 		u.declare(target, "%s - %s", u.own("setpoint", i), u.own("y0", i))
 		u.declare(short, "%s", u.helper("between", "left*"+gap, u.number(0), target+" - "+aim))
 		u.assignIf("left > "+u.number(0), gap, "%s/left", short)
@@ -342,7 +345,7 @@ func (u *update) advance() {
 func (u *update) average() {
 	share := u.number(min(1, sampled.CalmRamps/float64(u.Ramp)))
 	if u.Copy == nil {
-		for i, s := range u.Sensors()[:len(u.Measured)] {
+		for i, s := range u.Sensors()[:u.Held()] {
 			u.block(u.helper("apart", locals("e")(i), u.number(0))+" >= "+u.bound(sampled.NearJumps*s.Jump), func() { u.line(u.leave) })
 		}
 	}

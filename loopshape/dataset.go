@@ -33,6 +33,9 @@ type Dataset struct {
 	settings Settings
 	rows     *dataset.Rows
 	row      []float64
+	// parts take the place of the rows for a cascade. Outer is set in each whose input is not the control.
+	parts []*Dataset
+	outer bool
 }
 
 // RunSummary describes one run of a Dataset: its rows, and its gaps in time.
@@ -43,6 +46,10 @@ func NewDataset(p Problem, settings *Settings) (*Dataset, error) {
 	s, err := prepare(p, settings)
 	if err != nil {
 		return nil, err
+	}
+	if p.Cascade {
+		parts, err := newParts(p, s)
+		return &Dataset{problem: p, settings: s, parts: parts}, err
 	}
 	signals := p.signals()
 	for _, name := range s.Setpoints {
@@ -59,9 +66,20 @@ func (d *Dataset) Add(s sim.Sample) error {
 		return fmt.Errorf("the sample has %d outputs, %d controls and %d disturbances, but the problem has %d, %d and %d",
 			len(s.X), len(s.U), len(s.W), len(p.Outputs), len(p.Controls), others)
 	}
+	if d.parts != nil {
+		return d.addParts(s)
+	}
 	d.row = append(append(append(append(d.row[:0], s.T), s.X...), s.U...), s.W...)
 	return d.rows.Add(d.row)
 }
 
 // EndRun ends the current run, so that the next sample starts a new one.
-func (d *Dataset) EndRun() (RunSummary, error) { return d.rows.EndRun() }
+func (d *Dataset) EndRun() (run RunSummary, err error) {
+	if d.parts == nil {
+		return d.rows.EndRun()
+	}
+	for k := 0; k < len(d.parts) && err == nil; k++ {
+		run, err = d.parts[k].EndRun()
+	}
+	return run, err
+}

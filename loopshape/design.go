@@ -34,12 +34,12 @@ func (f *Fitted) Design(ctx context.Context, p Problem, settings *Settings) (_ *
 	if err != nil {
 		return nil, err
 	}
-	periods := s.Block.Periods(s.Period, f.start.Data.Step)
+	periods := s.periods(p, f.start.Data.Step)
 	if err := cmp.Or(checkPeriod(periods[0], f.start.Data.Step), s.validateBlock(p, periods[0]),
 		s.Faults.Admit(f.means, "its mean in the log")); err != nil {
 		return nil, err
 	}
-	if !slices.Equal(p.Outputs, f.problem.Outputs) || !slices.Equal(p.signals(), f.problem.signals()) {
+	if p.Cascade != f.problem.Cascade || !slices.Equal(p.Outputs, f.problem.Outputs) || !slices.Equal(p.signals(), f.problem.signals()) {
 		return nil, verdict.Invalid("Outputs", "the signals are not those that were fitted")
 	}
 	start := func() Result {
@@ -120,6 +120,7 @@ func fromEstimate(p Problem, s Settings, period float64, e *process.Estimate, st
 	}
 	if len(s.Feedforward) > 0 {
 		d.Path.Feedforward, d.Path.Disturbed = s.Feedforward, e.Disturbed(period).Only(places(s.Feedforward, p.Disturbances))
+		d.Model.SetDisturbances(e, s.Feedforward, places(s.Feedforward, p.Disturbances))
 	}
 	p.setOperatingPoint(r, e.Rest)
 	d.SetAim(s.Block, s.Goal, e.Nominal)

@@ -49,6 +49,9 @@ type Fitted struct {
 // *ExcitationError. More runs may then be added.
 func (d *Dataset) Fit(ctx context.Context) (_ *Fitted, err error) {
 	defer rescue.As(&err)
+	if d.parts != nil {
+		return d.fitParts(ctx)
+	}
 	p, s := d.problem, d.settings
 	log, notes, err := d.rows.Clean(p.OperatingPoint)
 	if err != nil {
@@ -72,7 +75,7 @@ func (d *Dataset) Fit(ctx context.Context) (_ *Fitted, err error) {
 		return nil, err
 	}
 	told := assess.Told{Setpoints: len(s.Setpoints) > 0, Initial: len(s.Initial) > 0}
-	if len(s.Setpoints) == 1 && len(s.Known.RateLimit) == 0 {
+	if !d.outer && len(s.Setpoints) == 1 && len(s.Known.RateLimit) == 0 {
 		s.Progress("fitting the whole loop")
 		f.estimate, f.ran, f.placed = choose.WholeLoop(ctx, whole, s.Known)
 	}

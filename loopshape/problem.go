@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/block"
+	"alphapi/filter"
 	"alphapi/goal"
 	"alphapi/internal/clean/dataset"
 	"alphapi/internal/decide/judge"
@@ -20,6 +21,7 @@ import (
 	"alphapi/internal/design/shared/newton"
 	"alphapi/internal/fit/process"
 	"alphapi/internal/verdict"
+	"alphapi/multiloop"
 	"alphapi/sampled"
 )
 
@@ -68,6 +70,9 @@ var ErrTooLittleData = verdict.ErrTooLittleData
 type Problem struct {
 	// Outputs are measured and held, and Controls are moved.
 	Outputs, Controls []string
+	// Cascade is set if the Outputs are the signals of a cascade's loops, from the outside in. Only the first then has a setpoint
+	// of the user's, and there is one control. Limits may name the others, for their setpoints.
+	Cascade bool
 	// Disturbances are other inputs that the logs hold. They sharpen the fit, and the
 	// controller reads those in Settings.Feedforward.
 	Disturbances []string
@@ -116,6 +121,11 @@ type Settings struct {
 	Current *Tuning
 	// CurrentB is its setpoint weight. Nil stands for 1.
 	CurrentB *float64
+	// Layout pairs several loops, and gives each its own block, structure and present tuning.
+	Layout multiloop.Layout
+	// Filters says which may follow the PID that moves a single control.
+	Filters filter.Options
+
 	// Plants, if it is not nil, has Solve meet the peak over the ranges of some parameters. Learn does not use it.
 	Plants *Plants
 
@@ -161,7 +171,7 @@ func (p Problem) validate() error {
 			return verdict.Invalid("OperatingPoint", "%.70q must be a signal, with a finite value", name)
 		}
 	}
-	if err := sampled.ValidateLimits(p.Limits, p.Controls, nil); err != nil {
+	if err := sampled.ValidateLimits(p.Limits, slices.Concat(p.Controls, p.Outputs[p.held():]), nil); err != nil {
 		return verdict.Invalid("Limits", "%v", err)
 	}
 	return cmp.Or(validateWeight("Q", p.Q, len(p.Outputs)), validateWeight("R", p.R, len(p.Controls)))
@@ -189,9 +199,12 @@ func prepare(p Problem, given *Settings) (Settings, error) {
 	if err := p.validate(); err != nil {
 		return s, err
 	}
-	if len(p.Outputs) > len(p.Controls) && !s.NoIntegral {
+	if p.held() > len(p.Controls) && !s.NoIntegral {
 		return s, verdict.Invalid("Outputs", "there are more outputs than controls, so they cannot all be held at setpoints; "+
-			"leave some out, or do without integral action")
+			"name those of a cascade's inner loops in loop.inner, leave some out, or do without integral action")
+	}
+	if err := s.validateLoops(p); err != nil {
+		return s, err
 	}
 	err := cmp.Or(s.validateLog(p), s.Known.Validate(len(p.Outputs), p.Controls), s.validateDelivery(p), s.validateOrder(p),
 		s.Faults.Validate(slices.Concat(p.Outputs, s.Feedforward), p.Controls, p.Limits), s.validateReach(p),
@@ -226,12 +239,12 @@ func (s *Settings) validateDelivery(p Problem) error {
 	switch {
 	case !s.Structure.Valid():
 		return verdict.Invalid("Structure", "must be %q, %q or %q, not %.40q", Free, PIDStructure, PIStructure, s.Structure)
-	case s.Structure.Fixed() && len(p.Outputs) > len(p.Controls):
+	case s.Fixed() && p.held() > len(p.Controls):
 		return verdict.Invalid("Structure", "needs a control for each output")
 	case s.Plants.Validate() != nil:
 		return verdict.Invalid("Uncertainty", "%v", s.Plants.Validate())
-	case s.Current != nil && len(p.Outputs)*len(p.Controls) > 1:
-		return verdict.Invalid("Current", "is for one loop, with one output and one control")
+	case (s.Current != nil || s.Block != nil && s.Block.Present != nil) && len(p.Outputs)*len(p.Controls) > 1:
+		return verdict.Invalid("Current", "is for one loop, with one output and one control; give each of several its own in [loops.NAME]")
 	case s.CurrentB != nil && !(*s.CurrentB >= 0 && *s.CurrentB <= 1):
 		return verdict.Invalid("Current", "b must be from 0 to 1")
 	case s.Current != nil && s.Current.Validate() != nil:
@@ -247,10 +260,15 @@ func (s *Settings) validateOrder(p Problem) error {
 	} else if s.Goal.Kind() == goal.LoadError {
 		return s.Goal.Validate()
 	}
+	if several := p.Cascade || s.Layout.Pairs != nil; several && s.Goal.Kind() == goal.LoadError && !s.NoIntegral {
+		return nil
+	} else if several {
+		field = "Goal"
+	}
 	if len(p.Outputs)*len(p.Controls) > 1 || s.NoIntegral {
 		return verdict.Invalid(field, "is for one loop with integral action, which has one output and one control")
 	}
-	return cmp.Or(s.validateBlock(p, append(s.Block.Periods(s.Period, 0), math.Inf(1))[0]), s.Goal.Validate())
+	return s.Goal.Validate()
 }
 
 // validateReach returns an error if a valid range leaves out a point that the loop is to hold.
@@ -265,21 +283,15 @@ func (s *Settings) validateReach(p Problem) error {
 	return err
 }
 
-// validateBlock is for a period, which is infinite until it is known.
-func (s *Settings) validateBlock(p Problem, period float64) error {
-	_, err := s.Block.On(block.Loop{Output: p.Outputs[0], Control: p.Controls[0], Limits: p.Limits, Period: period})
-	return err
-}
-
 // Fixed reports whether the settings ask for a PID or a PI.
 func (s *Settings) Fixed() bool {
-	return s.Structure.Fixed() || s.Block != nil || s.Goal.Kind() != goal.LoadError
+	return s.Structure.Fixed() || s.Block != nil || s.Layout.Stated() || s.Filters.Any() || s.Goal.Kind() != goal.LoadError
 }
 
 // job returns the design that is asked for, on a family.
 func (s *Settings) job(p Problem, f *family.Family) tune.Job {
 	j := tune.Job{Outputs: p.Outputs, Controls: p.Controls, Limits: p.Limits, Structure: s.Structure, Current: s.Current}
-	j.CurrentB = s.CurrentB
+	j.CurrentB, j.Layout, j.Filters = s.CurrentB, s.Layout, s.Filters
 	j.Family, j.Objective, j.Path.Faults, j.Progress = f, shape.LoadError{}, s.Faults, s.Progress
 	if s.NoIntegral {
 		j.Objective = shape.LoadGain{}

@@ -97,6 +97,10 @@ type (
 	PID = tune.PID
 	// PIDLoop is one loop of a PID.
 	PIDLoop = pid.Loop
+	// Cascade has the peaks and the load errors of a Record that is one.
+	Cascade = judge.Cascade
+	// Feedforward is a gain, a lead, a lag and a delay from a disturbance to the control.
+	Feedforward = tune.Feedforward
 	// Current describes the loop under the present tuning.
 	Current = tune.Current
 	// Schedule describes a loop that follows its plant's curves, and Point one place along its range.

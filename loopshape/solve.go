@@ -31,7 +31,7 @@ func Solve(ctx context.Context, p Problem, plant *Plant, settings *Settings) (_ 
 	if err != nil {
 		return nil, err
 	}
-	periods := s.Block.Periods(s.Period, 0)
+	periods := s.periods(p, 0)
 	if periods == nil {
 		return nil, verdict.Invalid("Period", "is missing; a design for outputs needs the seconds between updates of the control")
 	}
@@ -41,14 +41,24 @@ func Solve(ctx context.Context, p Problem, plant *Plant, settings *Settings) (_ 
 	if len(s.Feedforward) > 0 {
 		return nil, verdict.Invalid("Feedforward", "needs a log, as a model has no path from the disturbances")
 	}
+	nominal, loaded, parts := process.Sampler(plant.Sample), process.Sampler(nil), []Path(nil)
+	if p.Cascade {
+		if nominal, loaded, parts, err = chained(p, plant); err != nil {
+			return nil, err
+		}
+	}
 	job := tune.AtBestPeriod(ctx, periods, func(period float64) tune.Job {
-		held := plant.Sample(period)
+		held := nominal(period)
 		job := s.job(p, family.Given(held, period, p.Q, p.R))
 		job.Model = job.Family.Describe(p.Outputs, p.Controls, plant.Paths(), held, period)
+		if p.Cascade {
+			job.Family.Chain(new(loaded(period)))
+			job.Model.SetParts(parts)
+		}
 		if p.OperatingPoint != nil {
 			p.setOperatingPoint(&job.Result, nil)
 		}
-		job.SetAim(s.Block, s.Goal, plant.Sample)
+		job.SetAim(s.Block, s.Goal, nominal)
 		job.SetActuators(s.Known.RateLimit, nil, nil)
 		return job
 	})

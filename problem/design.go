@@ -10,6 +10,7 @@ import (
 
 	"alphapi/basis"
 	"alphapi/loopshape"
+	"alphapi/multiloop"
 	"alphapi/solver"
 )
 
@@ -22,7 +23,7 @@ func decode(name string, root *value) (*File, error) {
 	}
 	d.table(root, "format", "title", "states", "outputs", "controls", "disturbances", "operating_point", "parameters",
 		"cost", "basis", "solver", "initial", "plant", "region", "simulation", "loop", "limits", "log", "current", "uncertainty",
-		"known", "block", "goal")
+		"known", "block", "goal", "loops", "response", "weights")
 	steps := []func(*File){
 		d.signals, d.operatingPoint, d.withoutOutputs, d.cost, d.bases, d.settings, d.initial,
 		d.plant, d.region, d.simulation, d.log, d.recording, d.loop, d.uncertainty,
@@ -30,7 +31,8 @@ func decode(name string, root *value) (*File, error) {
 	if root.get("outputs").given() {
 		steps = []func(*File){
 			d.withoutStates, d.signals, d.operatingPoint, d.settings, d.simulation, d.log, d.recording, d.loop,
-			d.shaping, d.test, d.running, d.delivery, d.block, d.current, d.goal, d.known, d.process, d.uncertainty,
+			d.shaping, d.test, d.running, d.delivery, d.block, d.current, d.goal, d.known,
+			d.loops, d.filters, d.process, d.uncertainty,
 		}
 	}
 	// Each step may rely on those before it having succeeded.
@@ -95,6 +97,12 @@ func (d *decoder) signals(f *File) {
 	switch outputs, states := f.root.get("outputs"), f.root.get("states"); {
 	case outputs.given():
 		f.Problem.States = read(outputs, 1, loopshape.MaxSignals)
+		if inner := f.root.find("loop.inner"); inner.given() {
+			if len(f.Problem.States) > 1 {
+				d.fail(inner, "a cascade has one output; name the signals of its inner loops only here")
+			}
+			f.Problem.States = append(f.Problem.States, read(inner, 1, multiloop.MostInner)...)
+		}
 	case states.given():
 		f.Problem.States = read(states, 1, solver.MaxLinearStates)
 	default:

@@ -63,11 +63,21 @@ var format5Keys = []string{"loop.valid", "loop.safe", "known", "block", "goal", 
 // format6Keys are the keys that format 5 does not have.
 var format6Keys = []string{"block.version", "goal.settle"}
 
+// format7Keys are the keys that format 6 does not have.
+var format7Keys = []string{
+	"loop.inner", "loop.pairs", "loops", "loop.notches", "loop.low_pass", "known.resonance_drift", "current.filters", "response", "weights",
+}
+
+// format7Blocks are the kinds that it does not have.
+var format7Blocks = []string{"odrive", "simplefoc", "linuxcnc"}
+
 // Version returns the earliest format that can hold the file, which is the one
 // that MarshalJSON states.
 func (f *File) Version() int {
 	given := func(key string) bool { return f.root.find(key).given() }
 	switch p := f.Problem; {
+	case slices.ContainsFunc(format7Keys, given) || slices.Contains(format7Blocks, strings.ToLower(f.root.find("block.kind").text)):
+		return 7
 	case slices.ContainsFunc(format6Keys, given) || strings.HasPrefix(strings.ToLower(f.root.find("block.kind").text), "prusa"),
 		f.RunStretches != nil, given("current.b") && !given("block"):
 		return 6
@@ -96,7 +106,7 @@ func (f *File) FitKey() string {
 		*cmp.Or(known.Integrator, new(false)),
 	), *cmp.Or(f.Mode, &logfile.Layout{})
 	known.Integrator = nil
-	return fmt.Sprintf(strings.Repeat("%#v ", 18), f.Log, mode, f.Stretches, f.RunStretches,
+	return fmt.Sprintf(strings.Repeat("%#v ", 19), p.Cascade, f.Log, mode, f.Stretches, f.RunStretches,
 		f.Problem.OperatingPoint, f.Settings.MaxStep,
 		p.Outputs, p.Controls, p.Disturbances, p.OperatingPoint, known, integrator,
 		s.LinearInputs, s.Setpoints, s.Initial, s.OpenLoop, s.Excerpts, s.MaxStep)

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"alphapi/block"
 	"alphapi/loopshape"
 	"alphapi/sampled"
 )
@@ -12,9 +13,13 @@ import (
 // loop reads how the controller will be run.
 func (d *decoder) loop(f *File) {
 	table := d.table(f.root.get("loop"), "period", "peak", "noise_gain", "integral", "structure", "feedforward",
-		"valid", "safe")
+		"valid", "safe", "inner", "pairs", "notches", "low_pass")
 	f.Settings.Period = d.positive(table.get("period"))
-	f.Problem.Limits = d.limits(f.root.get("limits"), f.Problem.Controls)
+	limited := f.Problem.Controls
+	if table.get("inner").given() {
+		limited = slices.Concat(limited, f.Problem.States[1:])
+	}
+	f.Problem.Limits = d.limits(f.root.get("limits"), limited)
 }
 
 // limits returns nil if the table is absent.
@@ -56,16 +61,23 @@ func (d *decoder) delivery(f *File) {
 	s.Faults.Safe = d.named(loop.get("safe"), f.Problem.Controls)
 }
 
-// current reads the present tuning. With a block, that takes its own numbers.
+// current reads a single loop's present tuning.
 func (d *decoder) current(f *File) {
 	s := &f.Shaping.Settings
-	if table := f.root.get("current"); s.Block != nil && d.is(table, isTable) {
-		s.Block.Present = d.named(table, table.names())
-		return
+	s.Current, s.CurrentB = d.tuning(f.root.get("current"), s.Block)
+}
+
+// tuning reads a present one, with any setpoint weight. A block takes its own numbers instead.
+func (d *decoder) tuning(table *value, b *block.Block) (_ *loopshape.Tuning, weight *float64) {
+	if b != nil && d.is(table, isTable) {
+		b.Present = map[string]float64{}
+		for _, name := range slices.DeleteFunc(table.names(), func(name string) bool { return name == "filters" }) {
+			b.Present[name] = d.number(table.get(name))
+		}
+		return nil, nil
 	}
-	table := d.table(f.root.get("current"), "kp", "ki", "kd", "kc", "ti", "td", "filter", "b")
-	if !table.given() {
-		return
+	if !d.table(table, "kp", "ki", "kd", "kc", "ti", "td", "filter", "b", "filters").given() {
+		return nil, nil
 	}
 	has := func(key string) bool { return table.get(key).given() }
 	number := func(key string) float64 { return d.number(table.get(key)) }
@@ -85,7 +97,5 @@ func (d *decoder) current(f *File) {
 	if !has("filter") && t.Kp != 0 {
 		t.Filter = math.Abs(t.Kd/t.Kp) / 10
 	}
-	if s.Current = t; has("b") {
-		s.CurrentB = new(number("b"))
-	}
+	return t, d.optional(table.get("b"))
 }

@@ -16,14 +16,15 @@ func (d *decoder) optional(v *value) *float64 {
 }
 
 // block reads the PID block that the controller will run in.
-func (d *decoder) block(f *File) {
-	table := d.table(f.root.get("block"), "kind", "version", "full_power", "spans", "period", "filter", "b", "window", "windup",
-		"range")
-	if !table.given() {
-		return
+func (d *decoder) block(f *File) { f.Shaping.Settings.Block = d.blockOf(f, f.root.get("block")) }
+
+// blockOf returns nil if the table is absent.
+func (d *decoder) blockOf(f *File, table *value) *block.Block {
+	if !d.table(table, "kind", "version", "full_power", "spans", "period", "filter", "b", "window", "windup", "range").given() {
+		return nil
 	}
 	p := f.Shaping.Problem
-	f.Shaping.Settings.Block = &block.Block{
+	return &block.Block{
 		Kind: d.text(table.get("kind")), Version: d.text(table.get("version")), FullPower: d.positive(table.get("full_power")),
 		Spans:  d.limits(table.get("spans"), slices.Concat(p.Outputs, p.Controls)),
 		Period: d.positive(table.get("period")), Window: d.positive(table.get("window")),

@@ -26,7 +26,7 @@ var (
 		"loop.peak", "loop.noise_gain", "loop.integral", "plant.transfer", "plant.C", "plant.delay",
 		"simulation.load", "simulation.setpoint", "log.setpoints", "log.initial", "log.open_loop",
 		"loop.structure", "loop.feedforward", "current", "simulation.bump", "loop.valid", "loop.safe", "known", "block", "goal",
-		"log.mode", "log.stretches",
+		"log.mode", "log.stretches", "loop.inner", "loop.pairs", "loop.notches", "loop.low_pass", "loops", "response", "weights",
 	}
 )
 
@@ -56,7 +56,7 @@ func (d *decoder) shaping(f *File) {
 	p, loop := f.Problem, f.root.get("loop")
 	s := &Shaping{Problem: loopshape.Problem{
 		Outputs: p.States, Controls: p.Controls, Disturbances: f.Log.Disturbances,
-		OperatingPoint: p.OperatingPoint, Limits: p.Limits,
+		OperatingPoint: p.OperatingPoint, Limits: p.Limits, Cascade: loop.get("inner").given(),
 	}}
 	for name := range f.Settings.Recording.Unlogged {
 		delete(s.Problem.OperatingPoint, name)
@@ -84,7 +84,7 @@ func (d *decoder) shaping(f *File) {
 
 // known reads what the user knows of the plant.
 func (d *decoder) known(f *File) {
-	k, table := &f.Shaping.Settings.Known, d.table(f.root.get("known"), "sign", "integrator", "rate_limit")
+	k, table := &f.Shaping.Settings.Known, d.table(f.root.get("known"), "sign", "integrator", "rate_limit", "resonance_drift")
 	if v := table.get("sign"); v.given() {
 		sign := d.number(v)
 		if k.Sign = int(sign); math.Abs(sign) != 1 {

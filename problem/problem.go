@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strings"
 
 	"alphapi/internal/read/textio"
 	"alphapi/logfile"
@@ -16,7 +17,7 @@ import (
 
 // Format is the newest version of the problem format. A file is written in the
 // earliest that can hold it.
-const Format = 6
+const Format = 7
 
 // MaxSize is the limit on a problem file's size in bytes.
 const MaxSize = 1 << 20
@@ -114,16 +115,31 @@ var keys = map[string]string{
 	"Goal": "goal", "GoalMove": "goal.move", "GoalOvershoot": "goal.overshoot", "GoalProfile": "goal.profile",
 	"GoalResponseTime": "goal.response_time",
 	"TestDisturbance":  "simulation.test_disturbance",
+	"Inner":            "loop.inner", "Pairs": "loop.pairs", "Loops": "loops", "Notches": "loop.notches", "Drift": "known.resonance_drift",
+	"Weights": "weights", "Response": "response", "ResponseOf": "response.of",
 }
 
 // Locate rewords a *solver.FieldError to name the file, line and key that it
 // is about. It returns any other error as it is.
 func (f *File) Locate(err error) error {
 	field, ok := errors.AsType[*solver.FieldError](err)
-	if !ok || keys[field.Field] == "" {
+	if !ok || keyOf(field.Field) == "" {
 		return err
 	}
-	return fmt.Errorf("%s: %w", f.Name, f.root.find(keys[field.Field]).errorf("%s", field.Cause))
+	return fmt.Errorf("%s: %w", f.Name, f.root.find(keyOf(field.Field)).errorf("%s", field.Cause))
+}
+
+// keyOf returns the key of a field, or nothing. One of a loop's own is named as in "Loops.NAME.BlockKind".
+func keyOf(field string) string {
+	rest, own := strings.CutPrefix(field, "Loops.")
+	if !own {
+		return keys[field]
+	}
+	name, part, _ := strings.Cut(rest, ".")
+	if part == "Limits" {
+		return keys[part]
+	}
+	return strings.TrimSuffix("loops."+name+"."+strings.TrimPrefix(keys[part], "loop."), ".")
 }
 
 // NeedPlant returns an error if the file has no model.

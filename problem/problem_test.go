@@ -129,7 +129,7 @@ var faults = [][3]string{
 	{"gamma = 2", "gamma = 2\ngamma = 3", "gamma is already defined"},
 	{"gamma = 2", "gamma = nan", "line 10: cost.gamma: must be a finite number"},
 	{"gamma = 2", "gamma = -1", "cost.gamma: must be above 0"},
-	{"format = 1", "format = 7\nnew = 1", "version 7 is newer"},
+	{"format = 1", "format = 8\nnew = 1", "version 8 is newer"},
 	{"Every key", "Pr\xfcf", "line 1: title: has a character from a legacy code page"},
 	{`["u"]`, `["x1"]`, `line 4: controls: the name "x1" is used twice`},
 	{`["u"]`, `["t"]`, "reserved for time"},

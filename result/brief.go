@@ -50,6 +50,9 @@ func (f *File) Brief() *Brief {
 	if own.Block != nil {
 		what, b.Paste = "these settings for "+f.blockTitle()+" keep", own.Block.Text
 	}
+	if len(own.Gains) > 1 {
+		what, b.Paste = "these settings keep", f.pasted(own)
+	}
 	where := "on the model"
 	if f.Data != nil {
 		where = "on each plausible model that was tried"
@@ -59,7 +62,8 @@ func (f *File) Brief() *Brief {
 	peak := max(f.Loop.SensitivityPeak, f.Loop.ComplementaryPeak)
 	b.Verdict = fmt.Sprintf("accepted: %s the loop stable, with a peak of %.3g (under 2 is safe), %s", what,
 		*cmp.Or(own.Peak, &peak), where)
-	b.Settings, b.Changes, b.Next = f.briefSettings(own), f.briefChanges(own), f.nextStep(own)
+	b.Settings = slices.Concat(f.briefSettings(own), f.filterFacts(own), f.feedforwardFacts())
+	b.Changes, b.Next = f.briefChanges(own), f.nextStep(own)
 	if slices.ContainsFunc(f.Read, func(read string) bool { return strings.Contains(read, clock.Assumed) }) {
 		b.Settings = append(
 			b.Settings,
@@ -89,16 +93,15 @@ func (f *File) briefSettings(own *loopshape.Record) (facts []Fact) {
 			facts[0].Text += fmt.Sprintf("; the PID below has %.2g times its load error", best.LoadError()/own.LoadError())
 		}
 	}
-	for k := 0; best != nil && k < len(best.Gains); k++ {
-		l := best.Gains[k]
-		if len(best.Gains) > 1 {
-			facts = append(facts, Fact{l.Control + " → " + l.Output, parallelForm(l) + "; " + Weighting(l)})
-		} else {
-			facts = append(facts, Fact{"Standard form", standardForm(l)}, Fact{"Parallel form", parallelForm(l)},
-				Fact{"Action", fmt.Sprintf("every %s; %s", period, action(l))})
-		}
+	switch {
+	case best == nil:
+		return facts
+	case len(best.Gains) > 1:
+		return append(facts, f.severalSettings(best)...)
 	}
-	return facts
+	l := best.Gains[0]
+	return append(facts, Fact{"Standard form", standardForm(l)}, Fact{"Parallel form", parallelForm(l)},
+		Fact{"Action", fmt.Sprintf("every %s; %s", period, action(l))})
 }
 
 // briefChanges says what the loop will do, with the like figures of any present tuning.
@@ -118,7 +121,14 @@ func (f *File) briefChanges(own *loopshape.Record) []Fact {
 	if kind != goal.LoadError {
 		trial("Goal", kind)
 	}
+	facts = append(facts, f.briefMargins(own)...)
+	if best := s.BestPID(); best != nil && len(best.Gains) > 1 {
+		facts = append(facts, f.interactionFacts(best)...)
+	}
 	trial("Warm-up", goal.WarmUp)
+	if own.Cascade != nil {
+		return slices.Concat(facts, f.cascadeFacts(own), f.noiseFacts(own, present))
+	}
 	if own.Trials == nil {
 		facts = append(facts, f.loadFacts(s.Linear())...)
 	} else if kind != goal.Band {
@@ -129,10 +139,42 @@ func (f *File) briefChanges(own *loopshape.Record) []Fact {
 		trial("Setpoint", goal.Step)
 	case len(own.Gains) == 1 && own.Block == nil:
 		facts = append(facts, Fact{"Setpoint", Weighting(own.Gains[0])})
-	case own.Block == nil && s.Setpoint != nil:
+	case own.Block == nil && s.Setpoint != nil && f.pasted(own) == "":
 		facts = append(facts, Fact{"Setpoint", f.exportedMoves()})
 	}
 	return append(facts, f.noiseFacts(own, present)...)
+}
+
+// fastLoop is the crossover, in rad/s, from which a loop's users speak in Hz.
+const fastLoop = 2 * math.Pi
+
+// briefMargins gives those of a loop with one control, on the nominal model.
+func (f *File) briefMargins(own *loopshape.Record) []Fact {
+	l := cmp.Or(own.Loop, f.Loop)
+	text := fmt.Sprintf("Ms %.3g and Mt %.3g (the peak is the higher of these)", l.SensitivityPeak, l.ComplementaryPeak)
+	if m := l.GainMargin; m != nil {
+		text += fmt.Sprintf(", gain margin %.3g (%.3g dB)", *m, 20*math.Log10(*m))
+	}
+	if m := l.PhaseMargin; m != nil {
+		crossover := phrase.Short(l.Bandwidth) + " rad/s"
+		if l.Bandwidth >= fastLoop {
+			crossover = phrase.Hertz(l.Bandwidth)
+		}
+		text += fmt.Sprintf(", phase margin %.3g°, highest crossover %s", *m, crossover)
+	}
+	switch p := f.Problem.Shaping.Problem; {
+	case p.Cascade:
+		text = "at " + p.Controls[0] + " with all loops closed: " + text
+	case len(p.Controls) > 1:
+		text += ", for any one control with the others closed"
+	}
+	if own.Gains == nil || own.Kind == loopshape.ScheduledKind {
+		text = "with the exported controller, " + text
+	}
+	if l.Models > 1 {
+		text += ", on the nominal model"
+	}
+	return []Fact{{"Margins", text}}
 }
 
 // loadFacts describes a record's response to a load of 1.
@@ -176,11 +218,9 @@ func (f *File) noiseFacts(own, present *loopshape.Record) []Fact {
 
 // evidence describes the model and what was read.
 func (f *File) evidence() (facts []Fact) {
-	p := f.Problem.Shaping.Problem
-	for k, path := range cmp.Or(f.Shaping.Model, &loopshape.Model{}).Paths {
+	for k, path := range f.shownPaths() {
 		if k < mostPaths {
-			facts = append(facts, Fact{"Model",
-				p.Controls[k%len(p.Controls)] + " → " + p.Outputs[k/len(p.Controls)] + ": " + path.Brief()})
+			facts = append(facts, Fact{"Model", path.Control + " → " + path.Output + ": " + path.Brief()})
 		}
 	}
 	for _, found := range f.Shaping.Mishaps {

@@ -31,7 +31,7 @@ func (f *File) loopFacts() []Fact {
 
 // marginFacts describes a loop's peaks, margins and noise.
 func marginFacts(l *sampled.Loop) []Fact {
-	sensitivity := fmt.Sprintf("S peaks at %.3g and T at %.3g", l.SensitivityPeak, l.ComplementaryPeak)
+	sensitivity := fmt.Sprintf("S peaks at %.3g (Ms) and T at %.3g (Mt)", l.SensitivityPeak, l.ComplementaryPeak)
 	if l.Bandwidth > 0 {
 		sensitivity += fmt.Sprintf("; the bandwidth is %.3g rad/s", l.Bandwidth)
 	}

@@ -30,6 +30,7 @@ func (f *File) outputFacts() []Fact {
 		first, later = later, nil
 	}
 	return slices.Concat(first, f.modelFacts(), f.scheduleFacts(), f.controllerFacts(), f.uncertaintyFacts(), later, f.pidFacts(),
+		f.filterFacts(f.Controllers().Linear()), f.feedforwardFacts(),
 		f.trialFacts(), f.stepFacts(), f.rivalFacts(), marginFacts(f.deliveredLoop()), f.fitFacts(), f.settingFacts(), f.methodFacts())
 }
 
@@ -93,16 +94,25 @@ func (f *File) methodFacts() []Fact {
 	return facts
 }
 
+// shownPaths returns the model's with their names: a cascade's parts from the control on, or else every path, and then those
+// from the disturbances.
+func (f *File) shownPaths() []loopshape.Path {
+	m, p := cmp.Or(f.Shaping.Model, &loopshape.Model{}), f.Problem.Shaping.Problem
+	paths := slices.Clone(m.Paths)
+	for k := range paths {
+		paths[k].Control, paths[k].Output = p.Controls[k%len(p.Controls)], p.Outputs[k/len(p.Controls)]
+	}
+	if m.Parts != nil {
+		paths = slices.Clone(m.Parts)
+		slices.Reverse(paths)
+	}
+	return append(paths, m.Disturbances...)
+}
+
 // modelFacts describes each path.
 func (f *File) modelFacts() (facts []Fact) {
-	m := f.Shaping.Model
-	if m == nil {
-		return nil
-	}
-	p := f.Problem.Shaping.Problem
-	for k, path := range m.Paths {
-		names := p.Controls[k%len(p.Controls)] + " → " + p.Outputs[k/len(p.Controls)]
-		facts = append(facts, Fact{"Model", names + ": " + path.String()})
+	for _, path := range f.shownPaths() {
+		facts = append(facts, Fact{"Model", path.Control + " → " + path.Output + ": " + path.String()})
 	}
 	for _, found := range f.Shaping.Mishaps {
 		facts = append(facts, Fact{"Also found", found.Text})
@@ -132,7 +142,7 @@ func (f *File) stepFacts() []Fact {
 	s, p := f.Controllers(), f.Problem.Shaping
 	d, limit := cmp.Or(s.Linear().Steps, &loopshape.Steps{}), s.Controller(s.Delivered).LimitedBy
 	load := fmt.Sprintf("%.4g, the integral of |error| after a step of 1 at the control", d.LoadError)
-	if len(p.Problem.Controls)*len(p.Problem.Outputs) > 1 {
+	if len(p.Problem.Controls)*len(p.Problem.Outputs) > 1 && !p.Problem.Cascade {
 		load = fmt.Sprintf("%.4g, the integral of |error| summed over a step at each control, in scaled units", d.LoadError)
 	}
 	if p.Settings.NoIntegral {
@@ -181,7 +191,7 @@ func (f *File) setpointFacts() []Fact {
 	facts := []Fact{{"Setpoint moves", text}}
 	for k, name := range f.Shaping.Program.Feedforward[:min(len(s.Cuts), len(f.Shaping.Program.Feedforward))] {
 		facts = append(facts,
-			Fact{"Feedforward", fmt.Sprintf("on the model, reading %s cuts the error after a step in it %.3g times", name, s.Cuts[k])})
+			Fact{"Feedforward", fmt.Sprintf("on the model, the exported code's reading %s cuts the error after a step in it %.3g times", name, s.Cuts[k])})
 	}
 	return facts
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -40,10 +41,26 @@ func (f *File) currentFacts() []Fact {
 			text += ", but " + strings.Join(r.Failings, "; and ")
 		}
 	}
+	if numbers := f.blockNumbers(r.Numbers); numbers != "" {
+		text = "as the block shows it, " + numbers + "; " + text
+	}
 	if s := f.Problem.Shaping.Settings; f.Ran != nil && s.Current == nil && (s.Block == nil || s.Block.Present == nil) {
 		text = "the log shows " + GainsWithin(*f.Ran, f.RanRanges) + "; " + text
 	}
 	return []Fact{{"Present tuning", text}}
+}
+
+// blockNumbers writes those of the user's block, in the order of its fields. It is empty if there are none.
+func (f *File) blockNumbers(numbers map[string]float64) string {
+	var parts []string
+	if b := f.Block(); b != nil && block.Find(b.Kind) != nil {
+		for _, field := range block.Find(b.Kind).Fields {
+			if v, shown := numbers[field.Name]; shown {
+				parts = append(parts, field.Name+" "+plainly(v))
+			}
+		}
+	}
+	return strings.Join(parts, ", ")
 }
 
 // peaks writes a stable record's, with that on the nominal model first if it is over a tenth lower.
@@ -76,6 +93,12 @@ func (f *File) pidFacts() (facts []Fact) {
 		}
 		return append(facts, Fact{"In the rig's units", parallelForm(best.Gains[0])})
 	}
+	if len(best.Gains) > 1 && (best.Cascade != nil || f.Problem.Shaping.Settings.Layout.Stated()) {
+		for line := range strings.Lines(f.pasted(best)) {
+			facts = append(facts, Fact{"Setting", strings.TrimSuffix(line, "\n")})
+		}
+		return slices.Concat(facts, f.severalSettings(best), f.cascadeFacts(best), f.interactionFacts(best))
+	}
 	if best.AsGood && best != s.Linear() {
 		facts = []Fact{{"Or a PID", "recommended, as it is within 10% of the H∞ controller"}}
 	}
@@ -83,7 +106,7 @@ func (f *File) pidFacts() (facts []Fact) {
 		facts = append(facts, Fact{"Parallel form", parallelForm(l)}, Fact{"Standard form", standardForm(l)},
 			Fact{"Action", action(l) + "; " + Weighting(l)})
 	}
-	return facts
+	return append(facts, f.interactionFacts(best)...)
 }
 
 // trialFacts says what the gains, and the exported update, do with the goal and in any warm-up.
@@ -161,10 +184,10 @@ func parallelForm(l loopshape.PIDLoop) string {
 func standardForm(l loopshape.PIDLoop) string {
 	text := fmt.Sprintf("Kc %s %s per %s", plainly(math.Abs(l.Kp)), l.Control, l.Output)
 	if l.Ki != 0 {
-		text += fmt.Sprintf(", Ti %s s (%s min)", plainly(l.Kp/l.Ki), phrase.Short(l.Kp/l.Ki/60))
+		text += ", Ti " + seconds(l.Kp/l.Ki)
 	}
 	if l.Kd != 0 {
-		text += fmt.Sprintf(", Td %s s (%s min), filter %.3g × Td", plainly(l.Kd/l.Kp), phrase.Short(l.Kd/l.Kp/60), l.Filter*l.Kp/l.Kd)
+		text += fmt.Sprintf(", Td %s, filter %.3g × Td", seconds(l.Kd/l.Kp), l.Filter*l.Kp/l.Kd)
 	}
 	return text
 }
@@ -184,4 +207,12 @@ func Weighting(l loopshape.PIDLoop) string {
 		text += fmt.Sprintf(", and by %.1f%% at b = 1, which most blocks have", 100**l.FullOvershoot)
 	}
 	return text
+}
+
+// seconds writes a time, and its minutes too unless it is under a second.
+func seconds(v float64) string {
+	if math.Abs(v) < 1 {
+		return plainly(v) + " s"
+	}
+	return fmt.Sprintf("%s s (%s min)", plainly(v), phrase.Short(v/60))
 }

@@ -9,6 +9,7 @@ import (
 	"io"
 
 	"alphapi/block"
+	"alphapi/filter"
 	"alphapi/loopshape"
 	"alphapi/problem"
 	"alphapi/solver"
@@ -17,7 +18,7 @@ import (
 // Format is the newest version of the result format. A result is written in the
 // earliest that can hold it, so that a reader that knows nothing of operating
 // points refuses one that has any.
-const Format = 6
+const Format = 7
 
 // MaxSize is the limit on a result file's size in bytes.
 const MaxSize = 256 << 20
@@ -69,6 +70,9 @@ type document struct {
 	// PID repeats the loops of a delivered PID structure.
 	PID     []loopshape.PIDLoop `json:"pid,omitempty"`
 	Current *loopshape.Current  `json:"current,omitempty"`
+	// Filters and Feedforward repeat those that go with it.
+	Filters     []filter.Filter         `json:"filters,omitempty"`
+	Feedforward []loopshape.Feedforward `json:"feedforward,omitempty"`
 	// Block and Goal repeat a part of the delivered controller's record.
 	Block   *block.Settings `json:"block,omitempty"`
 	Goal    *goalView       `json:"goal,omitempty"`
@@ -121,8 +125,11 @@ func (f *File) WriteJSON(w io.Writer) error {
 		RanRanges: f.RanRanges, Problem: source}
 	if s := f.Shaping; s != nil {
 		d.Current, d.Block, d.Goal = s.Current, f.Block(), f.goal()
-		if s.PID != nil && f.Problem.Shaping.Settings.Fixed() {
-			d.PID = s.PID.Loops
+		if s.PID != nil && (f.Problem.Shaping.Settings.Fixed() || f.Problem.Shaping.Problem.Cascade) {
+			d.PID, d.Feedforward = s.PID.Loops, s.Feedforward
+		}
+		if own := s.Linear(); own != nil {
+			d.Filters = own.Filters
 		}
 	}
 	if f.OperatingPoint != nil {

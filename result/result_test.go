@@ -110,7 +110,7 @@ func wantFaults(t *testing.T, format int, faults [][3]string) {
 
 func TestDamagedResults(t *testing.T) {
 	wantFaults(t, 1, [][3]string{
-		{`"format": 1`, `"format": 7`, "format 7 is newer"},
+		{`"format": 1`, `"format": 8`, "format 8 is newer"},
 		{`"format": 1,`, ``, "not an alphapi result"},
 		{`"critic": {`, `"critic": {{`, "line 3: not valid JSON"},
 		{`"gamma": 2`, `"gamma": "2"`, "gamma cannot be string"},

@@ -53,6 +53,11 @@ func (d *document) validateShaping(p loopshape.Problem) error {
 	case d.Current != nil && d.Current.Load != nil && !wholeSteps(loopshape.Steps{Loads: []loopshape.Response{*d.Current.Load}}, p):
 		return fmt.Errorf("current: %w", errSteps)
 	}
+	for _, row := range s.RelativeGains {
+		if len(row) != len(p.Controls) || len(s.RelativeGains) != len(p.Outputs) {
+			return errors.New("output_feedback.relative_gains: needs one for each output and control")
+		}
+	}
 	if c := s.Schedule; c != nil && (len(c.Points) < 3 || c.Model == nil || s.Program == nil || s.Program.Curves == nil) {
 		return errors.New("output_feedback.schedule: needs its points and model, and a program with curves")
 	}
@@ -100,7 +105,8 @@ var errSteps = errors.New("a step's response needs each output and control at ea
 
 func wholeModel(m *loopshape.Model, p loopshape.Problem) bool {
 	paths, count := len(p.Outputs)*len(p.Controls), len(m.Frequency)
-	whole := len(m.Paths) == paths && len(m.Curves) == paths && (m.Fits == nil || len(m.Fits) == len(p.Outputs))
+	whole := (m.Parts != nil) == p.Cascade && (!p.Cascade || len(m.Parts) == paths) && len(m.Disturbances)%len(p.Outputs) == 0
+	whole = whole && len(m.Paths) == paths && len(m.Curves) == paths && (m.Fits == nil || len(m.Fits) == len(p.Outputs))
 	for _, c := range m.Curves {
 		whole = whole && len(c.Gain) == count && len(c.Phase) == count && (c.Doubt == nil || len(c.Doubt) == count)
 	}

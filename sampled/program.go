@@ -24,6 +24,8 @@ type Program struct {
 	// Controller is the feedback. With a Copy it reads the outputs less what the copy expects, and its
 	// AntiWindup is not used. Without one it reads them less their setpoints.
 	Controller
+	// Inner counts the last of its Measured signals, which are those of a cascade's inner loops. They take no setpoint.
+	Inner int `json:"inner,omitempty"`
 	// Feedforward names the disturbances that are read.
 	Feedforward []string `json:"feedforward,omitempty"`
 	// Low and High have each control's limits, and Steady the value that stands in for an unknown one at the start.
@@ -109,6 +111,9 @@ func (t *Table) valid() bool {
 		len(t.X) > 1 && len(t.X) == len(t.Y) && slices.IsSorted(t.X) && len(slices.Compact(slices.Clone(t.X))) == len(t.X)
 }
 
+// Held returns the number of measured signals that take a setpoint. They come first.
+func (p *Program) Held() int { return len(p.Measured) - p.Inner }
+
 // Rate returns the most that control j moves in a period, which is Largest if there is no limit.
 func (p *Program) Rate(j int) float64 {
 	if p.Rates == nil {
@@ -140,6 +145,9 @@ func (p *Program) Validate() error {
 	}
 	if len(p.Low) != m || len(p.High) != m || len(p.Steady) != m || p.Ramp < 1 || p.Ramp > mostPeriods {
 		return errors.New("needs limits and a steady value for each control, and a ramp from 1 period up")
+	}
+	if p.Inner < 0 || p.Held() < 1 {
+		return errors.New("inner: must leave an output with a setpoint")
 	}
 	for j, low := range p.Low {
 		if !(low < p.High[j]) {

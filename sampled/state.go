@@ -119,7 +119,7 @@ func (s *State) Step(r, y, d []float64) []float64 {
 		s.blind = 0
 	}
 	s.screen(r, y, d)
-	if s.periods == 0 && (s.missed > 0 || slices.ContainsFunc(r, notFinite)) {
+	if s.periods == 0 && (s.missed > 0 || slices.ContainsFunc(r[:s.program.Held()], notFinite)) {
 		s.failSafe()
 		return s.u
 	}
@@ -162,6 +162,9 @@ func (s *State) screen(r, y, d []float64) {
 			expected = s.y0[i] + s.due[i] + s.moved[i]
 		}
 		seen, valid = w.believes(v, s.curves.Output, expected) && seen, valid && w.valid(v)
+		if i >= s.program.Held() {
+			continue
+		}
 		if finite(r[i]) {
 			s.setpoints[i] = s.curves.Output.At(r[i])
 		} else {
@@ -249,6 +252,9 @@ func (s *State) left() float64 {
 func (s *State) aim() {
 	left := s.left()
 	for i := range s.aims {
+		if i >= s.program.Held() {
+			s.setpoints[i] = s.y0[i]
+		}
 		target := s.setpoints[i] - s.y0[i]
 		short := between(left*s.gaps[i], 0, target-s.aims[i])
 		if left > 0 {
@@ -369,7 +375,7 @@ func (s *State) advance(frozen bool) {
 		for i, row := range p.AntiWindup {
 			s.z[i] += floats.Dot(row, s.cut)
 		}
-		for i, e := range s.e {
+		for i, e := range s.e[:p.Held()] {
 			near = near && math.Abs(e) < NearJumps*s.watches[i].Jump
 		}
 		// The feedback has made the moves too, which are no part of its mean.

@@ -4,7 +4,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"alphapi/block"
+	"alphapi/filter"
 	"alphapi/goal"
 	"alphapi/internal/design/outputs/pid"
 	"alphapi/internal/design/outputs/shape"
@@ -41,6 +44,15 @@ type Record struct {
 	// unless that is just the Controller.
 	Block    *block.Settings    `json:"block,omitempty"`
 	Variants []sampled.Matrices `json:"-"`
+	// Numbers has a present tuning as the user's block shows it.
+	Numbers map[string]float64 `json:"block_numbers,omitempty"`
+	// Filters follow the PID that moves the control, and are part of the Controller. Unfiltered is the load error of the best
+	// PID without them, over this one's. It is zero if none passed.
+	Filters    []filter.Filter `json:"filters,omitempty"`
+	Unfiltered float64         `json:"unfiltered_load_error_ratio,omitempty"`
+	// Cascade is set for one that is stable. InManual has, for each of several PIDs side by side, the peak of the rest without it.
+	Cascade  *Cascade  `json:"cascade,omitempty"`
+	InManual []float64 `json:"peaks_in_manual,omitempty"`
 	// Shaping is set if its form is HInfinity.
 	Shaping *Shaping `json:"loop_shaping,omitempty"`
 
@@ -67,6 +79,20 @@ type Record struct {
 	// Trials has what a single PID did in time, through its block's law. Critical is the model on which one failed, if that is not the nominal.
 	Trials   []goal.Outcome `json:"trials,omitempty"`
 	Critical int            `json:"-"`
+}
+
+// Cascade has the figures of one.
+type Cascade struct {
+	// Peaks has the highest of S and T for each loop from the outside in, with those inside it closed and those outside in manual.
+	// ControlPeak is the like at the control, with any number of them closed.
+	Peaks       []float64 `json:"peaks"`
+	ControlPeak float64   `json:"control_peak"`
+	// LoadErrors has the output's IAE after a unit step load: at the control, and then on each inner signal from the inside out,
+	// where its sensor does not see that. Loads has those responses. Each leaves out any error that remains.
+	LoadErrors []float64             `json:"load_errors"`
+	Loads      []closedloop.Response `json:"loads"`
+	// Single has the like errors for the best single loop from the control to the output, or is nil if none was found.
+	Single []float64 `json:"single_loop_load_errors,omitempty"`
 }
 
 // Shaping describes an H∞ loop-shaping design.
@@ -124,13 +150,20 @@ func (r *Record) PIDs() (loops []shape.Element) {
 			Output: slices.Index(r.Controller.Measured, l.Output), Control: slices.Index(r.Controller.Controls, l.Control),
 			Gains: block.Gains{Kp: l.Kp, Ki: l.Ki, Kd: l.Kd, Filter: l.Filter, B: l.B}})
 	}
+	if loops != nil {
+		loops[len(loops)-1].Filters = r.Filters
+	}
 	return loops
 }
 
 // LoadError returns the IAE after a unit step load on the nominal model. It is infinite if that could not be measured.
+// For a cascade it is the geometric mean over its loads.
 func (r *Record) LoadError() float64 {
 	if r.Steps == nil {
 		return math.Inf(1)
+	}
+	if r.Cascade != nil && r.Steps.LoadError < Unstable {
+		return stat.GeometricMean(r.Cascade.LoadErrors, nil)
 	}
 	return r.Steps.LoadError
 }

@@ -19,9 +19,9 @@ func Variants(noise []float64) judge.Requirement {
 		c.Detail = "the loop keeps its limits with each form and filter that the block may have"
 		clear(t.Loop.ControlNoise)
 		for _, m := range t.Variants {
-			other := &judge.Record{Kind: judge.Present, Controller: new(*t.Controller)}
+			other := &judge.Record{Kind: judge.Present, Controller: new(*t.Controller), Gains: t.Gains}
 			other.Controller.Matrices = m
-			loop := judge.Bench{Family: t.Family, Wanted: t.Wanted, Requirements: Linear()}.Judge(t.Context, other).Nominal
+			loop := judge.Bench{Family: t.Family, Wanted: t.Wanted, Requirements: append(Linear(), Manual)}.Judge(t.Context, other).Nominal
 			if failed := other.Failure(); failed != nil && c.Passed {
 				c = failed
 				c.Detail = "with another form or filter that the block may have, " + c.Detail

@@ -68,12 +68,13 @@ func cycles(t *judge.Trial, actuators []Actuator, blocks *pid.Blocks) *verdict.C
 		controllers = blocks.Controllers(t.PIDs(), f.Period, limits, false)
 	}
 	plant, quarter := f.Rig(f.Nominal).Whole(), int(max(50, min(cycleRuns*length/f.Period, longestCycleRun))/4)
+	units := f.Outputs[:f.Held()]
 	worst := func(j int, with []simulate.Actuator) (most swing) {
 		for _, c := range controllers {
 			loop := simulate.New(simulate.Linear(plant, make([]float64, len(with))), c, 0, f.Period, with...)
 			// The load pushes the way that leaves the control more room.
 			loop.Load[j] = math.Copysign(actuators[j].Move, -limits[j].High-limits[j].Low)
-			if own := swingOf(loop, quarter, f.Outputs); own.share > most.share {
+			if own := swingOf(loop, quarter, units); own.share > most.share {
 				most = own
 			}
 		}
@@ -109,7 +110,7 @@ func swingOf(loop *simulate.Simulator, quarter int, units []float64) (s swing) {
 	y := linalg.NewColumns(4*quarter, len(units))
 	for k := range 4 * quarter {
 		loop.Step()
-		for i, v := range loop.Y {
+		for i, v := range loop.Y[:len(units)] {
 			y[i][k] = v / units[i]
 		}
 	}

@@ -20,7 +20,7 @@ const manualPeak = 2
 var Manual = judge.Requirement{
 	Bound: func(f *shape.Frequency) {
 		limit := max(manualPeak, f.Limits.Peak)
-		for i := 0; f.Stable && len(f.PIDs) > 1 && i < len(f.PIDs); i++ {
+		for i := 0; f.Stable && !f.Family.Cascade && len(f.PIDs) > 1 && i < len(f.PIDs); i++ {
 			k := f.K.Without(-1, i)
 			own := f.PeakOf(f.G.Without(i, -1), k)
 			for m := 0; m < len(f.Plausible) && own > shape.FarFromLimit*shape.FarFromLimit*limit; m++ {
@@ -34,7 +34,7 @@ var Manual = judge.Requirement{
 
 func inManual(t *judge.Trial) *verdict.Check {
 	f, loop, names := t.Family, t.Nominal, t.Controller.Measured
-	if len(t.Gains) < 2 {
+	if len(t.Gains) < 2 || f.Cascade {
 		return nil
 	}
 	if lti.Growth(f.Nominal.Core.Poles()) >= f.Slow {
@@ -42,6 +42,7 @@ func inManual(t *judge.Trial) *verdict.Check {
 		return nil
 	}
 	c, worst := &verdict.Check{Name: "manual", Limit: max(manualPeak, t.Wanted.Peak)}, 0
+	t.InManual = make([]float64, len(names))
 	for i := range names {
 		others := lti.Selection(slices.Delete(lti.Span(0, len(names)), i, i+1), len(names))
 		open := closedloop.Loop{Controller: loop.Controller.Between(others.T(), nil).Pruned(), Period: loop.Period, AtOutputs: true}
@@ -51,7 +52,7 @@ func inManual(t *judge.Trial) *verdict.Check {
 			if open.Plant = f.Exact(model).Between(nil, others).Pruned(); t.Context.Err() == nil && open.Growth()*f.Period < f.Slow {
 				peak = open.Sweep().Height()
 			}
-			if peak > c.Value {
+			if t.InManual[i] = max(t.InManual[i], linalg.Bounded(peak)); peak > c.Value {
 				c.Value, worst = linalg.Bounded(peak), i
 			}
 		}

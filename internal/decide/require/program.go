@@ -104,7 +104,7 @@ func steers(t *installed) *verdict.Check {
 	if !s.Finite() || !(lti.Growth(s.Poles()) < 0) {
 		return c
 	}
-	c.Value = linalg.Bounded(t.gathered(lti.NewResponse(s).At(0), 0).Complement().Norm())
+	c.Value = linalg.Bounded(t.gathered(lti.NewResponse(s).At(0), 0).Corner(t.Family.Held()).Complement().Norm())
 	c.Passed, c.Detail = c.Value <= c.Limit, "its copy of the model misses a setpoint by "+phrase.Percent(c.Value)
 	return c
 }

@@ -18,7 +18,7 @@ import (
 // Linear returns the requirements that need only a family, in the order of their checks.
 func Linear() []judge.Requirement {
 	return []judge.Requirement{{Check: stable}, {Check: holds}, {Check: unwinds}, coverage, noise, robustness, peak, fineDetail,
-		{Check: margins}}
+		cascade, {Check: margins}}
 }
 
 // missed returns the Shortfall of a requirement whose figure is a ratio to its limit.

@@ -38,9 +38,8 @@ func holds(t *judge.Trial) *verdict.Check {
 	if !t.Wanted.Integral {
 		return nil
 	}
-	_, _, p := t.Nominal.Plant.Dims()
-	left := lti.NewResponse(t.Nominal.Tracking()).At(0)
-	left.Rows, left.Data = p, left.Data[:p*p]
+	p := t.Family.Held()
+	left := lti.NewResponse(t.Nominal.Tracking()).At(0).Corner(p)
 	c := &verdict.Check{Name: "integral", Value: linalg.Bounded(left.Complement().Norm()), Limit: steadyError}
 	c.Passed, c.Detail = c.Value <= c.Limit, "a constant load or a new setpoint leaves no steady error"
 	if !c.Passed {

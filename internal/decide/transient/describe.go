@@ -34,7 +34,7 @@ func (t *Trials) Describe(ctx context.Context, records ...*judge.Record) {
 	shown := []simulate.Trial{{Script: t.step(), Kind: goal.Step}, {Script: load, Kind: goal.LoadError}}
 	for _, r := range records {
 		for _, script := range shown {
-			o := t.try(ctx, script, r.PIDs()[0].Gains).Outcome
+			o := t.try(ctx, script, r.PIDs()[0]).Outcome
 			// Integral action removes a slow tail in the end, and one this small has no bearing on the time that is stated.
 			if r.Gains[0].Ki != 0 && r.Peak != nil && o.Left < simulate.Near*o.Largest {
 				o.Left, o.Waited, o.Met = 0, 0, true
@@ -51,7 +51,7 @@ func (t *Trials) Describe(ctx context.Context, records ...*judge.Record) {
 			longest = max(longest, min(r.Trial(kind).Settling, 4*own))
 		}
 		for _, r := range records {
-			rig, trial := t.with(script, r.PIDs()[0].Gains, 1)
+			rig, trial := t.with(script, r.PIDs()[0], 1)
 			r.Trial(kind).Trace = rig.Trace(ctx, trial, shownSettlings*longest)
 		}
 	}
@@ -66,7 +66,7 @@ func (t *Trials) fullSteps(ctx context.Context, step simulate.Trial, records []*
 	}
 	var seconds float64
 	for _, r := range records {
-		g := r.PIDs()[0].Gains
+		g := r.PIDs()[0]
 		g.B = 1
 		o := t.try(ctx, step, g).Outcome
 		rig, trial := t.with(step, g, 1)

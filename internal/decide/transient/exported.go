@@ -35,5 +35,5 @@ func (t *Trials) Exported(ctx context.Context, p *sampled.Program, r *judge.Reco
 	if run.Guard = nil; t.scripts[0].Small {
 		run.Low, run.High, run.Rates = []float64{-sampled.Largest}, []float64{sampled.Largest}, nil
 	}
-	return new(t.try(ctx, t.scripts[0], r.PIDs()[0].Gains, simulate.Exported(&run)).Outcome)
+	return new(t.try(ctx, t.scripts[0], r.PIDs()[0], simulate.Exported(&run)).Outcome)
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 
-	"alphapi/block"
 	"alphapi/goal"
 	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/design/outputs/simulate"
@@ -71,7 +70,7 @@ func (t *Trials) step() simulate.Script {
 }
 
 // with returns a trial with each law that some gains may run in, and the rig for it. Its period is up to so many of the block's.
-func (t *Trials) with(trial simulate.Trial, g block.Gains, most float64) (*simulate.Rig, simulate.Trial) {
+func (t *Trials) with(trial simulate.Trial, g shape.Element, most float64) (*simulate.Rig, simulate.Trial) {
 	rig := t.rig
 	if trial.Small {
 		rig = t.linear
@@ -80,7 +79,7 @@ func (t *Trials) with(trial simulate.Trial, g block.Gains, most float64) (*simul
 	if rig = rig.Coarse(most); trial.Length() > longestSearched*t.rig.Period {
 		rig = rig.With(rig.Models[:1])
 	}
-	trial.Controllers = t.Controllers([]shape.Element{{Gains: g}}, rig.Period, nil, trial.Small)
+	trial.Controllers = t.Controllers([]shape.Element{g}, rig.Period, nil, trial.Small)
 	if g.Ki != 0 {
 		trial.Pace = (math.Abs(g.Kp) + 1/math.Abs(rig.Gain)) / math.Abs(g.Ki)
 	}
@@ -135,7 +134,7 @@ func (o objective) Rough() bool {
 }
 
 // searched returns the gains with the setpoint weight that suits the goal best.
-func (t *Trials) searched(g block.Gains, kind goal.Kind) block.Gains {
+func (t *Trials) searched(g shape.Element, kind goal.Kind) shape.Element {
 	weights := t.Setup.Weights()
 	if g.B = weights[0]; kind == goal.Move || kind == goal.WarmUp {
 		g.B = weights[len(weights)-1]
@@ -173,7 +172,7 @@ func (o objective) Measure(l shape.Attempt) (cost, excess float64) {
 // run returns the run of a script on the nominal model, and on the critical one that has the most excess.
 func (t *Trials) run(trial simulate.Trial, p shape.Attempt) (nominal, worst simulate.Run, excess float64) {
 	s, kind := trial.Script, trial.Kind
-	rig, trial := t.with(trial, t.searched(p.PIDs[0].Gains, kind), finestLag/(2*p.Crossover()))
+	rig, trial := t.with(trial, t.searched(p.PIDs[0], kind), finestLag/(2*p.Crossover()))
 	trial.Pace = min(trial.Pace, longestTail*t.rig.Period/(2*p.Crossover()))
 	for _, k := range t.critical {
 		if k >= len(rig.Models) || k > 0 && nominalOnly(kind) {

@@ -84,7 +84,7 @@ func (t *Trials) Closest(ctx context.Context, task *shape.Task, search shape.Str
 // Nearer returns ever looser goals, from about the one that a candidate meets.
 func (t *Trials) Nearer(ctx context.Context, c shape.Candidate) (goals []goal.Goal) {
 	kind := t.Goal.Kind()
-	rig, trial := t.with(t.scripts[0], t.searched(c.Wiring(c.X).PIDs[0].Gains, kind), 1)
+	rig, trial := t.with(t.scripts[0], t.searched(c.Wiring(c.X).PIDs[0], kind), 1)
 	_, runs := rig.Outcome(ctx, trial)
 	least := t.figure(runs[0])
 	for k := 1; k < len(runs) && !nominalOnly(kind); k++ {
@@ -108,7 +108,7 @@ func (t *Trials) Nearer(ctx context.Context, c shape.Candidate) (goals []goal.Go
 // Unmet returns the check that a candidate's gains fail in their trials, or nil. Its advice is what the block itself allows.
 func (t *Trials) Unmet(ctx context.Context, c shape.Candidate) *verdict.Check {
 	for _, script := range t.scripts {
-		g := t.searched(c.Wiring(c.X).PIDs[0].Gains, t.Goal.Kind())
+		g := t.searched(c.Wiring(c.X).PIDs[0], t.Goal.Kind())
 		x := t.try(ctx, script, g)
 		if x.excess <= nearlyMet {
 			continue
@@ -122,7 +122,7 @@ func (t *Trials) Unmet(ctx context.Context, c shape.Candidate) *verdict.Check {
 		if x.Left > 0 {
 			check.Detail += "; " + t.Words(x.Outcome)
 		}
-		if law := t.Setup.Laws(g)[0]; law.Range > 0 && x.Left > law.Range/2 {
+		if law := t.Setup.Laws(g.Gains)[0]; law.Range > 0 && x.Left > law.Range/2 {
 			check.Detail += fmt.Sprintf(", as %s forgets its integral while the error is over %g", t.Setup.Kind.Title, law.Range)
 			check.Advice = fmt.Sprintf("raise PID_FUNCTIONAL_RANGE in the firmware, and give it as block.range = %g", 3*law.Range)
 		}

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"sort"
 
-	"alphapi/block"
 	"alphapi/goal"
 	"alphapi/internal/decide/judge"
 	"alphapi/internal/design/outputs/shape"
@@ -21,7 +20,7 @@ func (t *Trials) Requirements() (all []judge.Requirement) {
 		name := nameOf(script.Kind)
 		all = append(all, judge.Requirement{
 			Check: func(r *judge.Trial) *verdict.Check {
-				x := t.try(r.Context, script, r.PIDs()[0].Gains)
+				x := t.try(r.Context, script, r.PIDs()[0])
 				if r.Trials = append(r.Trials, x.Outcome); !x.Met && r.Passed {
 					r.Critical = x.critical
 				}
@@ -51,7 +50,7 @@ func nameOf(kind goal.Kind) string {
 // Weight returns the highest setpoint weight that the block has which passes the trials and, unless the goal says how setpoints
 // are to be followed, hardly overshoots. It is for one of some PIDs whose loop settles in so many seconds.
 func (t *Trials) Weight(ctx context.Context, loops []shape.Element, k int, settling float64) float64 {
-	g, weights := loops[k].Gains, t.Setup.Weights()
+	g, weights := loops[k], t.Setups[k].Weights()
 	// Without integral action, a weight below 1 would only add to the steady error.
 	if nominalOnly(t.Goal.Kind()) || g.Ki == 0 {
 		return weights[0]
@@ -75,7 +74,7 @@ type tried struct {
 }
 
 // try makes a trial on every model, of some gains in their block or else of other controllers with that feedback.
-func (t *Trials) try(ctx context.Context, script simulate.Trial, g block.Gains, others ...simulate.Controller) (x tried) {
+func (t *Trials) try(ctx context.Context, script simulate.Trial, g shape.Element, others ...simulate.Controller) (x tried) {
 	rig, trial := t.with(script, g, 1)
 	if others != nil {
 		trial.Controllers = others

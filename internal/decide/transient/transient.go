@@ -3,7 +3,6 @@
 package transient
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -126,12 +125,4 @@ func (t *Trials) within(setpoint float64) float64 {
 }
 
 // Sign returns that of the plant's gain, as a controller must take it.
-func (t *Trials) Sign() float64 {
-	path := t.model.Paths[0]
-	sign := math.Copysign(1, cmp.Or(path.Gain, 1))
-	// A growing mode reverses it at rest.
-	for _, lag := range path.TimeConstants {
-		sign *= math.Copysign(1, lag)
-	}
-	return sign
-}
+func (t *Trials) Sign() float64 { return t.model.Paths[0].Direction() }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"alphapi/filter"
 	"alphapi/goal"
 	"alphapi/internal/decide/judge"
 	"alphapi/internal/decide/require"
@@ -59,15 +60,33 @@ func (d *designer) structures() (all []structure) {
 	} else if !d.Structure.Fixed() {
 		all = append(all, d.hInfinity())
 	}
-	for _, terms := range d.trials.Terms() {
-		s := structure{judge.PID, d.trials.Structure(terms), d.settle, worth}
-		if terms > pid.TwoTerms && d.Structure != PIStructure {
-			all = append(all, s)
-		} else if s.kind = judge.PI; terms == pid.TwoTerms && (d.Structure == PIStructure || d.Wanted.Integral && len(d.Controls) == 1) {
-			all = append(all, s)
+	for _, filters := range d.filterStarts() {
+		for _, terms := range d.trials.Terms() {
+			s := structure{judge.PID, d.trials.Structure(terms, filters...), d.settle, worth}
+			if terms > pid.TwoTerms {
+				if d.Structure != PIStructure || d.Blocks.Plans != nil {
+					all = append(all, s)
+				}
+			} else if s.kind = judge.PI; d.Structure == PIStructure || d.ForGains() || d.Wanted.Integral && len(d.Controls) == 1 {
+				all = append(all, s)
+			}
 		}
 	}
 	return all
+}
+
+// filterStarts returns where the search sets out for each set of filters that is tried, the largest first. The last has none.
+func (d *designer) filterStarts() (all [][][]filter.Filter) {
+	path := d.Model.Paths[len(d.Model.Paths)-1]
+	for notches := d.Filters.Notches; notches >= 0; notches-- {
+		if starts := d.trials.FilterStarts(path, notches, true); starts != nil && d.Filters.LowPass {
+			all = append(all, starts)
+		}
+		if starts := d.trials.FilterStarts(path, notches, false); starts != nil && notches > 0 {
+			all = append(all, starts)
+		}
+	}
+	return append(all, nil)
 }
 
 // requirements lists all that a controller is held to.
@@ -141,7 +160,8 @@ func (d *designer) prepare(ctx context.Context) bool {
 		d.Family.DeadTime = min(d.Family.DeadTime, path.DeadTime+d.Family.Late*d.Family.Period)
 	}
 	rate := append(slices.Clip(d.Actuators), require.Actuator{})[0].Rate
-	d.trials = transient.New(d.Aim, &pid.Blocks{Family: d.Family, Setups: d.Setups}, d.Model, r.OperatingPoint, rate)
+	d.Blocks.Family = d.Family
+	d.trials = transient.New(d.Aim, &d.Blocks, d.Model, r.OperatingPoint, rate)
 	if check, nearest := d.trials.Impossible(); check != nil {
 		r.NearestGoal = nearest
 		return Conclude(r, *check)
@@ -150,6 +170,10 @@ func (d *designer) prepare(ctx context.Context) bool {
 	if d.task = d.newTask(); d.task == nil {
 		const detail = "the plant rings at just half the sampling rate, or grows too fast for the period"
 		return Conclude(r, verdict.Check{Name: "sampled", Detail: detail, Advice: "shorten loop.period"})
+	}
+	r.RelativeGains = require.RelativeGains(d.Family)
+	if check := require.Pairing(r.RelativeGains, d.Outputs, d.Controls, d.Layout.Pairs); check != nil && d.Wanted.Integral && d.task.Stable() {
+		return Conclude(r, *check)
 	}
 	floor := d.task.NoiseFloor()
 	if d.Lenient && d.Wanted.Noise < usefulNoise*floor {
@@ -175,8 +199,17 @@ func (d *designer) best(passed []attempt) attempt {
 	}
 	best := passed[len(passed)-1]
 	for _, a := range slices.Backward(passed) {
-		if a.worth == 0 || a.worth*cost(a) <= cost(best) {
+		worth := a.worth
+		if len(a.Filters) > len(best.Filters) {
+			worth = worthFilter
+		}
+		if worth == 0 || worth*cost(a) <= cost(best) {
 			best = a
+		}
+	}
+	for _, a := range passed {
+		if ratio := a.LoadError() / best.LoadError(); best.Filters != nil && a.Filters == nil {
+			best.Unfiltered = lower(best.Unfiltered, ratio)
 		}
 	}
 	return best

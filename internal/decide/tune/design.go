@@ -6,10 +6,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"sync"
 
-	"alphapi/block"
+	"alphapi/filter"
 	"alphapi/internal/decide/judge"
 	"alphapi/internal/decide/require"
 	"alphapi/internal/decide/transient"
@@ -21,6 +20,7 @@ import (
 	"alphapi/internal/design/shared/newton"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/verdict"
+	"alphapi/multiloop"
 	"alphapi/sampled"
 )
 
@@ -47,8 +47,11 @@ type Job struct {
 	// Current is the present tuning of a single loop, or nil. CurrentB is its setpoint weight, if that was stated.
 	Current  *pid.Tuning
 	CurrentB *float64
-	// Setups has each control's block, and Aim a single loop's goal.
-	Setups []*block.Setup
+	// Layout is that of several loops, and Filters says which may follow a PID.
+	Layout  multiloop.Layout
+	Filters filter.Options
+	// Blocks has each loop's block and what is fixed of it, and Aim a single loop's goal.
+	Blocks pid.Blocks
 	Aim    transient.Aim
 	// Path has the disturbances that are read, and any trials of its own.
 	Path steer.Job
@@ -141,8 +144,8 @@ func (d *designer) decide(ctx context.Context) {
 			*r, r.Model = maker.Result, d.Model
 			return
 		}
-		if pids := slices.DeleteFunc(slices.Clone(straight), func(a attempt) bool { return a.Gains == nil }); len(pids) > 0 {
-			gains = maker.best(pids).Gains
+		if pid := maker.pidOf(straight); pid != nil {
+			gains = pid.Gains
 		}
 		best.Kind, best = judge.Fixed, maker.best(straight)
 		best.Kind = judge.Scheduled
@@ -150,6 +153,10 @@ func (d *designer) decide(ctx context.Context) {
 	}
 	maker.stage("finding what limits the speed")
 	best.LimitedBy = maker.task.Obstacle(ctx, best.candidate, maker.Wanted.Limits())
+	d.describeLoops(ctx, best.Record)
+	if d.Curved == nil {
+		d.feedForward(ctx, cmp.Or(d.pidOf(passed), best.Record))
+	}
 	program, moves := maker.steer(ctx, best.Record)
 	if d.Curved != nil {
 		best.Add(d.Curved.Moves(best.Record, program, moves))
@@ -190,7 +197,7 @@ func (d *designer) steer(ctx context.Context, r *judge.Record) (*sampled.Program
 	d.Progress("choosing the setpoint path")
 	path.Family, path.Noise, path.Loop, path.Steps = d.Family, d.Model.Noise(), r.Loop, cmp.Or(r.Steps, &closedloop.Steps{})
 	path.Program = sampled.Plain(r.Controller, d.Limits, d.Result.OperatingPoint, steer.Ramp(path.Steps, d.Family.Period))
-	path.Program.Rates = d.rates()
+	path.Program.Rates, path.Program.Inner = d.rates(), len(d.Outputs)-d.Family.Held()
 	path.NoiseGain = r.Loop.NoiseGain / cmp.Or(d.Steepest, 1)
 	program, moves := d.steerFor(ctx, path, r)
 	if program.Copy == nil && path.Feedforward != nil {

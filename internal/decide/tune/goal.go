@@ -3,44 +3,17 @@ package tune
 import (
 	"cmp"
 	"context"
-	"maps"
 	"math"
 	"slices"
 
-	"alphapi/block"
 	"alphapi/goal"
 	"alphapi/internal/decide/judge"
-	"alphapi/internal/decide/transient"
-	"alphapi/internal/design/outputs/pid"
 	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/design/outputs/steer"
-	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/phrase"
 	"alphapi/internal/verdict"
 	"alphapi/sampled"
 )
-
-// SetAim gives the job its block and its goal, which must be valid. A nil block is the default one. Sample gives the nominal
-// model. The result must have its operating point.
-func (j *Job) SetAim(b *block.Block, g goal.Goal, sample process.Sampler) {
-	for _, control := range j.Controls {
-		setup, _ := b.On(block.Loop{Output: j.Outputs[0], Control: control, Limits: j.Limits, Period: j.Family.Period})
-		j.Setups = append(j.Setups, setup)
-	}
-	if setup := j.Setups[0]; setup.Named() {
-		(&pid.Blocks{Family: j.Family, Setups: j.Setups}).Delay(j.Result.OperatingPoint[setup.Control])
-		if !math.IsInf(setup.Limit.High, 1) {
-			j.Limits = maps.Collect(maps.All(j.Limits))
-			j.Limits[setup.Control] = setup.Limit
-		}
-	}
-	if j.Aim = (transient.Aim{Goal: g, Sample: sample}); j.Aim.Gentle() {
-		j.Slowest = 0
-	}
-}
-
-// ForGains reports whether there is a block or a goal, so that only a PID's gains will do.
-func (j *Job) ForGains() bool { return j.Setups[0].Named() || j.Aim.Goal.Kind() != goal.LoadError }
 
 // AtBestPeriod returns the job for the first of some periods, or for a later one if a PID has clearly less load error there.
 func AtBestPeriod(ctx context.Context, periods []float64, job func(period float64) Job) Job {

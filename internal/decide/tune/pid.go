@@ -15,26 +15,49 @@ import (
 // settle gives a PID candidate its record: with gains that can be typed, setpoint weights that suit them, and any block's
 // settings. Its gains are then those that the block makes of the numbers as they are written.
 func (d *designer) settle(ctx context.Context, a *attempt, limits shape.Limits) []*judge.Record {
-	loops, s := d.trials.Round(ctx, d.task, a.candidate.Point, limits), d.Setups[0]
+	loops := d.trials.Round(ctx, d.task, a.candidate.Point, limits)
+	settings := make([]*block.Settings, len(loops))
 	d.withPIDs(a.Record, loops, a.candidate.Crossover(), func(k int, settling float64) {
-		loops[k].B = d.trials.Weight(ctx, loops, k, settling)
+		s := d.Blocks.Setups[k]
+		if d.kept(k) {
+			return
+		}
+		// An inner loop's weight is part of the feedback that was searched.
+		if k < d.Family.Held() {
+			loops[k].B = d.trials.Weight(ctx, loops, k, settling)
+		}
 		if g := loops[k].Gains; s.Named() {
-			a.Block = s.Write(g)
-			loops[k].Gains, d.err = s.Read(a.Block.Numbers, math.Copysign(1, g.Kp))
+			settings[k] = s.Write(g)
+			loops[k].Gains, d.err = s.Read(settings[k].Numbers, math.Copysign(1, g.Kp))
 			if loops[k].B = g.B; s.Kind.Dial == nil {
 				loops[k].Filter = g.Filter
 			}
 		}
 	})
+	if len(loops) == 1 {
+		a.Block = settings[0]
+		return []*judge.Record{a.Record}
+	}
+	for k := range loops {
+		a.Gains[k].Block, a.Gains[k].Kept = settings[k], d.kept(k)
+	}
 	return []*judge.Record{a.Record}
 }
+
+// kept reports whether loop k stays at its present tuning.
+func (d *designer) kept(k int) bool { return d.Blocks.Plans != nil && d.Blocks.Plans[k].Kept }
 
 // withPIDs gives a record its loops and their controller. If the nominal loop is stable, finish may first change each of them.
 func (d *designer) withPIDs(r *judge.Record, loops []shape.Element, crossover float64, finish func(k int, settling float64)) {
 	b := d.trials.Blocks
 	steps := closedloop.Measure(d.Family.Close(d.realise(b.System(loops), crossover)))
 	for k := range loops {
-		l := pid.Loop{Output: d.Outputs[loops[k].Output], Control: d.Controls[loops[k].Control]}
+		l := pid.Loop{Output: d.Outputs[loops[k].Output]}
+		if j := loops[k].Control; j >= 0 {
+			l.Control = d.Controls[j]
+		} else {
+			l.Control = d.Outputs[k+1]
+		}
 		if steps != nil {
 			finish(k, steps.LoadSettling)
 			l.Overshoot = b.Overshoot(loops, k, loops[k].B, steps.LoadSettling)
@@ -45,6 +68,7 @@ func (d *designer) withPIDs(r *judge.Record, loops []shape.Element, crossover fl
 		r.Gains = append(r.Gains, l)
 	}
 	r.Controller, r.Variants = d.realise(b.System(loops), crossover), b.Variants(loops)
+	r.Filters = loops[len(loops)-1].Filters
 }
 
 // asPrinted reports whether some gains are a design's but for the rounding in its summary: to four digits, and three in the
@@ -56,26 +80,50 @@ func asPrinted(typed, own pid.Tuning) bool {
 		(own.Kd == 0 || near(typed.Filter, own.Filter, 5e-3))
 }
 
-// present returns the tuning that the block shows, or else the Current one, judged. It is nil if there is neither.
+// present returns the record of the present tuning, judged. It is nil unless every loop has one.
 func (d *designer) present(ctx context.Context) *judge.Record {
-	var g block.Gains
-	switch s, t := d.Setups[0], d.Current; {
-	case s.Block().Present != nil:
-		g, _ = s.Read(s.Block().Present, d.trials.Sign()) // the block was validated
-	case t == nil:
-		return nil
-	default:
-		if g = (block.Gains{Kp: t.Kp, Ki: t.Ki, Kd: t.Kd, Filter: t.Filter, B: *cmp.Or(d.CurrentB, new(1.0))}); s.Named() {
-			g = s.Presumed(g)
-		} else if best := d.Result.BestPID(); best != nil && asPrinted(*t, best.Gains[0].Tuning) {
-			own := best.Gains[0]
-			g.Kp, g.Ki, g.Kd, g.Filter = own.Kp, own.Ki, own.Kd, own.Filter
+	r, loops := &judge.Record{Kind: judge.Present, Form: judge.PI}, []shape.Element(nil)
+	plans := d.Blocks.Plans
+	if plans == nil {
+		plans = []pid.Plan{{Present: d.single()}}
+	}
+	for i, plan := range plans {
+		if plan.Present == nil {
+			return nil
+		}
+		if loops = append(loops, shape.Element{Output: i, Control: plan.Control, Gains: *plan.Present}); plan.Present.Kd != 0 {
+			r.Form = judge.PID
 		}
 	}
-	r := &judge.Record{Kind: judge.Present, Form: judge.PID}
-	if g.Kd == 0 {
-		r.Form = judge.PI
+	for _, f := range d.Filters.Present {
+		loops[len(loops)-1].Filters = append(loops[len(loops)-1].Filters, f.At(d.Family.Period))
 	}
-	d.withPIDs(r, []shape.Element{{Gains: g}}, 1, func(int, float64) {})
+	if s := d.Blocks.Setups[0]; len(loops) == 1 && s.Named() {
+		if numbers, possible := s.Express(loops[0].Gains); possible {
+			r.Numbers = numbers
+		}
+	}
+	d.withPIDs(r, loops, 1, func(int, float64) {})
 	return d.Judge(ctx, r).Record
+}
+
+// single returns the tuning that a single loop's block shows, or else the Current one. It is nil if there is neither.
+func (d *designer) single() *block.Gains {
+	s, t := d.Blocks.Setups[0], d.Current
+	if s.Block().Present != nil {
+		g, _ := s.Read(s.Block().Present, d.trials.Sign()) // the block was validated
+		return &g
+	}
+	if t == nil {
+		return nil
+	}
+	g := block.Gains{Kp: t.Kp, Ki: t.Ki, Kd: t.Kd, Filter: t.Filter, B: *cmp.Or(d.CurrentB, new(1.0))}
+	if s.Named() {
+		return new(s.Presumed(g))
+	}
+	if best := d.Result.BestPID(); best != nil && asPrinted(*t, best.Gains[0].Tuning) {
+		own := best.Gains[0]
+		g.Kp, g.Ki, g.Kd, g.Filter = own.Kp, own.Ki, own.Kd, own.Filter
+	}
+	return &g
 }

@@ -72,6 +72,10 @@ type Details struct {
 	Schedule *Schedule `json:"schedule,omitempty"`
 	// Exported is what the Program does with the goal, if one was given. The delivered record's Trials have what its gains do.
 	Exported *goal.Outcome `json:"exported_goal,omitempty"`
+	// Feedforward has a lead and a lag for each disturbance that a single loop reads, to go with the best PID.
+	Feedforward []Feedforward `json:"feedforward,omitempty"`
+	// RelativeGains is the relative gain array (RGA) at rest, with a row for each of several outputs. It may be nil.
+	RelativeGains [][]float64 `json:"relative_gains,omitempty"`
 	// Mishaps has what the log shows beside the plant's response.
 	Mishaps []mishap.Finding `json:"mishaps,omitempty"`
 	// NextTest says what to record that would help most. It is set if a log was fitted.

@@ -28,6 +28,8 @@ const (
 	asGood = 1.1
 	// worthTerm is the factor on the cost that a derivative, a filter or a longer period must save. A rig would not show less.
 	worthTerm = 1.05
+	// worthFilter is the like for a notch or a low-pass filter, which its user must set up and keep on its resonance.
+	worthFilter = 1.2
 	// aboveFloor is the factor on the least noise gain of integral action, below which no retreat goes.
 	aboveFloor = 1.05
 	// widenedCost is the factor on the cost beyond which another model calls for a search from the start.

@@ -27,7 +27,8 @@ func (d *designer) view(gains []pid.Loop) {
 		r.PID = &PID{Loops: best.Gains, AsGood: best.AsGood, Delivered: best == linear, Steps: *best.Steps}
 	}
 	for _, c := range r.Controllers {
-		if c.Form == judge.PI && c.Gains != nil && c.Kind != judge.Present && c.Kind != judge.Scheduled && d.Structure != PIStructure {
+		if c.Form == judge.PI && c.Gains != nil && c.Kind != judge.Present && c.Kind != judge.Scheduled && d.Structure != PIStructure &&
+			len(c.Gains) == 1 && c.Filters == nil {
 			g := c.Gains[0]
 			gain := g.Kp + g.Ki*d.Family.Period/2
 			r.PI = &PI{Gain: gain, IntegralTime: gain / g.Ki, AsGood: c.AsGood, Delivered: c == linear, Steps: *c.Steps}

@@ -57,6 +57,10 @@ func Fitted(e *process.Estimate, period float64, q, r mat.Symmetric) *Family {
 	if e.Unexplained != nil {
 		f.Spread, f.Unexplained = quotients(spread, f.Inputs), quotients(e.Unexplained, f.Outputs)
 	}
+	if e.Loaded != nil {
+		f.Chain(new(e.Loaded(period)))
+		outputs = 1
+	}
 	if e.Errors != nil {
 		f.Coverage = excitation.NewCoverage(e.Errors, e.Effects, outputs, e.Step)
 	}

@@ -23,6 +23,9 @@ type Family struct {
 	// Plausible are the other models on which the peaks must be met, and the Perturbed ones must meet LoosePeak. On the
 	// Stabilised ones, and on the Extreme ones that no design looks at, the loop need only be stable.
 	Plausible, Perturbed, Stabilised, Extreme []lti.Ported
+	// Cascade is set by Chain, which gives it the loaded model.
+	Cascade bool
+	loaded  lti.Ported
 	// Late is the periods that were added to the nominal model's delay, for what lies between the controller and the plant.
 	// Latest is the like for the others.
 	Late, Latest float64
@@ -112,7 +115,7 @@ func (f *Family) shares(model lti.Ported) bool {
 			count++
 		}
 	}
-	return count > 1 && len(f.Inputs)*len(f.Outputs) > 1
+	return count > 1 && !f.Cascade && len(f.Inputs)*len(f.Outputs) > 1
 }
 
 // Merged returns the nominal model, given in the bilinear plane, without such copies.
@@ -145,7 +148,7 @@ func (f *Family) Sweep(model lti.Ported, angles []float64) []lti.Matrix {
 // Close returns a controller's loop on the nominal model.
 func (f *Family) Close(c *sampled.Controller) closedloop.Loop {
 	return closedloop.Loop{Plant: f.Exact(f.Nominal), Controller: closedloop.Import(c.Matrices).InUnits(f.Outputs, f.Inputs),
-		Period: c.Period, AtOutputs: true, Inputs: f.Inputs, Outputs: f.Outputs}
+		Period: c.Period, AtOutputs: !f.Cascade, Inner: len(f.Outputs) - f.Held(), Inputs: f.Inputs, Outputs: f.Outputs}
 }
 
 // Peaks returns a controller's peak on the nominal model and then on each plausible one. An infinite one is made huge.

@@ -20,6 +20,10 @@ import (
 type Model struct {
 	// Paths has an element for each control, for each output in turn.
 	Paths []process.Path `json:"paths"`
+	// Parts has those of a cascade, from the outside in. Each leads from the next inner signal, or from the control.
+	Parts []process.Path `json:"parts,omitempty"`
+	// Disturbances has a path from each that feedforward reads, for each output in turn. Its Control names the disturbance.
+	Disturbances []process.Path `json:"disturbances,omitempty"`
 	// In steps of Period seconds, x becomes Ax + Bv, and the outputs are Cx. Each element
 	// of v is a control, as it was some steps before; Inputs says which.
 	Period float64     `json:"period"`
@@ -42,6 +46,25 @@ func (m *Model) Noise() (deviations []float64) {
 		deviations = append(deviations, fit.Noise)
 	}
 	return deviations
+}
+
+// SetParts gives the model those of a cascade, with their names.
+func (m *Model) SetParts(parts []process.Path) {
+	m.Parts = slices.Clone(parts)
+	for i := range m.Parts {
+		m.Parts[i].Output, m.Parts[i].Control = m.Paths[i].Output, m.Paths[i].Control
+		if i+1 < len(parts) {
+			m.Parts[i].Control = m.Paths[i+1].Output
+		}
+	}
+}
+
+// SetDisturbances gives the model of an estimate the paths from some of its disturbances, which have names and places.
+func (m *Model) SetDisturbances(e *process.Estimate, names []string, places []int) {
+	m.Disturbances = process.Describe(e.Disturbed(e.Step).Only(places), e.Step, e.Step*float64(e.Rows))
+	for k := range m.Disturbances {
+		m.Disturbances[k].Control, m.Disturbances[k].Output = names[k%len(names)], m.Paths[k/len(names)*len(m.Paths)/len(e.Fits)].Output
+	}
 }
 
 // Input is one column of a Model's B.
@@ -103,6 +126,9 @@ const unclearRadius = 0.4
 func (f *Family) DescribeFit(outputs, controls []string, e *process.Estimate) *Model {
 	m := f.Describe(outputs, controls, e.Paths, e.Nominal(e.Step), e.Step)
 	m.Fits = e.Fits
+	if m.SetParts(e.Parts); e.Radii == nil {
+		return m
+	}
 	for k, radii := range e.Radii(floats.ScaleTo(make([]float64, len(m.Frequency)), m.Period, m.Frequency)) {
 		c := &m.Curves[k]
 		for at, radius := range radii {
@@ -134,5 +160,8 @@ func Saved(m *Model, outputs, controls []string, period float64) (*Family, error
 	plant.Core = closedloop.Import(matrices)
 	f := newFamily(period, units[len(outputs):], units[:len(outputs)])
 	f.Nominal, f.Slow, f.Shared = plant.Resampled(ratio).InUnits(f.Inputs, f.Outputs), exactSlow, exactShared
+	if m.Parts != nil {
+		f.Chain(nil)
+	}
 	return f, nil
 }

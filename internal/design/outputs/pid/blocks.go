@@ -1,159 +1,77 @@
 package pid
 
 import (
-	"context"
+	"cmp"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"alphapi/block"
 	"alphapi/internal/design/outputs/family"
-	"alphapi/internal/design/outputs/shape"
-	"alphapi/internal/design/outputs/simulate"
-	"alphapi/internal/design/shared/closedloop"
-	"alphapi/internal/kernel/lti"
-	"alphapi/sampled"
 )
 
-// Blocks is where a family's PIDs run. Only a single loop's block may be named.
+// Blocks is where a family's PIDs run.
 type Blocks struct {
 	*family.Family
-	// Setups has one for each control.
+	// Setups has one for each output's loop. So has Plans, unless it is nil.
 	Setups []*block.Setup
+	Plans  []Plan
+	// bypassed is set by Alone.
+	bypassed bool
 }
 
-// Terms lists the numbers of them that a design may move, the most first: with the filter, with it as it comes, and as a PI.
-func (b *Blocks) Terms() []int {
-	switch s := b.Setups[0]; {
-	case !s.Adjustable():
-		return []int{ThreeTerms, TwoTerms}
-	case s.Kind.Filter.Unknown:
-		return []int{FourTerms, TwoTerms}
-	}
-	return []int{FourTerms, ThreeTerms, TwoTerms}
+// Plan is what the user has fixed of one of several loops.
+type Plan struct {
+	// Control is the place of the one that it moves, or is negative if that is open or another loop's setpoint.
+	Control int
+	// Terms, if it is not zero, is the most numbers that it may have.
+	Terms int
+	// Present is its present tuning, or nil. Kept is set if that must stay.
+	Present *block.Gains
+	Kept    bool
 }
 
-// System returns the feedback of some PIDs in the family's units, in the bilinear plane and in positive feedback.
-func (b *Blocks) System(loops []shape.Element) lti.System {
-	loops = slices.Clone(loops)
-	for k, l := range loops {
-		unit := b.Outputs[l.Output] / b.Inputs[l.Control]
-		loops[k].Gains = block.Gains{
-			Kp:     l.Kp * unit,
-			Ki:     l.Ki * unit * b.Period,
-			Kd:     l.Kd * unit / b.Period,
-			Filter: l.Filter / b.Period,
-		}
+// plan returns that of the loop of output i.
+func (b *Blocks) plan(i int) Plan {
+	if b.Plans == nil {
+		return Plan{Control: -1}
 	}
-	return b.system(loops)
+	return b.Plans[i]
 }
 
-// system is System for gains in the family's units, with their times in periods.
-func (b *Blocks) system(loops []shape.Element) lti.System {
-	var parts []lti.System
-	in, out := mat.NewDense(len(loops), len(b.Outputs), nil), mat.NewDense(len(b.Inputs), len(loops), nil)
-	for k, l := range loops {
-		parts = append(parts, closedloop.Import(block.Law{Gains: l.Gains, Period: 1}.Feedback()))
-		in.Set(k, l.Output, 1)
-		out.Set(l.Control, k, 1)
+// Named reports whether any loop's block is.
+func (b *Blocks) Named() bool { return slices.ContainsFunc(b.Setups, (*block.Setup).Named) }
+
+// most returns the numbers that the loop of output i has, in a structure of up to so many. It is zero if the loop is kept.
+func (b *Blocks) most(i, terms int) int {
+	s, plan := b.Setups[i], b.plan(i)
+	if plan.Kept {
+		return 0
 	}
-	return lti.Diagonal(parts...).Between(in, out).Pruned().ToBilinear()
+	if !s.Adjustable() {
+		terms = min(terms, ThreeTerms)
+	}
+	return min(terms, cmp.Or(plan.Terms, terms), cmp.Or(s.Kind.Terms, terms))
 }
 
-// Variants returns the feedbacks that a single loop's block may have, unless it has just the equation of its gains.
-func (b *Blocks) Variants(loops []shape.Element) (all []sampled.Matrices) {
-	laws := b.Setups[0].Feedbacks(loops[0].Gains)
-	for _, law := range laws {
-		if len(laws) > 1 || law.Mean > 1 {
-			all = append(all, law.Feedback())
-		}
-	}
-	return all
-}
-
-// Controllers returns some PIDs with each law that their block may follow, at a period. Limits, if it is not nil, takes the
-// place of the controls' own. If small is set, there are none.
-func (b *Blocks) Controllers(
-	loops []shape.Element,
-	period float64,
-	limits []sampled.Limit,
-	small bool,
-) (all []simulate.Controller) {
-	laws := make([][]block.Law, len(loops))
-	for k, l := range loops {
-		if laws[k] = b.Setups[l.Control].Laws(l.Gains); small {
-			laws[k] = b.Setups[l.Control].Feedbacks(l.Gains)
-		}
-	}
-	for variant := range laws[0] {
-		all = append(all, func(y0, u0 []float64) simulate.Update {
-			u, updates := slices.Clone(u0), make([]func(r, y float64) float64, len(loops))
-			for k, l := range loops {
-				law := laws[k][variant]
-				if law.Period != period {
-					law.Period, law.Mean = period, 0
-				}
-				if small {
-					law.Limit, law.Range, law.Windup = sampled.Unlimited(), 0, block.Clamp
-				} else if limits != nil {
-					law.Limit = limits[l.Control]
-				}
-				updates[k] = law.Start(y0[l.Output], u0[l.Control])
+// Terms lists the numbers that a design may move in each loop, the most first: with the filter, with it as it comes, and as a PI.
+func (b *Blocks) Terms() (all []int) {
+	for _, terms := range []int{FourTerms, ThreeTerms} {
+		for i, s := range b.Setups {
+			asItComes := terms == FourTerms || !s.Adjustable() || !s.Kind.Filter.Unknown
+			if b.most(i, terms) == terms && asItComes && !slices.Contains(all, terms) {
+				all = append(all, terms)
 			}
-			return func(r, y, _ []float64) []float64 {
-				for k, update := range updates {
-					u[loops[k].Control] = update(r[loops[k].Output], y[loops[k].Output])
-				}
-				return u
-			}
-		})
-	}
-	return all
-}
-
-// Overshoot returns the share of a small step by which one of some PIDs passes its setpoint with a weight, on the nominal model.
-// The loop settles in about so many seconds.
-func (b *Blocks) Overshoot(loops []shape.Element, k int, weight, settling float64) (most float64) {
-	loops = slices.Clone(loops)
-	loops[k].B = weight
-	plant := b.Rig(b.Nominal).Whole()
-	move := simulate.Move{Signal: loops[k].Output, Size: 1, Units: b.Outputs, Most: math.Inf(1)}
-	move.Periods = int(min(settling/b.Period, 1e9) + plant.LongestDelay())
-	for _, c := range b.Controllers(loops, b.Period, nil, true) {
-		most = max(
-			most,
-			move.Run(simulate.New(simulate.Linear(plant, make([]float64, len(b.Inputs))), c, 0, b.Period), false).Overshoot,
-		)
-	}
-	return min(most, sampled.Largest)
-}
-
-// coarseDial is the factor on a filter's time beyond which rounding it calls for other gains.
-const coarseDial = 1.02
-
-// Round returns the PIDs near a point of a Structure that can be typed into their block, and do best within the limits.
-func (b *Blocks) Round(ctx context.Context, task *shape.Task, p shape.Point, l shape.Limits) []shape.Element {
-	own := p.Form.(form)
-	s, loops := b.Setups[0], own.elements(p.X)
-	if !s.Named() {
-		return loops
-	}
-	if dialled := s.Dialled(loops[0].Gains); dialled.Filter > coarseDial*loops[0].Filter {
-		own.rule = func(s *block.Setup, g block.Gains) block.Gains {
-			g.Filter = dialled.Filter
-			return s.Possible(g)
 		}
-		loops = own.elements(task.Resume(ctx, shape.Point{Form: own, X: p.X}, l).X)
 	}
-	var points []shape.Point
-	all := s.Roundings(loops[0].Gains)
-	for _, near := range all {
-		own.rule = func(*block.Setup, block.Gains) block.Gains { return near }
-		points = append(points, shape.Point{Form: own, X: p.X})
+	return append(all, TwoTerms)
+}
+
+// Integral reports whether the loop of output i has integral action, if that is wanted.
+func (b *Blocks) Integral(i int) bool {
+	if plan := b.plan(i); plan.Kept {
+		return plan.Present.Ki != 0
 	}
-	loops[0].Gains = all[task.Best(points, l)]
-	return loops
+	return b.most(i, TwoTerms) == TwoTerms
 }
 
 // Delay makes the family allow for the time by which a single loop's block puts off its output, about a steady control.

@@ -4,6 +4,7 @@ package pid
 import (
 	"errors"
 
+	"alphapi/block"
 	"alphapi/internal/kernel/linalg"
 )
 
@@ -38,6 +39,9 @@ type Loop struct {
 	Control string `json:"control"`
 	Tuning
 	B float64 `json:"b"`
+	// Block has the settings of its own block, if it is one of several loops and that was named. Kept is set if it is as it was.
+	Block *block.Settings `json:"block,omitempty"`
+	Kept  bool            `json:"kept,omitempty"`
 	// Overshoot is the share of a small move by which that equation passes the setpoint, on the model.
 	Overshoot float64 `json:"overshoot"`
 	// FullOvershoot is the like at b = 1, which most blocks have. It is nil in a result that was saved without it.

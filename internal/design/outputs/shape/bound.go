@@ -36,7 +36,10 @@ type Others struct {
 }
 
 // PeakOf returns the larger gain of S and T for a plant and a controller.
-func (f *Frequency) PeakOf(g, k lti.Matrix) float64 { return peak(g, k, f.lag) }
+func (f *Frequency) PeakOf(g, k lti.Matrix) float64 { return f.PeakAround(f.Family.Around(g, k)) }
+
+// PeakAround returns that for a loop gain, in positive feedback.
+func (f *Frequency) PeakAround(loop lti.Matrix) float64 { return peak(loop, f.lag) }
 
 // Highest returns that for the loop's controller on some plants, or else a known one if that is higher.
 func (f *Frequency) Highest(plants []lti.Matrix, known float64) float64 {
@@ -60,11 +63,11 @@ func (f *Frequency) Keep(plants []lti.Matrix, limit float64) {
 // figures measures a controller's gain at one place of the grid. It keeps the loop where the search's own model is valid.
 func (t *Task) figures(f *Frequency, at int, gain lti.Matrix) Figures {
 	f.G, f.K, f.lag, f.Figures = t.Nominal[at], gain, t.Angles[at]*t.delay, Figures{}
-	loop := f.G.Mul(gain)
-	f.KS, f.Height = gain.Mul(loop.Complement().Inverse()), f.PeakOf(f.G, gain)
+	loop := t.family.Around(f.G, gain)
+	f.KS, f.Height = gain.Mul(f.G.Mul(gain).Complement().Inverse()), f.PeakAround(loop)
 	if f.lag > 1 {
 		// By the small-gain theorem, the loop is then as stable as on the coarse model.
-		f.Other = t.approximate[at].Minus(f.G).Mul(f.KS).Norm()
+		f.Other = t.family.Around(t.approximate[at].Minus(f.G), f.KS).Norm()
 	}
 	if t.stable && t.Angles[at]*(t.family.DeadTime/t.family.Period+0.5) > math.Pi {
 		f.Other = max(f.Other, loop.Norm()/lateGain)
@@ -80,16 +83,16 @@ func (t *Task) figures(f *Frequency, at int, gain lti.Matrix) Figures {
 
 // peak returns the larger gain of S and T at one frequency, where the plant's delay has
 // the given lag.
-func peak(g, k lti.Matrix, lag float64) float64 {
+func peak(loop lti.Matrix, lag float64) float64 {
 	if lag > trustedLag {
-		gain := g.Mul(k).Norm()
+		gain := loop.Norm()
 		return max(1, gain) / max(1-gain, 0.05)
 	}
-	if len(g.Data) == 1 {
-		loop := g.Data[0] * k.Data[0]
+	if len(loop.Data) == 1 {
+		loop := loop.Data[0]
 		square := real(loop)*real(loop) + imag(loop)*imag(loop)
 		return math.Sqrt(max(1, square) / math.Abs(1-2*real(loop)+square))
 	}
-	s := g.Mul(k).Complement().Inverse()
+	s := loop.Complement().Inverse()
 	return max(s.Norm(), s.Complement().Norm())
 }

@@ -36,12 +36,6 @@ func symmetric(a *mat.Dense) *mat.SymDense {
 	return mat.NewSymDense(n, sum.RawMatrix().Data)
 }
 
-// dual returns the system whose regulator is the given one's filter.
-func dual(s lti.System) lti.System {
-	flip := func(m *mat.Dense) *mat.Dense { return mat.DenseCopyOf(m.T()) }
-	return lti.System{A: flip(s.A), B: flip(s.C), C: flip(s.B), D: flip(s.D)}
-}
-
 // regulator returns the X and the gain F that minimise ∫(|y|² + |u|²) for u = Fx, or nil.
 func regulator(g lti.System, solve func(riccati.Problem) *mat.Dense) (x, f *mat.Dense) {
 	_, m, p := g.Dims()
@@ -75,7 +69,7 @@ func regulator(g lti.System, solve func(riccati.Problem) *mat.Dense) (x, f *mat.
 func Stabilise(g lti.System, solve Solver) (k lti.System, gamma float64, ok bool) {
 	var z *mat.Dense
 	var work conc.WaitGroup
-	work.Go(func() { z, _ = regulator(dual(g), func(p riccati.Problem) *mat.Dense { return solve(1, p) }) })
+	work.Go(func() { z, _ = regulator(g.Dual(), func(p riccati.Problem) *mat.Dense { return solve(1, p) }) })
 	x, f := regulator(g, func(p riccati.Problem) *mat.Dense { return solve(0, p) })
 	if work.Wait(); x == nil || z == nil {
 		return k, 0, false
@@ -100,7 +94,7 @@ func Stabilise(g lti.System, solve Solver) (k lti.System, gamma float64, ok bool
 // The state then follows the controller's zeros, mirrored if they are unstable, as in
 // Hanus's conditioning. Where its gain is below the floor, it follows its own poles.
 func AntiWindup(k lti.System, floor float64) *mat.Dense {
-	_, gain := regulator(dual(k.Times(1/floor)), riccati.Guess)
+	_, gain := regulator(k.Times(1/floor).Dual(), riccati.Guess)
 	if gain == nil {
 		return nil
 	}

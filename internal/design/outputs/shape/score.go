@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"alphapi/internal/kernel/lti"
 )
@@ -100,31 +101,42 @@ func (t *Task) score(p Point, controller lti.System, l Limits, places []int) Sco
 	return s
 }
 
-// loadError sums the coarse model's transient, and is infinite if that does not die away.
+// loadError sums the coarse model's transient, and is infinite if that does not die away. For a cascade it is the geometric mean
+// of the first output's, over the loads: the inner loop removes one at the control, which alone would leave the outer gains open.
 func (t *Task) loadError(k lti.System) float64 {
-	closed := lti.Feedback(t.held, k)
-	_, m, p := t.held.Dims()
-	var sum, then, before float64
-	if closed.Transient(max(10, 24/m), func(now float64, left *mat.Dense) {
-		size := floats.Norm(left.RawMatrix().Data[:m*p], 1)
-		sum += (now - then) * (size + before) / 2
-		then, before = now, size
+	closed := lti.Feedback(t.loaded, t.family.OnLoaded(k))
+	_, m, _ := t.loaded.Dims()
+	sums, before, counted := make([]float64, m), make([]float64, m), m*t.family.Held()
+	var then float64
+	if closed.Transient(max(10, 24/len(t.family.Inputs)), func(now float64, left *mat.Dense) {
+		for j := range sums {
+			var size float64
+			for at := j; at < counted; at += m {
+				size += math.Abs(left.RawMatrix().Data[at])
+			}
+			sums[j] += (now - then) * (size + before[j]) / 2
+			before[j] = size
+		}
+		then = now
 	}) == nil {
 		return math.Inf(1)
 	}
-	return sum
+	if t.family.Cascade {
+		return stat.GeometricMean(sums, nil)
+	}
+	return floats.Sum(sums)
 }
 
 // encircles reports whether, by Nyquist's criterion, a single loop is unstable on a model of a wide family. Its peak
 // can be low there, with a resonance or a dead time on the wrong side of the critical point.
 func (t *Task) encircles(gains []lti.Matrix) bool {
-	if !t.family.Spanned && !t.family.Profiled || !t.stable || len(gains[0].Data) > 1 {
+	if !t.family.Spanned && !t.family.Profiled || !t.stable || len(gains[0].Data) > 1 && !t.family.Cascade {
 		return false
 	}
 	turned := make([]float64, len(t.family.Plausible)+len(t.family.Perturbed))
 	for at, k := range gains {
 		for m, g := range slices.Concat(t.others[at].Plausible, t.others[at].Perturbed) {
-			ratio := (1 - g.Data[0]*k.Data[0]) / (1 - t.Nominal[at].Data[0]*k.Data[0])
+			ratio := (1 - k.Dot(g)) / (1 - k.Dot(t.Nominal[at]))
 			turned[m] += math.Remainder(cmplx.Phase(ratio)-turned[m], 2*math.Pi)
 		}
 	}
@@ -145,7 +157,7 @@ func (t *Task) PeakOn(model lti.Ported, k lti.System) float64 {
 	heights := func(angles ...float64) (all []float64) {
 		gains := k.Sweep(angles)
 		for at, g := range t.family.Sweep(model, angles) {
-			all = append(all, peak(g, gains[at], angles[at]*model.LongestDelay()))
+			all = append(all, peak(t.family.Around(g, gains[at]), angles[at]*model.LongestDelay()))
 		}
 		return all
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"alphapi/block"
+	"alphapi/filter"
 	"alphapi/internal/kernel/lti"
 )
 
@@ -33,8 +34,11 @@ type Wiring struct {
 
 // Element is a PID in the rig's units, with the places of the output that it reads and the control that it moves.
 type Element struct {
+	// Control is negative in a cascade's outer loop, which moves the setpoint of the next.
 	Output, Control int
 	block.Gains
+	// Filters follow the PID.
+	Filters []filter.Filter
 }
 
 // Point is one controller of a form.

@@ -30,9 +30,8 @@ type Task struct {
 	family    *family.Family
 	Objective Objective
 	bounds    []Bound
-	// coarse is the nominal model with short delays, in the bilinear plane, and held is
-	// the same in the plane of z.
-	coarse, held lti.System
+	// coarse is the nominal model with short delays, in the bilinear plane. Loaded is the same in the plane of z, with all its loads.
+	coarse, loaded lti.System
 	// stable is set if the plant has no growing mode.
 	stable bool
 	// Growing counts its modes that do not clearly decay, and delay is its longest, in periods.
@@ -56,7 +55,7 @@ type Task struct {
 // numbers that are out of range.
 func NewTask(f *family.Family, objective Objective, bounds []Bound) *Task {
 	t := &Task{family: f, Objective: objective, bounds: bounds}
-	core := f.Nominal
+	core := f.Loaded()
 	core.Core = core.Core.ToBilinear()
 	if !core.Core.Finite() {
 		return nil
@@ -74,12 +73,18 @@ func NewTask(f *family.Family, objective Objective, bounds []Bound) *Task {
 		order = hardDelayOrder
 	}
 	order = max(1, min(order, delayStates/max(1, delayed)))
-	t.coarse = cut(f.Merged(core.Expand(func(periods float64) lti.System { return thiran(periods, order) })), f.Slow)
-	t.held = t.coarse.FromBilinear()
-	if !t.held.Finite() {
+	t.coarse = f.Merged(core.Expand(func(periods float64) lti.System { return thiran(periods, order) }))
+	t.coarse = cut(t.coarse, len(f.Inputs), f.Slow)
+	t.loaded = t.coarse.FromBilinear()
+	if !t.loaded.Finite() {
 		return nil
 	}
-	t.held.D.Zero()
+	t.loaded.D.Zero()
+	held := t.loaded
+	if f.Cascade {
+		control := lti.Selection([]int{0}, core.Inputs).T()
+		t.coarse, held = t.coarse.Between(control, nil), held.Between(control, nil)
+	}
 	for k, others := 0, slices.Concat(f.Plausible, f.Perturbed); f.Profiled && k < len(others); k++ {
 		poles = append(poles, slices.DeleteFunc(others[k].Core.Poles(), func(pole complex128) bool { return imag(pole) == 0 })...)
 	}
@@ -87,7 +92,7 @@ func NewTask(f *family.Family, objective Objective, bounds []Bound) *Task {
 		poles, t.reach = append(poles, f.Plausible[k].Core.Poles()...), max(t.reach, f.Plausible[k].LongestDelay())
 	}
 	t.Angles = t.grid(poles)
-	t.approximate, t.Nominal = t.held.Sweep(t.Angles), f.Sweep(f.Nominal, t.Angles)
+	t.approximate, t.Nominal = held.Sweep(t.Angles), f.Sweep(f.Nominal, t.Angles)
 	t.others = make([]Others, len(t.Angles))
 	sweep := func(models []lti.Ported) [][]lti.Matrix {
 		all := make([][]lti.Matrix, len(t.Angles))
@@ -108,6 +113,9 @@ func NewTask(f *family.Family, objective Objective, bounds []Bound) *Task {
 	}
 	return t
 }
+
+// Stable reports whether the plant has no growing mode.
+func (t *Task) Stable() bool { return t.stable }
 
 // For returns the task with another objective.
 func (t Task) For(o Objective) *Task {
@@ -132,9 +140,9 @@ func thiran(periods float64, order int) lti.System {
 }
 
 // cut returns a model with at most mostStates stable modes, of those that are faster
-// than the given rate per period.
-func cut(s lti.System, slow float64) lti.System {
-	n, m, _ := s.Dims()
+// than the given rate per period. It has m controls.
+func cut(s lti.System, m int, slow float64) lti.System {
+	n, _, _ := s.Dims()
 	most := min(mostStates, max(statesEach*m, mostStates/2))
 	if m == 1 {
 		most = mostStates

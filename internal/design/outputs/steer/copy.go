@@ -19,21 +19,22 @@ import (
 type model struct {
 	// System has the controls and then the disturbances as inputs, and no dead time.
 	lti.System
-	controls int
-	taps     []sampled.Tap
-	waits    []int
+	// held counts the first outputs, which have setpoints.
+	controls, held int
+	taps           []sampled.Tap
+	waits          []int
 	// rest has the states and then the controls that hold each setpoint and disturbance at 1.
 	rest *mat.Dense
 }
 
 // newModel returns nil if no controls hold the outputs at rest, or the dead time is too long to
 // remember. Modes that are slower than leak, per period, count as integrators.
-func newModel(plant lti.Ported, controls int, leak float64) *model {
+func newModel(plant lti.Ported, controls, held int, leak float64) *model {
 	_, _, p := plant.Core.Dims()
-	if p > controls || plant.LongestDelay() > sampled.LongestDelay {
+	if held > controls || plant.LongestDelay() > sampled.LongestDelay {
 		return nil
 	}
-	m := &model{controls: controls, waits: make([]int, plant.Inputs-controls)}
+	m := &model{controls: controls, held: held, waits: make([]int, plant.Inputs-controls)}
 	plant.Ports = slices.Clone(plant.Ports)
 	var acts float64
 	for _, port := range plant.Ports {
@@ -96,11 +97,11 @@ func (m *model) gather(plant lti.Ported, delays []float64) {
 // balance sets rest, to the least controls if there is a choice. It reports false if there are none.
 func (m *model) balance() bool {
 	n, inputs, p := m.Dims()
-	system, wanted := mat.NewDense(n+p, n+m.controls, nil), mat.NewDense(n+p, p+inputs-m.controls, nil)
+	system, wanted := mat.NewDense(n+m.held, n+m.controls, nil), mat.NewDense(n+m.held, p+inputs-m.controls, nil)
 	lti.Place(system, 0, 0, lti.Sum(m.A, -1, lti.Identity(n)))
 	lti.Place(system, 0, n, lti.Block(m.B, 0, 0, n, m.controls))
-	lti.Place(system, n, 0, m.C)
-	lti.Place(wanted, n, 0, lti.Identity(p))
+	lti.Place(system, n, 0, lti.Block(m.C, 0, 0, m.held, n))
+	lti.Place(wanted, n, 0, lti.Identity(m.held))
 	if q := inputs - m.controls; q > 0 {
 		lti.Block(wanted, 0, p, n, q).Scale(-1, lti.Block(m.B, 0, m.controls, n, q))
 	}
@@ -112,12 +113,13 @@ func (m *model) balance() bool {
 // steering returns the gains F and N that minimise the sum of y² + (lead·Δy)² + (effort·u)², in deviations from
 // rest. Later terms count more, by twice the rate decay per period: a prescribed degree of stability. The gains are nil if there are none.
 func (m *model) steering(lead, effort, decay float64) (f, goal *mat.Dense) {
-	n, _, p := m.Dims()
+	n, _, _ := m.Dims()
+	p, c := m.held, lti.Block(m.C, 0, 0, m.held, n)
 	cost := lti.Zero(n, m.controls, 2*p+m.controls)
 	cost.A, cost.B = m.A, lti.Block(m.B, 0, 0, n, m.controls)
-	lti.Place(cost.C, 0, 0, m.C)
-	lti.Block(cost.C, p, 0, p, n).Scale(lead, lti.Sum(lti.Product(m.C, m.A), -1, m.C))
-	lti.Block(cost.D, p, 0, p, m.controls).Scale(lead, lti.Product(m.C, cost.B))
+	lti.Place(cost.C, 0, 0, c)
+	lti.Block(cost.C, p, 0, p, n).Scale(lead, lti.Sum(lti.Product(c, m.A), -1, c))
+	lti.Block(cost.D, p, 0, p, m.controls).Scale(lead, lti.Product(c, cost.B))
 	lti.Block(cost.D, 2*p, 0, m.controls, m.controls).Scale(effort, lti.Identity(m.controls))
 	for _, part := range []**mat.Dense{&cost.A, &cost.B} {
 		*part = lti.Sum(*part, math.Expm1(decay), *part)

@@ -157,13 +157,13 @@ func copySystem(p *sampled.Program) lti.System {
 
 // holding returns the controls that hold each goal at 1, or nil if there are none.
 func holding(p *sampled.Program, plant lti.Ported) [][]float64 {
-	m := &model{controls: len(p.Controls)}
+	m := &model{controls: len(p.Controls), held: p.Held()}
 	if p.Copy != nil {
 		m.System = copySystem(p)
 	} else {
 		m.System = plant.Expand(func(float64) lti.System { return lti.Static(lti.Identity(1)) })
 	}
-	if len(p.Measured) > m.controls || !m.balance() {
+	if m.held > m.controls || !m.balance() {
 		return nil
 	}
 	states, _, _ := m.Dims()

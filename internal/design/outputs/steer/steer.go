@@ -9,9 +9,11 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/internal/design/outputs/family"
+	"alphapi/internal/design/outputs/leadlag"
 	"alphapi/internal/design/outputs/simulate"
 	"alphapi/internal/design/shared/closedloop"
 	"alphapi/internal/kernel/linalg"
@@ -43,6 +45,8 @@ type Job struct {
 	// Feedforward names the disturbances that are read, and Disturbed is their model in the rig's units.
 	Feedforward []string
 	Disturbed   lti.Ported
+	// LeadLags, if it is not nil, has a feedforward for each. The program uses those unless its steered copy does better.
+	LeadLags []leadlag.Feedforward
 	// Loop and Steps describe the feedback.
 	Loop  *sampled.Loop
 	Steps *closedloop.Steps
@@ -121,7 +125,7 @@ func (j Job) Design(ctx context.Context) (*sampled.Program, *Figures) {
 	if 2*s.settling+plant.LongestDelay() > simulate.LongestMove {
 		return Protect(j.Program, j.Family, j.Noise, j.Faults), nil
 	}
-	s.model = newModel(plant.Whole(), len(j.Inputs), 1/(leakSettlings*s.settling))
+	s.model = newModel(plant.Whole(), len(j.Inputs), j.Held(), 1/(leakSettlings*s.settling))
 	if c := j.Curves; c != nil {
 		// The bias follows a copy, so a program without one cannot have it.
 		s.Program = new(*j.Program)
@@ -136,7 +140,7 @@ func (j Job) Design(ctx context.Context) (*sampled.Program, *Figures) {
 		var cost float64
 		best, cost = s.choose(0)
 		// The least squares take an inverse response at its own pace. A deeper, shorter dip has less summed error.
-		if len(s.Outputs) == 1 && s.run(best, s.Trials[0], math.Inf(1), false).Inverse {
+		if s.Held() == 1 && s.run(best, s.Trials[0], math.Inf(1), false).Inverse {
 			for _, share := range []float64{0.5, 1} {
 				if p, deeper := s.choose(share * s.Loop.Bandwidth * s.Period); deeper < cost-worthDecay {
 					best, cost = p, deeper
@@ -146,7 +150,13 @@ func (j Job) Design(ctx context.Context) (*sampled.Program, *Figures) {
 	}
 	best = withLeads(best)
 	// The trials work in deviations, to which no valid range applies.
-	return Protect(best, j.Family, j.Noise, j.Faults), s.measure(Protect(best, j.Family, j.Noise, Faults{}))
+	figures := s.measure(Protect(best, j.Family, j.Noise, Faults{}))
+	if other := s.withLeadLags(); other != nil {
+		if own := s.measure(Protect(other, j.Family, j.Noise, Faults{})); figures.Cuts == nil || floats.Prod(own.Cuts) > floats.Prod(figures.Cuts) {
+			best, figures = other, own
+		}
+	}
+	return Protect(best, j.Family, j.Noise, j.Faults), figures
 }
 
 // choose tries efforts from the least that is allowed upwards, each with the least lead that does not overshoot. The
@@ -175,8 +185,8 @@ func (s *search) choose(decay float64) (_ *sampled.Program, cost float64) {
 				lead = math.Sqrt(passed * failed)
 			}
 		}
-		if lowest > least || least < math.Inf(1) && len(s.Outputs) > 1 {
-			worse += len(s.Outputs)
+		if lowest > least || least < math.Inf(1) && s.Held() > 1 {
+			worse += s.Held()
 		}
 	}
 	return best, least
@@ -185,6 +195,9 @@ func (s *search) choose(decay float64) (_ *sampled.Program, cost float64) {
 // gain returns the model's in its weakest direction, about, at an angle.
 func (s *search) gain(angle float64) float64 {
 	g := s.Nominal.Sweep([]float64{angle})[0]
+	if s.Cascade {
+		g = g.Corner(1)
+	}
 	if g.Rows == g.Columns {
 		return 1 / g.Inverse().Norm()
 	}
@@ -199,7 +212,7 @@ func (s *search) steered(lead, effort, decay float64) *sampled.Program {
 	}
 	m, outputs := len(s.Inputs), len(s.Outputs)
 	holds := max(linalg.Largest(s.holding()), 0.2/s.gain(1/s.settling))
-	most := max(freeGain*holds, s.NoiseGain*slices.Max(s.Outputs)/slices.Max(s.Inputs))
+	most := max(freeGain*holds, s.NoiseGain*slices.Max(s.Outputs[:s.Held()])/slices.Max(s.Inputs))
 	if slices.Max(s.Program.High) < sampled.Largest {
 		most = max(most, limitedGain*holds)
 	}
@@ -226,7 +239,7 @@ func (s *search) try(p *sampled.Program, bar float64) (cost, excess float64) {
 	for _, t := range s.Trials {
 		allowed := MostOvershoot
 		if t.Nominal {
-			allowed = modelOvershoot * float64(min(len(s.Outputs), 2))
+			allowed = modelOvershoot * float64(min(s.Held(), 2))
 		}
 		allowed = min(allowed, cmp.Or(t.Most, allowed))
 		o := s.run(p, t, bar*allowed, false)
@@ -256,7 +269,9 @@ func (s *search) run(p *sampled.Program, t Trial, most float64, keep bool) simul
 	if t.Signal >= len(s.Outputs) {
 		least += s.Disturbed.LongestDelay()
 	}
-	move := simulate.Move{Signal: t.Signal, Size: t.Size, Units: s.Outputs, Periods: int(least), Most: most}
+	// A cascade's inner signals have no error that counts.
+	units := slices.Concat(s.Outputs[:s.Held()], slices.Repeat([]float64{math.Inf(1)}, len(s.Outputs)-s.Held()))
+	move := simulate.Move{Signal: t.Signal, Size: t.Size, Units: units, Periods: int(least), Most: most}
 	return move.Run(simulate.New(t.Plant(), simulate.Exported(p), len(s.Feedforward), s.Period), keep)
 }
 

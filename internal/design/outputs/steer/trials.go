@@ -40,7 +40,7 @@ func (s *search) usualTrials(plant lti.Ported) (trials []Trial) {
 		}
 	}
 	var others []move
-	for i := range outputs {
+	for i := range s.Held() {
 		up, down := s.reach(i, from, 1), s.reach(i, from, -1)
 		moves := []move{{i, 1, from}}
 		if !math.IsInf(up+down, 1) {
@@ -58,11 +58,11 @@ func (s *search) usualTrials(plant lti.Ported) (trials []Trial) {
 			way := math.Copysign(1, s.holding().At(0, 0))
 			moves = append(moves, move{i, 0.25 * way * s.reach(i, cold, way), cold})
 		}
-		if outputs > 2 {
+		if s.Held() > 2 {
 			moves = moves[:1]
 		}
 		add(plant, true, moves...)
-		others = append(others, moves[:min(len(moves), 3-min(outputs, 2))]...)
+		others = append(others, moves[:min(len(moves), 3-min(s.Held(), 2))]...)
 	}
 	for k := range s.Feedforward {
 		effect := s.Disturbed.Sweep([]float64{1 / s.settling})[0]

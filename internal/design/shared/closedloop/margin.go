@@ -21,6 +21,8 @@ type Loop struct {
 	Period            float64
 	// AtOutputs takes S where the outputs are measured, and not at the controls.
 	AtOutputs bool
+	// Inner counts the last outputs, which are a cascade's inner signals. They have no setpoint, and no error that counts.
+	Inner int
 	// Inputs and Outputs are the sizes, in the rig's units, of one unit of the
 	// plant's signals. Nil stands for ones.
 	Inputs, Outputs []float64

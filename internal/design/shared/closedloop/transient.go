@@ -46,14 +46,25 @@ func Measure(loop Loop) *Steps {
 	_, m, p := loop.Plant.Dims()
 	s := &Steps{}
 	s.Loads, s.LoadError, s.LoadSettling = follow(loop, lti.Feedback(loop.Plant, loop.Controller), loop.Inputs)
-	s.Setpoints, _, s.SetpointSettling = follow(loop, loop.Tracking(), loop.Outputs)
+	s.Setpoints, _, s.SetpointSettling = follow(loop, loop.Tracking(), loop.Outputs[:p-loop.Inner])
 	if s.Loads == nil || s.Setpoints == nil {
 		return nil
 	}
-	if m*p == 1 {
+	if m*(p-loop.Inner) == 1 {
 		s.LoadError *= loop.Outputs[0] / loop.Inputs[0]
 	}
 	return s
+}
+
+// LoadResponse returns the response to a unit step in input j of the plant, with the integral of the first output's absolute error
+// in the rig's units. That leaves out any error that remains. The response is nil if the loop is unstable.
+func LoadResponse(loop Loop, j int) (_ *Response, iae float64) {
+	closed := lti.Feedback(loop.Plant, loop.Controller).Between(lti.Selection([]int{j}, len(loop.Inputs)).T(), nil)
+	responses, sum, _ := follow(loop, closed, loop.Inputs[j:j+1])
+	if responses == nil {
+		return nil, 0
+	}
+	return &responses[0], linalg.Bounded(sum * loop.Outputs[0] / loop.Inputs[j])
 }
 
 // follow steps each input of a closed loop. Units has their sizes in the rig's.
@@ -66,7 +77,7 @@ func follow(loop Loop, closed lti.System, units []float64) (responses []Response
 	if final == nil {
 		return nil, 0, 0
 	}
-	outputs, signals := len(loop.Outputs), slices.Concat(loop.Outputs, loop.Inputs)
+	outputs, signals := len(loop.Outputs)-loop.Inner, slices.Concat(loop.Outputs, loop.Inputs)
 	for j, unit := range units {
 		sizes := make([]float64, len(times))
 		for k, values := range left {

@@ -1,0 +1,43 @@
+package tune
+
+import (
+	"context"
+
+	"alphapi/internal/decide/judge"
+	"alphapi/internal/decide/require"
+	"alphapi/internal/design/outputs/pid"
+	"alphapi/internal/design/outputs/shape"
+)
+
+// describeLoops adds what only the delivered record of several PIDs has: its blocks' figures, what its user must know of them,
+// and for a cascade what a single loop would do.
+func (d *designer) describeLoops(ctx context.Context, r *judge.Record) {
+	if d.Blocks.Plans == nil {
+		return
+	}
+	for i, l := range r.Gains {
+		if b := l.Block; b != nil {
+			b.Peak, b.Overshoot, b.ControlNoise = *r.Peak, l.Overshoot, r.Loop.ControlNoise[l.Control]
+		}
+		if _, limited := d.Limits[l.Control]; limited && d.Family.Cascade && i+1 < len(r.Gains) {
+			r.Warnings = append(r.Warnings, "the limits on the setpoint of "+l.Control+" are for its block; exported code limits only "+d.Controls[0])
+		}
+		if l.Ki == 0 && i < d.Family.Held() {
+			r.Warnings = append(r.Warnings, "the loop of "+l.Output+" has no integral action, so a load may leave it a steady error, "+
+				"which the load errors leave out")
+		}
+	}
+	if r.Cascade == nil {
+		return
+	}
+	d.stage("trying a single loop")
+	alone, limits := d.Blocks.Alone(), d.Wanted.Limits()
+	terms := pid.TwoTerms
+	if r.Form == judge.PID {
+		terms = pid.FourTerms
+	}
+	if c := d.task.Search(ctx, alone.Structure(terms), limits); c.Within(limits) && r.Gains[0].Ki != 0 {
+		k, _, _ := c.Controller(c.X, shape.Quick)
+		_, r.Cascade.Single = require.CascadeLoads(d.Family, d.realise(k, c.Crossover()))
+	}
+}

@@ -1,0 +1,77 @@
+package problem
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"alphapi/block"
+	"alphapi/filter"
+	"alphapi/multiloop"
+)
+
+// loops reads the pairing of several, and the table of each.
+func (d *decoder) loops(f *File) {
+	layout := &f.Shaping.Settings.Layout
+	if pairs := f.root.find("loop.pairs"); d.is(pairs, isTable) {
+		layout.Pairs = map[string]string{}
+		for _, name := range pairs.names() {
+			layout.Pairs[name] = d.text(pairs.get(name))
+		}
+	}
+	if all := f.root.get("loops"); d.is(all, isTable) {
+		layout.Loops = map[string]multiloop.Loop{}
+		for _, name := range all.names() {
+			layout.Loops[name] = d.ownLoop(f, d.table(all.get(name), "structure", "block", "current", "goal", "keep"))
+		}
+	}
+}
+
+// ownLoop reads the table of one of several loops.
+func (d *decoder) ownLoop(f *File, table *value) multiloop.Loop {
+	if goal := table.get("goal"); goal.given() {
+		d.fail(goal, "one of several loops is tuned only for the least load error; to tune it for a goal, give it a problem of its own")
+	}
+	l := multiloop.Loop{Structure: strings.ToLower(d.text(table.get("structure"))), Block: d.blockOf(f, table.get("block"))}
+	l.Keep = d.is(table.get("keep"), isSwitch) && table.get("keep").on
+	if shared := f.Shaping.Settings.Block; l.Block == nil && shared != nil && table.get("current").given() {
+		l.Block = new(*shared)
+	}
+	if t, weight := d.tuning(table.get("current"), l.Block); t != nil {
+		l.Current = &block.Gains{Kp: t.Kp, Ki: t.Ki, Kd: t.Kd, Filter: t.Filter, B: *cmp.Or(weight, new(1.0))}
+	}
+	return l
+}
+
+// filters reads which may follow the PID, and which now do.
+func (d *decoder) filters(f *File) {
+	o, loop, outputs := &f.Shaping.Settings.Filters, f.root.get("loop"), f.Problem.States
+	if notches := loop.get("notches"); d.number(notches) != 0 {
+		o.Notches = d.count(notches)
+	}
+	o.LowPass = d.is(loop.get("low_pass"), isSwitch) && loop.get("low_pass").on
+	o.Drift = d.optional(f.root.find("known.resonance_drift"))
+	for k, name := range slices.Concat([]string{""}, outputs) {
+		list := f.root.get("loops").get(name).get("current").get("filters")
+		if k == 0 {
+			list = f.root.find("current.filters")
+		}
+		if d.is(list, isList) && k > 0 && k < len(outputs) {
+			d.fail(list, "filters follow only the loop that moves the control")
+		}
+		for _, table := range list.list {
+			o.Present = append(o.Present, d.filter(d.table(table, "kind", "frequency_hz", "depth_db", "width_hz")))
+		}
+	}
+}
+
+// filter reads one, which is a notch unless it says otherwise.
+func (d *decoder) filter(table *value) filter.Filter {
+	own := filter.Filter{Kind: filter.Kind(cmp.Or(d.text(table.get("kind")), string(filter.Notch)))}
+	own.Frequency = d.positive(d.need(table.get("frequency_hz")))
+	own.Depth, own.Width = d.positive(table.get("depth_db")), d.positive(table.get("width_hz"))
+	if err := own.Validate(0); err != nil {
+		d.fail(table, "%v", err)
+	}
+	return own
+}

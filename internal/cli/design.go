@@ -81,6 +81,10 @@ func (a *app) present(flags designFlags, r *result.File) error {
 	for _, warning := range r.Warnings {
 		a.log.Warn().Msg(warning)
 	}
+	if verdict != nil && r.Shaping != nil && !flags.details && !flags.json && flags.output != "-" {
+		// The brief has given the reason and the advice.
+		return noSolution{fmt.Errorf("%s: no valid solution (%s)", r.Problem.Name, r.Status)}
+	}
 	if verdict != nil {
 		return noSolution{fmt.Errorf("%s: %w\nwhat to try: %s", r.Problem.Name, verdict, r.Advice)}
 	}

@@ -70,17 +70,21 @@ func takeOut(signal []float64, basis ...[]float64) float64 {
 
 // apart returns the usual distance of a signal from a setpoint, against its own range and the setpoint's.
 func apart(s, setpoint logfile.Signal) float64 {
+	return linalg.Ratio(distance(s, setpoint), max(s.High-s.Low, setpoint.High-setpoint.Low))
+}
+
+// distance returns the usual one of a signal from a setpoint.
+func distance(s, setpoint logfile.Signal) float64 {
 	y, r := together(s, setpoint)
-	distance := math.Abs(s.Mean - setpoint.Mean)
-	if y != nil {
-		errors := floats.SubTo(make([]float64, len(y)), y, r)
-		for k, e := range errors {
-			errors[k] = math.Abs(e)
-		}
-		slices.Sort(errors)
-		distance = stat.Quantile(0.5, stat.Empirical, errors, nil)
+	if y == nil {
+		return math.Abs(s.Mean - setpoint.Mean)
 	}
-	return linalg.Ratio(distance, max(s.High-s.Low, setpoint.High-setpoint.Low))
+	errors := floats.SubTo(make([]float64, len(y)), y, r)
+	for k, e := range errors {
+		errors[k] = math.Abs(e)
+	}
+	slices.Sort(errors)
+	return stat.Quantile(0.5, stat.Empirical, errors, nil)
 }
 
 // tracks reports whether a signal stays near a setpoint, and moves with it if that moves often.

@@ -57,6 +57,8 @@ type Roles struct {
 	// Second is another control of the same output, and Disturbance one that has an output of its own. Either may be nil.
 	Second, Disturbance *logfile.Signal
 	Others              []logfile.Signal
+	// Inner has a cascade's inner loops, from the outside in. The Control is then that of the last.
+	Inner []Level
 	// Block is the kind that a firmware's log came from, with its FullPower, or is empty.
 	Block     string
 	FullPower float64
@@ -93,8 +95,6 @@ const (
 	mostRanked = 12
 	// mostCandidates is the most that are looked at, as the search for a setpoint tries them in threes.
 	mostCandidates = 256
-	// exportLoops is the number of loops from which a log is a plant's export, and not a test of loops that interact.
-	exportLoops = 3
 )
 
 func same(a, b logfile.Signal) bool { return a.Position == b.Position && a.Path == b.Path }
@@ -141,7 +141,8 @@ func score(u, y logfile.Signal, setpoint *logfile.Signal) float64 {
 		// Without a setpoint, it is the plant's and not a controller's.
 		sum++
 	}
-	for _, fault := range []bool{twoValued(u), flagName.MatchString(u.Name), loadName.MatchString(u.Name),
+	// A flag is zero while it is off, which a control need not be before its one step.
+	for _, fault := range []bool{twoValued(u) && u.Low == 0, flagName.MatchString(u.Name), loadName.MatchString(u.Name),
 		loadName.MatchString(y.Name), twoValued(y), twoValued(y),
 		setpointName.MatchString(y.Name)} {
 		if fault {
@@ -163,11 +164,14 @@ func Guess(c logfile.Contents) (r Roles, found bool) {
 	if r, found = fromFirmware(c); found {
 		return r, true
 	}
-	if loops := Whole(Loops(c)); len(loops) >= exportLoops {
-		return loops[0].Roles, true
+	if r, found = fromTags(Whole(Loops(c))); found {
+		return r, true
 	}
 	signals := candidates(c)
 	signals = signals[:min(len(signals), mostCandidates)]
+	if cascade, is := findCascade(signals); is {
+		return cascade, true
+	}
 	if k := slices.IndexFunc(c.Signals, isMode); k >= 0 && len(without(signals, c.Signals[k])) > 1 {
 		r.Mode, signals = &c.Signals[k], without(signals, c.Signals[k])
 	}

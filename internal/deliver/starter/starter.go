@@ -46,7 +46,7 @@ func (n *namer) add(s logfile.Signal, usual string) (name, entry string) {
 type File struct {
 	// Control and Output are the names that it gives those signals.
 	Control, Output string
-	// Top has its top-level keys, Block that table if the log shows it, and Log the last table.
+	// Top has its top-level keys, Block the tables of the controller that the log shows, and Log the last table.
 	Top, Block, Log string
 }
 
@@ -65,6 +65,17 @@ func Problem(c logfile.Contents, r Roles, o logfile.Options) (f File) {
 		columns = []string{"t = " + key(c, c.Signals[c.Time])}
 	}
 	f.Control, f.Output = add(r.Control, "u"), add(r.Output, "y")
+	var inner, setpoints []string
+	for k, l := range append([]Level{{r.Output, r.Setpoint}}, r.Inner...) {
+		name := f.Output
+		if k > 0 {
+			name = add(l.Output, "y")
+			inner = append(inner, strconv.Quote(name))
+		}
+		if l.Setpoint != nil {
+			setpoints = append(setpoints, name+" = "+key(c, *l.Setpoint))
+		}
+	}
 	controls, disturbance := strconv.Quote(f.Control), r.Disturbance
 	if r.Second != nil && r.Block == "" {
 		controls += ", " + strconv.Quote(add(*r.Second, "u"))
@@ -82,24 +93,27 @@ func Problem(c logfile.Contents, r Roles, o logfile.Options) (f File) {
 	if others != nil {
 		f.Top += fmt.Sprintf("# Other signals: %s\n", strings.Join(others, ", "))
 	}
+	if inner != nil {
+		f.Block = fmt.Sprintf("\n[loop]\ninner = [%s]  # it seems to be a cascade\n", strings.Join(inner, ", "))
+	}
 	if r.Block != "" {
-		f.Block = fmt.Sprintf("\n[block]\nkind = %q\nfull_power = %g\n", r.Block, r.FullPower)
+		f.Block += fmt.Sprintf("\n[block]\nkind = %q\nfull_power = %g\n", r.Block, r.FullPower)
 	}
 	if kind := block.Find(r.Block); kind != nil && slices.Contains(kind.VersionNames(), c.Version) {
 		f.Block += fmt.Sprintf("version = %q\n", c.Version)
 	}
 	top, log := heaterKeys(r, f.Control)
 	o.TimeUnit = cmp.Or(o.TimeUnit, c.TimeUnit)
-	f.Top, f.Log = f.Top+top, logTable(c, r, o, f.Output, columns)+log
+	f.Top, f.Log = f.Top+top, logTable(c, r, o, columns, setpoints)+log
 	return f
 }
 
-// logTable writes [log], for an output's name and the entries of columns.
-func logTable(c logfile.Contents, r Roles, o logfile.Options, output string, columns []string) string {
+// logTable writes [log], for the entries of columns and setpoints.
+func logTable(c logfile.Contents, r Roles, o logfile.Options, columns, setpoints []string) string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "\n[log]\ncolumns = { %s }\n", strings.Join(columns, ", "))
-	if r.Setpoint != nil {
-		fmt.Fprintf(&text, "setpoints = { %s = %s }\n", output, key(c, *r.Setpoint))
+	if setpoints != nil {
+		fmt.Fprintf(&text, "setpoints = { %s }\n", strings.Join(setpoints, ", "))
 	}
 	if r.Mode != nil && r.Second == nil {
 		fmt.Fprintf(&text, "mode = %s\n", key(c, *r.Mode))

@@ -10,6 +10,7 @@ import (
 
 	"alphapi/internal/kernel/phrase"
 	"alphapi/logfile"
+	"alphapi/multiloop"
 )
 
 // The parameters of a PID block in common control systems. Where a loop has two for one role, the first is taken.
@@ -96,11 +97,27 @@ func Whole(loops []Loop) []Loop {
 	return slices.DeleteFunc(slices.Clone(loops), func(l Loop) bool { return l.Lacks != "" })
 }
 
+// exportLoops is the number of loops from which a log is a plant's export, and not a test of loops that interact.
+const exportLoops = 3
+
+// fromTags returns the roles of a cascade that is all of some loops, or else those of an export's first loop.
+func fromTags(loops []Loop) (Roles, bool) {
+	for k := 0; len(loops) > 1 && len(loops) <= 1+multiloop.MostInner && k < len(loops); k++ {
+		if r := withInner(loops[k], loops); len(r.Inner) == len(loops)-1 {
+			return r, true
+		}
+	}
+	if len(loops) < exportLoops {
+		return Roles{}, false
+	}
+	return withInner(loops[0], loops), true
+}
+
 // ErrNoLoops is for a log whose names show none.
 var ErrNoLoops = errors.New("no loop was found by its tags, which must be like FIC101.PV, FIC101.SP and FIC101.OP; " +
 	"for other names, start a problem file with alphapi inspect")
 
-// FindLoop returns the table and the roles of the loop with a tag, in either letter case.
+// FindLoop returns the table and the roles of the loop with a tag, in either letter case. They include any loops inside it.
 func FindLoop(tables []logfile.Contents, tag string) (logfile.Contents, Roles, error) {
 	var others []Loop
 	for _, c := range tables {
@@ -109,7 +126,7 @@ func FindLoop(tables []logfile.Contents, tag string) (logfile.Contents, Roles, e
 		if k >= 0 && loops[k].Lacks != "" {
 			return c, Roles{}, fmt.Errorf("%.60q cannot be used: %s", tag, loops[k].Lacks)
 		} else if k >= 0 {
-			return c, loops[k].Roles, nil
+			return c, withInner(loops[k], Whole(loops)), nil
 		}
 		others = append(others, loops...)
 	}

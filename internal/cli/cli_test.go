@@ -156,6 +156,10 @@ func TestEveryExampleRunsFromInitToReport(t *testing.T) {
 			for _, line := range strings.Split(next, "  alphapi ")[1:] {
 				run(t, statusOK, line)
 			}
+			if name == "cascade" {
+				testkit.WantText(t, testkit.ReadFile("report.html"), "Inner loop, jacket", "Outer loop, batch")
+				return
+			}
 			if name == "heater" || name == "bump" || name == "hotend" {
 				testkit.WantText(t, testkit.ReadFile("report.html"), "as logged and as predicted", "uncertainty", "Load and setpoint steps")
 				return

@@ -35,6 +35,10 @@ func (s *Server) check(ctx context.Context, q request) (*findings, error) {
 		return nil, err
 	}
 	x, table := reports.Now(), reports.Table()
+	// The export as a whole may have shown that another loop is to blame.
+	if own := s.surveyed(q, x); own != nil {
+		x.Findings, x.Unjudged = slices.Clone(own.Findings), own.Unjudged
+	}
 	// Of a test by hand, only the faults of the sensor and the valve are news.
 	if p.Shaping.Settings.Setpoints == nil && x.Controller == nil {
 		usual := func(f checkup.Finding) bool { return f.Kind == checkup.Oscillation || f.Kind == checkup.Saturation }

@@ -20,6 +20,9 @@ type downloaded struct {
 
 // download writes the file with a name. Each is what the command would write.
 func (s *Server) download(ctx context.Context, q request) (*downloaded, error) {
+	if write, isList := lists[q.Name]; isList {
+		return s.list(ctx, q, write)
+	}
 	r, _, err := s.result(ctx, q)
 	if err != nil {
 		return nil, err

@@ -3,7 +3,6 @@ package ui
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"fmt"
 	"slices"
 
@@ -17,8 +16,16 @@ type listing struct {
 	Signals []signal `json:"signals"`
 	// Sheets names a workbook's, if it has several.
 	Sheets []string `json:"sheets"`
-	// Starter is a problem with the guessed roles, or nil if there are too few signals.
+	// Starter is a problem with the guessed roles, or nil if there are too few signals. It is for the loop that a request names.
 	Starter *problem.File `json:"starter"`
+	// Loops has those of an export, and is nil for a log with fewer than two.
+	Loops []tagged `json:"loops"`
+}
+
+// tagged is a loop, with the place of its measurement among the signals.
+type tagged struct {
+	Tag    string `json:"tag"`
+	Output int    `json:"output"`
 }
 
 // signal is one that can be given a role.
@@ -52,18 +59,15 @@ func (s *Server) table(ctx context.Context, q request) (*table, error) {
 	if err != nil {
 		return nil, err
 	}
-	var stated struct {
-		Log struct{ Sheet, Decimal, Encoding string }
-	}
-	json.Unmarshal(q.Problem, &stated) //nolint:errcheck // the problem's own parser reports a value of the wrong kind
-	t := &table{options: logfile.Options{Decimal: stated.Log.Decimal, Encoding: stated.Log.Encoding}}
+	stated, _ := q.reading()
+	t := &table{options: logfile.Options{Decimal: stated.Decimal, Encoding: stated.Encoding}}
 	all, err := s.contents.get(fmt.Sprint(q.Logs[0], t.options), func() ([]logfile.Contents, error) {
 		return logfile.Inspect(ctx, logs[0].Name, logs[0].Source, t.options)
 	})
 	if err != nil || len(all) == 0 {
 		return nil, cmp.Or(err, fmt.Errorf("%s: it has no table of numbers", logs[0].Name))
 	}
-	at := slices.IndexFunc(all, func(c logfile.Contents) bool { return c.Sheet != "" && c.Sheet == stated.Log.Sheet })
+	at := slices.IndexFunc(all, func(c logfile.Contents) bool { return c.Sheet != "" && c.Sheet == stated.Sheet })
 	if at >= 0 {
 		t.roles, t.guessed = starter.Guess(all[at])
 	} else {
@@ -80,6 +84,14 @@ func (s *Server) table(ctx context.Context, q request) (*table, error) {
 // counts reports whether a signal is a clock or an index. One that rises evenly but lacks rows that the clock has is a reading.
 func (t *table) counts(k int) bool {
 	return k == t.Time || t.Signals[k].Counts && (t.Time < 0 || t.Signals[k].Length >= t.Signals[t.Time].Length)
+}
+
+// loops returns those of an export, or nil if there are fewer than two.
+func (t *table) loops() []starter.Loop {
+	if all := starter.Whole(starter.Loops(t.Contents)); len(all) > 1 {
+		return all
+	}
+	return nil
 }
 
 func (t *table) signals() []signal {
@@ -99,6 +111,13 @@ func (s *Server) inspect(ctx context.Context, q request) (*listing, error) {
 		return nil, err
 	}
 	l := &listing{Signals: t.signals(), Sheets: t.sheets}
+	for _, loop := range t.loops() {
+		same := func(s logfile.Signal) bool { return s.Position == loop.Output.Position && s.Path == loop.Output.Path }
+		l.Loops = append(l.Loops, tagged{loop.Tag, slices.IndexFunc(t.Signals, same)})
+	}
+	if _, roles, err := starter.FindLoop([]logfile.Contents{t.Contents}, q.Name); err == nil {
+		t.roles, t.guessed = roles, true
+	}
 	if t.guessed {
 		l.Starter, err = problem.Parse("the guessed roles", []byte(starter.Problem(t.Contents, t.roles, t.options).String()))
 	}

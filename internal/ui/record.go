@@ -77,7 +77,7 @@ func (s *Server) readRecord(ctx context.Context, q request, l logfile.Layout, t 
 	}
 	// Signals with as many readings as each other are likely to share their rows.
 	alike := map[int][]int{}
-	for _, k := range others(all, used) {
+	for _, k := range t.others(all, used) {
 		alike[t.Signals[k].Length] = append(alike[t.Signals[k].Length], k)
 	}
 	room := mostValues/max(1, rows) - 1
@@ -147,8 +147,11 @@ func placesOf(l logfile.Layout, all []signal) (places []int) {
 	return places
 }
 
-// others returns the places of the signals that are drawn though they have no role.
-func others(all []signal, used []int) (places []int) {
+// others returns the places of the signals that are drawn though they have no role. A large export's are of other loops.
+func (t *table) others(all []signal, used []int) (places []int) {
+	if len(all) > mostSignals && t.loops() != nil {
+		return nil
+	}
 	for k, own := range all {
 		if !own.counts && !own.Modes && !slices.Contains(used, k) && len(places) < mostSignals {
 			places = append(places, k)

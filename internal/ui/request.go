@@ -17,6 +17,7 @@ import (
 
 	"alphapi/internal/kernel/rescue"
 	"alphapi/internal/ui/store"
+	"alphapi/logfile"
 	"alphapi/problem"
 	"alphapi/route"
 )
@@ -29,7 +30,7 @@ type request struct {
 	// Logs has the IDs of files, and Problem the keys of a problem file.
 	Logs    []string        `json:"logs"`
 	Problem json.RawMessage `json:"problem"`
-	// Name is an example's, or a download's.
+	// Name is an example's, a download's or a loop's.
 	Name string `json:"name"`
 	// From and To bound the part of a log that is shown, as shares of its length. To is zero for all of it.
 	From float64 `json:"from"`
@@ -139,6 +140,23 @@ func parseOutputs(name string, text []byte) (*problem.File, error) {
 		return nil, fmt.Errorf("%s: the page is for a problem with outputs; for one with states, run alphapi learn", name)
 	}
 	return p, err
+}
+
+// reading returns what a problem, which may be unfinished, says of how to read any signal. The key stands for that and the
+// first log.
+func (q request) reading() (o logfile.Options, key string) {
+	var stated struct {
+		Log struct {
+			Sheet, Decimal, Encoding string
+			TimeUnit                 string  `json:"time_unit"`
+			DateOrder                string  `json:"date_order"`
+			SampleTime               float64 `json:"sample_time"`
+		}
+	}
+	json.Unmarshal(q.Problem, &stated) //nolint:errcheck // the problem's own parser reports a value of the wrong kind
+	l := stated.Log
+	return logfile.Options{Sheet: l.Sheet, Decimal: l.Decimal, Encoding: l.Encoding, TimeUnit: l.TimeUnit, DateOrder: l.DateOrder,
+		SampleTime: l.SampleTime}, fmt.Sprint(q.Logs[:min(1, len(q.Logs))], l)
 }
 
 // key stands for the logs and some more.

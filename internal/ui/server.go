@@ -25,6 +25,7 @@ import (
 	"alphapi/logfile"
 	"alphapi/result"
 	"alphapi/route"
+	"alphapi/survey"
 )
 
 //go:embed static page.html
@@ -49,6 +50,7 @@ type Server struct {
 	rows     cache[*logfile.Rows]
 	records  cache[*record]
 	failures cache[*record]
+	surveys  cache[*survey.Survey]
 	fits     cache[fitted]
 	results  cache[*result.File]
 }
@@ -67,7 +69,7 @@ func Listen(port uint16) (*Server, error) {
 	}
 	return &Server{listener: listener, token: rand.Text(), files: store.New(keptBytes), contents: newCache[[]logfile.Contents](32),
 		rows: newCache[*logfile.Rows](2), records: newCache[*record](2), failures: newCache[*record](32),
-		fits: newCache[fitted](8), results: newCache[*result.File](32)}, nil
+		surveys: newCache[*survey.Survey](4), fits: newCache[fitted](8), results: newCache[*result.File](32)}, nil
 }
 
 // Address returns the page's, which has the token.
@@ -110,6 +112,7 @@ func (s *Server) routes() http.Handler {
 	mux.Handle("POST /inspect", action(s.inspect))
 	mux.Handle("POST /signals", action(s.signals))
 	mux.Handle("POST /check", action(s.check))
+	mux.Handle("POST /loops", action(s.loops))
 	mux.Handle("POST /design", action(s.design))
 	mux.Handle("POST /remedies", action(s.remedies))
 	mux.Handle("POST /convert", action(s.convert))

@@ -64,7 +64,7 @@ func (s *Server) signals(ctx context.Context, q request) (*plotted, error) {
 	if !(q.To > q.From) {
 		q.From, q.To = 0, 1
 	}
-	drawn := slices.Concat(used, others(all, used))
+	drawn := slices.Concat(used, t.others(all, used))
 	for k, own := range all {
 		rows, read := r.tracks[k]
 		if !read && (own.Modes || slices.Contains(drawn, k)) {

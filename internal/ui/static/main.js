@@ -5,6 +5,7 @@ import { work, start, isNew, adopt, changed, get, set, save, output, control, is
 import { ask, cancel, unlessDropped } from "./server.js";
 import { clearFaults, showFault, unfinished } from "./fields.js";
 import { showFiles, take } from "./files.js";
+import { hideLoops, showLoops } from "./loops.js";
 import { placeOf, showRoles } from "./roles.js";
 import { setFound } from "./stretches.js";
 import { draw, forgetPlots, showFindings, showSignals, staleFindings } from "./plots.js";
@@ -33,10 +34,11 @@ function guess({ starter }) {
 }
 
 async function showLog(delay) {
-  const listing = await ask("inspect", "reading the log", { logs: [shownLog().id] }, delay);
+  const listing = await ask("inspect", "reading the log", { logs: [shownLog().id], name: work.tag }, delay);
   if (!output() && !control()) guess(listing);
   showSteps(Boolean(output()));
   showRoles(listing);
+  showLoops(listing);
   showChoices();
   const hasRoles = placeOf("output") >= 0 && placeOf("control") >= 0;
   if (hasRoles) work.waiting = false;
@@ -80,6 +82,7 @@ async function refresh({ step, delay }) {
   if (step === "files") {
     forgetPlots();
     showRoles();
+    hideLoops();
     showChoices();
   }
   if (step !== "tune") {
@@ -133,16 +136,21 @@ $("#resume").onclick = () => {
 };
 
 // guessAgain forgets the roles, and all that goes by their names. Another sheet has another clock.
-function guessAgain(sheet) {
-  remember("The roles are a fresh guess, and the choices for the loop were dropped.");
+// With a tag, the roles are those of that loop.
+function guessAgain(sheet, tag) {
+  remember(tag ? `${tag} is open, with none of the choices for the last loop.` :
+    "The roles are a fresh guess, and the choices for the loop were dropped.");
   const { decimal, date_order, encoding, time_unit, sample_time } = get(["log"]) ?? {};
   const clock = sheet === get(["log", "sheet"]) && { date_order, time_unit, sample_time };
   adopt(JSON.parse(JSON.stringify({ log: { sheet, decimal, encoding, ...clock } })));
   for (const log of clock ? [] : work.logs) delete log.zoom;
-  changed("files");
+  work.tag = tag;
+  if (tag) forgetPlots();
+  changed(tag ? "log" : "files");
 }
 
 $("#guess").onclick = () => guessAgain(get(["log", "sheet"]));
+document.addEventListener("loop", ({ detail: tag }) => guessAgain(get(["log", "sheet"]), tag));
 $("#afresh").onclick = $("#guess").onclick;
 $("#sheet").onchange = ({ target }) => guessAgain(target.value);
 

@@ -55,12 +55,12 @@ function stem() {
 
 const saveProblem = () => hand(`${stem()}_problem.toml`, toml(work.problem));
 
-function download(name) {
+export function download(name, place = "#take-error", logs = work.logs.map((log) => log.id)) {
   const file = `${stem()}_${name}`;
-  $("#take-error").textContent = "";
+  $(place).textContent = "";
   // MATLAB's class must have its file's name.
-  ask("download", `writing ${file}`, { name, stem: name === "loop.m" ? `${stem()}_loop` : "" })
-    .then(({ text }) => hand(file, text), unlessDropped((fault) => ($("#take-error").textContent = fault.message)));
+  ask("download", `writing ${file}`, { name, logs, stem: name === "loop.m" ? `${stem()}_loop` : "" })
+    .then(({ text }) => hand(file, text), unlessDropped((fault) => ($(place).textContent = fault.message)));
 }
 
 for (const own of $$("[data-download]")) {

@@ -47,5 +47,5 @@ export function adopt(problem) {
   const { format, ...keys } = problem;
   const goal = ["move", "profile", "band", "response_time"].find((key) => keys.goal?.[key] !== undefined) ?? "";
   Object.assign(work, { problem: keys, drafts: {}, goal });
-  for (const key of ["carried", "action", "clock", "clockless", "firmware"]) delete work[key];
+  for (const key of ["carried", "action", "clock", "clockless", "firmware", "tag"]) delete work[key];
 }

@@ -27,6 +27,21 @@ type Brief struct {
 	Settings, Changes, Evidence []Fact
 	// Next is the step to take.
 	Next string
+	// Parts has the same facts by what they are about.
+	Parts Parts
+}
+
+// Parts is for a caller that lays a Brief out in its own way. Each list of the Brief is one line of these, in order.
+type Parts struct {
+	// Controller describes one that is no PID. Gains has what is to be typed, other than the Paste, and Notes what else must be
+	// set or known with it.
+	Controller, Gains, Notes []Fact
+	// Present judges the present tuning, and Effects says what the new one will do.
+	Present, Effects []Fact
+	// Model describes the plant, and Reading what was read and used of the logs.
+	Model, Reading []Fact
+	// KeepsPresent is set if the next step is to leave the present tuning as it is.
+	KeepsPresent bool
 }
 
 // mostPaths is the most that a brief describes.
@@ -37,7 +52,10 @@ func (f *File) Brief() *Brief {
 	if f.Shaping == nil {
 		return nil
 	}
-	b := &Brief{Verdict: string(f.Status) + ": " + f.Reason, Evidence: f.evidence(), Next: f.Advice}
+	b := &Brief{Verdict: string(f.Status) + ": " + f.Reason, Next: f.Advice}
+	parts := &b.Parts
+	parts.Model, parts.Reading = f.evidence(), f.readingFacts()
+	b.Evidence = slices.Concat(parts.Model, parts.Reading)
 	if f.Status != solver.Accepted {
 		return b
 	}
@@ -62,26 +80,34 @@ func (f *File) Brief() *Brief {
 	peak := max(f.Loop.SensitivityPeak, f.Loop.ComplementaryPeak)
 	b.Verdict = fmt.Sprintf("accepted: %s the loop stable, with a peak of %.3g (under 2 is safe), %s", what,
 		*cmp.Or(own.Peak, &peak), where)
-	b.Settings = slices.Concat(f.briefSettings(own), f.filterFacts(own), f.feedforwardFacts())
-	b.Changes, b.Next = f.briefChanges(own), f.nextStep(own)
-	if slices.ContainsFunc(f.Read, func(read string) bool { return strings.Contains(read, clock.Assumed) }) {
-		b.Settings = append(
-			b.Settings,
-			Fact{"Time unit", "these gains are right only if the log's times are seconds, which it does not say; " +
-				"set time_unit in [log]"},
-		)
-	}
+	parts.Controller, parts.Notes = f.briefController(own), f.briefNotes(own)
+	parts.Gains = slices.Concat(f.briefGains(own), f.filterFacts(own), f.feedforwardFacts())
+	parts.Present, parts.Effects, parts.KeepsPresent = f.currentFacts(), f.briefChanges(own), f.keepsPresent()
+	b.Settings, b.Changes = slices.Concat(parts.Controller, parts.Gains, parts.Notes), slices.Concat(parts.Present, parts.Effects)
+	b.Next = f.nextStep(own)
 	return b
 }
 
-func (f *File) briefSettings(own *loopshape.Record) (facts []Fact) {
-	best, period := f.Controllers().BestPID(), phrase.Duration(f.Sampled.Period)
-	switch {
-	case own.Block != nil:
+func (f *File) briefNotes(own *loopshape.Record) (facts []Fact) {
+	if own.Block != nil {
 		for _, note := range own.Block.Notes {
 			facts = append(facts, Fact{"Also", note})
 		}
-		return facts
+	}
+	if best := f.Controllers().BestPID(); best != nil {
+		facts = append(facts, f.cascadeNotes(best)...)
+	}
+	if slices.ContainsFunc(f.Read, func(read string) bool { return strings.Contains(read, clock.Assumed) }) {
+		facts = append(facts, Fact{"Time unit", "these gains are right only if the log's times are seconds, which it does not say; " +
+			"set time_unit in [log]"})
+	}
+	return facts
+}
+
+func (f *File) briefController(own *loopshape.Record) (facts []Fact) {
+	best, period := f.Controllers().BestPID(), phrase.Duration(f.Sampled.Period)
+	switch {
+	case own.Block != nil:
 	case f.Shaping.Schedule != nil:
 		facts = []Fact{{"Controller",
 			"one that follows the plant's changing gain, run every " + period + "; the gains below suit the whole range"}}
@@ -93,21 +119,27 @@ func (f *File) briefSettings(own *loopshape.Record) (facts []Fact) {
 			facts[0].Text += fmt.Sprintf("; the PID below has %.2g times its load error", best.LoadError()/own.LoadError())
 		}
 	}
+	return facts
+}
+
+func (f *File) briefGains(own *loopshape.Record) []Fact {
+	best := f.Controllers().BestPID()
 	switch {
-	case best == nil:
-		return facts
+	case best == nil || own.Block != nil:
+		return nil
 	case len(best.Gains) > 1:
-		return append(facts, f.severalSettings(best)...)
+		return f.severalSettings(best)
 	}
 	l := best.Gains[0]
-	return append(facts, Fact{"Standard form", standardForm(l)}, Fact{"Parallel form", parallelForm(l)},
-		Fact{"Action", fmt.Sprintf("every %s; %s", period, action(l))})
+	return []Fact{{"Standard form", standardForm(l)}, {"Parallel form", parallelForm(l)},
+		{"Action", fmt.Sprintf("every %s; %s", phrase.Duration(f.Sampled.Period), action(l))}}
 }
 
 // briefChanges says what the loop will do, with the like figures of any present tuning.
 func (f *File) briefChanges(own *loopshape.Record) []Fact {
 	p, s := f.Problem.Shaping, f.Controllers()
-	facts, present := f.currentFacts(), s.Controller(loopshape.PresentKind)
+	present := s.Controller(loopshape.PresentKind)
+	var facts []Fact
 	trial := func(label string, kind goal.Kind) {
 		if o := own.Trial(kind); o != nil {
 			text := o.Words(p.Settings.Goal, p.Problem.Outputs[0], p.Problem.Controls[0])
@@ -216,7 +248,7 @@ func (f *File) noiseFacts(own, present *loopshape.Record) []Fact {
 	return []Fact{{"Noise", strings.Join(parts, "; ")}}
 }
 
-// evidence describes the model and what was read.
+// evidence describes the model.
 func (f *File) evidence() (facts []Fact) {
 	for k, path := range f.shownPaths() {
 		if k < mostPaths {
@@ -226,6 +258,10 @@ func (f *File) evidence() (facts []Fact) {
 	for _, found := range f.Shaping.Mishaps {
 		facts = append(facts, Fact{"Also found", found.Text})
 	}
+	return facts
+}
+
+func (f *File) readingFacts() (facts []Fact) {
 	for _, read := range f.Read {
 		facts = append(facts, Fact{"Read", oneLine(read)})
 	}

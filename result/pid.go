@@ -97,7 +97,7 @@ func (f *File) pidFacts() (facts []Fact) {
 		for line := range strings.Lines(f.pasted(best)) {
 			facts = append(facts, Fact{"Setting", strings.TrimSuffix(line, "\n")})
 		}
-		return slices.Concat(facts, f.severalSettings(best), f.cascadeFacts(best), f.interactionFacts(best))
+		return slices.Concat(facts, f.severalSettings(best), f.cascadeNotes(best), f.cascadeFacts(best), f.interactionFacts(best))
 	}
 	if best.AsGood && best != s.Linear() {
 		facts = []Fact{{"Or a PID", "recommended, as it is within 10% of the H∞ controller"}}

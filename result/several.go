@@ -83,8 +83,14 @@ func (f *File) severalSettings(r *loopshape.Record) (facts []Fact) {
 			facts = append(facts, Fact{name, parallelForm(l) + "; " + Weighting(l)})
 		}
 	}
+	return facts
+}
+
+// cascadeNotes says how a cascade's loops are to be entered and joined. It is nil for other loops.
+func (f *File) cascadeNotes(r *loopshape.Record) (facts []Fact) {
+	p := f.Problem.Shaping.Problem
 	if !p.Cascade {
-		return facts
+		return nil
 	}
 	var names []string
 	for _, l := range f.entryOrder(r) {

@@ -16,10 +16,13 @@ import (
 
 // view is a result as the page shows it.
 type view struct {
-	*result.Brief
+	// Verdict, Next and Parts are those of its Brief.
+	Verdict, Next string
+	result.Parts
 	Accepted bool     `json:"accepted"`
 	Warnings []string `json:"warnings"`
-	Notes    []string `json:"notes"`
+	// Remarks has the result's notes.
+	Remarks []string `json:"remarks"`
 	// Copy has the settings as text, if the result has gains.
 	Copy string `json:"copy"`
 	// Step is the Brief's Next for an accepted result, without its advice on the command's flags.
@@ -39,7 +42,7 @@ type view struct {
 	// HeldByNoise is set if a higher limit on the noise is worth trying.
 	HeldByNoise bool             `json:"heldByNoise"`
 	Stretches   []result.Stretch `json:"stretches"`
-	Model       []figure.Figure  `json:"model"`
+	Fit         []figure.Figure  `json:"fit"`
 	Responses   []figure.Figure  `json:"responses"`
 	Frequency   []figure.Figure  `json:"frequency"`
 }
@@ -49,16 +52,16 @@ func (s *Server) design(ctx context.Context, q request) (*view, error) {
 	if err != nil {
 		return nil, err
 	}
-	v := &view{Brief: r.Brief(), Accepted: r.Check() == nil, Warnings: slices.Concat(warnings, r.Warnings), Stretches: r.Stretches,
-		Model: figure.Log(r), Frequency: figure.Bode(r)}
-	v.Notes = slices.DeleteFunc(slices.Clone(r.Notes), func(note string) bool { return slices.Contains(warnings, note) })
+	b := r.Brief()
+	v := &view{Verdict: b.Verdict, Next: b.Next, Parts: b.Parts, Accepted: r.Check() == nil, Stretches: r.Stretches,
+		Warnings: slices.Concat(warnings, r.Warnings), Fit: figure.Log(r), Frequency: figure.Bode(r)}
+	v.Remarks = slices.DeleteFunc(slices.Clone(r.Notes), func(note string) bool { return slices.Contains(warnings, note) })
 	if m := r.Shaping.Model; m != nil && len(m.Paths) == 1 {
 		if words := m.Paths[0].Story(); words != "" {
-			v.Evidence = slices.Insert(v.Evidence, 0, result.Fact{Label: "In words", Text: words})
+			v.Model = slices.Insert(v.Model, 0, result.Fact{Label: "In words", Text: words})
 		}
 	}
-	v.Judged, v.Sign, v.RowStep = judge(r, v.Brief), sign(r), rowStep(r)
-	v.Changes = slices.DeleteFunc(v.Changes, func(f result.Fact) bool { return f.Label == presentLabel })
+	v.Judged, v.Sign, v.RowStep = judge(r, b), sign(r), rowStep(r)
 	if !v.Accepted {
 		if v.RefusedIn = "tune"; len(q.Logs) > 0 && !failed(r, designChecks...) {
 			// A verdict on a model that was refused would say nothing of the plant.
@@ -70,19 +73,19 @@ func (s *Server) design(ctx context.Context, q request) (*view, error) {
 		}
 		return v, nil
 	}
-	v.Beside, v.Recommended = beside(r, v.Brief), recommended(r)
+	v.Beside, v.Recommended = beside(r, b), recommended(r)
 	for k, name := range r.Problem.Shaping.Problem.Controls {
 		if r.Shaping.Program.High[k] >= sampled.Largest {
 			v.Unlimited = append(v.Unlimited, name)
 		}
 	}
 	v.Responses, v.Frequency = figure.Responses(r), append(v.Frequency, figure.Sensitivity(r.Loop))
-	v.Copy, v.HeldByNoise = settings(r, v.Brief), heldByNoise(r)
+	v.Copy, v.HeldByNoise = settings(r, b), heldByNoise(r)
 	if v.Step = v.Next; r.Shaping.Linear().Gains == nil || r.Shaping.Schedule != nil {
 		v.Step = "download the code, and try a small setpoint step first"
 	}
 	// The page takes any gains for judging, so they need not be those that run.
-	if own := r.Problem.Shaping.Settings; strings.HasPrefix(v.Step, "keep") &&
+	if own := r.Problem.Shaping.Settings; v.KeepsPresent && v.Step == v.Next &&
 		(own.Current != nil || own.Block != nil && own.Block.Present != nil) {
 		v.Step = "if your own gains are those that run now, keep them; or else enter these, and try a small setpoint step first"
 	}
@@ -93,37 +96,29 @@ func (s *Server) design(ctx context.Context, q request) (*view, error) {
 var designChecks = strings.Fields("block converged copy cycles detail goal integral limits manual moves noise peak range " +
 	"robust sampled steering uncertainty useful warm-up windup")
 
-// doubtLabel is that of the fact which says that the time unit was assumed. It is no setting.
-const doubtLabel = "Time unit"
+// pastesAlone reports whether the settings are for one named block, which would misread any other line among them.
+func pastesAlone(r *result.File) bool { return r.Block() != nil }
 
 // beside returns the facts about the settings that are copied. With H∞ chosen, those are not the delivered controller's.
 func beside(r *result.File, b *result.Brief) (facts []result.Fact) {
-	if b.Paste != "" {
-		return b.Settings
-	}
-	if best := r.Shaping.BestPID(); best != nil && len(best.Gains) == 1 {
+	if pastesAlone(r) {
+		facts = b.Parts.Gains
+	} else if best := r.Shaping.BestPID(); best != nil && len(best.Gains) == 1 {
 		facts = []result.Fact{{Label: "Setpoint", Text: "with these gains, " + result.Weighting(best.Gains[0])}}
 	}
-	for _, fact := range b.Settings {
-		if fact.Label == doubtLabel {
-			facts = append(facts, fact)
-		}
-	}
-	return facts
+	return slices.Concat(facts, b.Parts.Notes)
 }
 
-// settings returns what is to be typed into the user's block.
+// settings returns what is to be typed into the user's blocks.
 func settings(r *result.File, b *result.Brief) string {
-	if b.Paste != "" || r.Shaping.BestPID() == nil {
+	if pastesAlone(r) {
 		return b.Paste
 	}
-	var lines []string
-	for _, fact := range b.Settings {
-		if fact.Label != "Controller" && fact.Label != doubtLabel {
-			lines = append(lines, fmt.Sprintf("%s: %s", fact.Label, fact.Text))
-		}
+	lines := []string{b.Paste, ""}
+	for _, fact := range b.Parts.Gains {
+		lines = append(lines, fmt.Sprintf("%s: %s", fact.Label, fact.Text))
 	}
-	return strings.Join(lines, "\n")
+	return strings.TrimSpace(strings.Join(lines, "\n"))
 }
 
 // result is that of learn, with its readers' warnings. With no log, it is that of solve.

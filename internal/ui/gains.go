@@ -43,10 +43,8 @@ func judge(r *result.File, b *result.Brief) *judged {
 			j.Text += ", but " + strings.Join(present.Failings, "; and ")
 		}
 	}
-	for _, fact := range b.Changes {
-		if fact.Label == presentLabel {
-			j.Text = fact.Text
-		}
+	for _, fact := range b.Parts.Present {
+		j.Text = fact.Text
 	}
 	for _, c := range present.Checks {
 		if !c.Passed {
@@ -55,8 +53,6 @@ func judge(r *result.File, b *result.Brief) *judged {
 	}
 	return j
 }
-
-const presentLabel = "Present tuning"
 
 // sign returns that which the gains for a result's plant must have, or zero if it has no single one.
 func sign(r *result.File) float64 {

@@ -21,7 +21,7 @@ type tuned struct {
 		Text   string
 		Passed bool
 	}
-	Beside, Changes []struct{ Label, Text string }
+	Beside, Effects []struct{ Label, Text string }
 	Remedies        []struct{ Label string }
 	Responses       []struct {
 		Caption string
@@ -119,7 +119,7 @@ func number(text, after string) (v float64) {
 
 func TestAQuietValvesPlotHasItsPeaks(t *testing.T) {
 	v := designed(t, serve(t).Address(), oven(anyPID+`, "goal": {"load": 5, "band": 3}, "current": {"kc": 1, "ti": 300}`))
-	goal := v.Changes[0].Text
+	goal := v.Effects[0].Text
 	testkit.WantText(t, goal, "95% gone in")
 	for line, want := range map[string]float64{"new tuning": number(goal, "by up to"), "present tuning": number(goal, "(now")} {
 		if got := v.highest(0, line) - 120; !(math.Abs(got-want) < 0.02*want) {

@@ -76,12 +76,11 @@ function showJudged({ judged, refusedIn }) {
 
 // showOutcome takes the server's view of a result.
 export function showOutcome(view) {
-  draw("#model-figures", view.model, 210);
+  draw("#model-figures", view.fit, 210);
   draw("#frequency-figures", view.frequency, 160);
   $("#frequency").hidden = !view.frequency;
-  const evidence = (view.Evidence ?? []).filter((fact) => fact.Label !== "Read" && fact.Label !== "Stretches");
-  $("#model-facts").replaceChildren(facts(evidence));
-  $("#notes").replaceChildren(...(view.notes ?? []).map((note) => make("li", {}, worded(note))));
+  $("#model-facts").replaceChildren(facts(view.Model));
+  $("#notes").replaceChildren(...(view.remarks ?? []).map((note) => make("li", {}, worded(note))));
   for (const node of $$("#model .outcome, #tune .outcome")) markStale(node, false);
   const warnings = (view.warnings ?? []).map((text) => banner("warning", "Warning:", text));
   const reason = view.Verdict.slice(view.Verdict.indexOf(":") + 2);
@@ -95,6 +94,6 @@ export function showOutcome(view) {
   $("#model-verdict").replaceChildren();
   $("#tune-verdict").replaceChildren(banner("good", "Accepted:", reason));
   draw("#responses", view.responses, 140);
-  $("#tune-facts").replaceChildren(...warnings, facts(view.Changes), make("p", { id: "noisier", className: "row" }));
+  $("#tune-facts").replaceChildren(...warnings, facts(view.Effects), make("p", { id: "noisier", className: "row" }));
   showJudged(view);
 }

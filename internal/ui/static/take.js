@@ -25,7 +25,7 @@ export function showTake(view) {
   $("#unlimited").replaceChildren(view.unlimited ? banner("warning", "Warning:",
     `the code puts no limits on ${view.unlimited.join(" or ")}, so it winds up once the actuator is at one. ` +
     "Give them under Tune.") : "");
-  $("#delivered").replaceChildren(facts(view.Settings?.filter((fact) => fact.Label === "Controller")));
+  $("#delivered").replaceChildren(facts(view.Controller));
   const count = view.warnings?.length;
   $("#take-facts").replaceChildren(facts([...(view.beside ?? []), { Label: "Next", Text: sentence(view.next) }]),
     count ? banner("warning", "Warning:", link("tune-facts", `read the ${count > 1 ? "warnings" : "warning"} under Tune first.`)) : "");

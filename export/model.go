@@ -8,7 +8,6 @@ import (
 	"strconv"
 	"strings"
 
-	"alphapi/internal/kernel/poly"
 	"alphapi/loopshape"
 	"alphapi/result"
 )
@@ -69,11 +68,10 @@ func WriteModel(w io.Writer, r *result.File, l Language, name string) error {
 	quoted := func(name string) string { return "'" + name + "'" }
 	f.Outputs, f.Controls = joined(p.Outputs, quoted), joined(inputs, quoted)
 	f.Numerators = table("{", "}", func(p loopshape.Path) string {
-		return "[" + joined(factors(poly.Poly{p.Gain}, p.Leads, p.Antiresonances), number) + "]"
+		return "[" + joined(p.Transfer().Numerator, number) + "]"
 	})
 	f.Denominators = table("{", "}", func(p loopshape.Path) string {
-		integrators := append(poly.Poly{1}, make([]float64, max(0, min(p.Integrators, loopshape.MaxStates)))...)
-		return "[" + joined(factors(integrators, p.TimeConstants, p.Resonances), number) + "]"
+		return "[" + joined(p.Transfer().Denominator, number) + "]"
 	})
 	f.DeadTimes = table("[", "]", func(p loopshape.Path) string { return number(p.DeadTime) })
 	var text strings.Builder
@@ -82,17 +80,6 @@ func WriteModel(w io.Writer, r *result.File, l Language, name string) error {
 	}
 	_, err := io.WriteString(w, text.String())
 	return err
-}
-
-// factors returns a polynomial times a factor for each time and each pair, all of which are 1 at s = 0.
-func factors(p poly.Poly, times []float64, pairs []loopshape.Resonance) poly.Poly {
-	for _, time := range times {
-		p = p.Times(poly.Poly{time, 1})
-	}
-	for _, pair := range pairs {
-		p = p.Times(poly.Poly{1 / pair.Frequency / pair.Frequency, 2 * pair.Damping / pair.Frequency, 1})
-	}
-	return p
 }
 
 func joined[T any](items []T, write func(T) string) string {

@@ -107,7 +107,7 @@ solution and 2 for bad input. To see a first design, run "alphapi ui".`,
 	root.PersistentFlags().BoolVarP(&verbose, "verbose", "v", false, "log every iteration")
 	root.SetFlagErrorFunc(usageError)
 	root.AddCommand(a.learnCommand(), a.solveCommand(), a.checkCommand(), a.simulateCommand(), a.reportCommand(), a.exportCommand(),
-		a.inspectCommand(), a.initCommand(), a.uiCommand())
+		a.inspectCommand(), a.planCommand(), a.initCommand(), a.uiCommand())
 	return root
 }
 

@@ -48,3 +48,20 @@ func polynomials(s lti.System) (a, b poly.Poly) {
 	}
 	return a, b
 }
+
+// Transfer returns the function that the path describes.
+func (p Path) Transfer() Transfer {
+	integrators := append(poly.Poly{1}, make([]float64, max(0, min(p.Integrators, MaxStates)))...)
+	return Transfer{factors(poly.Poly{p.Gain}, p.Leads, p.Antiresonances), factors(integrators, p.TimeConstants, p.Resonances), p.DeadTime}
+}
+
+// factors returns a polynomial times a factor for each time and each pair, all of which are 1 at s = 0.
+func factors(p poly.Poly, times []float64, pairs []Resonance) poly.Poly {
+	for _, time := range times {
+		p = p.Times(poly.Poly{time, 1})
+	}
+	for _, pair := range pairs {
+		p = p.Times(poly.Poly{1 / pair.Frequency / pair.Frequency, 2 * pair.Damping / pair.Frequency, 1})
+	}
+	return p
+}

@@ -113,6 +113,9 @@ func (s *stream) describe(a *Array, depth int, flags uint32, shape, name []byte)
 		a.Kind = "an object, such as a table or a timeseries"
 	case flags&complexFlag != 0:
 		a.Kind = "complex"
+		if count > 1 && count <= math.MaxUint32 && float64(slices.Max(dims)) == count {
+			a.complexLength, a.variable, a.offset = int(count), s.variable, s.at
+		}
 	case count == 0 || dims == nil:
 		a.Kind = "empty"
 	case count == 1:

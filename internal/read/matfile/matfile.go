@@ -1,4 +1,4 @@
-// Package matfile reads real numeric arrays from level 5 MAT-files, which is what
+// Package matfile reads real arrays and complex vectors from level 5 MAT-files, which is what
 // MATLAB saves with -v6 or -v7, Octave with -v7 and SciPy with savemat.
 //
 // It reads either byte order, compressed or not, and finds the arrays inside
@@ -50,6 +50,8 @@ type Array struct {
 	Kind string
 
 	variable *variable
+	// complexLength is that of a complex vector.
+	complexLength int
 	// offset is that of the data's tag, in the variable once it is unpacked.
 	offset int64
 }

@@ -23,8 +23,16 @@ func (a *Array) Size() string {
 	return strings.ReplaceAll(strings.Trim(fmt.Sprint(a.Dims), "[]"), " ", "×")
 }
 
+// Parts returns the real and the imaginary part of a complex vector, or nil for any other array.
+func (a *Array) Parts() []Vector {
+	if n := a.complexLength; n > 0 {
+		return []Vector{{a, a.Path, n, 0, 1}, {a, a.Path, n, n, 1}}
+	}
+	return nil
+}
+
 func (a *Array) count() int {
-	count := 1
+	count := max(1, a.complexLength)
 	for _, size := range a.Dims {
 		count *= size
 	}

@@ -126,6 +126,16 @@ func (s *stream) readArray(a *Array, vectors []Vector, visit func(k int, n Numbe
 	if err := s.skipTo(a.offset); err != nil {
 		return err
 	}
+	done := make([]int, len(vectors))
+	err := s.readPart(a, 0, vectors, done, visit)
+	if err != nil || a.complexLength == 0 {
+		return err
+	}
+	return cmp.Or(s.skipTo(s.at+(a.offset-s.at)&7), s.readPart(a, a.complexLength, vectors, done, visit))
+}
+
+// readPart reads the element that has an array's numbers from a place on. Done counts those that each vector has had.
+func (s *stream) readPart(a *Array, from int, vectors []Vector, done []int, visit func(k int, n Number)) error {
 	kind, size, _, err := s.tag()
 	stored, known := storages[kind]
 	count := a.count()
@@ -133,9 +143,8 @@ func (s *stream) readArray(a *Array, vectors []Vector, visit func(k int, n Numbe
 		return cmp.Or(err, fmt.Errorf("%.100s does not hold the %d numbers that it should", a.Path, count))
 	}
 	block := make([]byte, min(count, blockLength)*stored.bytes)
-	done := make([]int, len(vectors))
-	for first := 0; first < count; first += blockLength {
-		length := min(count-first, blockLength)
+	for first := from; first < from+count; first += blockLength {
+		length := min(from+count-first, blockLength)
 		if err := s.read(block[:length*stored.bytes]); err != nil {
 			return err
 		}

@@ -64,7 +64,7 @@ fuzz:
 	go test ./internal/read/clock -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
 	go test ./internal/read/keyed -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
 	go test ./internal/read/firmware -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
-	go test ./internal/read/response -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
+	go test ./bode -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
 	go test ./logfile -run '^$$' -fuzz FuzzScan -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
 	go test ./logfile -run '^$$' -fuzz FuzzInspect -fuzztime $(FUZZTIME) -fuzzminimizetime 2s
 	go test ./problem -run '^$$' -fuzz . -fuzztime $(FUZZTIME) -fuzzminimizetime 2s

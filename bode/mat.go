@@ -1,4 +1,4 @@
-package response
+package bode
 
 import (
 	"bytes"
@@ -14,8 +14,7 @@ import (
 // SaveAsVectors is the advice for a MATLAB object, such as an frd.
 const SaveAsVectors = "save a frequency response as plain vectors, in MATLAB:\n" +
 	"  [H, w] = frdata(chgFreqUnit(chgTimeUnit(sys, 'seconds'), 'rad/s'), 'v');\n" +
-	"  w_rad_s = w; re = real(H); im = imag(H);\n" +
-	"  save('response.mat', 'w_rad_s', 're', 'im', '-v7')"
+	"  w_rad_s = w; save('response.mat', 'w_rad_s', 'H', '-v7')"
 
 // widestMatrix is the most columns of a matrix that is taken for a table.
 const widestMatrix = 16
@@ -29,15 +28,16 @@ func fromMAT(ctx context.Context, data []byte, most int) (*grid, error) {
 	}
 	g := &grid{place: "element", angular: true}
 	var vectors []matfile.Vector
-	named := slices.IndexFunc(
-		file.Arrays,
-		func(a *matfile.Array) bool { return a.Width() == 1 && newHeading(a.Name).role == frequency },
-	)
+	swept := func(a *matfile.Array) bool { return a.Width() == 1 && newHeading(a.Name).role == frequency }
+	named := slices.IndexFunc(file.Arrays, swept)
 	for _, a := range file.Arrays {
 		if named >= 0 && a.Width() == 1 && a.Line(0).Length == file.Arrays[named].Line(0).Length {
 			h := newHeading(a.Name)
 			h.text = a.Path
 			vectors, g.headings = append(vectors, a.Line(0)), append(g.headings, h)
+		}
+		if parts := a.Parts(); named >= 0 && parts != nil && parts[0].Length == file.Arrays[named].Line(0).Length {
+			vectors, g.headings = append(vectors, parts...), append(g.headings, newHeading(a.Path+" real"), newHeading(a.Path+" imaginary"))
 		}
 	}
 	matrices := slices.DeleteFunc(slices.Clone(file.Arrays), func(a *matfile.Array) bool { return a.Width() < 2 })
@@ -73,7 +73,7 @@ func (g *grid) filler(columns int) func(k int, n matfile.Number) {
 
 func missingVectors(file *matfile.File) error {
 	for _, a := range file.Arrays {
-		if strings.HasPrefix(a.Kind, "an object") || a.Kind == "complex" {
+		if strings.HasPrefix(a.Kind, "an object") {
 			return fmt.Errorf("%.100s is %s, and cannot be read; %s", a.Path, a.Kind, SaveAsVectors)
 		}
 	}

@@ -1,4 +1,4 @@
-package response
+package bode
 
 import (
 	"math"

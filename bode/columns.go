@@ -1,4 +1,4 @@
-package response
+package bode
 
 import (
 	"errors"
@@ -120,12 +120,8 @@ func (g *grid) byHeadings(t *Table, of Meaning) (c Columns, err error) {
 	if of == Unknown {
 		of = Plant
 	}
-	if meant := slices.DeleteFunc(
-		slices.Clone(traces),
-		func(c Columns) bool { return g.heading(c.lead()).meaning() != of },
-	); len(
-		meant,
-	) > 0 {
+	other := func(c Columns) bool { return g.heading(c.lead()).meaning() != of }
+	if meant := slices.DeleteFunc(slices.Clone(traces), other); len(meant) > 0 {
 		traces = meant
 	}
 	// Each trace may have its own frequencies, to its left.

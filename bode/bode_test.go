@@ -1,4 +1,4 @@
-package response
+package bode
 
 import (
 	"bytes"
@@ -128,7 +128,7 @@ func wantTruth(t *testing.T, table *Table) {
 func TestLayouts(t *testing.T) {
 	for name, l := range layouts() {
 		t.Run(name, func(t *testing.T) {
-			table, err := Read(t.Context(), "file", []byte(l.text), l.options)
+			table, err := Read(t.Context(), "file", strings.NewReader(l.text), l.options)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -159,7 +159,7 @@ func TestLogsAreNotTables(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	gains := []byte("Frequency (Hz),Channel 2 Magnitude (dB)\n" + rows("{hz},{db}"))
-	if _, err := Read(t.Context(), "file", gains, Options{}); !errors.Is(err, ErrNoPhase) || !Is(t.Context(), gains) {
+	if _, err := Read(t.Context(), "file", bytes.NewReader(gains), Options{}); !errors.Is(err, ErrNoPhase) || !Is(t.Context(), gains) {
 		t.Errorf("got %v", err)
 	}
 	polar := rows("{hz},{db},{deg}")
@@ -182,7 +182,7 @@ func TestRefusals(t *testing.T) {
 		"either gain and phase":         {text: polar, options: Options{Columns: Columns{Frequency: 1, Gain: 2}}},
 		"frdata":                        {text: string(object)},
 	} {
-		_, err := Read(t.Context(), "file", []byte(l.text), l.options)
+		_, err := Read(t.Context(), "file", strings.NewReader(l.text), l.options)
 		testkit.WantError(t, err, "file: ", want)
 	}
 }
@@ -197,7 +197,7 @@ func FuzzRead(f *testing.F) {
 			o.Columns = Columns{Frequency: 1, Gain: gain, Phase: 3}
 		}
 		Is(t.Context(), data)
-		table, err := Read(t.Context(), "file", data, o)
+		table, err := Read(t.Context(), "file", bytes.NewReader(data), o)
 		if err != nil {
 			return
 		}
@@ -215,6 +215,6 @@ func BenchmarkTenThousandRows(b *testing.B) {
 		data = fmt.Appendf(data, "%d,%.5f,%.4f\n", k+1, -float64(k)/300, -float64(k)/70)
 	}
 	for b.Loop() {
-		testkit.Must(Read(b.Context(), "file", data, Options{}))
+		testkit.Must(Read(b.Context(), "file", bytes.NewReader(data), Options{}))
 	}
 }

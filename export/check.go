@@ -1,7 +1,6 @@
 package export
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -23,13 +22,13 @@ func (u *update) check(ctx context.Context, r *result.File) error {
 		return err
 	}
 	asked := r.Problem.Shaping
-	wanted := require.Installed{Integral: !asked.Settings.NoIntegral, Limits: asked.Problem.Limits}
+	wanted := require.Installed{Integral: !asked.Settings.NoIntegral && !asked.Settings.Weights.Any(), Limits: asked.Problem.Limits}
 	if own := r.Controllers().Linear(); len(own.Gains) > 1 {
 		// One of several loops may have been asked for as a P.
 		proportional := func(l loopshape.PIDLoop) bool { return l.Ki == 0 }
 		wanted.Integral = wanted.Integral && !slices.ContainsFunc(own.Gains[:u.Held()], proportional)
 	}
-	wanted.Peak = cmp.Or(asked.Settings.Peak, loopshape.DefaultPeak)
+	wanted.Peak = asked.Settings.PeakLimit()
 	peak, failed := require.Program(f, u.Program, wanted)
 	switch {
 	case failed != nil:

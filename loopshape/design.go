@@ -34,17 +34,23 @@ func (f *Fitted) Design(ctx context.Context, p Problem, settings *Settings) (_ *
 	if err != nil {
 		return nil, err
 	}
+	if p.Cascade != f.problem.Cascade || !slices.Equal(p.Outputs, f.problem.Outputs) || !slices.Equal(p.signals(), f.problem.signals()) {
+		return nil, verdict.Invalid("Outputs", "the signals are not those that were fitted")
+	}
+	if f.start.Data == nil {
+		return f.fromTable(ctx, p, s)
+	}
 	periods := s.periods(p, f.start.Data.Step)
 	if err := cmp.Or(checkPeriod(periods[0], f.start.Data.Step), s.validateBlock(p, periods[0]),
 		s.Faults.Admit(f.means, "its mean in the log")); err != nil {
 		return nil, err
 	}
-	if p.Cascade != f.problem.Cascade || !slices.Equal(p.Outputs, f.problem.Outputs) || !slices.Equal(p.signals(), f.problem.signals()) {
-		return nil, verdict.Invalid("Outputs", "the signals are not those that were fitted")
-	}
 	start := func() Result {
 		r := f.start
 		r.Data, r.Checks, r.Notes = new(*r.Data), slices.Clone(r.Checks), slices.Clone(r.Notes)
+		if f.curved != nil && s.Weights.Any() {
+			r.Warnings = []string{"the plant's gain changes over the log, and γ holds only for its mean; leave out [weights] to follow it"}
+		}
 		return r
 	}
 	s.HeldInputs = s.HeldInputs || f.placed
@@ -61,7 +67,7 @@ func (f *Fitted) Design(ctx context.Context, p Problem, settings *Settings) (_ *
 		return new(fromEstimate(p, s, periods[0], f.estimate, r).Result), nil
 	}
 	return tune.AtBestPeriod(ctx, periods, func(period float64) tune.Job {
-		if f.curved == nil {
+		if f.curved == nil || s.Weights.Any() {
 			return fromEstimate(p, s, period, estimate, start())
 		}
 		// The curves explain what the linear fit put down to mishaps.
@@ -88,13 +94,14 @@ func fromEstimate(p Problem, s Settings, period float64, e *process.Estimate, st
 	r := &d.Result
 	d.Model = d.Family.DescribeFit(p.Outputs, p.Controls, e)
 	r.Model = d.Model
-	if s.NoiseGain == 0 {
+	usual := s.NoiseGain == 0 && !s.Weights.Any()
+	if usual {
 		d.Wanted.Noise, d.Wanted.NoiseInWords = noiseShare,
 			"the noise gain times the sensor noise, against the control's logged spread,"
 		d.Family.WeighByNoise(e)
 		d.Defaulted, d.Lenient = true, e.FewMoves
 	}
-	if e.FewMoves && s.NoiseGain == 0 {
+	if e.FewMoves && usual {
 		d.Slowest = usefulLogs * e.Step * float64(e.Rows)
 	}
 	for i, fit := range e.Fits {

@@ -16,6 +16,7 @@ import (
 	"alphapi/internal/fit/feedback"
 	"alphapi/internal/fit/loworder"
 	"alphapi/internal/fit/process"
+	"alphapi/internal/fit/rational"
 	"alphapi/internal/kernel/rescue"
 	"alphapi/sampled"
 )
@@ -29,7 +30,7 @@ func (d *Dataset) Learn(ctx context.Context) (*Result, error) {
 	return f.Design(ctx, d.problem, &d.settings)
 }
 
-// Fitted is what some logs say of their plant. It serves any number of designs, and is safe for concurrent use.
+// Fitted is what some logs or a table say of their plant. It serves any number of designs, and is safe for concurrent use.
 type Fitted struct {
 	problem Problem
 	// start has the verdict on the logs. The estimate is nil if they were refused before a fit, and curved unless the plant is.
@@ -39,6 +40,8 @@ type Fitted struct {
 	// ran has the gains of a fit of the whole loop, or is nil. Placed is set if the logs show when each control changed.
 	ran    *process.Gains
 	placed bool
+	// table takes the estimate's place if the plant is one. The start then has no Data.
+	table *rational.Result
 	// means has each signal's in the logs.
 	means map[string]float64
 }

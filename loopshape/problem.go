@@ -15,6 +15,7 @@ import (
 	"alphapi/internal/decide/judge"
 	"alphapi/internal/decide/tune"
 	"alphapi/internal/design/outputs/family"
+	"alphapi/internal/design/outputs/mixsyn"
 	"alphapi/internal/design/outputs/pid"
 	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/design/outputs/steer"
@@ -125,6 +126,9 @@ type Settings struct {
 	Layout multiloop.Layout
 	// Filters says which may follow the PID that moves a single control.
 	Filters filter.Options
+	// Weights, if there are any, ask for the controller with the least γ for [W₁S; W₂KS; W₃T]. Peak and NoiseGain then have no
+	// defaults, and only a weight asks for integral action.
+	Weights Weights
 
 	// Plants, if it is not nil, has Solve meet the peak over the ranges of some parameters. Learn does not use it.
 	Plants *Plants
@@ -199,6 +203,10 @@ func prepare(p Problem, given *Settings) (Settings, error) {
 	if err := p.validate(); err != nil {
 		return s, err
 	}
+	if err := s.validateWeights(p); err != nil {
+		return s, err
+	}
+	s.NoIntegral = s.NoIntegral || s.Weights.Any()
 	if p.held() > len(p.Controls) && !s.NoIntegral {
 		return s, verdict.Invalid("Outputs", "there are more outputs than controls, so they cannot all be held at setpoints; "+
 			"name those of a cascade's inner loops in loop.inner, leave some out, or do without integral action")
@@ -213,8 +221,7 @@ func prepare(p Problem, given *Settings) (Settings, error) {
 	if err != nil {
 		return s, err
 	}
-	s.Peak = cmp.Or(s.Peak, DefaultPeak)
-	if !(s.Peak > 1 && s.Peak <= tune.MostPeak) {
+	if s.Peak != 0 && !(s.Peak > 1 && s.Peak <= tune.MostPeak) {
 		return s, verdict.Invalid("Peak", "must be above 1 and at most %d, not %g; 1.2 to 2 is usual", tune.MostPeak, s.Peak)
 	}
 	if s.Progress == nil {
@@ -291,12 +298,12 @@ func (s *Settings) Fixed() bool {
 // job returns the design that is asked for, on a family.
 func (s *Settings) job(p Problem, f *family.Family) tune.Job {
 	j := tune.Job{Outputs: p.Outputs, Controls: p.Controls, Limits: p.Limits, Structure: s.Structure, Current: s.Current}
-	j.CurrentB, j.Layout, j.Filters = s.CurrentB, s.Layout, s.Filters
+	j.CurrentB, j.Layout, j.Filters, j.Weights = s.CurrentB, s.Layout, s.Filters, mixsyn.Weights(s.Weights)
 	j.Family, j.Objective, j.Path.Faults, j.Progress = f, shape.LoadError{}, s.Faults, s.Progress
 	if s.NoIntegral {
 		j.Objective = shape.LoadGain{}
 	}
-	j.Wanted = judge.Wanted{Peak: s.Peak, Noise: cmp.Or(s.NoiseGain, math.Inf(1)), NoiseInWords: "the noise gain",
+	j.Wanted = judge.Wanted{Peak: s.PeakLimit(), Noise: cmp.Or(s.NoiseGain, math.Inf(1)), NoiseInWords: "the noise gain",
 		Integral: !s.NoIntegral}
 	j.Newton = newton.Settings{Alpha: s.Alpha, Tolerance: s.Tolerance, MaxIterations: s.MaxIterations}
 	usual := newton.Settings{}

@@ -76,6 +76,7 @@ const (
 	Noise       = shape.Noise       // the limit on the noise gain
 	Uncertainty = shape.Uncertainty // what the log leaves unknown
 	Other       = shape.Other       // a goal, or another check
+	ByWeights   = shape.Weights     // those of a mixed-sensitivity design
 )
 
 // The result, whose fields "go doc alphapi/internal/decide/tune" lists.
@@ -97,6 +98,11 @@ type (
 	PID = tune.PID
 	// PIDLoop is one loop of a PID.
 	PIDLoop = pid.Loop
+	// Table describes the one that a model was fitted to, and OnPoints a Record's loop on its points.
+	Table    = tune.Table
+	OnPoints = judge.OnPoints
+	// Weighted has a Record's γ, with S, KS and T against their bounds.
+	Weighted = judge.Weighted
 	// Cascade has the peaks and the load errors of a Record that is one.
 	Cascade = judge.Cascade
 	// Feedforward is a gain, a lead, a lag and a delay from a disturbance to the control.

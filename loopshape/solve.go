@@ -33,7 +33,7 @@ func Solve(ctx context.Context, p Problem, plant *Plant, settings *Settings) (_ 
 	}
 	periods := s.periods(p, 0)
 	if periods == nil {
-		return nil, verdict.Invalid("Period", "is missing; a design for outputs needs the seconds between updates of the control")
+		return nil, errNoPeriod
 	}
 	if _, err := sample(plant, len(p.Outputs), len(p.Controls), periods[0]); err != nil {
 		return nil, err
@@ -55,17 +55,22 @@ func Solve(ctx context.Context, p Problem, plant *Plant, settings *Settings) (_ 
 			job.Family.Chain(new(loaded(period)))
 			job.Model.SetParts(parts)
 		}
-		if p.OperatingPoint != nil {
-			p.setOperatingPoint(&job.Result, nil)
-		}
-		job.SetAim(s.Block, s.Goal, nominal)
-		job.SetActuators(s.Known.RateLimit, nil, nil)
+		s.aim(&job, p, nominal)
 		return job
 	})
 	if s.Plants != nil {
 		return job.RunOver(ctx, *s.Plants)
 	}
 	return job.Run(ctx)
+}
+
+// aim completes a job whose plant was not logged.
+func (s *Settings) aim(job *tune.Job, p Problem, nominal process.Sampler) {
+	if p.OperatingPoint != nil {
+		p.setOperatingPoint(&job.Result, nil)
+	}
+	job.SetAim(s.Block, s.Goal, nominal)
+	job.SetActuators(s.Known.RateLimit, nil, nil)
 }
 
 // Try returns the responses of a controller's loop on a model, or nil if that loop is

@@ -32,7 +32,7 @@ func decode(name string, root *value) (*File, error) {
 		steps = []func(*File){
 			d.withoutStates, d.signals, d.operatingPoint, d.settings, d.simulation, d.log, d.recording, d.loop,
 			d.shaping, d.test, d.running, d.delivery, d.block, d.current, d.goal, d.known,
-			d.loops, d.filters, d.process, d.uncertainty,
+			d.loops, d.filters, d.response, d.sensitivityWeights, d.process, d.uncertainty,
 		}
 	}
 	// Each step may rely on those before it having succeeded.

@@ -2,12 +2,16 @@ package problem
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
 
 	"alphapi/basis"
+	"alphapi/block"
+	"alphapi/bode"
 	"alphapi/logfile"
+	"alphapi/loopshape"
 	"alphapi/solver"
 )
 
@@ -101,15 +105,31 @@ func (f *File) FitKey() string {
 	p, s := shaping.Problem, shaping.Settings
 	known := s.Known
 	// A pointer would be written as its address.
-	integrator, mode := fmt.Sprint(
-		known.Integrator != nil,
-		*cmp.Or(known.Integrator, new(false)),
-	), *cmp.Or(f.Mode, &logfile.Layout{})
+	integrator := fmt.Sprint(known.Integrator != nil, *cmp.Or(known.Integrator, new(false)))
+	mode := *cmp.Or(f.Mode, &logfile.Layout{})
 	known.Integrator = nil
-	return fmt.Sprintf(strings.Repeat("%#v ", 19), p.Cascade, f.Log, mode, f.Stretches, f.RunStretches,
+	return f.tableKey() + fmt.Sprintf(strings.Repeat("%#v ", 19), p.Cascade, f.Log, mode, f.Stretches, f.RunStretches,
 		f.Problem.OperatingPoint, f.Settings.MaxStep,
 		p.Outputs, p.Controls, p.Disturbances, p.OperatingPoint, known, integrator,
 		s.LinearInputs, s.Setpoints, s.Initial, s.OpenLoop, s.Excerpts, s.MaxStep)
+}
+
+// tableKey is the part of FitKey for a table. One that is not of the plant alone depends on the loop that ran.
+func (f *File) tableKey() string {
+	if f.Response == nil || f.Shaping == nil {
+		return ""
+	}
+	s := f.Shaping.Settings
+	key := fmt.Sprintf("%#v %v %#v ", *f.Response, s.Period, s.Block.Periods(s.Period, 0))
+	if f.Response.Of == bode.Plant {
+		return key
+	}
+	// Their pointers would be written as addresses. They hold only finite numbers and text.
+	ran, _ := json.Marshal(struct {
+		Current *loopshape.Tuning
+		Block   *block.Block
+	}{s.Current, s.Block})
+	return key + fmt.Sprint(string(ran), s.Filters.Present)
 }
 
 // SameFit reports whether two problems read and fit their logs alike.

@@ -2,7 +2,6 @@ package problem
 
 import (
 	"fmt"
-	"math"
 
 	"alphapi/loopshape"
 )
@@ -85,12 +84,7 @@ func (d *decoder) shaping(f *File) {
 // known reads what the user knows of the plant.
 func (d *decoder) known(f *File) {
 	k, table := &f.Shaping.Settings.Known, d.table(f.root.get("known"), "sign", "integrator", "rate_limit", "resonance_drift")
-	if v := table.get("sign"); v.given() {
-		sign := d.number(v)
-		if k.Sign = int(sign); math.Abs(sign) != 1 {
-			d.fail(v, "must be 1 or -1, not %g", sign)
-		}
-	}
+	k.Sign = d.sign(table.get("sign"))
 	if v := table.get("integrator"); d.is(v, isSwitch) {
 		k.Integrator = &v.on
 	}
@@ -160,18 +154,23 @@ func (d *decoder) transfers(v *value, p loopshape.Problem) (rows [][]loopshape.T
 	return rows
 }
 
-func (d *decoder) transfer(v *value) (t loopshape.Transfer) {
+func (d *decoder) transfer(v *value) loopshape.Transfer {
+	t := d.rational(v)
+	if err := t.Validate(); err != nil {
+		d.fail(v, "%v", err)
+	}
+	return t
+}
+
+// rational reads an expression in s, which may be improper.
+func (d *decoder) rational(v *value) (t loopshape.Transfer) {
 	e := d.expression(v, []string{"s"})
 	if e == nil {
 		return t
 	}
 	r, err := e.Rational()
-	if err == nil {
-		t = loopshape.Transfer{Numerator: r.Numerator, Denominator: r.Denominator, Delay: r.Delay}
-		err = t.Validate()
-	}
 	if err != nil {
 		d.fail(v, "%v", err)
 	}
-	return t
+	return loopshape.Transfer{Numerator: r.Numerator, Denominator: r.Denominator, Delay: r.Delay}
 }

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"strings"
 
+	"alphapi/bode"
 	"alphapi/internal/read/textio"
 	"alphapi/logfile"
 	"alphapi/sim"
@@ -41,6 +42,8 @@ type File struct {
 	// Log says how to read the problem's logs.
 	Log logfile.Layout
 
+	// Response says how to read a table of a frequency response in place of logs. It is nil if the file has no [response].
+	Response *bode.Options
 	// Mode is the same with the loop's mode as a last disturbance, or is nil if that is not logged.
 	Mode *logfile.Layout
 	// Stretches has the two ends of each part of a log that is to be used, or is nil.
@@ -116,7 +119,8 @@ var keys = map[string]string{
 	"GoalResponseTime": "goal.response_time",
 	"TestDisturbance":  "simulation.test_disturbance",
 	"Inner":            "loop.inner", "Pairs": "loop.pairs", "Loops": "loops", "Notches": "loop.notches", "Drift": "known.resonance_drift",
-	"Weights": "weights", "Response": "response", "ResponseOf": "response.of",
+	"Weights": "weights", "WeightS": "weights.S", "WeightKS": "weights.KS", "WeightT": "weights.T",
+	"ResponseOf": "response.of", "ResponseSign": "response.sign",
 }
 
 // Locate rewords a *solver.FieldError to name the file, line and key that it

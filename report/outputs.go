@@ -17,7 +17,10 @@ import (
 // leadingSections lists the pictures that a design for outputs opens with: the log with its model, and the responses under the new tuning and the old.
 func leadingSections(r *result.File) []builder {
 	figures, trials := figure.Log(r), figure.Trials(r)
-	if r.Shaping.Linear() == r.Shaping.BestPID() && trials != nil {
+	if r.Shaping.Table != nil {
+		figures = figure.Bode(r)
+	}
+	if figures = append(figures, figure.Bounds(r)...); r.Shaping.Linear() == r.Shaping.BestPID() && trials != nil {
 		figures = append(figures, trials[0])
 	}
 	if figures == nil {
@@ -37,8 +40,11 @@ func outputSections(r *result.File) (builders []builder) {
 	if r.Shaping.Schedule != nil {
 		builders = append(builders, func() (section, error) { return alongTheRange(p, r.Shaping.Schedule.Points) })
 	}
-	if m != nil {
+	if m != nil && r.Shaping.Table == nil {
 		builders = append(builders, func() (section, error) { return frequencyResponse(r) })
+	}
+	if loop := figure.OpenLoop(r); loop != nil {
+		builders = append(builders, func() (section, error) { return drawn("Open loop", "", loop...) })
 	}
 	if r.Loop != nil {
 		builders = append(builders, func() (section, error) { return sensitivity(r.Loop) })

@@ -72,7 +72,9 @@ func (f *File) Brief() *Brief {
 		what, b.Paste = "these settings keep", f.pasted(own)
 	}
 	where := "on the model"
-	if f.Data != nil {
+	if s.Table != nil {
+		where = "on each plausible model of the table that was tried"
+	} else if f.Data != nil {
 		where = "on each plausible model that was tried"
 	} else if f.Uncertainty != nil {
 		where = "over the ranges"
@@ -80,6 +82,10 @@ func (f *File) Brief() *Brief {
 	peak := max(f.Loop.SensitivityPeak, f.Loop.ComplementaryPeak)
 	b.Verdict = fmt.Sprintf("accepted: %s the loop stable, with a peak of %.3g (under 2 is safe), %s", what,
 		*cmp.Or(own.Peak, &peak), where)
+	if w := own.Weighted; w != nil {
+		b.Verdict = fmt.Sprintf("accepted: this controller reaches γ = %.4g for the weights, and keeps", w.Gamma) +
+			strings.TrimPrefix(b.Verdict, "accepted: "+what)
+	}
 	parts.Controller, parts.Notes = f.briefController(own), f.briefNotes(own)
 	parts.Gains = slices.Concat(f.briefGains(own), f.filterFacts(own), f.feedforwardFacts())
 	parts.Present, parts.Effects, parts.KeepsPresent = f.currentFacts(), f.briefChanges(own), f.keepsPresent()
@@ -153,7 +159,7 @@ func (f *File) briefChanges(own *loopshape.Record) []Fact {
 	if kind != goal.LoadError {
 		trial("Goal", kind)
 	}
-	facts = append(facts, f.briefMargins(own)...)
+	facts = slices.Concat(facts, f.weightFacts(own), f.briefMargins(own), f.pointFacts(own))
 	if best := s.BestPID(); best != nil && len(best.Gains) > 1 {
 		facts = append(facts, f.interactionFacts(best)...)
 	}
@@ -177,9 +183,6 @@ func (f *File) briefChanges(own *loopshape.Record) []Fact {
 	return append(facts, f.noiseFacts(own, present)...)
 }
 
-// fastLoop is the crossover, in rad/s, from which a loop's users speak in Hz.
-const fastLoop = 2 * math.Pi
-
 // briefMargins gives those of a loop with one control, on the nominal model.
 func (f *File) briefMargins(own *loopshape.Record) []Fact {
 	l := cmp.Or(own.Loop, f.Loop)
@@ -189,7 +192,7 @@ func (f *File) briefMargins(own *loopshape.Record) []Fact {
 	}
 	if m := l.PhaseMargin; m != nil {
 		crossover := phrase.Short(l.Bandwidth) + " rad/s"
-		if l.Bandwidth >= fastLoop {
+		if l.Bandwidth >= phrase.Fast {
 			crossover = phrase.Hertz(l.Bandwidth)
 		}
 		text += fmt.Sprintf(", phase margin %.3g°, highest crossover %s", *m, crossover)
@@ -265,7 +268,7 @@ func (f *File) readingFacts() (facts []Fact) {
 	for _, read := range f.Read {
 		facts = append(facts, Fact{"Read", oneLine(read)})
 	}
-	return append(facts, f.stretchFacts()...)
+	return slices.Concat(facts, f.tableFacts(), f.stretchFacts())
 }
 
 // stretchFacts lists those that were used, as a problem would state them.

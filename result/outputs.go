@@ -15,6 +15,7 @@ import (
 var obstacles = map[loopshape.Obstacle]string{
 	loopshape.Delay:       "loop.peak, which the plant's dead time, lags or inverse response, or the period, let no faster loop keep",
 	loopshape.Other:       "the goal, or a check beside those of the peak and the noise",
+	loopshape.ByWeights:   "the weights",
 	loopshape.Noise:       "the noise: a higher loop.noise_gain, or a quieter sensor, allows a faster loop",
 	loopshape.Uncertainty: "the log's uncertainty: a better test allows a faster loop",
 }
@@ -31,7 +32,8 @@ func (f *File) outputFacts() []Fact {
 	}
 	return slices.Concat(first, f.modelFacts(), f.scheduleFacts(), f.controllerFacts(), f.uncertaintyFacts(), later, f.pidFacts(),
 		f.filterFacts(f.Controllers().Linear()), f.feedforwardFacts(),
-		f.trialFacts(), f.stepFacts(), f.rivalFacts(), marginFacts(f.deliveredLoop()), f.fitFacts(), f.settingFacts(), f.methodFacts())
+		f.trialFacts(), f.stepFacts(), f.rivalFacts(), f.weightFacts(f.Controllers().Linear()), marginFacts(f.deliveredLoop()),
+		f.pointFacts(f.Controllers().Linear()), f.tableFacts(), f.fitFacts(), f.settingFacts(), f.methodFacts())
 }
 
 // deliveredLoop returns the figures of the controller that is exported.
@@ -87,6 +89,10 @@ func (f *File) methodFacts() []Fact {
 	if shaping := s.Controller(s.Delivered).Shaping; shaping != nil {
 		facts[0].Text = fmt.Sprintf("H∞ loop shaping at γ = %.3g, with its Riccati equations solved by α-policy iteration",
 			shaping.Gamma)
+		if s.Linear().Weighted != nil {
+			facts[0].Text = "H∞ mixed sensitivity, with its Riccati equations solved in " + phrase.Count(shaping.Iterations, "step") +
+				" of α-policy iteration from a first solution by Schur's method"
+		}
 	}
 	if f.Data != nil {
 		facts = append(facts, fittedEvidence)

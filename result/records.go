@@ -91,7 +91,7 @@ func validateRecords(s *loopshape.Details, p loopshape.Problem) error {
 	broken := func(r *loopshape.Record) bool {
 		return r == nil || slices.ContainsFunc(r.Trials, torn) || r.Controller == nil || r.Steps != nil && !wholeSteps(*r.Steps, p) ||
 			r.Gains != nil && len(r.Gains) != len(p.Outputs) || r.InManual != nil && len(r.InManual) != len(p.Outputs) ||
-			r.Cascade != nil && !wholeCascade(r.Cascade, p)
+			r.Cascade != nil && !wholeCascade(r.Cascade, p) || r.Weighted != nil && !wholeWeighted(r.Weighted)
 	}
 	if slices.ContainsFunc(s.Controllers, broken) || s.Controller(s.Delivered) == nil {
 		return errors.New("output_feedback.controllers: each needs its matrices, whole responses and gains, and one must be the " +

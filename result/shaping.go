@@ -109,6 +109,9 @@ func wholeModel(m *loopshape.Model, p loopshape.Problem) bool {
 	whole = whole && len(m.Paths) == paths && len(m.Curves) == paths && (m.Fits == nil || len(m.Fits) == len(p.Outputs))
 	for _, c := range m.Curves {
 		whole = whole && len(c.Gain) == count && len(c.Phase) == count && (c.Doubt == nil || len(c.Doubt) == count)
+		if p := c.Measured; p != nil {
+			whole = whole && len(p.Gain) == len(p.Frequency) && len(p.Phase) == len(p.Frequency)
+		}
 	}
 	for _, fit := range m.Fits {
 		for _, s := range fit.Stretches {

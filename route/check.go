@@ -21,6 +21,9 @@ func Check(ctx context.Context, p *problem.File, design *result.File, logs ...Lo
 	if p.Shaping == nil || len(p.Problem.States) > 1 {
 		return nil, nil, fmt.Errorf("%s: a check is for one loop, so name its one signal in outputs", p.Name)
 	}
+	if p.Response != nil {
+		return nil, nil, fmt.Errorf("%s: a check is for a log against time; learn judges [current] on a frequency response", p.Name)
+	}
 	if design != nil {
 		if err := errors.Join(design.Check(), design.CheckSignals(p)); err != nil {
 			return nil, nil, err

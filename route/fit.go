@@ -25,10 +25,10 @@ type Fit struct {
 
 // Fit fits the logs of a problem with outputs.
 func (d *Data) Fit(ctx context.Context) (*Fit, error) {
-	if d.outputs == nil {
+	if d.states != nil {
 		return nil, fmt.Errorf("%s: a fit apart from its design is for a problem with outputs in place of states", d.problem.Name)
 	}
-	fitted, err := d.outputs.Fit(ctx)
+	fitted, err := d.fit(ctx)
 	if err != nil {
 		return nil, d.locate(d.problem, err)
 	}
@@ -43,6 +43,13 @@ func (d *Data) Fit(ctx context.Context) (*Fit, error) {
 	}
 	f.data.outputs, f.data.kept = nil, nil
 	return f, nil
+}
+
+func (d *Data) fit(ctx context.Context) (*loopshape.Fitted, error) {
+	if s := d.problem.Shaping; d.table != nil {
+		return loopshape.FitTable(ctx, s.Problem, d.table, &s.Settings)
+	}
+	return d.outputs.Fit(ctx)
 }
 
 // Serves reports whether a problem would give the same fit: it has the same signals, and says the same of the logs.

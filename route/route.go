@@ -14,6 +14,7 @@ import (
 	"slices"
 	"strings"
 
+	"alphapi/bode"
 	"alphapi/internal/kernel/phrase"
 	"alphapi/internal/read/textio"
 	"alphapi/loopshape"
@@ -37,7 +38,8 @@ type Data struct {
 	problem *problem.File
 	// key is its FitKey when the logs were read.
 	key string
-	// One of the datasets is set.
+	// One of these three is set.
+	table   *bode.Table
 	outputs *loopshape.Dataset
 	states  *solver.Dataset
 	// names, read and notes describe the logs.
@@ -62,7 +64,15 @@ func ReadFiles(ctx context.Context, p *problem.File, paths ...string) (*Data, er
 }
 
 // Read reads each log as the problem says, in bounded memory. Of a running loop's record, it takes the stretches that show the plant.
+// A table of a frequency response takes the place of a log if the problem has [response], or if its headings say what it is.
 func Read(ctx context.Context, p *problem.File, logs ...Log) (*Data, error) {
+	table := p.Response != nil
+	if logs = slices.Clone(logs); !table && len(logs) > 0 {
+		table, logs[0].Source = bode.Sniff(ctx, logs[0].Source)
+	}
+	if table {
+		return readTable(ctx, p, logs)
+	}
 	if err := strayStretches(p, logs); err != nil {
 		return nil, err
 	}

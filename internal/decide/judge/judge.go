@@ -60,7 +60,7 @@ const (
 // Wanted has the limits that the user may set.
 type Wanted struct {
 	// Peak is the limit on S and T. Noise is that on KS, as the family weighs it, and
-	// NoiseInWords says what it stands for. Noise may be infinite.
+	// NoiseInWords says what it stands for. Noise may be infinite, and so may Peak if no search is to keep it.
 	Peak, Noise  float64
 	NoiseInWords string
 	Integral     bool
@@ -97,6 +97,7 @@ func (t *Trial) On(model lti.Ported) closedloop.Loop { return t.Nominal.On(t.Fam
 // Judge fills in the verdict, checks, figures and warnings of a record's Controller. It stops at the first check that fails,
 // except for the present tuning, whose figures are wanted for as long as it is stable. Once ctx ends, it fails.
 func (b Bench) Judge(ctx context.Context, r *Record) *Trial {
+	r.OnPoints, r.Weighted = nil, nil
 	r.Passed, r.Checks, r.Warnings, r.Failings, r.Peak, r.Loop, r.Steps = true, nil, nil, nil, nil, nil, nil
 	t := &Trial{Context: ctx, Record: r, Bench: b, Nominal: b.Family.Close(r.Controller)}
 	var overPeak bool

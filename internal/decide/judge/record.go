@@ -9,6 +9,7 @@ import (
 	"alphapi/block"
 	"alphapi/filter"
 	"alphapi/goal"
+	"alphapi/internal/check/outputs/weighted"
 	"alphapi/internal/design/outputs/pid"
 	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/design/shared/closedloop"
@@ -53,6 +54,9 @@ type Record struct {
 	// Cascade is set for one that is stable. InManual has, for each of several PIDs side by side, the peak of the rest without it.
 	Cascade  *Cascade  `json:"cascade,omitempty"`
 	InManual []float64 `json:"peaks_in_manual,omitempty"`
+	// OnPoints is set if the plant is a table, and Weighted if there are weights. Both are nil unless the loop is stable.
+	OnPoints *OnPoints `json:"on_measured_points,omitempty"`
+	Weighted *Weighted `json:"weighted,omitempty"`
 	// Shaping is set if its form is HInfinity.
 	Shaping *Shaping `json:"loop_shaping,omitempty"`
 
@@ -95,7 +99,28 @@ type Cascade struct {
 	Single []float64 `json:"single_loop_load_errors,omitempty"`
 }
 
-// Shaping describes an H∞ loop-shaping design.
+// OnPoints describes a loop on the points of a table, with no model.
+type OnPoints struct {
+	// Peak is the highest of |S| and |T| as measured. Their scatter leaves the true one between Least and Most.
+	Peak  float64 `json:"peak"`
+	Least float64 `json:"least"`
+	Most  float64 `json:"most"`
+}
+
+// Weighted describes a loop against its weights.
+type Weighted struct {
+	// Gamma is the peak of [W₁S; W₂KS; W₃T] on the nominal model, and Worst the highest on the plausible ones too.
+	// Each is huge if the loop leaves a weight's integrator uncancelled.
+	Gamma float64 `json:"gamma"`
+	Worst float64 `json:"worst_gamma"`
+	// Each curve has a value at each Frequency, in rad/s.
+	Frequency []float64      `json:"frequency"`
+	S         weighted.Curve `json:"S"`
+	KS        weighted.Curve `json:"KS"`
+	T         weighted.Curve `json:"T"`
+}
+
+// Shaping describes an H∞ design.
 type Shaping struct {
 	// Gamma is the level that the full-order controller meets on the weighted plant, and
 	// Iterations counts the steps of α-policy iteration behind it.
@@ -103,7 +128,7 @@ type Shaping struct {
 	Iterations int     `json:"iterations"`
 	// FullOrder counts the controller's states before they were reduced.
 	FullOrder int `json:"full_order"`
-	// Weights has the weight W along each direction of the controls, the strongest first.
+	// Weights has the loop-shaping weight W along each direction of the controls, the strongest first.
 	Weights []Weight `json:"weights"`
 }
 

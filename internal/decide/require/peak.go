@@ -58,6 +58,9 @@ func peaks(t *judge.Trial) *verdict.Check {
 		return nil
 	}
 	f, nominal, limit := t.Family, t.Sweep, t.Wanted.Peak
+	if math.IsInf(limit, 1) {
+		return unlimited(t)
+	}
 	raised := func(sweep *closedloop.Sweep) float64 {
 		return max(
 			sweep.Highest(func(s, ks lti.Matrix) float64 { return family.Raised(s.Norm(), f.Exposure(ks)) }),
@@ -85,6 +88,16 @@ func peaks(t *judge.Trial) *verdict.Check {
 	return c
 }
 
+// unlimited finds the peak where it has no limit. The loop must still be stable with all that the models leave unexplained.
+func unlimited(t *judge.Trial) *verdict.Check {
+	t.Raise(slices.Max(t.Family.Peaks(t.Controller)))
+	exposure := t.Sweep.Highest(func(_, ks lti.Matrix) float64 { return t.Family.Exposure(ks) })
+	if t.Lost || exposure >= 1 {
+		return &verdict.Check{Name: "peak", Detail: "the loop may be unstable with what the log leaves open"}
+	}
+	return nil
+}
+
 // fineDetail is the looser limit on the perturbed models.
 var fineDetail = judge.Requirement{
 	Bound:  func(f *shape.Frequency) { f.Keep(f.Perturbed, family.LoosePeak(f.Limits.Peak)) },
@@ -94,7 +107,7 @@ var fineDetail = judge.Requirement{
 
 // detail tests that the loop does not lean on what the log cannot prove.
 func detail(t *judge.Trial) *verdict.Check {
-	if t.Lost || len(t.Family.Perturbed) == 0 {
+	if t.Lost || len(t.Family.Perturbed) == 0 || math.IsInf(t.Wanted.Peak, 1) {
 		return nil
 	}
 	c := &verdict.Check{Name: "detail", Limit: family.LoosePeak(t.Wanted.Peak)}

@@ -54,7 +54,7 @@ func Figures(model *family.Model, steepest float64) judge.Requirement {
 		for _, path := range model.Paths {
 			t.Loop.Delay = max(t.Loop.Delay, path.DeadTime)
 		}
-		if math.IsInf(t.Wanted.Noise, 1) {
+		if math.IsInf(t.Wanted.Noise, 1) && t.Weighted == nil {
 			t.Warnings = append(t.Warnings, fmt.Sprintf("nothing is known of the sensors' noise, and the loop amplifies it up to %.3g "+
 				"times; set loop.noise_gain to what the controls can bear", t.Loop.NoiseGain))
 		}

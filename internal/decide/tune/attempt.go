@@ -24,6 +24,9 @@ type attempt struct {
 
 // design searches a structure within some limits, and has the outcome judged.
 func (d *designer) design(ctx context.Context, f structure, wanted judge.Wanted) attempt {
+	if f.search == nil {
+		return d.solve(ctx, f, wanted)
+	}
 	limits := wanted.Limits()
 	c := d.task.Search(ctx, f.search, limits)
 	var closest *shape.Candidate

@@ -34,7 +34,8 @@ func (s Structure) Fixed() bool { return s == PIDStructure || s == PIStructure }
 
 // structure is a kind of controller, as it is searched and delivered.
 type structure struct {
-	kind   judge.Kind
+	kind judge.Kind
+	// search is nil for one that is solved for.
 	search shape.Structure
 	// realise returns the records of an attempt's candidate, in the order in which they are to be judged.
 	realise func(context.Context, *attempt, shape.Limits) []*judge.Record
@@ -54,6 +55,9 @@ func (d *designer) hInfinity() structure {
 // structures returns those that are tried, the richest first. Unless it is asked for, a PI is tried only for one loop with
 // integral action.
 func (d *designer) structures() (all []structure) {
+	if d.Weights.Any() {
+		return []structure{d.mixedSensitivity()}
+	}
 	worth := worthTerm
 	if d.ForGains() {
 		worth = asGood
@@ -94,6 +98,12 @@ func (d *designer) requirements() []judge.Requirement {
 	all := require.Linear()
 	if d.Box != nil {
 		all = append(all, d.Box.Requirement())
+	}
+	if d.table != nil {
+		all = append(all, require.OnPoints(d.table))
+	}
+	if w := d.Weights; w.Any() {
+		all = append(all, require.Weighted(w.S, w.KS, w.T))
 	}
 	all = append(all, require.Figures(d.Model, cmp.Or(d.Steepest, 1)))
 	if d.Points != nil {

@@ -13,11 +13,13 @@ import (
 	"alphapi/internal/decide/require"
 	"alphapi/internal/decide/transient"
 	"alphapi/internal/design/outputs/family"
+	"alphapi/internal/design/outputs/mixsyn"
 	"alphapi/internal/design/outputs/pid"
 	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/design/outputs/steer"
 	"alphapi/internal/design/shared/closedloop"
 	"alphapi/internal/design/shared/newton"
+	"alphapi/internal/fit/rational"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/verdict"
 	"alphapi/multiloop"
@@ -50,6 +52,8 @@ type Job struct {
 	// Layout is that of several loops, and Filters says which may follow a PID.
 	Layout  multiloop.Layout
 	Filters filter.Options
+	// Weights, if there are any, ask for a mixed-sensitivity design in place of the search.
+	Weights mixsyn.Weights
 	// Blocks has each loop's block and what is fixed of it, and Aim a single loop's goal.
 	Blocks pid.Blocks
 	Aim    transient.Aim
@@ -64,6 +68,9 @@ type Job struct {
 	Progress func(stage string)
 	// Result starts with what was found of the log.
 	Result Result
+
+	// table is nil unless the plant is one.
+	table *rational.Result
 }
 
 // Curved is the design of a controller that follows a plant's curves.
@@ -151,8 +158,10 @@ func (d *designer) decide(ctx context.Context) {
 		best.Kind = judge.Scheduled
 		r.Controllers, r.Notes = append(r.Controllers, best.Record), maker.Result.Notes
 	}
-	maker.stage("finding what limits the speed")
-	best.LimitedBy = maker.task.Obstacle(ctx, best.candidate, maker.Wanted.Limits())
+	if best.search != nil {
+		maker.stage("finding what limits the speed")
+		best.LimitedBy = maker.task.Obstacle(ctx, best.candidate, maker.Wanted.Limits())
+	}
 	d.describeLoops(ctx, best.Record)
 	if d.Curved == nil {
 		d.feedForward(ctx, cmp.Or(d.pidOf(passed), best.Record))
@@ -187,6 +196,9 @@ func (d *designer) describe(ctx context.Context) {
 		if c.Peak != nil && c.Steps != nil && c.Kind != judge.Scheduled {
 			c.LoadErrorRatio = new(linalg.Ratio(c.LoadError(), r.Linear().LoadError()))
 			c.AsGood = c.Passed && d.trials.Ratio(c, r.Linear()) <= asGood
+			if c.Weighted != nil {
+				c.AsGood = c.Passed && c.Weighted.Gamma <= asGood*r.Linear().Weighted.Gamma
+			}
 		}
 	}
 }

@@ -85,7 +85,7 @@ func (d *designer) present(ctx context.Context) *judge.Record {
 	r, loops := &judge.Record{Kind: judge.Present, Form: judge.PI}, []shape.Element(nil)
 	plans := d.Blocks.Plans
 	if plans == nil {
-		plans = []pid.Plan{{Present: d.single()}}
+		plans = []pid.Plan{{Present: d.single(d.trials.Sign())}}
 	}
 	for i, plan := range plans {
 		if plan.Present == nil {
@@ -108,20 +108,21 @@ func (d *designer) present(ctx context.Context) *judge.Record {
 }
 
 // single returns the tuning that a single loop's block shows, or else the Current one. It is nil if there is neither.
-func (d *designer) single() *block.Gains {
-	s, t := d.Blocks.Setups[0], d.Current
+// Sign is that of the plant's gain.
+func (j *Job) single(sign float64) *block.Gains {
+	s, t := j.Blocks.Setups[0], j.Current
 	if s.Block().Present != nil {
-		g, _ := s.Read(s.Block().Present, d.trials.Sign()) // the block was validated
+		g, _ := s.Read(s.Block().Present, sign) // the block was validated
 		return &g
 	}
 	if t == nil {
 		return nil
 	}
-	g := block.Gains{Kp: t.Kp, Ki: t.Ki, Kd: t.Kd, Filter: t.Filter, B: *cmp.Or(d.CurrentB, new(1.0))}
+	g := block.Gains{Kp: t.Kp, Ki: t.Ki, Kd: t.Kd, Filter: t.Filter, B: *cmp.Or(j.CurrentB, new(1.0))}
 	if s.Named() {
 		return new(s.Presumed(g))
 	}
-	if best := d.Result.BestPID(); best != nil && asPrinted(*t, best.Gains[0].Tuning) {
+	if best := j.Result.BestPID(); best != nil && asPrinted(*t, best.Gains[0].Tuning) {
 		own := best.Gains[0]
 		g.Kp, g.Ki, g.Kd, g.Filter = own.Kp, own.Ki, own.Kd, own.Filter
 	}

@@ -29,7 +29,7 @@ type Result struct {
 	// OperatingPoint has every signal's steady value. It is nil for a model with none, and
 	// for logs that were refused before a fit.
 	OperatingPoint map[string]float64
-	// Gamma is the level that the full-order controller meets on the weighted plant, and
+	// Gamma is the level that the full-order controller meets on the weighted plant or, with weights, the sampled loop's.
 	// Iterations counts the steps of α-policy iteration behind it. Both are zero if a PID is delivered.
 	Gamma      float64
 	Iterations int
@@ -76,6 +76,8 @@ type Details struct {
 	Feedforward []Feedforward `json:"feedforward,omitempty"`
 	// RelativeGains is the relative gain array (RGA) at rest, with a row for each of several outputs. It may be nil.
 	RelativeGains [][]float64 `json:"relative_gains,omitempty"`
+	// Table is set if the plant was one.
+	Table *Table `json:"table,omitempty"`
 	// Mishaps has what the log shows beside the plant's response.
 	Mishaps []mishap.Finding `json:"mishaps,omitempty"`
 	// NextTest says what to record that would help most. It is set if a log was fitted.

@@ -31,7 +31,7 @@ func main() {
 		start := time.Now()
 		plant := (&process.Plant{Transfer: p.Plant}).Sample(p.Period)
 		r, err := mixsyn.Design(context.Background(),
-			mixsyn.Problem{Plant: plant, Period: p.Period, S: p.S, KS: p.KS, T: p.T}, mixsyn.Settings{})
+			mixsyn.Problem{Plant: plant, Period: p.Period, Weights: mixsyn.Weights{S: p.S, KS: p.KS, T: p.T}}, mixsyn.Settings{})
 		if err != nil {
 			log.Fatalf("%s: %v", p.Name, err)
 		}

@@ -1,6 +1,8 @@
 // Package rational finds a plant from a table of its frequency response, or of its loop's:
 //  1. Table.Points gives the plant's points, each with a doubt that owes nothing to a model.
 //  2. Fit gives a transfer function with a delay, the rivals that the points leave plausible, and what they cannot show.
+//
+// Identify does both, and tells L from −L.
 package rational
 
 import (
@@ -38,6 +40,10 @@ type Result struct {
 	// Notes says what the table cannot show. Warnings says where it may mislead.
 	Notes, Warnings []string
 
+	// Points are those that were fitted. Negated is set if Identify took them from −L or −T.
+	Points  Points
+	Negated bool
+
 	data   *data
 	fitted model
 	spread spread
@@ -61,13 +67,10 @@ func Fit(ctx context.Context, p Points, s Settings) (*Result, error) {
 	plant := p.clear().Held(0)
 	n := len(plant.Values)
 	if n < fewestPoints {
-		return nil, fmt.Errorf(
-			"measure over a wider band, or with a larger stimulus: %w, but for %s",
-			ErrNoise,
-			phrase.Count(n, "point"),
-		)
+		const format = "measure over a wider band, or with a larger stimulus: %w, but for %s"
+		return nil, fmt.Errorf(format, ErrNoise, phrase.Count(n, "point"))
 	}
-	r := &Result{Band: [2]float64{plant.Frequencies[0], plant.Frequencies[n-1]}}
+	r := &Result{Points: p, Band: [2]float64{plant.Frequencies[0], plant.Frequencies[n-1]}}
 	d := &data{unit: math.Sqrt(r.Band[0] * r.Band[1]), values: plant.Values}
 	for k, w := range plant.Frequencies {
 		// A sampled loop's points include the nearest alias, whose share is about the square of this for a plant that falls as 1/s.

@@ -104,3 +104,6 @@ func Rounded(v float64, digits int) float64 {
 	typed, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', digits, 64), 64)
 	return typed
 }
+
+// Fast is the crossover, in rad/s, from which a loop's users speak in Hz.
+const Fast = 2 * math.Pi

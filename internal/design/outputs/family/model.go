@@ -80,6 +80,8 @@ type Curve struct {
 	// Doubt is the radius of a confidence disc of about 95%, as a share of the gain. It is
 	// nil if there was no log.
 	Doubt []float64 `json:"doubt,omitempty"`
+	// Measured has the points of a table, or of a log that sweeps the frequencies. It may be nil.
+	Measured *Points `json:"measured,omitempty"`
 }
 
 // Describe returns the Model of a plant in the rig's units, sampled at a period.

@@ -10,14 +10,17 @@
 package mixsyn
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"alphapi/internal/design/shared/newton"
 	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/lti"
+	"alphapi/internal/verdict"
 )
 
 // Problem is a plant and the weights on its loop, all in the rig's units.
@@ -25,8 +28,33 @@ type Problem struct {
 	// Plant is sampled at Period, in seconds, and has no direct term.
 	Plant  lti.Ported
 	Period float64
-	// Each weight is a diagonal of functions of s: none, one for all the signals, or one for each.
-	S, KS, T []process.Transfer
+	Weights
+}
+
+// Weights has those on S, KS and T. Each is a diagonal of functions of s: none, one for all the signals, or one for each.
+type Weights struct{ S, KS, T []process.Transfer }
+
+// Any reports whether there is one.
+func (w Weights) Any() bool { return w.S != nil || w.KS != nil || w.T != nil }
+
+// Validate returns a *verdict.FieldError unless the weights suit a plant with so many outputs and controls.
+func (w Weights) Validate(outputs, controls int) error {
+	_, err := w.diagonals(outputs, controls)
+	return err
+}
+
+func (w Weights) diagonals(outputs, controls int) (d [3]diagonal, err error) {
+	var errs [3]error
+	d[0], errs[0] = newDiagonal("WeightS", w.S, outputs)
+	d[1], errs[1] = newDiagonal("WeightKS", w.KS, controls)
+	d[2], errs[2] = newDiagonal("WeightT", w.T, outputs)
+	if err := cmp.Or(errs[:]...); err != nil {
+		return d, err
+	}
+	if !slices.ContainsFunc(slices.Concat(d[:]...), func(w weight) bool { return w.gain != 0 }) {
+		return d, verdict.Invalid("Weights", "give at least one of S, KS and T")
+	}
+	return d, nil
 }
 
 // Settings has useful zero values.

@@ -32,7 +32,7 @@ func late(l list, seconds float64) list {
 }
 
 func problem(c textbook.Problem) mixsyn.Problem {
-	return mixsyn.Problem{Plant: (&process.Plant{Transfer: c.Plant}).Sample(c.Period), Period: c.Period, S: c.S, KS: c.KS, T: c.T}
+	return mixsyn.Problem{Plant: (&process.Plant{Transfer: c.Plant}).Sample(c.Period), Period: c.Period, Weights: mixsyn.Weights{S: c.S, KS: c.KS, T: c.T}}
 }
 
 // judged designs, and returns the independent γ, which must agree with the design's.

@@ -45,18 +45,11 @@ func newTask(p Problem) (t *task, err error) {
 	}
 	t = &task{Problem: p, least: math.Inf(1)}
 	_, _, outputs := p.Plant.Core.Dims()
-	if t.s, err = newDiagonal("weights.S", p.S, outputs); err != nil {
+	d, err := p.diagonals(outputs, p.Plant.Inputs)
+	if err != nil {
 		return nil, err
 	}
-	if t.ks, err = newDiagonal("weights.KS", p.KS, p.Plant.Inputs); err != nil {
-		return nil, err
-	}
-	if t.t, err = newDiagonal("weights.T", p.T, outputs); err != nil {
-		return nil, err
-	}
-	if !slices.ContainsFunc(slices.Concat(t.s, t.ks, t.t), func(w weight) bool { return w.gain != 0 }) {
-		return nil, verdict.Invalid("weights", "give at least one of S, KS and T")
-	}
+	t.s, t.ks, t.t = d[0], d[1], d[2]
 	t.bandwidth = 0.1 / (1 + p.Plant.LongestDelay())
 	for angle := t.bandwidth; angle > 1e-9; angle /= 2 {
 		if t.s.largest(angle/p.Period) > max(1, math.Sqrt2*t.s.largest(math.Pi/p.Period)) {

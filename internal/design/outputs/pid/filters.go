@@ -66,11 +66,12 @@ func (b *Blocks) FilterStarts(path process.Path, notches int, lowPass bool) (sta
 		return cmplx.Abs(b.Nominal.Sweep([]float64{r.Frequency * b.Period})[0].Data[len(b.Outputs)-1])
 	}
 	slices.SortStableFunc(modes, func(r, other process.Resonance) int { return cmp.Compare(height(other), height(r)) })
-	for _, size := range []struct{ depth, width, corner float64 }{{20, 1, 1}, {34, 2, 0.4}} {
+	// The last lies well below its resonance, where it turns that mode's phase and need not cut its gain.
+	for _, size := range []struct{ depth, width, corner, place float64 }{{20, 1, 1, 1}, {34, 2, 0.4, 1}, {40, 2.5, 0.7, 0.7}} {
 		var own []filter.Filter
 		for k := range notches {
 			// A second notch on one resonance sits a little below the first.
-			hertz := modes[k%len(modes)].Frequency / (2 * math.Pi) * (1 - 0.05*float64(k/len(modes)))
+			hertz := modes[k%len(modes)].Frequency / (2 * math.Pi) * (size.place - 0.05*float64(k/len(modes)))
 			own = append(own, filter.Filter{Kind: filter.Notch, Frequency: hertz, Depth: size.depth, Width: size.width * hertz})
 		}
 		if lowPass {

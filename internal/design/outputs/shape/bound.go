@@ -17,6 +17,8 @@ type Frequency struct {
 	// Stable is set if the plant has no growing mode. PIDs are the controller's.
 	Stable bool
 	PIDs   []Element
+	// Angle is the frequency in radians per period.
+	Angle float64
 	// G is the nominal plant and K the controller. Height is the larger gain of their S and T.
 	G, K, KS lti.Matrix
 	Height   float64
@@ -63,6 +65,7 @@ func (f *Frequency) Keep(plants []lti.Matrix, limit float64) {
 // figures measures a controller's gain at one place of the grid. It keeps the loop where the search's own model is valid.
 func (t *Task) figures(f *Frequency, at int, gain lti.Matrix) Figures {
 	f.G, f.K, f.lag, f.Figures = t.Nominal[at], gain, t.Angles[at]*t.delay, Figures{}
+	f.Angle = t.Angles[at]
 	loop := t.family.Around(f.G, gain)
 	f.KS, f.Height = gain.Mul(f.G.Mul(gain).Complement().Inverse()), f.PeakAround(loop)
 	if f.lag > 1 {

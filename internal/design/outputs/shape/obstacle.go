@@ -17,6 +17,8 @@ const (
 	Uncertainty Obstacle = "uncertainty"
 	// Other is a goal, or a check beside those of the peak and the noise.
 	Other Obstacle = "other"
+	// Weights are those of a mixed-sensitivity design, which no search sees.
+	Weights Obstacle = "weights"
 )
 
 // Obstacle eases the noise gain, and apart from that the doubt about the model. It

@@ -160,6 +160,10 @@ func TestEveryExampleRunsFromInitToReport(t *testing.T) {
 				testkit.WantText(t, testkit.ReadFile("report.html"), "Inner loop, jacket", "Outer loop, batch")
 				return
 			}
+			if want := map[string]string{"axis": "The phase margin is", "weights": "under its bound"}[name]; want != "" {
+				testkit.WantText(t, testkit.ReadFile("report.html"), want, "Load and setpoint steps")
+				return
+			}
 			if name == "heater" || name == "bump" || name == "hotend" {
 				testkit.WantText(t, testkit.ReadFile("report.html"), "as logged and as predicted", "uncertainty", "Load and setpoint steps")
 				return

@@ -1,11 +1,13 @@
 package cli
 
 import (
+	"context"
 	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
 
+	"alphapi/bode"
 	"alphapi/internal/deliver/starter"
 	"alphapi/logfile"
 )
@@ -17,7 +19,7 @@ func (a *app) inspectCommand() *cobra.Command {
 		Use:   "inspect LOG",
 		Short: "List the signals in a log, and suggest a problem file",
 		Long: "List what a log holds: each signal's position or path, length and range, " +
-			"and the\ntime step. It ends with a problem file to start from. The log may be - for\nstandard input.",
+			"and the\ntime step. It ends with a problem file to start from. The log may be - for\nstandard input, or a table of a frequency response.",
 		Example: "  alphapi inspect run.mat\n  alphapi inspect plant.csv --loop PIC102 > PIC102.toml",
 		Args:    withUsage(cobra.ExactArgs(1)),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -26,7 +28,11 @@ func (a *app) inspectCommand() *cobra.Command {
 				return err
 			}
 			defer source.Close()
-			tables, err := logfile.Inspect(cmd.Context(), source.path, source, o)
+			isTable, whole := bode.Sniff(cmd.Context(), source)
+			if isTable {
+				return a.inspectTable(cmd.Context(), source.path, whole, bode.Options{Sheet: o.Sheet})
+			}
+			tables, err := logfile.Inspect(cmd.Context(), source.path, whole, o)
 			if err != nil {
 				return err
 			}
@@ -44,6 +50,14 @@ func (a *app) inspectCommand() *cobra.Command {
 	cmd.Flags().StringVar(&tag, "loop", "", "print only the problem file, for the loop with this `TAG`")
 	readingFlags(cmd, &o)
 	return cmd
+}
+
+func (a *app) inspectTable(ctx context.Context, name string, source io.Reader, o bode.Options) error {
+	t, err := bode.Read(ctx, name, source, o)
+	if err != nil {
+		return err
+	}
+	return a.emit("", func(w io.Writer) error { return starter.WriteResponse(w, t, o) })
 }
 
 // readingFlags adds those that say how to read a log, for a command with no problem file to say it.

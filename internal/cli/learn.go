@@ -19,7 +19,8 @@ func (a *app) learnCommand() *cobra.Command {
 one that holds a setpoint for a problem with outputs.
 
 Each log is a separate run: delimited text, an xlsx workbook or a MAT-file, or - for
-standard input. The problem's [plant], if it has one, is not used.`,
+standard input. One table of a frequency response may take the place of the logs.
+The problem's [plant], if it has one, is not used.`,
 		Example: "  alphapi learn spring.toml spring.csv -o result.json",
 		Args:    withUsage(cobra.MinimumNArgs(2)),
 		RunE: func(cmd *cobra.Command, args []string) error {

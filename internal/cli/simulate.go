@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"alphapi/internal/deliver/statesim"
+	"alphapi/internal/deliver/stepsim"
 	"alphapi/problem"
 	"alphapi/sim"
 )
@@ -124,6 +125,9 @@ func (a *app) simulate(ctx context.Context, path string, flags simulateFlags) er
 }
 
 func (a *app) writeExcitation(ctx context.Context, w io.Writer, f *problem.File, flags simulateFlags) error {
+	if f.Response != nil {
+		return stepsim.WriteSweep(w, f, flags.Seed)
+	}
 	if f.Shaping != nil {
 		return a.writeSteps(ctx, w, f, flags)
 	}

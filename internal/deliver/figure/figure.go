@@ -64,6 +64,18 @@ func (f *Figure) line(name string, role Role, x, y []float64) {
 	}
 }
 
+// within adds the pieces of a line that lie between two heights, so that a curve which leaves the plot is not drawn as flat.
+func (f *Figure) within(name string, role Role, x, y []float64, low, high float64) {
+	for first, k := 0, 0; k <= len(y); k++ {
+		if k == len(y) || !(y[k] >= low && y[k] <= high) {
+			if k > first+1 {
+				f.line(name, role, x[first:k], y[first:k])
+			}
+			first = k + 1
+		}
+	}
+}
+
 // plausible adds the band of the plausible models, unless it has no width.
 func (f *Figure) plausible(x, low, high []float64) {
 	name := "plausible models"

@@ -80,16 +80,15 @@ func Bode(r *result.File) (all []Figure) {
 		lag := Figure{Name: "phase", Caption: "The phase " + names, X: frequency, Y: phase}
 		lowGains, lowPhases := edge(-1)
 		highGains, highPhases := edge(1)
-		gains, phases := edge(0)
+		_, phases := edge(0)
 		size.plausible(x, lowGains, highGains)
 		lag.plausible(x[:shown], lowPhases, highPhases)
 		if points := curve.Measured; points != nil {
 			at := mapped(points.Frequency, place)
-			size.line("measured", Reference, at, mapped(points.Gain, Decades))
-			within := func(v float64) float64 { return max(phases[0]-phaseRange, min(v, phases[0]+phaseRange)) }
-			lag.line("measured", Reference, at, mapped(points.Phase, within))
+			size.within("measured", Reference, at, mapped(points.Gain, Decades), floor, math.Inf(1))
+			lag.within("measured", Reference, at, points.Phase, phases[0]-phaseRange, phases[0]+phaseRange)
 		}
-		size.line("model", Main, x, gains)
+		size.within("model", Main, x, mapped(curve.Gain, Decades), floor, math.Inf(1))
 		lag.line("model", Main, x[:shown], phases)
 		all = append(all, size, lag)
 	}
@@ -101,9 +100,8 @@ func Sensitivity(l *sampled.Loop) Figure {
 	frequency, place := frequencyAxis(l.Bandwidth)
 	f := Figure{Name: "sensitivity", X: frequency, Y: gain}
 	f.Caption = fmt.Sprintf("S peaks at %.3g (Ms), and T at %.3g (Mt).", l.SensitivityPeak, l.ComplementaryPeak)
-	shown := func(v float64) float64 { return Decades(max(v, leastGain)) }
-	f.line("S", Main, mapped(l.Frequency, place), mapped(l.S, shown))
-	f.line("T", Part, mapped(l.Frequency, place), mapped(l.T, shown))
+	f.within("S", Main, mapped(l.Frequency, place), mapped(l.S, Decades), Decades(leastGain), math.Inf(1))
+	f.within("T", Part, mapped(l.Frequency, place), mapped(l.T, Decades), Decades(leastGain), math.Inf(1))
 	return f
 }
 
@@ -165,12 +163,13 @@ func OpenLoop(r *result.File) []Figure {
 		var gains []float64
 		for k, response := range closedloop.Import(c.Matrices).Sweep(angles) {
 			values = append(values, -response.Data[0]*plant[k].Data[0])
-			gains = append(gains, Decades(max(leastGain, min(cmplx.Abs(values[k]), 1/leastGain))))
+			gains = append(gains, Decades(cmplx.Abs(values[k])))
 		}
 		first := max(0, slices.IndexFunc(gains, func(v float64) bool { return v < -Decades(leastGain) })-1)
 		x, phases := mapped(l.Frequency[first:], place), unwrapped(values[first:])
+		size.within(name, role, x, gains[first:], Decades(leastGain), math.Inf(1))
 		shown := slices.IndexFunc(append(slices.Clip(phases), math.Inf(-1)), func(v float64) bool { return v < -phaseRange })
-		size.line(name, role, x, gains[first:])
+		shown = min(shown, len(x)-1) // the phase at half the sampling rate is a mere sign
 		lag.line(name, role, x[:shown], phases[:shown])
 	}
 	draw("new", Main, own.Controller)
@@ -187,15 +186,14 @@ func Bounds(r *result.File) (all []Figure) {
 		return nil
 	}
 	w, names := own.Weighted, []string{"S", "KS", "T"}
-	frequency, place := frequencyAxis(crossover(r))
+	frequency, place := frequencyAxis(0) // the weights are written in rad/s
 	for k, curve := range []weighted.Curve{w.S, w.KS, w.T} {
 		f := Figure{Name: "weight-" + names[k], Caption: names[k] + ", which has no weight.", X: frequency, Y: gain}
 		top := Decades(slices.Max(append(slices.Clip(curve.Gain), 0)))
-		shown := func(v float64) float64 { return max(top-gainRange, min(Decades(v), top+2)) }
-		f.line(names[k], Main, mapped(w.Frequency, place), mapped(curve.Gain, shown))
+		f.within(names[k], Main, mapped(w.Frequency, place), mapped(curve.Gain, Decades), top-gainRange, top)
 		if curve.Bound != nil {
 			f.Caption = fmt.Sprintf("%s under its bound, which is γ = %.4g over its weight.", names[k], w.Gamma)
-			f.line("bound", Other, mapped(w.Frequency, place), mapped(curve.Bound, shown))
+			f.within("bound", Other, mapped(w.Frequency, place), mapped(curve.Bound, Decades), top-gainRange, top+gainRange)
 		}
 		all = append(all, f)
 	}

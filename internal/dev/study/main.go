@@ -37,6 +37,7 @@ var studies = []struct {
 	{"setpoints", setpointsStudy},
 	{"curved", curvedStudy},
 	{"uncertain", uncertainStudy},
+	{"resonant", resonantStudy},
 }
 
 func main() {

@@ -6,7 +6,10 @@ import (
 	"maps"
 	"slices"
 
+	"alphapi/internal/check/outputs/assess"
+	"alphapi/internal/clean/record"
 	"alphapi/internal/decide/tune"
+	"alphapi/internal/fit/choose"
 	"alphapi/internal/fit/process"
 	"alphapi/internal/verdict"
 	"alphapi/sim"
@@ -32,9 +35,15 @@ func newParts(p Problem, s Settings) (parts []*Dataset, err error) {
 		if err != nil {
 			return nil, err
 		}
-		d.outer, parts = i+1 < len(p.Outputs), append(parts, d)
+		d.inner, d.outer, parts = i+1 == len(p.Outputs), i+1 < len(p.Outputs), append(parts, d)
 	}
 	return parts, nil
+}
+
+// wholeLoop reports whether a log may be fitted together with its controller. That fit's ranges are wide, and in a cascade each
+// part's doubt slows every loop outside it. So an inner loop is fitted that way only if its rows are snapshots.
+func (d *Dataset) wholeLoop(log *record.Log) bool {
+	return !d.outer && !(d.inner && choose.EveryPeriod(log))
 }
 
 // addParts gives each part its signals of a sample.
@@ -72,6 +81,9 @@ func (d *Dataset) fitParts(ctx context.Context) (*Fitted, error) {
 			}
 		}
 		for k := range checks {
+			if checks[k].Detail == string(assess.Stated) && !d.settings.OpenLoop {
+				checks[k].Detail = "no feedback moved the control, so every loop was open"
+			}
 			if checks[k].Detail = between + ", " + checks[k].Detail; part.outer {
 				checks[k].Advice = fmt.Sprintf(outerAdvice, part.problem.Controls[0], part.problem.Outputs[0])
 			}

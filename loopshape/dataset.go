@@ -33,9 +33,9 @@ type Dataset struct {
 	settings Settings
 	rows     *dataset.Rows
 	row      []float64
-	// parts take the place of the rows for a cascade. Outer is set in each whose input is not the control.
-	parts []*Dataset
-	outer bool
+	// parts take the place of the rows for a cascade. Inner is set in the one whose input is the control, and outer in the rest.
+	parts        []*Dataset
+	inner, outer bool
 }
 
 // RunSummary describes one run of a Dataset: its rows, and its gaps in time.

@@ -78,7 +78,7 @@ func (d *Dataset) Fit(ctx context.Context) (_ *Fitted, err error) {
 		return nil, err
 	}
 	told := assess.Told{Setpoints: len(s.Setpoints) > 0, Initial: len(s.Initial) > 0}
-	if !d.outer && len(s.Setpoints) == 1 && len(s.Known.RateLimit) == 0 {
+	if d.wholeLoop(whole) && len(s.Setpoints) == 1 && len(s.Known.RateLimit) == 0 {
 		s.Progress("fitting the whole loop")
 		f.estimate, f.ran, f.placed = choose.WholeLoop(ctx, whole, s.Known)
 	}

@@ -103,3 +103,8 @@ func (l Log) ring(lags *loworder.Fitted) (period float64) {
 	}
 	return period
 }
+
+// EveryPeriod reports whether a log of a reading, a control and a setpoint has each period of the controller that ran.
+func EveryPeriod(l *record.Log) bool {
+	return l.Width == 4 && wholeloop.Log{Runs: l.Series([]int{0, 1, 2})}.EveryPeriod()
+}

@@ -28,6 +28,11 @@ func (t *Task) Obstacle(ctx context.Context, c Candidate, l Limits) Obstacle {
 	noisier.Noise *= easedNoise
 	surer.Nominal = true
 	errors := []float64{c.Cost, c.Cost}
+	steps := t.iterations() / 5
+	if t.family.Cascade {
+		// Its loops gain speed only together, along a narrow valley.
+		steps = t.iterations() / 2
+	}
 	var work conc.WaitGroup
 	for k, eased := range []Limits{noisier, surer} {
 		// Easing a limit that does not bind would save nothing.
@@ -35,7 +40,7 @@ func (t *Task) Obstacle(ctx context.Context, c Candidate, l Limits) Obstacle {
 			continue
 		}
 		work.Go(func() {
-			errors[k] = t.descend(ctx, t.try(c.Point, eased), eased, t.iterations()/5).Cost
+			errors[k] = t.descend(ctx, t.try(c.Point, eased), eased, steps).Cost
 		})
 	}
 	work.Wait()

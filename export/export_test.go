@@ -71,6 +71,13 @@ func TestEachLanguageFollowsTheGoUpdate(t *testing.T) {
 			r.Shaping.Program.Guard.Patience, r.Shaping.Program.Rates = 12, []float64{7}
 			return r
 		}),
+		"a cascade with inner limits": sync.OnceValue(func() *result.File {
+			return solve(t, `outputs = ["batch"]
+controls = ["valve"]
+limits = { valve = [0, 100], jacket = [48, 53] }
+loop = { period = 1, structure = "pi", inner = ["jacket"] }
+plant.transfer = ["-1.2*exp(-14*s)/((20*s+1)*(150*s+1))", "-1.5*exp(-4*s)/(20*s+1)"]`)
+		}),
 		"format 3": func() *result.File { return testkit.Must(result.Load("../testdata/formats/result-3-outputs.json")) },
 	}
 	for language, program := range exported.Programs {
@@ -90,12 +97,12 @@ func TestEachLanguageFollowsTheGoUpdate(t *testing.T) {
 				}
 				outputs, u, d := len(p.Measured), about(40, 1, len(p.Controls)), about(5, 1, len(p.Feedforward))
 				c.Start(about(50, 0, outputs), u, d)
-				state, setpoints := p.StartAt(about(50, 0, outputs), u, d), about(51, 0, outputs)
+				state, setpoints := p.StartAt(about(50, 0, outputs), u, d), about(51, 0, p.Held())
 				var got, want []float64
 				for k := range 260 {
 					y, d := about(50, 0.2, outputs), about(5, 1, len(d))
 					if k%50 == 49 {
-						y[0], setpoints = math.NaN(), about(50, 20, outputs)
+						y[0], setpoints = math.NaN(), about(50, 20, p.Held())
 					}
 					if k > 105 && k < 140 && k%2 == 0 {
 						setpoints[0] += 0.125

@@ -49,6 +49,10 @@ func (u *update) file(r *result.File) file {
 		}
 		f.Head = append(f.Head, fmt.Sprintf("  %s: the control %s, %s", u.at("u", j), plain(name), limits))
 	}
+	for _, o := range u.Overrides {
+		f.Head = append(f.Head, fmt.Sprintf("The control gives way so as to hold %s from %.6g to %.6g; a load may take it past for a while.",
+			u.at("y", o.Output), o.Low, o.High))
+	}
 	f.Head = append(f.Head,
 		"Start from the manual control, with the plant near rest. An error at the first step",
 		fmt.Sprintf("is taken up over %.4g s, and later setpoints act at once.", float64(u.Ramp)*u.Period))

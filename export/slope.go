@@ -4,8 +4,9 @@ import "alphapi/sampled"
 
 // lead declares each aim as it is advanced along a ramp in its setpoint.
 func (u *update) lead() {
-	u.keep(len(u.Leads), "before", "still", "interval", "rate", "slope")
-	for i, lead := range u.Leads {
+	leads := u.Leads[:min(len(u.Leads), u.Held())]
+	u.keep(len(leads), "before", "still", "interval", "rate", "slope")
+	for i, lead := range leads {
 		if i == 0 {
 			u.note("Lead a setpoint that ramps, so that the output does not lag behind it.")
 		}
@@ -33,7 +34,7 @@ func (u *update) lead() {
 
 // led writes an aim, with any lead.
 func (u *update) led(i int) string {
-	if u.Leads == nil {
+	if u.Leads == nil || i >= u.Held() {
 		return u.own("aim", i)
 	}
 	return locals("led")(i)

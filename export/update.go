@@ -279,7 +279,7 @@ func (u *update) act() {
 		}
 		u.declare(base, "%s", u.sum(parts))
 		if u.Copy != nil {
-			u.declare(wanted, "%s + (%s)", base, u.sum(terms(1, u.Copy.N[j], u.goal), []term{{-1, locals("back")(j)}}))
+			u.declare(wanted, "%s + (%s)", base, u.overridden(u.sum(terms(1, u.Copy.N[j], u.goal), []term{{-1, locals("back")(j)}})))
 		} else {
 			u.declare(wanted, "%s", base)
 			u.assignIf(u.self+"missed > 0", wanted, "%s + (%s)", base, u.steady(j))
@@ -292,6 +292,21 @@ func (u *update) act() {
 		u.assign(last, "%s", u.limited(moved, j))
 	}
 	u.failSafe()
+}
+
+// overridden writes the steering within each override in turn.
+func (u *update) overridden(steering string) string {
+	for _, o := range u.Overrides {
+		i := o.Output
+		ahead, predicted, kept := locals("ahead")(i), locals("predicted")(i), locals("kept")(i)
+		u.declare(predicted, "%s + %s + %s", u.own("y0", i), u.own("moved", i), ahead)
+		end := func(limit float64) string {
+			return u.sum([]term{{o.Hold, ahead}, {o.Gain, "(" + u.bound(limit) + " - " + predicted + ")"}})
+		}
+		u.declare(kept, "%s", u.helper("between", steering, end(o.Low), end(o.High)))
+		steering = kept
+	}
+	return steering
 }
 
 // steady writes the change in control j that holds the aims.

@@ -191,6 +191,9 @@ func (f *File) setpointFacts() []Fact {
 		return nil
 	}
 	text := f.exportedMoves()
+	if f.Shaping.Program.Overrides != nil {
+		text += ", unless an inner signal's limit slows it"
+	}
 	if f.Loop.Models > 1 && s.WorstOvershoot <= lostMove {
 		text += fmt.Sprintf("; on the other plausible models, by up to %.1f%% and within %.4g s", 100*s.WorstOvershoot, s.WorstSettling)
 	}

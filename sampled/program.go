@@ -50,6 +50,8 @@ type Program struct {
 	// Pairs has, for each of several controls, the output whose setpoint gives way when that control cannot hold it.
 	// It may be nil, and needs a Copy and Holding.
 	Pairs []int `json:"pairs,omitempty"`
+	// Overrides has one for each inner signal that is limited, from the outside in.
+	Overrides []Override `json:"overrides,omitempty"`
 }
 
 // Copy is a model of the plant without its dead time, which is steered to the setpoints. With g the setpoints and
@@ -161,7 +163,7 @@ func (p *Program) Validate() error {
 		!(slices.Min(p.Leads) >= 0 && slices.Max(p.Leads) <= LongestDelay)) {
 		return fmt.Errorf("leads: needs a copy, and one from 0 to %d periods for each output", LongestDelay)
 	}
-	if err := cmp.Or(p.validateGuard(), p.validateHolding()); err != nil {
+	if err := cmp.Or(p.validateGuard(), p.validateHolding(), p.validateOverrides()); err != nil {
 		return err
 	}
 	if c := p.Curves; c != nil {

@@ -323,7 +323,7 @@ func (s *State) act(holding bool) bool {
 		base := s.w0[j] + s.b[j] + bias
 		wanted := base
 		if p.Copy != nil {
-			wanted += floats.Dot(c.N[j], s.goal) - s.pushed[j]
+			wanted += s.overridden(floats.Dot(c.N[j], s.goal) - s.pushed[j])
 		} else if s.missed > 0 {
 			wanted += s.steady(j)
 		}

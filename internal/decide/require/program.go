@@ -12,6 +12,7 @@ import (
 
 	"alphapi/internal/decide/judge"
 	"alphapi/internal/design/outputs/family"
+	"alphapi/internal/design/outputs/steer"
 	"alphapi/internal/design/shared/closedloop"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/lti"
@@ -50,7 +51,7 @@ type installed struct {
 func Program(f *family.Family, p *sampled.Program, w Installed) (_ float64, failed *verdict.Check) {
 	bench := judge.Bench{Family: f, Wanted: judge.Wanted{Peak: resampledPeak * w.Peak, Integral: w.Integral}}
 	bench.Requirements = []judge.Requirement{{Check: stable}, {Check: holds}, {Check: peaks}}
-	tests := []func(*installed) *verdict.Check{limited, steers, mirrors}
+	tests := []func(*installed) *verdict.Check{limited, steers, mirrors, overrides}
 	if p.Copy == nil {
 		tests, bench.Requirements = tests[:1], append(bench.Requirements, judge.Requirement{Check: unwinds})
 	}
@@ -67,6 +68,17 @@ func limited(t *installed) *verdict.Check {
 	for j, name := range t.Controls {
 		if l, given := t.limits[name]; given && (t.Low[j] < l.Low || t.High[j] > l.High) {
 			return &verdict.Check{Name: "limits", Detail: fmt.Sprintf("it lets %s leave its limits, %g to %g", name, l.Low, l.High)}
+		}
+	}
+	return nil
+}
+
+// overrides tests that each holds its signal, and within the problem's limits.
+func overrides(t *installed) *verdict.Check {
+	for _, o := range t.Overrides {
+		name := t.Measured[o.Output]
+		if l, given := t.limits[name]; given && (o.Low < l.Low || o.High > l.High) || !steer.Settles(t.Program, o) {
+			return &verdict.Check{Name: "limits", Detail: "its override does not hold " + name + " within its limits"}
 		}
 	}
 	return nil

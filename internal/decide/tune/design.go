@@ -215,5 +215,5 @@ func (d *designer) steer(ctx context.Context, r *judge.Record) (*sampled.Program
 	if program.Copy == nil && path.Feedforward != nil {
 		r.Warnings = append(r.Warnings, "feedforward is left out, as no steered copy of this model suits the loop's period and goal")
 	}
-	return program, moves
+	return d.limitInner(program, r), moves
 }

@@ -7,6 +7,8 @@ import (
 	"alphapi/internal/decide/require"
 	"alphapi/internal/design/outputs/pid"
 	"alphapi/internal/design/outputs/shape"
+	"alphapi/internal/design/outputs/steer"
+	"alphapi/sampled"
 )
 
 // describeLoops adds what only the delivered record of several PIDs has: its blocks' figures, what its user must know of them,
@@ -18,9 +20,6 @@ func (d *designer) describeLoops(ctx context.Context, r *judge.Record) {
 	for i, l := range r.Gains {
 		if b := l.Block; b != nil {
 			b.Peak, b.Overshoot, b.ControlNoise = *r.Peak, l.Overshoot, r.Loop.ControlNoise[l.Control]
-		}
-		if _, limited := d.Limits[l.Control]; limited && d.Family.Cascade && i+1 < len(r.Gains) {
-			r.Warnings = append(r.Warnings, "the limits on the setpoint of "+l.Control+" are for its block; exported code limits only "+d.Controls[0])
 		}
 		if l.Ki == 0 && i < d.Family.Held() {
 			r.Warnings = append(r.Warnings, "the loop of "+l.Output+" has no integral action, so a load may leave it a steady error, "+
@@ -40,4 +39,13 @@ func (d *designer) describeLoops(ctx context.Context, r *judge.Record) {
 		k, _, _ := c.Controller(c.X, shape.Quick)
 		_, r.Cascade.Single = require.CascadeLoads(d.Family, d.realise(k, c.Crossover()))
 	}
+}
+
+// limitInner returns a record's program with the limits on a cascade's inner signals, and warns of any that it cannot keep.
+func (d *designer) limitInner(p *sampled.Program, r *judge.Record) *sampled.Program {
+	p, free := steer.Limited(p, d.Family, d.Limits)
+	for _, name := range free {
+		r.Warnings = append(r.Warnings, "the limits on the setpoint of "+name+" are for its block; exported code does not keep them")
+	}
+	return p
 }

@@ -22,11 +22,11 @@ import (
 var Strict = strings.Fields("-Wall -Wextra -Wdouble-promotion -Werror -pedantic -O2")
 
 // Each driver reads lines of a flag and then r, y, d and u. A flag of 1 starts the controller, and 0 steps it.
-// The formats take the numbers of outputs, disturbances and controls.
+// The formats take the numbers of outputs, disturbances, controls and setpoints. A line has an r for every output.
 const (
 	driverC = `#include <stdio.h>
 #include "loop.h"
-enum { P = %d, Q = %d, M = %d };
+enum { P = %d, Q = %d, M = %d, R = %d };
 int main(void) {
     static loop_state s;
     float v[1 + 2*P + Q + M], *r = v + 1, *y = r + P, *d = y + P, *u = d + Q;
@@ -41,23 +41,23 @@ int main(void) {
 `
 	driverPython = `import sys
 from loop import Loop
-P, Q, M = %d, %d, %d
+P, Q, M, R = %d, %d, %d, %d
 c = Loop()
 for line in sys.stdin:
     flag, *v = map(float, line.split())
-    r, y, d, u = v[:P], v[P:2*P], v[2*P:2*P+Q], v[2*P+Q:]
+    r, y, d, u = v[:R], v[P:2*P], v[2*P:2*P+Q], v[2*P+Q:]
     if flag:
         c.start(y, u, d)
     else:
         u = c.step(r, y, d)
     print(*u, c.status(), flush=True)
 `
-	driverOctave = `P = %d; Q = %d; M = %d;
+	driverOctave = `P = %d; Q = %d; M = %d; R = %d;
 c = loop();
 while true
   [v, count] = fscanf(stdin, '%%f', 1 + 2*P + Q + M);
   if count == 0, break, end
-  r = v(2:1+P); y = v(2+P:1+2*P); d = v(2+2*P:1+2*P+Q); u = v(2+2*P+Q:end);
+  r = v(2:1+R); y = v(2+P:1+2*P); d = v(2+2*P:1+2*P+Q); u = v(2+2*P+Q:end);
   if v(1), c.start(y, u, d); else, u = c.step(r, y, d); end
   printf('%%.17g ', u); printf('%%d\n', c.status()); fflush(stdout);
 end
@@ -88,7 +88,7 @@ func Launch(ctx context.Context, directory string, r *result.File, l export.Lang
 		export.C: {"loop.h", "main.c", driverC}, export.Python: {"loop.py", "main.py", driverPython},
 		export.MATLAB: {"loop.m", "main.m", driverOctave},
 	}[l]
-	driver := fmt.Sprintf(files[2], len(p.Measured), len(p.Feedforward), len(p.Controls))
+	driver := fmt.Sprintf(files[2], len(p.Measured), len(p.Feedforward), len(p.Controls), p.Held())
 	err := errors.Join(os.WriteFile(filepath.Join(directory, files[0]), []byte(source.String()), 0o600),
 		os.WriteFile(filepath.Join(directory, files[1]), []byte(driver), 0o600))
 	c := &Controller{command: exec.CommandContext(ctx, Programs[l], files[1]), controls: len(p.Controls)}
@@ -121,7 +121,7 @@ func (c *Controller) Start(y, u, d []float64) { c.exchange([]float64{1}, y, y, d
 
 // Step returns the controls. It panics if the program has failed.
 func (c *Controller) Step(r, y, d []float64) []float64 {
-	return c.exchange([]float64{0}, r, y, d, make([]float64, c.controls))
+	return c.exchange([]float64{0}, r, y[len(r):], y, d, make([]float64, c.controls))
 }
 
 // Status returns that after the last step.

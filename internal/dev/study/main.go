@@ -38,6 +38,7 @@ var studies = []struct {
 	{"curved", curvedStudy},
 	{"uncertain", uncertainStudy},
 	{"resonant", resonantStudy},
+	{"cascades", cascadesStudy},
 }
 
 func main() {

@@ -1,0 +1,122 @@
+package cascades
+
+import (
+	"io"
+	"math"
+	"slices"
+	"testing"
+
+	"alphapi/export"
+	"alphapi/internal/dev/testkit"
+	"alphapi/loopshape"
+	"alphapi/problem"
+	"alphapi/result"
+	"alphapi/route"
+)
+
+func TestMain(m *testing.M) { testkit.Main(m) }
+
+// Without overshoot, the error after a load between the parts integrates to 1/Ki. Skogestad gives a peak of 1.59 for his rule on a
+// lag that it cancels, and a gain margin of 3.14.
+func TestTheJudgeHasTheKnownAnswers(t *testing.T) {
+	reactor := Plants[0]
+	slow := reactor.Skogestad(6)
+	testkit.WantClose(t, "the load error", reactor.LoadErrors(slow)[:1], []float64{1 / slow[0].Ki}, 0.02)
+	single := Plant{Period: 0.1, Parts: []Part{{Gain: 2, Delay: 10, Lags: []float64{30}}}}
+	loops := single.Skogestad(1)
+	testkit.WantClose(t, "the peak", []float64{single.Peak(loops)}, []float64{1.59}, 0.01)
+	for _, factor := range []float64{2.8, 3.3} {
+		if o := single.Judge([]PI{{factor * loops[0].Kp, factor * loops[0].Ki}}, loops); math.IsInf(o.Peak, 1) != (factor > 3.14) {
+			t.Errorf("at %g times the gain, the peak is %g", factor, o.Peak)
+		}
+	}
+}
+
+func learned(t *testing.T, p Plant, w Way, disturbed bool) {
+	r := testkit.Must(Learn(t.Context(), p.Problem(w), p.Log(w, disturbed, 7)))
+	if err := r.Check(); err != nil {
+		t.Fatalf("%s, %s: %v", p.Name, w, err)
+	}
+	if o := p.Judge(Gains(r), p.Search(loopshape.DefaultPeak)); o.Peak > 1.8 || slices.Max(o.Ratios) > 1.4 {
+		t.Errorf("%s, %s: %.2f", p.Name, w, o)
+	}
+}
+
+func TestAClosedInnerLoopCostsTheTuningLittle(t *testing.T) { learned(t, Plants[1], Inner, false) }
+
+// This is a slice of the cascades study.
+func TestCascadesComeNearASearchOnTheTruePlant(t *testing.T) {
+	testkit.Campaign(t)
+	for k, plant := range []int{3, 4, 2, 6, 10, 7} {
+		learned(t, Plants[plant], Ways[k%len(Ways)], k >= len(Ways))
+	}
+}
+
+func TestALoopThatNoiseHoldsBackIsSaidToBe(t *testing.T) {
+	axis := Plants[2]
+	r := testkit.Must(Learn(t.Context(), axis.Problem(Manual), axis.Log(Manual, false, 2)))
+	if got := r.Shaping.Linear().LimitedBy; got != loopshape.Noise {
+		t.Errorf("it is said to be limited by %s", got)
+	}
+}
+
+func solved(t *testing.T, source string) *result.File {
+	t.Helper()
+	r := testkit.Must(route.Solve(t.Context(), testkit.Must(problem.Parse("p.toml", []byte(source)))))
+	if err := r.Check(); err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+// The true plant has a fifth more or less gain in each part than the model. First a load is more than the limit lets the loops make
+// up for, and then the setpoint moves.
+func TestExportedCodeKeepsAnInnerLimitAndDoesNotWindUp(t *testing.T) {
+	for _, c := range []struct {
+		plant, signal int
+		limits        string
+		move          float64
+	}{
+		{0, 1, "y2 = [-10, 10], u = [-40, 40]", 5}, {1, 1, "y2 = [-10, 10]", 8}, {2, 1, "y2 = [-10, 10], u = [-1, 1]", 4},
+		{3, 1, "y2 = [-10, 10], u = [-50, 50]", 4}, {5, 1, "y2 = [-10, 10], y3 = [-30, 30], u = [-50, 50]", 4}, {5, 2, "y3 = [-10, 10]", 4},
+	} {
+		p := Plants[c.plant]
+		r := solved(t, "limits = { "+c.limits+" }\n"+p.Model()+"structure = 'pi'\nnoise_gain = 100")
+		if err := export.Write(t.Context(), io.Discard, r, export.C, "loop"); err != nil || r.Warnings != nil {
+			t.Errorf("%s: %v, %q", p.Name, err, r.Warnings)
+		}
+		for _, wrong := range []float64{0.8, 1.2} {
+			truth := p
+			truth.Parts = slices.Clone(p.Parts)
+			for i := range truth.Parts {
+				truth.Parts[i].Gain *= wrong
+			}
+			rig := truth.Start()
+			state := testkit.Must(r.Program()).StartAt(rig.Y, []float64{0}, nil)
+			// run returns the highest of the inner signal and of the output.
+			run := func(setpoint, load float64, periods int) (inner, output float64) {
+				rig.Loads[c.signal-1], inner, output = load, math.Inf(-1), math.Inf(-1)
+				for range periods {
+					rig.Advance(state.Step([]float64{setpoint}, rig.Y, nil)[0])
+					inner, output = max(inner, rig.Y[c.signal]), max(output, rig.Y[0])
+				}
+				return inner, output
+			}
+			long := p.horizon()
+			run(0, 0, 10)
+			highest, _ := run(0, -13, long/2)
+			held, sunk := rig.Y[c.signal], rig.Y[0]
+			_, rebound := run(0, -7, 2*long)
+			run(0, 0, long)
+			moving, passed := run(c.move, 0, 2*long)
+			if highest > 14.5 || moving > 12 || math.Abs(held-10) > 0.1 {
+				t.Errorf("%s, ×%g: the inner signal reached %g and %g, and was held at %g", p.Name, wrong, highest, moving, held)
+			}
+			if rebound > -0.3*sunk || passed > 1.1*c.move || math.Abs(rig.Y[0]/c.move-1) > 1e-3 {
+				t.Errorf("%s, ×%g: from %g the output rose to %g, and a move passed to %g", p.Name, wrong, sunk, rebound, passed)
+			}
+		}
+		r.Shaping.Program.Overrides[0].Gain *= -1
+		testkit.WantError(t, export.Write(t.Context(), io.Discard, r, export.C, "loop"), "override does not hold")
+	}
+}

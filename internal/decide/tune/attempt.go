@@ -29,6 +29,11 @@ func (d *designer) design(ctx context.Context, f structure, wanted judge.Wanted)
 	}
 	limits := wanted.Limits()
 	c := d.task.Search(ctx, f.search, limits)
+	for _, search := range f.apart {
+		if other := d.task.Search(ctx, search, limits); other.Beats(c, limits) {
+			c, f.search = other, search
+		}
+	}
 	var closest *shape.Candidate
 	// The gains that meet a goal may be far from those with the least cost.
 	if !c.Within(limits) {

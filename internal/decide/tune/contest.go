@@ -41,11 +41,13 @@ type structure struct {
 	realise func(context.Context, *attempt, shape.Limits) []*judge.Record
 	// worth is the factor on the cost that it must save, against a simpler one.
 	worth float64
+	// apart has further starts that each need a search of their own, as how they look at first says little of where they lead.
+	apart []shape.Structure
 }
 
 // hInfinity returns that structure. Without integral action the load error is not what was sought, and it always wins.
 func (d *designer) hInfinity() structure {
-	s := structure{judge.HInfinity, shape.Free, d.synthesise, 1}
+	s := structure{kind: judge.HInfinity, search: shape.Free, realise: d.synthesise, worth: 1}
 	if !d.Wanted.Integral {
 		s.worth = 0
 	}
@@ -66,7 +68,10 @@ func (d *designer) structures() (all []structure) {
 	}
 	for _, filters := range d.filterStarts() {
 		for _, terms := range d.trials.Terms() {
-			s := structure{judge.PID, d.trials.Structure(terms, filters...), d.settle, worth}
+			s := structure{kind: judge.PID, search: d.trials.Structure(terms, filters[0]...), realise: d.settle, worth: worth}
+			for _, own := range filters[1:] {
+				s.apart = append(s.apart, d.trials.Structure(terms, own...))
+			}
 			if terms > pid.TwoTerms {
 				if d.Structure != PIStructure || d.Blocks.Plans != nil {
 					all = append(all, s)
@@ -90,7 +95,7 @@ func (d *designer) filterStarts() (all [][][]filter.Filter) {
 			all = append(all, starts)
 		}
 	}
-	return append(all, nil)
+	return append(all, [][]filter.Filter{nil})
 }
 
 // requirements lists all that a controller is held to.

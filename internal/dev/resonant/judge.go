@@ -34,7 +34,7 @@ const bins = 4096
 
 // NewJudge returns one that moves the resonances by a share each way: with the antiresonances and, if apart is set, without them.
 func NewJudge(p Plant, share float64, apart bool) *Judge {
-	j := &Judge{Plant: p, angles: floats.LogSpan(make([]float64, 1500), 1e-5, math.Pi), fft: fourier.NewCmplxFFT(bins)}
+	j := &Judge{Plant: p, angles: floats.LogSpan(make([]float64, 1200), 1e-4, math.Pi), fft: fourier.NewCmplxFFT(bins)}
 	plants := []Plant{p, p.drifted(1-share, 1-share), p.drifted(1+share, 1+share)}
 	if apart {
 		plants = append(plants, p.drifted(1-share, 1), p.drifted(1+share, 1))
@@ -112,8 +112,8 @@ func (j *Judge) Best() (least float64) {
 		return math.Log(load) + 20*max(0, peak-1.598)
 	}
 	random := rand.New(rand.NewPCG(1, 3))
-	for start := range 6 {
-		x := []float64{2*random.Float64() - 1, 0, []float64{0, -0.3, 0.1}[start%3], random.Float64(), -2 - 3*random.Float64()}
+	for start := range 10 {
+		x := []float64{2*random.Float64() - 1, 2 * float64(start/5*(1-j.Integrators)), []float64{0, -0.3, 0.1, -0.45, 0.25}[start%5], 0.5 + random.Float64(), -3 - 3*random.Float64()}
 		for _, size := range []float64{1, 0.4, 0.2} {
 			found, _ := optimize.Minimize(optimize.Problem{Func: cost}, x, &optimize.Settings{FuncEvaluations: 450},
 				&optimize.NelderMead{SimplexSize: size}) // least has the best point, however the search ends

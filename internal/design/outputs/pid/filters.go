@@ -66,8 +66,9 @@ func (b *Blocks) FilterStarts(path process.Path, notches int, lowPass bool) (sta
 		return cmplx.Abs(b.Nominal.Sweep([]float64{r.Frequency * b.Period})[0].Data[len(b.Outputs)-1])
 	}
 	slices.SortStableFunc(modes, func(r, other process.Resonance) int { return cmp.Compare(height(other), height(r)) })
-	// The last lies well below its resonance, where it turns that mode's phase and need not cut its gain.
-	for _, size := range []struct{ depth, width, corner, place float64 }{{20, 1, 1, 1}, {34, 2, 0.4, 1}, {40, 2.5, 0.7, 0.7}} {
+	// A notch that lies well off its resonance turns that mode's phase, and need not cut its gain.
+	sizes := []struct{ depth, width, corner, place float64 }{{20, 1, 1, 1}, {34, 2, 0.4, 1}, {40, 2.5, 0.7, 0.7}, {30, 1.5, 2, 1.25}}
+	for _, size := range sizes {
 		var own []filter.Filter
 		for k := range notches {
 			// A second notch on one resonance sits a little below the first.

@@ -114,26 +114,19 @@ func (f form) point(x []float64) shape.Point {
 	return p
 }
 
-// Structure returns the one whose loops each have up to so many numbers. It sets out from each list of filters, if there are any.
-func (b *Blocks) Structure(terms int, filters ...[]filter.Filter) shape.Structure {
+// Structure returns the one whose loops each have up to so many numbers. Any filters are where the search of those sets out.
+func (b *Blocks) Structure(terms int, filters ...filter.Filter) shape.Structure {
 	shapes := [][]float64{{-0.1, -1.2, -1.2, -2}, {-1.5, 0, -2.5, -1}, {-0.3, -2, -0.5, -2.5}, {-1.5, -0.5, -0.3, -2}}
 	if shapes = shapes[:max(1, len(shapes)/len(b.Outputs))]; terms == TwoTerms {
 		// The last is nearly all integral. On a plant with no lag, the others keep their high gain however slow they are.
 		shapes = [][]float64{{-0.1, -1.2}, {-1.5, 0}, {-4.5, 0}}
 	}
-	if filters == nil {
-		filters = make([][]filter.Filter, 1)
-	}
-	return func(t *shape.Task) (rows [][]shape.Point) {
-		for _, own := range filters {
-			f := form{Blocks: b, integral: t.Objective.Integral(), filters: own}
-			if b.Cascade {
-				rows = append(rows, f.nested(t, terms, shapes)...)
-			} else {
-				rows = append(rows, f.starts(t, terms, shapes)...)
-			}
+	return func(t *shape.Task) [][]shape.Point {
+		f := form{Blocks: b, integral: t.Objective.Integral(), filters: filters}
+		if b.Cascade {
+			return f.nested(t, terms, shapes)
 		}
-		return rows
+		return f.starts(t, terms, shapes)
 	}
 }
 

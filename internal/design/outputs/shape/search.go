@@ -31,13 +31,14 @@ func (c Candidate) merit(l Limits) float64 {
 
 // better returns the candidate that is within the limits with less cost, or else that exceeds them less.
 func better(l Limits, a, b Candidate) Candidate {
-	if b.beats(a, l) {
+	if b.Beats(a, l) {
 		return b
 	}
 	return a
 }
 
-func (c Candidate) beats(other Candidate, l Limits) bool {
+// Beats reports whether it is the better of two.
+func (c Candidate) Beats(other Candidate, l Limits) bool {
 	return c.Within(l) && (!other.Within(l) || c.Cost < other.Cost) || !other.Within(l) && c.Excess(l) < other.Excess(l)
 }
 
@@ -86,7 +87,7 @@ func (t *Task) Best(points []Point, l Limits) (place int) {
 	best := Candidate{Score: Score{Cost: math.Inf(1)}}
 	for k, p := range points {
 		c := t.try(p, l)
-		if c.beats(best, l) {
+		if c.Beats(best, l) {
 			place, best = k, c
 		}
 	}

@@ -1,4 +1,5 @@
-// Package checkup says how a running loop is doing, from a saved record of it alone. [Report] has its figures, and what is
+// Package checkup is for callers who ask how a running loop is doing, from a saved record of it alone.
+// [Report] has its figures, and what is
 // wrong with what to do about it. route.Check reads the logs and calls it.
 package checkup
 
@@ -115,8 +116,8 @@ type Loop struct {
 	Ran    *loopshape.RanGains
 }
 
-// Record is the log of a loop, as package route reads it.
-type Record = history.Record
+// State is what a loop does in a Span.
+type State = history.State
 
 // examiner is one record under examination.
 type examiner struct {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"alphapi/internal/clean/dataset"
-	"alphapi/internal/clean/record"
 	"alphapi/sim"
 )
 
@@ -37,9 +36,6 @@ type Dataset struct {
 	parts        []*Dataset
 	inner, outer bool
 }
-
-// RunSummary describes one run of a Dataset: its rows, and its gaps in time.
-type RunSummary = record.Run
 
 // NewDataset returns an empty Dataset for the problem. Settings may be nil.
 func NewDataset(p Problem, settings *Settings) (*Dataset, error) {

@@ -45,7 +45,7 @@ func (f *Fitted) Design(ctx context.Context, p Problem, settings *Settings) (_ *
 		s.Faults.Admit(f.means, "its mean in the log")); err != nil {
 		return nil, err
 	}
-	start := func() Result {
+	start := func() tune.Result {
 		r := f.start
 		r.Data, r.Checks, r.Notes = new(*r.Data), slices.Clone(r.Checks), slices.Clone(r.Notes)
 		if f.curved != nil && s.Weights.Any() {
@@ -55,7 +55,7 @@ func (f *Fitted) Design(ctx context.Context, p Problem, settings *Settings) (_ *
 	}
 	s.HeldInputs = s.HeldInputs || f.placed
 	if f.estimate == nil {
-		return new(start()), nil
+		return new(Result(start())), nil
 	}
 	estimate, r := f.estimate, start()
 	if s.Held != nil && r.Status == Accepted && f.curved == nil {
@@ -64,9 +64,9 @@ func (f *Fitted) Design(ctx context.Context, p Problem, settings *Settings) (_ *
 		}
 	}
 	if r.Status != Accepted {
-		return new(fromEstimate(p, s, periods[0], f.estimate, r).Result), nil
+		return new(Result(fromEstimate(p, s, periods[0], f.estimate, r).Result)), nil
 	}
-	return tune.AtBestPeriod(ctx, periods, func(period float64) tune.Job {
+	return exported(tune.AtBestPeriod(ctx, periods, func(period float64) tune.Job {
 		if f.curved == nil || s.Weights.Any() {
 			return fromEstimate(p, s, period, estimate, start())
 		}
@@ -76,14 +76,14 @@ func (f *Fitted) Design(ctx context.Context, p Problem, settings *Settings) (_ *
 			r.Mishaps = nil
 			return fromEstimate(p, s, period, e, r)
 		})
-	}).Run(ctx)
+	}).Run(ctx))
 }
 
 // snapshotShare is the share of the log's step below which a period makes its rows snapshots. The rest is for a logger's jitter.
 const snapshotShare = 0.8
 
 // fromEstimate prepares a design on a fitted model, whose result starts as given.
-func fromEstimate(p Problem, s Settings, period float64, e *process.Estimate, start Result) tune.Job {
+func fromEstimate(p Problem, s Settings, period float64, e *process.Estimate, start tune.Result) tune.Job {
 	var slack float64
 	if step := start.Data.Step; period < snapshotShare*step && !e.Placed && !s.HeldInputs && !s.LinearInputs {
 		slack = step - period
@@ -136,7 +136,7 @@ func fromEstimate(p Problem, s Settings, period float64, e *process.Estimate, st
 }
 
 // setOperatingPoint takes the problem's, or else the given steady value of each signal.
-func (p Problem) setOperatingPoint(r *Result, rest []float64) {
+func (p Problem) setOperatingPoint(r *tune.Result, rest []float64) {
 	r.OperatingPoint = map[string]float64{}
 	for k, name := range p.signals() {
 		v := p.OperatingPoint[name]

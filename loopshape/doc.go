@@ -1,5 +1,6 @@
-// Package loopshape designs sampled H∞ controllers that hold a setpoint, from a plant's
-// measured outputs and controls alone. It suits plants with lags, dead time, a gain that changes, or
+// Package loopshape is for callers who tune a PID, or design an H∞ controller that holds a setpoint, with no problem file.
+// It needs only a plant's measured outputs and controls, as samples, a frequency response or a model.
+// It suits plants with lags, dead time, a gain that changes, or
 // modes that nobody logs. For a nonlinear plant whose states are measured, use package
 // solver.
 //

@@ -98,18 +98,18 @@ func (f *Fitted) fromTable(ctx context.Context, p Problem, s Settings) (*Result,
 	case periods == nil:
 		return nil, errNoPeriod
 	case f.table == nil:
-		return new(f.start), nil
+		return new(Result(f.start)), nil
 	case len(f.table.Points.Held(periods[0]).Values) == 0:
 		return nil, verdict.Invalid("Period", "the table starts above half the sampling rate; check it, and the frequencies' unit")
 	}
 	if _, err := sample(f.table.Model.Plant(), 1, 1, periods[0]); err != nil {
 		return nil, err
 	}
-	return tune.AtBestPeriod(ctx, periods, func(period float64) tune.Job {
+	return exported(tune.AtBestPeriod(ctx, periods, func(period float64) tune.Job {
 		e := f.table.Estimate(period)
 		job := s.job(p, family.Fitted(e, period, p.Q, p.R))
 		job.SetTable(f.table)
 		s.aim(&job, p, e.Nominal)
 		return job
-	}).Run(ctx)
+	}).Run(ctx))
 }

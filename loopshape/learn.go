@@ -34,7 +34,7 @@ func (d *Dataset) Learn(ctx context.Context) (*Result, error) {
 type Fitted struct {
 	problem Problem
 	// start has the verdict on the logs. The estimate is nil if they were refused before a fit, and curved unless the plant is.
-	start    Result
+	start    tune.Result
 	estimate *process.Estimate
 	curved   *curved.Plant
 	// ran has the gains of a fit of the whole loop, or is nil. Placed is set if the logs show when each control changed.
@@ -69,7 +69,7 @@ func (d *Dataset) Fit(ctx context.Context) (_ *Fitted, err error) {
 	if err := cmp.Or(excitation.Varied(log, p.signals(), len(p.Controls)), checkPeriod(s.Period, log.Step)); err != nil {
 		return nil, err
 	}
-	f := &Fitted{problem: p, start: Result{Data: new(d.rows.Totals), Notes: notes}}
+	f := &Fitted{problem: p, start: tune.Result{Data: new(d.rows.Totals), Notes: notes}}
 	f.start.Data.Step, f.means = log.Step, map[string]float64{}
 	for k, name := range p.signals() {
 		f.means[name] = log.Mean[k]

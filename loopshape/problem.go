@@ -16,9 +16,7 @@ import (
 	"alphapi/internal/decide/tune"
 	"alphapi/internal/design/outputs/family"
 	"alphapi/internal/design/outputs/mixsyn"
-	"alphapi/internal/design/outputs/pid"
 	"alphapi/internal/design/outputs/shape"
-	"alphapi/internal/design/outputs/steer"
 	"alphapi/internal/design/shared/newton"
 	"alphapi/internal/fit/process"
 	"alphapi/internal/verdict"
@@ -36,14 +34,6 @@ const MaxStates = process.MaxStates
 // and a phase margin of 36°.
 const DefaultPeak = 1.6
 
-// Types that are shared with package solver.
-type (
-	// FieldError reports an invalid field of a Problem or of Settings, or an invalid Plant.
-	FieldError = verdict.FieldError
-	// ExcitationError reports logs that cannot show some signal's effect.
-	ExcitationError = verdict.ExcitationError
-)
-
 // Structure is a kind of controller.
 type Structure = tune.Structure
 
@@ -53,16 +43,6 @@ const (
 	PIDStructure = tune.PIDStructure // a PID for each output
 	PIStructure  = tune.PIStructure  // a PI for each output
 )
-
-// Tuning is one loop's PID gains in parallel form: Kp, Ki, Kd and the derivative's Filter, with times in seconds.
-type Tuning = pid.Tuning
-
-// Known is what the user knows of a plant: the Sign of its gain, whether it is an Integrator, and each RateLimit.
-type Known = process.Known
-
-// Faults says what a sensor's fault is, and what follows it: Valid has the range of some readings, and Safe the
-// value of some controls once their readings have been missing for long.
-type Faults = steer.Faults
 
 // ErrTooLittleData is wrapped by the error for logs that are too short.
 var ErrTooLittleData = verdict.ErrTooLittleData

@@ -13,14 +13,8 @@ import (
 	"alphapi/sampled"
 )
 
-type (
-	// Plant is a continuous linear plant with dead time, as transfer functions or matrices.
-	Plant = process.Plant
-	// Plants is a Plant whose parameters each have a range: its Ranges, as in package solver, and At, which builds it.
-	Plants = tune.Plants
-	// Transfer is one of those functions.
-	Transfer = process.Transfer
-)
+// Plants is a Plant whose parameters each have a range: its Ranges, as in package solver, and At, which builds it.
+type Plants = tune.Plants
 
 // Solve designs a controller for a model, which it takes to be exact unless Settings has Plants. Settings must have
 // a Period, or a Block with one. Solve stops with ctx's error once ctx ends, and an invalid argument gives a
@@ -59,9 +53,9 @@ func Solve(ctx context.Context, p Problem, plant *Plant, settings *Settings) (_ 
 		return job
 	})
 	if s.Plants != nil {
-		return job.RunOver(ctx, *s.Plants)
+		return exported(job.RunOver(ctx, *s.Plants))
 	}
-	return job.Run(ctx)
+	return exported(job.Run(ctx))
 }
 
 // aim completes a job whose plant was not logged.

@@ -2,7 +2,6 @@ package solver
 
 import (
 	"alphapi/internal/check/state/uncertain"
-	"alphapi/internal/design/shared/newton"
 	"alphapi/internal/design/state/game"
 	"alphapi/internal/design/state/iterate"
 	"alphapi/internal/design/state/solution"
@@ -24,64 +23,20 @@ func NewController(p Problem, w Weights) (*Controller, error) {
 
 // What to design.
 type (
-	// Problem states the signals, the cost, the bases and the operating point.
-	Problem = game.Problem
-	// Recording describes logs that do not simply hold every signal.
-	Recording = game.Recording
-	// Entry says how a disturbance that is not logged enters the plant.
-	Entry = game.Entry
 	// BetweenRows says what a log's inputs do from one row to the next.
 	BetweenRows = game.BetweenRows
 	// Method is a variant of α-policy iteration.
 	Method = solution.Method
 	// Start names the weights from which an iteration sets out.
 	Start = solution.Start
-	// Region is a box of states.
-	Region = solution.Region
 )
 
 // What a design gives.
 type (
-	// Result is the outcome of a design: its Evidence and its Controller.
-	Result = solution.Result
-	// Controller evaluates a value function and its policies.
-	Controller = game.Controller
-	// Weights are the coefficients of V, u and w in the order of their bases.
-	Weights = game.Weights
-	// Evidence is the verdict on a design and the grounds for it.
-	Evidence = solution.Evidence
 	// Status is the verdict on a design.
 	Status = verdict.Status
-	// Check is one test of a result.
-	Check = verdict.Check
-	// Iteration records one step.
-	Iteration = newton.Iteration
-	// Residuals holds the equation's relative residual, as fitted and held out.
-	Residuals = solution.Residuals
-	// Search describes a search for the least γ.
-	Search = solution.Search
-	// Guarantee is what the delivered controller was checked to do.
-	Guarantee = solution.Guarantee
 	// Bound names what ends a checked set.
 	Bound = solution.Bound
-	// LinearSet is the set on which the linear controller passes the same check.
-	LinearSet = solution.LinearSet
-	// Spread is a confidence interval of about 95%.
-	Spread = solution.Spread
-	// DataSummary describes the logs behind a result.
-	DataSummary = verdict.DataSummary
-	// LogModel is the model that Learn fitted to the logs.
-	LogModel = solution.LogModel
-	// Prediction compares a stretch of a log with the model's free run.
-	Prediction = solution.Prediction
-)
-
-// The errors in a design's input.
-type (
-	// FieldError reports an invalid field of a Problem or of Settings.
-	FieldError = verdict.FieldError
-	// ExcitationError reports logs that cannot determine some of the weights.
-	ExcitationError = verdict.ExcitationError
 )
 
 // ErrTooLittleData is wrapped by the error for logs with too few intervals.
@@ -147,7 +102,4 @@ type (
 	Plants = uncertain.Plants
 	// Ranges has a Range for each parameter: its Name, Low and High.
 	Ranges = box.Box
-	Range  = box.Range
-	// Uncertainty gives the worst parameters that were found.
-	Uncertainty = box.Report
 )

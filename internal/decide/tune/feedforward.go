@@ -8,9 +8,6 @@ import (
 	"alphapi/internal/design/outputs/leadlag"
 )
 
-// Feedforward is a lead and a lag from a disturbance to the control.
-type Feedforward = leadlag.Feedforward
-
 // pidOf returns the record of the best PID among some attempts, or nil.
 func (d *designer) pidOf(passed []attempt) *judge.Record {
 	pids := slices.DeleteFunc(slices.Clone(passed), func(a attempt) bool { return a.Gains == nil })

@@ -7,6 +7,7 @@ import (
 	"alphapi/goal"
 	"alphapi/internal/decide/judge"
 	"alphapi/internal/design/outputs/family"
+	"alphapi/internal/design/outputs/leadlag"
 	"alphapi/internal/design/outputs/pid"
 	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/design/outputs/steer"
@@ -17,30 +18,19 @@ import (
 	"alphapi/sampled"
 )
 
-// Result is the outcome of a design. All its numbers are finite.
+// Result is the outcome of a design. loopshape.Result has the same fields, and says what they mean.
 type Result struct {
-	Status verdict.Status
-	// Reason and Advice say why the result was not accepted, and what to try.
-	Reason, Advice string
-	// Controller and Loop are nil unless Status is Accepted. The controller reads each
-	// output less its setpoint.
-	Controller *sampled.Controller
-	Loop       *sampled.Loop
-	// OperatingPoint has every signal's steady value. It is nil for a model with none, and
-	// for logs that were refused before a fit.
-	OperatingPoint map[string]float64
-	// Gamma is the level that the full-order controller meets on the weighted plant or, with weights, the sampled loop's.
-	// Iterations counts the steps of α-policy iteration behind it. Both are zero if a PID is delivered.
-	Gamma      float64
-	Iterations int
-
-	Checks []verdict.Check
-	// Notes say how the logs were read, where that was not row for row.
+	Status          verdict.Status
+	Reason, Advice  string
+	Controller      *sampled.Controller
+	Loop            *sampled.Loop
+	OperatingPoint  map[string]float64
+	Gamma           float64
+	Iterations      int
+	Checks          []verdict.Check
 	Warnings, Notes []string
-	// Box is set for an accepted design over ranges of parameters.
-	Box *box.Report
-	// Data is set by Learn.
-	Data *verdict.DataSummary
+	Box             *box.Report
+	Data            *verdict.DataSummary
 	Details
 }
 
@@ -73,7 +63,7 @@ type Details struct {
 	// Exported is what the Program does with the goal, if one was given. The delivered record's Trials have what its gains do.
 	Exported *goal.Outcome `json:"exported_goal,omitempty"`
 	// Feedforward has a lead and a lag for each disturbance that a single loop reads, to go with the best PID.
-	Feedforward []Feedforward `json:"feedforward,omitempty"`
+	Feedforward []leadlag.Feedforward `json:"feedforward,omitempty"`
 	// RelativeGains is the relative gain array (RGA) at rest, with a row for each of several outputs. It may be nil.
 	RelativeGains [][]float64 `json:"relative_gains,omitempty"`
 	// Table is set if the plant was one.
@@ -93,16 +83,13 @@ type Details struct {
 // Design describes an accepted controller.
 type Design struct {
 	// Weights has the weight W along each direction of the controls, the strongest first.
-	Weights []Weight `json:"weights"`
+	Weights []judge.Weight `json:"weights"`
 	// FullOrder counts the controller's states before they were reduced.
 	FullOrder int `json:"full_order"`
 	// LimitedBy is the limit whose easing saved the most load error, when that was tried.
 	LimitedBy shape.Obstacle `json:"limited_by"`
 	closedloop.Steps
 }
-
-// Weight is one of a loop-shaping design's.
-type Weight = judge.Weight
 
 // PI is u = u₀ + Gain·(e + ∫e/IntegralTime), where e is the setpoint less the output and
 // the integral is by the trapezoid rule.

@@ -15,7 +15,7 @@ func (d *designer) view(gains []pid.Loop) {
 	delivered, linear := r.Details.Controller(r.Delivered), r.Linear()
 	r.Controller, r.Loop, r.Box, r.Warnings = linear.Controller, delivered.Loop, delivered.Box,
 		slices.Concat(r.Warnings, delivered.Warnings)
-	r.Design = &Design{Weights: []Weight{}, FullOrder: len(linear.Controller.A), LimitedBy: delivered.LimitedBy}
+	r.Design = &Design{Weights: []judge.Weight{}, FullOrder: len(linear.Controller.A), LimitedBy: delivered.LimitedBy}
 	r.Design.Steps = *cmp.Or(linear.Steps, &closedloop.Steps{})
 	if s := linear.Shaping; s != nil {
 		r.Design.Weights, r.Design.FullOrder = s.Weights, s.FullOrder

@@ -48,6 +48,7 @@ func decode(name string, root *value) (*File, error) {
 		return nil, f.Locate(err)
 	}
 	f.pin()
+	f.read = f.Settings
 	return f, nil
 }
 

@@ -1,5 +1,5 @@
-// Package problem reads problem files: the cost, bases and settings of a
-// design and, optionally, a model of the plant. docs/problem-file.md gives the
+// Package problem is for callers who load or change a problem file: the signals, the settings of a design and, optionally,
+// a model of the plant. docs/problem-file.md gives the
 // format.
 package problem
 
@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"reflect"
 	"strings"
 
 	"alphapi/bode"
@@ -32,12 +33,13 @@ type File struct {
 
 	// Shaping is set if the file has outputs in place of states. Problem then has only
 	// the signals, with the outputs as its States, and their operating point and limits.
-	// Settings and Plant are not for use.
+	// A design then reads only Shaping: make any change there, and not in Problem, Settings or Plant.
 	Shaping *Shaping
 
 	// Problem has its default bases filled in, unless they are automatic. Its
 	// Gamma is zero if the file gives none.
-	Problem  solver.Problem
+	Problem solver.Problem
+	// Settings is for a problem with states. With outputs, a change to it has no effect but a warning in the result.
 	Settings solver.Settings
 	// Log says how to read the problem's logs.
 	Log logfile.Layout
@@ -57,6 +59,19 @@ type File struct {
 	Simulation Simulation
 
 	root *value
+	// read is Settings as the file gave them.
+	read solver.Settings
+}
+
+// Ignored reports whether a caller has changed the Settings of a problem with outputs, whose design reads Shaping.Settings.
+func (f *File) Ignored() bool {
+	now := f.Settings
+	// Callers set these two for either kind of problem.
+	now.Progress = nil
+	if now.Method == solver.ModelBased {
+		now.Method = f.read.Method
+	}
+	return f.Shaping != nil && f.root != nil && !reflect.DeepEqual(now, f.read)
 }
 
 // Instant is a timestamp or, if that is empty, the seconds from a log's first row.

@@ -1,4 +1,4 @@
-// Package result saves and loads the outcome of a design, with the problem that
+// Package result is for every caller who reads, saves or loads the outcome of a design, with the problem that
 // it solves. docs/results.md gives the format.
 package result
 

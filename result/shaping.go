@@ -20,11 +20,15 @@ const LoopShaping solver.Method = "loop-shaping"
 
 // FromShaping returns the File for a design of package loopshape.
 func FromShaping(r *loopshape.Result, p *problem.File) *File {
+	warnings := r.Warnings
+	if p.Ignored() {
+		warnings = append(slices.Clip(warnings), "the change to the problem's Settings had no effect; with outputs, change Shaping.Settings")
+	}
 	return &File{Problem: p, Shaping: &r.Details, Result: solver.Result{Evidence: solver.Evidence{
 		Status: r.Status, Reason: r.Reason, Advice: r.Advice,
 		Method: LoopShaping, Gamma: r.Gamma, Iterations: r.Iterations, History: []solver.Iteration{},
 		Loop: r.Loop, Sampled: r.Controller, OperatingPoint: r.OperatingPoint,
-		Checks: r.Checks, Warnings: r.Warnings, Notes: r.Notes, Data: r.Data, Uncertainty: r.Box,
+		Checks: r.Checks, Warnings: warnings, Notes: r.Notes, Data: r.Data, Uncertainty: r.Box,
 		Region: solver.Region{Lower: []float64{}, Upper: []float64{}},
 	}}}
 }

@@ -23,6 +23,7 @@ import (
 	"alphapi/internal/deliver/statesim"
 	"alphapi/internal/dev/loops"
 	"alphapi/internal/dev/processes"
+	"alphapi/internal/dev/resonant"
 	"alphapi/internal/dev/testkit"
 	"alphapi/logfile"
 	"alphapi/problem"
@@ -286,6 +287,23 @@ func BenchmarkBump(b *testing.B) {
 				}
 			})
 		}
+	}
+}
+
+// BenchmarkTable times the whole command on a frequency response of 10,000 points: for a PID, as a bump is, and for a PI and a notch.
+func BenchmarkTable(b *testing.B) {
+	binary, axis := builds(b)[0][1], resonant.Plants[0]
+	notched := axis.File("plant")
+	for name, source := range map[string]string{"plain": strings.Replace(notched, "structure = 'pi', notches = 1, ", "", 1), "notch": notched} {
+		job, table := filepath.Join(b.TempDir(), "p.toml"), filepath.Join(b.TempDir(), "table.csv")
+		if err := errors.Join(os.WriteFile(job, []byte(source), 0o600), os.WriteFile(table, []byte(axis.Table("plant", 10000, 1, 1)), 0o600)); err != nil {
+			b.Fatal(err)
+		}
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				testkit.Must(exec.Command(binary, "learn", job, table, "--json").Output())
+			}
+		})
 	}
 }
 

@@ -30,6 +30,11 @@ func (m MAT) named(name string) []byte {
 // Doubles returns an array with the given values, column after column.
 func Doubles(values []float64, dims ...uint32) MAT { return MAT{6, dims, element(9, values)} }
 
+// Complex returns a column with some real and imaginary parts.
+func Complex(re, im []float64) MAT {
+	return MAT{6 | 0x800, []uint32{uint32(len(re)), 1}, slices.Concat(element(9, re), element(9, im))}
+}
+
 // Integers returns a column of int64.
 func Integers(values ...int64) MAT {
 	return MAT{14, []uint32{uint32(len(values)), 1}, element(12, values)}

@@ -1,7 +1,7 @@
-// Package alphapi tunes PID loops and designs H∞ controllers, offline, from a log of a plant or from a model. Start here.
+// Package alphapi tunes PID loops and designs H∞ controllers, offline, from a log, a frequency response or a model. Start here.
 //
 // A problem file names the signals and says what is asked of the loop; "alphapi inspect LOG" prints one to start from.
-// [Learn] takes it with some logs, [Solve] with its own model, and [Check] says what is wrong with a running loop.
+// [Learn] takes it with some logs or a table, [Solve] with its own model, and [Check] says what is wrong with a running loop.
 //
 // An error means that the input was unusable or the context ended. A design that is refused is no error: the result's Status
 // says so, and its Reason and Advice say why and what to try.
@@ -11,6 +11,7 @@
 //   - [alphapi/route] reads logs from any source, and fits them once for many designs.
 //   - [alphapi/loopshape] designs a PID or an H∞ controller from samples in memory, with no problem file.
 //   - [alphapi/solver] does the like for state feedback. It is not the one for a PID.
+//   - [alphapi/survey] checks every loop of a plant's export.
 //   - [alphapi/export] and [alphapi/report] write a result as source code and as a page.
 package alphapi
 
@@ -24,8 +25,8 @@ import (
 	"alphapi/route"
 )
 
-// Learn designs for a problem file from the logs at some paths, as "alphapi learn" does. Warnings has what the readers skipped
-// or doubted.
+// Learn designs for a problem file from the logs at some paths, or from one table of a frequency response, as "alphapi learn" does.
+// Warnings has what the readers skipped or doubted.
 func Learn(ctx context.Context, problemPath string, logPaths ...string) (_ *result.File, warnings []string, err error) {
 	p, err := problem.Load(problemPath)
 	if err != nil {

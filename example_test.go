@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"math"
 
 	"alphapi"
 )
@@ -35,4 +36,38 @@ func ExampleCheck() {
 	}
 	fmt.Println(len(report.Findings), "faults")
 	// Output: 0 faults
+}
+
+// The axis's belt rings at 140 Hz.
+func ExampleLearn_frequencyResponse() {
+	r, _, err := alphapi.Learn(context.Background(), "examples/axis.toml", "examples/axis.csv")
+	if err != nil {
+		log.Fatal(err)
+	}
+	mode := r.Shaping.Model.Paths[0].Resonances[0]
+	fmt.Printf("%s: a PI and a %s, for a resonance at %.0f Hz\n", r.Status, r.Shaping.Linear().Filters[0].Kind, mode.Frequency/(2*math.Pi))
+	// Output: accepted: a PI and a notch, for a resonance at 140 Hz
+}
+
+func ExampleLearn_cascade() {
+	r, _, err := alphapi.Learn(context.Background(), "examples/cascade.toml", "examples/cascade.csv")
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, loop := range r.Shaping.Linear().Gains {
+		fmt.Println(loop.Output, "is held by", loop.Control)
+	}
+	// Output:
+	// batch is held by jacket
+	// jacket is held by steam
+}
+
+// The least γ of the continuous problem is 1.366.
+func ExampleSolve_weights() {
+	r, err := alphapi.Solve(context.Background(), "examples/weights.toml")
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s, at γ = %.2f\n", r.Status, r.Gamma)
+	// Output: accepted, at γ = 1.37
 }

@@ -1,4 +1,4 @@
-// Package basis provides the sets of functions from which a value function
+// Package basis is for callers of package solver with a nonlinear plant. It has the sets of functions from which a value function
 // and its policies are built.
 package basis
 

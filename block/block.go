@@ -1,4 +1,4 @@
-// Package block describes the PID blocks that controllers run in: what each computes, and the numbers that it takes.
+// Package block is for callers whose PID runs in a given make of block. It says what each computes, and the numbers that it takes.
 //
 // A [Kind] describes one make or form, and a [Block] says what its user knows beyond that. [Block.On] gives the [Setup]
 // for a loop, which turns [Gains] in the rig's units into the block's own numbers and back, and gives the [Law] that runs them.

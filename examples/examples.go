@@ -1,4 +1,4 @@
-// Package examples holds the example problems that "alphapi init" writes.
+// Package examples is for newcomers and tests. It holds the example problems that "alphapi init" writes.
 package examples
 
 import (

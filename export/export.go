@@ -1,5 +1,5 @@
-// Package export writes the controller of an accepted result with outputs as one source file with no
-// dependencies. The file holds the whole update of a [sampled.Program].
+// Package export is for callers who want a controller as code. It writes that of an accepted result with outputs as one source
+// file with no dependencies. The file holds the whole update of a [sampled.Program].
 package export
 
 import (

@@ -1,4 +1,5 @@
-// Package goal holds what a single loop may be tuned for, and the figures of each in its own terms.
+// Package goal is for callers who tune a single loop for something other than the least load error. It holds each such goal,
+// and its figures in its own terms.
 package goal
 
 import (

@@ -1,4 +1,4 @@
-// Package logfile reads and writes logs: tables with a column for time and one
+// Package logfile is for callers who read or write logs themselves. A log is a table with a column for time and one
 // for each state, control and disturbance.
 //
 // It reads delimited text as spreadsheets and data loggers save it, a serial monitor's

@@ -1,4 +1,4 @@
-// Package report presents a result as one HTML page that needs no network,
+// Package report is for callers who show a result to a person. It writes one HTML page that needs no network,
 // script or other file.
 package report
 

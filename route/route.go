@@ -1,4 +1,5 @@
-// Package route takes a problem file and its logs to a result, as the command does. [Read] reads the logs, and
+// Package route is for callers who read logs from any source, or fit them once for many designs. It takes a problem file and
+// its logs to a result, as the command does. [Read] reads the logs, and
 // [Data.Learn] designs from them. For a problem with outputs, [Data.Fit] fits once for any number of designs.
 // [Solve] designs from a problem's own model, and [Check] says how a running loop is doing.
 //

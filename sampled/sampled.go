@@ -1,5 +1,5 @@
-// Package sampled holds controllers in the form in which a rig runs them, and the
-// figures of their loops.
+// Package sampled is for callers who simulate or inspect a result's controller. It holds controllers in the form in which
+// a rig runs them, and the figures of their loops.
 package sampled
 
 import (

@@ -1,4 +1,5 @@
-// Package sim describes input-affine plants and integrates them offline.
+// Package sim is for callers who give samples or a nonlinear model from Go. It describes input-affine plants, and integrates
+// them offline.
 package sim
 
 import (

@@ -1,4 +1,5 @@
-// Package solver designs H∞ state-feedback controllers by α-policy iteration. For a PID, start with package alphapi instead.
+// Package solver is for callers who measure a plant's whole state, and want H∞ state feedback by α-policy iteration.
+// For a PID, start with package alphapi instead.
 //
 // For the plant ẋ = f(x) + g(x)u + k(x)w and the running cost
 // Q(x) + uᵀRu − γ²wᵀw, it seeks the stabilising solution V ≥ 0 of the

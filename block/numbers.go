@@ -32,7 +32,7 @@ func (s *Setup) numbers(g Gains) (n [3]float64) {
 	n = [3]float64{g.Kp * s.scale, g.Kp / g.Ki, g.Kd / g.Kp}
 	switch k.Form {
 	case Parallel:
-		n[0] += k.IntegralLag * s.Period * g.Ki * s.scale
+		n[0] += s.integralLag() * g.Ki * s.scale
 		n[1], n[2] = g.Ki*s.scale*k.Fields[1].seconds(), g.Kd*s.scale/k.Fields[2].seconds()
 	case Series:
 		q := (1 + math.Sqrt(max(0, 1-4*n[2]/n[1]))) / 2
@@ -49,6 +49,14 @@ func (s *Setup) numbers(g Gains) (n [3]float64) {
 	return n
 }
 
+// integralLag returns the block's in seconds. It is zero while the period is infinite, as that is until a log has given it.
+func (s *Setup) integralLag() float64 {
+	if math.IsInf(s.Period, 1) {
+		return 0
+	}
+	return s.Kind.IntegralLag * s.Period
+}
+
 func (f Field) seconds() float64 { return cmp.Or(f.Seconds, 1) }
 
 // gains is the inverse of numbers, for a form. A time of zero turns its term off.
@@ -60,7 +68,7 @@ func (s *Setup) gains(form Form, n [3]float64, sign float64) Gains {
 	switch form {
 	case Parallel:
 		g := Gains{Ki: n[1] * unit / s.Kind.Fields[1].seconds(), Kd: n[2] * unit * s.Kind.Fields[2].seconds()}
-		g.Kp = n[0]*unit - s.Kind.IntegralLag*s.Period*g.Ki
+		g.Kp = n[0]*unit - s.integralLag()*g.Ki
 		return g
 	case Band:
 		n[0] = 100 / n[0]

@@ -51,3 +51,12 @@ func TestFaultsInTheKeysOfADelivery(t *testing.T) {
 		testkit.WantError(t, err, "p.toml: line 5: "+cause)
 	}
 }
+
+func TestPresentGainsNeedNoPeriodUntilALogGivesIt(t *testing.T) {
+	for _, kind := range []string{"linuxcnc", "simplefoc", "simple-pid", "isa"} {
+		source := "outputs = ['y']\ncontrols = ['u']\ncurrent = { kp = 2, ki = 0.1 }\nblock.kind = '" + kind + "'"
+		if _, err := problem.Parse("p.toml", []byte(source)); err != nil {
+			t.Error(err)
+		}
+	}
+}

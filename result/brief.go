@@ -33,9 +33,9 @@ type Brief struct {
 
 // Parts is for a caller that lays a Brief out in its own way. Each list of the Brief is one line of these, in order.
 type Parts struct {
-	// Controller describes one that is no PID. Gains has what is to be typed, other than the Paste, and Notes what else must be
-	// set or known with it.
-	Controller, Gains, Notes []Fact
+	// Controller describes one that is no PID. Gains has what is to be typed, other than the Paste, and Additions the like for
+	// filters and feedforward. Notes has what else must be set or known with them.
+	Controller, Gains, Additions, Notes []Fact
 	// Present judges the present tuning, and Effects says what the new one will do.
 	Present, Effects []Fact
 	// Model describes the plant, and Reading what was read and used of the logs.
@@ -87,9 +87,10 @@ func (f *File) Brief() *Brief {
 			strings.TrimPrefix(b.Verdict, "accepted: "+what)
 	}
 	parts.Controller, parts.Notes = f.briefController(own), f.briefNotes(own)
-	parts.Gains = slices.Concat(f.briefGains(own), f.filterFacts(own), f.feedforwardFacts())
+	parts.Gains, parts.Additions = f.briefGains(own), slices.Concat(f.filterFacts(own), f.feedforwardFacts())
 	parts.Present, parts.Effects, parts.KeepsPresent = f.currentFacts(), f.briefChanges(own), f.keepsPresent()
-	b.Settings, b.Changes = slices.Concat(parts.Controller, parts.Gains, parts.Notes), slices.Concat(parts.Present, parts.Effects)
+	b.Settings = slices.Concat(parts.Controller, parts.Gains, parts.Additions, parts.Notes)
+	b.Changes = slices.Concat(parts.Present, parts.Effects)
 	b.Next = f.nextStep(own)
 	return b
 }
@@ -100,8 +101,8 @@ func (f *File) briefNotes(own *loopshape.Record) (facts []Fact) {
 			facts = append(facts, Fact{"Also", note})
 		}
 	}
-	if best := f.Controllers().BestPID(); best != nil {
-		facts = append(facts, f.cascadeNotes(best)...)
+	if best := f.Controllers().BestPID(); best != nil && len(best.Gains) > 1 {
+		_, facts = f.severalSettings(best)
 	}
 	if slices.ContainsFunc(f.Read, func(read string) bool { return strings.Contains(read, clock.Assumed) }) {
 		facts = append(facts, Fact{"Time unit", "these gains are right only if the log's times are seconds, which it does not say; " +
@@ -134,7 +135,8 @@ func (f *File) briefGains(own *loopshape.Record) []Fact {
 	case best == nil || own.Block != nil:
 		return nil
 	case len(best.Gains) > 1:
-		return f.severalSettings(best)
+		gains, _ := f.severalSettings(best)
+		return gains
 	}
 	l := best.Gains[0]
 	return []Fact{{"Standard form", standardForm(l)}, {"Parallel form", parallelForm(l)},

@@ -63,9 +63,10 @@ func (f *File) blockNumbers(numbers map[string]float64) string {
 	return strings.Join(parts, ", ")
 }
 
-// peaks writes a stable record's, with that on the nominal model first if it is over a tenth lower.
+// peaks writes a stable record's, with that on the nominal model first if it is over a tenth lower. A cascade's may be at
+// another place than that one.
 func peaks(r *loopshape.Record) string {
-	if l := r.Loop; l != nil && 1.1*max(l.SensitivityPeak, l.ComplementaryPeak) < *r.Peak {
+	if l := r.Loop; l != nil && r.Cascade == nil && 1.1*max(l.SensitivityPeak, l.ComplementaryPeak) < *r.Peak {
 		return fmt.Sprintf("%.3g (%.3g at worst, on another plausible model)", max(l.SensitivityPeak, l.ComplementaryPeak), *r.Peak)
 	}
 	return fmt.Sprintf("%.3g", *r.Peak)
@@ -97,7 +98,8 @@ func (f *File) pidFacts() (facts []Fact) {
 		for line := range strings.Lines(f.pasted(best)) {
 			facts = append(facts, Fact{"Setting", strings.TrimSuffix(line, "\n")})
 		}
-		return slices.Concat(facts, f.severalSettings(best), f.cascadeNotes(best), f.cascadeFacts(best), f.interactionFacts(best))
+		gains, notes := f.severalSettings(best)
+		return slices.Concat(facts, gains, notes, f.cascadeFacts(best), f.interactionFacts(best))
 	}
 	if best.AsGood && best != s.Linear() {
 		facts = []Fact{{"Or a PID", "recommended, as it is within 10% of the H∞ controller"}}

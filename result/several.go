@@ -60,8 +60,8 @@ func (f *File) pasted(r *loopshape.Record) string {
 	return strings.Join(parts, "\n\n")
 }
 
-// severalSettings gives what is to be entered for each of several PIDs.
-func (f *File) severalSettings(r *loopshape.Record) (facts []Fact) {
+// severalSettings gives what is to be entered for each of several PIDs, and the notes on those whose settings are pasted.
+func (f *File) severalSettings(r *loopshape.Record) (facts, notes []Fact) {
 	p := f.Problem.Shaping.Problem
 	for _, l := range f.entryOrder(r) {
 		name, moved, every := f.loopName(l), l, "every "+phrase.Duration(f.Sampled.Period)+", "
@@ -76,14 +76,14 @@ func (f *File) severalSettings(r *loopshape.Record) (facts []Fact) {
 			if !p.Cascade {
 				text = append(text, Weighting(l))
 			}
-			facts = append(facts, Fact{name, strings.Join(text, "; ")})
+			notes = append(notes, Fact{name, strings.Join(text, "; ")})
 		case p.Cascade:
 			facts = append(facts, Fact{name, standardForm(l) + "; or " + Gains(l.Tuning) + "; " + every + action(moved)})
 		default:
 			facts = append(facts, Fact{name, parallelForm(l) + "; " + Weighting(l)})
 		}
 	}
-	return facts
+	return facts, slices.Concat(notes, f.cascadeNotes(r))
 }
 
 // cascadeNotes says how a cascade's loops are to be entered and joined. It is nil for other loops.

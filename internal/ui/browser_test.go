@@ -165,7 +165,7 @@ func (b tab) drag(from, to float64) {
 func (b tab) copied() string {
 	b.Helper()
 	if b.of("#copy", "disabled") == "true" {
-		b.Fatal("there is nothing to copy:\n", b.text("main"))
+		b.Fatal("there is nothing to copy:\n", b.value(`[...document.querySelectorAll(".banner, .error")].map(n => n.innerText)`))
 	}
 	b.of("#copied", "replaceChildren()")
 	b.click("#copy")

@@ -12,6 +12,8 @@ import (
 
 // findings is what check says of a log.
 type findings struct {
+	// Inner is the output of a cascade's innermost loop, which is the one that is checked.
+	Inner   string        `json:"inner"`
 	Verdict string        `json:"verdict"`
 	Found   bool          `json:"found"`
 	Facts   []result.Fact `json:"facts"`
@@ -22,7 +24,8 @@ type findings struct {
 
 // check examines all of the first log, whichever stretches are fitted.
 func (s *Server) check(ctx context.Context, q request) (*findings, error) {
-	p, err := q.ofWholeLog("limits", "known").parse()
+	own, inner := q.ofWholeLog("limits", "known").ofValveLoop()
+	p, err := own.parse()
 	if err != nil {
 		return nil, err
 	}
@@ -44,7 +47,7 @@ func (s *Server) check(ctx context.Context, q request) (*findings, error) {
 		usual := func(f checkup.Finding) bool { return f.Kind == checkup.Oscillation || f.Kind == checkup.Saturation }
 		x.Findings, x.Unjudged, table = slices.DeleteFunc(x.Findings, usual), nil, nil
 	}
-	f := &findings{Verdict: x.Verdict(), Found: len(x.Findings) > 0, Facts: x.Facts()}
+	f := &findings{Inner: inner, Verdict: x.Verdict(), Found: len(x.Findings) > 0, Facts: x.Facts()}
 	for _, found := range x.Findings {
 		if found.Kind == checkup.Stiction {
 			f.Valve = found.Evidence + "; " + found.Advice

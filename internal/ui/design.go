@@ -31,10 +31,10 @@ type view struct {
 	Beside []result.Fact `json:"beside"`
 	// RefusedIn is the step that a refusal is about: "model" or "tune".
 	RefusedIn string `json:"refusedIn"`
-	// Judged is for the present tuning. Recommended has gains that can take its place, and Sign is theirs.
-	Judged      *judged            `json:"judged"`
-	Recommended map[string]numbers `json:"recommended"`
-	Sign        float64            `json:"sign"`
+	// Judged is for the present tuning. Recommended has gains that can take its place, and Signs has theirs, each by its loop's output.
+	Judged      *judged                       `json:"judged"`
+	Recommended map[string]map[string]numbers `json:"recommended"`
+	Signs       map[string]float64            `json:"signs"`
 	// RowStep is the seconds between the rows of the logs.
 	RowStep float64 `json:"rowStep"`
 	// Unlimited has the controls that the exported code would not limit.
@@ -61,7 +61,7 @@ func (s *Server) design(ctx context.Context, q request) (*view, error) {
 			v.Model = slices.Insert(v.Model, 0, result.Fact{Label: "In words", Text: words})
 		}
 	}
-	v.Judged, v.Sign, v.RowStep = judge(r, b), sign(r), rowStep(r)
+	v.Judged, v.Signs, v.RowStep = judge(r, b), signs(r), rowStep(r)
 	if !v.Accepted {
 		if v.RefusedIn = "tune"; len(q.Logs) > 0 && !failed(r, designChecks...) {
 			// A verdict on a model that was refused would say nothing of the plant.
@@ -86,7 +86,7 @@ func (s *Server) design(ctx context.Context, q request) (*view, error) {
 	}
 	// The page takes any gains for judging, so they need not be those that run.
 	if own := r.Problem.Shaping.Settings; v.KeepsPresent && v.Step == v.Next &&
-		(own.Current != nil || own.Block != nil && own.Block.Present != nil) {
+		(own.Current != nil || own.Block != nil && own.Block.Present != nil || own.Layout.Loops != nil) {
 		v.Step = "if your own gains are those that run now, keep them; or else enter these, and try a small setpoint step first"
 	}
 	return v, nil
@@ -102,7 +102,7 @@ func pastesAlone(r *result.File) bool { return r.Block() != nil }
 // beside returns the facts about the settings that are copied. With H∞ chosen, those are not the delivered controller's.
 func beside(r *result.File, b *result.Brief) (facts []result.Fact) {
 	if pastesAlone(r) {
-		facts = b.Parts.Gains
+		facts = b.Parts.Additions
 	} else if best := r.Shaping.BestPID(); best != nil && len(best.Gains) == 1 {
 		facts = []result.Fact{{Label: "Setpoint", Text: "with these gains, " + result.Weighting(best.Gains[0])}}
 	}
@@ -115,7 +115,7 @@ func settings(r *result.File, b *result.Brief) string {
 		return b.Paste
 	}
 	lines := []string{b.Paste, ""}
-	for _, fact := range b.Parts.Gains {
+	for _, fact := range slices.Concat(b.Parts.Gains, b.Parts.Additions) {
 		lines = append(lines, fmt.Sprintf("%s: %s", fact.Label, fact.Text))
 	}
 	return strings.TrimSpace(strings.Join(lines, "\n"))

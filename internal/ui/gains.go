@@ -6,12 +6,15 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"alphapi/block"
 	"alphapi/loopshape"
+	"alphapi/multiloop"
 	"alphapi/problem"
 	"alphapi/result"
 )
@@ -54,18 +57,32 @@ func judge(r *result.File, b *result.Brief) *judged {
 	return j
 }
 
-// sign returns that which the gains for a result's plant must have, or zero if it has no single one.
-func sign(r *result.File) float64 {
-	m := r.Shaping.Model
-	if m == nil || len(m.Paths) != 1 {
-		return 0
+// signals returns those of a problem's loops.
+func signals(p *problem.File) multiloop.Signals {
+	own := p.Shaping.Problem
+	return multiloop.Signals{Outputs: own.Outputs, Controls: own.Controls, Cascade: own.Cascade}
+}
+
+// signs returns that which each loop's gains must have on a result's plant, by its output. It lacks a loop whose control is open.
+func signs(r *result.File) map[string]float64 {
+	m, loops, all := r.Shaping.Model, signals(r.Problem), map[string]float64{}
+	for i := 0; m != nil && i < len(loops.Outputs); i++ {
+		var path loopshape.Path
+		if j := slices.Index(loops.Controls, r.Problem.Shaping.Settings.Layout.Moves(loops, i)); loops.Cascade {
+			path = m.Parts[i]
+		} else if j >= 0 {
+			path = m.Paths[i*len(loops.Controls)+j]
+		} else {
+			continue
+		}
+		sign := math.Copysign(1, path.Gain)
+		// A growing mode reverses it at rest.
+		for _, lag := range path.TimeConstants {
+			sign *= math.Copysign(1, lag)
+		}
+		all[loops.Outputs[i]] = sign
 	}
-	sign := math.Copysign(1, m.Paths[0].Gain)
-	// A growing mode reverses it at rest.
-	for _, lag := range m.Paths[0].TimeConstants {
-		sign *= math.Copysign(1, lag)
-	}
-	return sign
+	return all
 }
 
 func rowStep(r *result.File) float64 {
@@ -75,25 +92,28 @@ func rowStep(r *result.File) float64 {
 	return r.Data.Step
 }
 
-// recommended returns an accepted single PID as it is printed, under the name of its block or of each form. It may be nil.
-func recommended(r *result.File) map[string]numbers {
-	best := r.Shaping.BestPID()
-	if best == nil || len(best.Gains) != 1 {
-		return nil
+// recommended returns each PID of an accepted result as it is printed, by its output.
+func recommended(r *result.File) map[string]map[string]numbers {
+	all := map[string]map[string]numbers{}
+	if best := r.Shaping.BestPID(); best != nil {
+		for _, l := range best.Gains {
+			all[l.Output] = printed(l, cmp.Or(l.Block, best.Block))
+		}
 	}
-	l := best.Gains[0]
-	if best.Block == nil {
+	return all
+}
+
+// printed returns a loop's numbers under the name of its block, or of each form if it has none.
+func printed(l loopshape.PIDLoop, settings *block.Settings) map[string]numbers {
+	if settings == nil {
 		g := block.Gains{Kp: l.Kp, Ki: l.Ki, Kd: l.Kd, Filter: l.Filter, B: l.B}
 		return map[string]numbers{"kp": parallel(g, 4), "kc": standard(g, 4)}
 	}
-	n := numbers{}
-	for name, v := range best.Block.Numbers {
-		n[name] = v
-	}
-	if k := block.Find(best.Block.Kind); k.WeightName == "" && l.B != k.Weights[0] {
+	n := maps.Clone(settings.Numbers)
+	if k := block.Find(settings.Kind); k.WeightName == "" && l.B != k.Weights[0] {
 		n["b"] = l.B
 	}
-	return map[string]numbers{best.Block.Kind: n}
+	return map[string]numbers{settings.Kind: n}
 }
 
 func parallel(g block.Gains, digits int) numbers {
@@ -142,8 +162,10 @@ type converted struct {
 	Current numbers `json:"current"`
 }
 
-// convert returns the carried gains for a problem that has none. They are in the rig's units on the way.
+// convert returns the carried gains for a loop that has none, which is named by its output. They are in the rig's units on the way.
 func (s *Server) convert(ctx context.Context, q request) (*converted, error) {
+	// A loop cannot be kept while it has no gains.
+	q = q.with(setting{Key: []string{"loops", q.Name, "keep"}})
 	p, err := q.parse()
 	if err != nil {
 		return nil, err
@@ -154,13 +176,13 @@ func (s *Server) convert(ctx context.Context, q request) (*converted, error) {
 		if err != nil {
 			return nil, err
 		}
-		way, step = cmp.Or(sign(r), 1), rowStep(r)
+		way, step = cmp.Or(signs(r)[q.Name], 1), rowStep(r)
 	}
-	to, err := setup(p, step)
+	to, err := setup(p, q.Name, step)
 	if err != nil {
 		return nil, p.Locate(err)
 	}
-	g, err := typed(request{Problem: q.Carried.Problem}, step, way)
+	g, err := typed(request{Problem: q.Carried.Problem, Name: q.Name}, step, way)
 	switch {
 	case err != nil:
 		return &converted{}, nil
@@ -176,26 +198,33 @@ func (s *Server) convert(ctx context.Context, q request) (*converted, error) {
 	return &converted{}, nil
 }
 
-// typed returns the present tuning of a request, for a log's step and a plant's sign.
+// typed returns the present tuning of a request's loop, for a log's step and a plant's sign.
 func typed(q request, step, sign float64) (block.Gains, error) {
-	p, err := q.ofWholeLog("limits", "loop", "block", "current").parse()
+	p, err := q.ofWholeLog("limits", "loop", "loops", "block", "current").parse()
 	if err != nil {
 		return block.Gains{}, err
 	}
 	s := p.Shaping.Settings
+	own := s.Layout.Loops[q.Name]
 	if t := s.Current; t != nil {
 		return block.Gains{Kp: t.Kp, Ki: t.Ki, Kd: t.Kd, Filter: t.Filter, B: *cmp.Or(s.CurrentB, new(1.0))}, nil
+	} else if own.Current != nil {
+		return *own.Current, nil
 	}
-	from, err := setup(p, step)
-	if err != nil || s.Block == nil {
+	from, err := setup(p, q.Name, step)
+	named := cmp.Or(own.Block, s.Block)
+	if err != nil || named == nil {
 		return block.Gains{}, cmp.Or(err, errors.New("there are no gains"))
 	}
-	return from.Read(s.Block.Present, sign)
+	return from.Read(named.Present, sign)
 }
 
-// setup returns a problem's block, at the period that it has unless a design chooses another.
-func setup(p *problem.File, step float64) (*block.Setup, error) {
-	own, s := p.Shaping.Problem, p.Shaping.Settings
-	period := append(s.Block.Periods(s.Period, step), 0)[0]
-	return s.Block.On(block.Loop{Output: own.Outputs[0], Control: own.Controls[0], Limits: own.Limits, Period: period})
+// setup returns the block of the loop with an output, at the period that it has unless a design chooses another.
+func setup(p *problem.File, output string, step float64) (*block.Setup, error) {
+	loops, s := signals(p), p.Shaping.Settings
+	all, err := s.Layout.Setups(loops, s.Block, p.Shaping.Problem.Limits, s.Layout.Period(loops, s.Block, s.Period, step))
+	if err != nil {
+		return nil, err
+	}
+	return all[max(0, slices.Index(loops.Outputs, output))], nil
 }

@@ -16,7 +16,7 @@ import (
 type tuned struct {
 	Accepted     bool
 	Next, Advice string
-	Recommended  map[string]map[string]float64
+	Recommended  map[string]map[string]map[string]float64
 	Judged       struct {
 		Text   string
 		Passed bool
@@ -48,15 +48,19 @@ func in(kind string) string {
 	return fmt.Sprintf(`%s, "block": {"kind": %q, "full_power": 100, "spans": {"y": [0, 400], "u": [0, 100]}}`, anyPID, kind)
 }
 
+func inDrive(kind string) string {
+	return fmt.Sprintf(`%s, "block": {"kind": %q, "period": 2}`, anyPID, kind)
+}
+
 func TestRecommendedGainsPassWhenTyped(t *testing.T) {
 	address := serve(t).Address()
 	for _, keys := range []string{anyPID, anyPID + `, "goal": {"move": [120, 130], "overshoot": 0.5}`, in("klipper"), in("esphome"),
-		in("isa"), in("pid-compact"), in("pide"), in("arduino")} {
+		in("isa"), in("pid-compact"), in("pide"), in("arduino"), inDrive("odrive"), inDrive("simplefoc"), inDrive("linuxcnc")} {
 		v := designed(t, address, oven(keys))
-		if len(v.Recommended) == 0 {
+		if len(v.Recommended["y"]) == 0 {
 			t.Errorf("%s: %s", keys, v.Next)
 		}
-		for form, numbers := range v.Recommended {
+		for form, numbers := range v.Recommended["y"] {
 			j := designed(t, address, oven(fmt.Sprintf(`%s, "current": %s`, keys, testkit.Must(json.Marshal(numbers))))).Judged
 			if !j.Passed || !strings.Contains(j.Text, "has 1 times the new load error") {
 				t.Errorf("%s %v: %s", form, numbers, j.Text)
@@ -75,6 +79,13 @@ func TestGainsAreConvertedThereAndBack(t *testing.T) {
 	for _, typed := range []map[string]float64{{"kc": 2, "ti": 200, "td": 20}, {"kc": 2}} {
 		for _, kind := range block.Names() {
 			back := convert(in(kind), convert(anyPID, typed, in(kind)), anyPID)
+			// A block with no derivative takes no gains that have one.
+			if block.Find(kind).Terms == 2 && typed["td"] > 0 {
+				if back != nil {
+					t.Errorf("%v came back from %s as %v", typed, kind, back)
+				}
+				continue
+			}
 			for _, name := range []string{"kc", "ti", "td"} {
 				if math.Abs(back[name]-typed[name]) > 1e-3*typed[name] {
 					t.Errorf("%v came back from %s as %v", typed, kind, back)

@@ -67,7 +67,40 @@ func (s setting) apply(table keys) {
 func (q request) ofWholeLog(more ...string) request {
 	wanted := append([]string{"outputs", "controls", "disturbances", "parameters", "log"}, more...)
 	return q.edited(func(all keys) {
+		inner := subtable(all, "loop")["inner"]
 		maps.DeleteFunc(all, func(name string, _ any) bool { return !slices.Contains(wanted, name) })
+		setting{[]string{"loop", "inner"}, inner}.apply(all)
 		setting{Key: []string{"log", "stretches"}}.apply(all)
 	})
+}
+
+// subtable returns nil if there is none with that name.
+func subtable(all keys, name string) keys {
+	own, _ := all[name].(keys)
+	return own
+}
+
+// ofValveLoop makes a cascade the one loop that moves its control, and returns that loop's output. For any other problem, the
+// name is empty.
+func (q request) ofValveLoop() (_ request, output string) {
+	q = q.edited(func(all keys) {
+		inner, _ := subtable(all, "loop")["inner"].([]any)
+		outputs, _ := all["outputs"].([]any)
+		if len(inner) == 0 {
+			return
+		}
+		names := slices.Concat(outputs, inner)
+		output, all["outputs"] = fmt.Sprint(names[len(names)-1]), names[len(names)-1:]
+		for _, name := range names {
+			setting{Key: []string{"limits", fmt.Sprint(name)}}.apply(all)
+		}
+		for _, name := range names[:len(names)-1] {
+			for _, table := range []string{"columns", "setpoints"} {
+				setting{Key: []string{"log", table, fmt.Sprint(name)}}.apply(all)
+			}
+		}
+		delete(all, "loop")
+		delete(all, "known")
+	})
+	return q, output
 }

@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
@@ -57,7 +58,7 @@ func (s *Server) open(name string, source io.Reader) (o *opened, err error) {
 }
 
 // fieldKey matches the keys of a problem that the page has fields for.
-var fieldKey = regexp.MustCompile(`^(block|goal|current|limits|known\.(sign|integrator)|` +
+var fieldKey = regexp.MustCompile(`^(block|goal|current|limits|loops|known\.(sign|integrator)|` +
 	`loop\.(period|peak|noise_gain|integral|structure)|` +
 	`log\.(time_unit|sample_time|decimal|date_order|encoding|initial|open_loop|between_rows))\b`)
 
@@ -68,15 +69,24 @@ func mendable(text []byte, fault error) (all keys) {
 		return nil
 	}
 	// The page takes these kinds of value for granted.
+	type ownBlock struct {
+		Kind  string
+		Spans keys
+	}
 	var shape struct {
 		Outputs, Controls, Disturbances []string
-		Loop, Current, Limits, Known    keys
-		Log                             struct{ Columns, Setpoints, Initial keys }
-		Goal                            struct{ Profile [][]any }
-		Block                           struct {
-			Kind  string
-			Spans keys
+		Current, Limits, Known          keys
+		Loop                            struct {
+			Inner, Feedforward []string
+			Pairs              map[string]string
 		}
+		Loops map[string]struct {
+			Current keys
+			Block   ownBlock
+		}
+		Log   struct{ Columns, Setpoints, Initial keys }
+		Goal  struct{ Profile [][]any }
+		Block ownBlock
 	}
 	if toml.Unmarshal(text, &shape) != nil || len(shape.Outputs) == 0 || len(shape.Controls) == 0 ||
 		toml.Unmarshal(text, &all) != nil {
@@ -84,6 +94,12 @@ func mendable(text []byte, fault error) (all keys) {
 	}
 	if _, err := json.Marshal(all); err != nil || all["block"] != nil && block.Find(shape.Block.Kind) == nil {
 		return nil
+	}
+	for name, own := range shape.Loops {
+		if !slices.Contains(slices.Concat(shape.Outputs, shape.Loop.Inner), name) ||
+			own.Block.Kind != "" && block.Find(own.Block.Kind) == nil {
+			return nil
+		}
 	}
 	return all
 }
@@ -100,9 +116,10 @@ func (s *Server) upload(w http.ResponseWriter, r *http.Request) {
 
 // headers gives the examples' logs their units.
 var headers = map[string]string{
-	"bump":   "t (s),temperature (°C),power (%)\n",
-	"hotend": "t (s),temperature (°C),power (of 127)\n",
-	"heater": "t (s),temperature (°C),heater (%)\n",
+	"bump":    "t (s),temperature (°C),power (%)\n",
+	"hotend":  "t (s),temperature (°C),power (of 127)\n",
+	"cascade": "t (s),batch (°C),jacket (°C),steam (%)\n",
+	"heater":  "t (s),temperature (°C),heater (%)\n",
 }
 
 // example opens one, with the rows that alphapi init writes for it.

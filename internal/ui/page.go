@@ -19,39 +19,50 @@ var pageTemplate = sync.OnceValue(func() *template.Template { return template.Mu
 type kind struct {
 	Name  string `json:"name"`
 	Title string `json:"title"`
-	// Fields names its three numbers.
+	// Fields names its numbers, of which there are up to three.
 	Fields []string `json:"fields"`
 	// Further names the others that it may take, and Versions its releases.
 	Further  []string `json:"further"`
 	Versions []string `json:"versions"`
 	// Asks lists the keys of [block] that apply to it.
 	Asks []string `json:"asks"`
+	// Outer is what it runs in a cascade's outer loop, if that differs.
+	Outer *kind `json:"outer,omitempty"`
 }
 
 func kinds() (all []kind) {
 	for _, k := range block.Kinds {
-		own := kind{Name: k.Name, Title: strings.ToUpper(k.Title[:1]) + k.Title[1:], Asks: []string{}}
-		for _, f := range k.Fields {
-			own.Fields = append(own.Fields, f.Name)
-		}
-		own.Further, own.Versions = further(k), k.VersionNames()
-		for key, applies := range map[string]bool{
-			"full_power": k.Units == block.Duty,
-			"spans":      k.Units == block.Span || k.Units == block.SpanIfGiven || k.Units == block.Duty && k.FullScale == 0,
-			"period":     k.Period == 0,
-			"version":    k.Versions != nil,
-			"settle":     k.HeatsOnly,
-			"range":      k.Range > 0,
-			"b":          len(k.Allowed) != 1,
-			"windup":     len(k.Windups) > 1,
-		} {
-			if applies {
-				own.Asks = append(own.Asks, key)
-			}
-		}
-		all = append(all, own)
+		all = append(all, *kindOf(k))
 	}
 	return all
+}
+
+func kindOf(k *block.Kind) *kind {
+	if k == nil {
+		return nil
+	}
+	own := &kind{Outer: kindOf(k.Outer), Name: k.Name, Title: strings.ToUpper(k.Title[:1]) + k.Title[1:], Asks: []string{}}
+	for _, f := range k.Fields {
+		if f.Name != "" {
+			own.Fields = append(own.Fields, f.Name)
+		}
+	}
+	own.Further, own.Versions = further(k), k.VersionNames()
+	for key, applies := range map[string]bool{
+		"full_power": k.Units == block.Duty,
+		"spans":      k.Units == block.Span || k.Units == block.SpanIfGiven || k.Units == block.Duty && k.FullScale == 0,
+		"period":     k.Period == 0,
+		"version":    k.Versions != nil,
+		"settle":     k.HeatsOnly,
+		"range":      k.Range > 0,
+		"b":          len(k.Allowed) != 1,
+		"windup":     len(k.Windups) > 1,
+	} {
+		if applies {
+			own.Asks = append(own.Asks, key)
+		}
+	}
+	return own
 }
 
 // further returns the names of a block's filter and setpoint weight, if those are its user's to state.

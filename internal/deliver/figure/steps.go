@@ -19,16 +19,13 @@ func Responses(r *result.File) (all []Figure) {
 	if trials := Trials(r); trials != nil && s.Linear() == s.BestPID() {
 		return trials
 	}
+	if own := s.Linear(); own.Cascade != nil {
+		return cascadeSteps(p, own, s.Controller(loopshape.PresentKind))
+	}
+	names := slices.Concat(p.Outputs, p.Controls)
 	draw := func(event string, run loopshape.Response, present *loopshape.Response) {
-		for k, name := range slices.Concat(p.Outputs, p.Controls) {
-			axis, unit := TimeAxis(run.Time[len(run.Time)-1])
-			scaled := func(t float64) float64 { return t / unit }
-			f := Figure{Name: "step", Caption: fmt.Sprintf("The change in %s after %s.", name, event), X: axis, Y: Axis{Label: name}}
-			if present != nil {
-				f.line("present tuning", Other, mapped(present.Time, scaled), present.Signals[k])
-			}
-			f.line("new controller", Main, mapped(run.Time, scaled), run.Signals[k])
-			all = append(all, f)
+		for k, name := range names {
+			all = append(all, step(name, k, event, run, present))
 		}
 	}
 	for j, run := range s.Design.Loads[:min(len(s.Design.Loads), mostSteps)] {
@@ -40,6 +37,41 @@ func Responses(r *result.File) (all []Figure) {
 	}
 	for i := 0; s.Setpoint != nil && i < min(len(s.Setpoint.Moves), mostSteps); i++ {
 		draw(fmt.Sprintf("the setpoint of %s rises by %s", p.Outputs[i], phrase.Short(s.Setpoint.Sizes[i])), s.Setpoint.Moves[i], nil)
+	}
+	return all
+}
+
+// step draws signal k of a response. That of the present tuning may be nil.
+func step(name string, k int, event string, run loopshape.Response, present *loopshape.Response) Figure {
+	axis, unit := TimeAxis(run.Time[len(run.Time)-1])
+	scaled := func(t float64) float64 { return t / unit }
+	f := Figure{Name: "step", Caption: fmt.Sprintf("The change in %s after %s.", name, event), X: axis, Y: Axis{Label: name}}
+	if present != nil {
+		f.line("present tuning", Other, mapped(present.Time, scaled), present.Signals[k])
+	}
+	f.line("new controller", Main, mapped(run.Time, scaled), run.Signals[k])
+	return f
+}
+
+// cascadeSteps has the output and the control after a load at each place, and after a step in the setpoint.
+func cascadeSteps(p loopshape.Problem, own, present *loopshape.Record) (all []Figure) {
+	draw := func(event string, run loopshape.Response, present *loopshape.Response) {
+		all = append(all, step(p.Outputs[0], 0, event, run, present), step(p.Controls[0], len(p.Outputs), event, run, present))
+	}
+	for k, run := range own.Cascade.Loads {
+		event := "a load of 1 at " + p.Controls[0]
+		if k > 0 {
+			event = "a load of 1 beyond the sensor of " + p.Outputs[len(p.Outputs)-k]
+		}
+		var now *loopshape.Response
+		if present != nil && present.Cascade != nil {
+			now = &present.Cascade.Loads[k]
+		}
+		draw(event, run, now)
+	}
+	// That response puts all of the outer law on the error, while a printed derivative acts on the reading alone.
+	if own.Steps != nil && len(own.Steps.Setpoints) > 0 && own.Gains[0].Kd == 0 {
+		draw("a step of 1 in the setpoint, at the weight b = 1 and with no limits", own.Steps.Setpoints[0], nil)
 	}
 	return all
 }

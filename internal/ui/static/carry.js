@@ -28,7 +28,8 @@ export function carry({ starter, signals }) {
   const { columns: guessed, setpoints, mode, initial, ...file } = starter.log;
   const renamed = (table) => Object.fromEntries(names.flatMap((name) =>
     Object.entries(table ?? {}).filter(([own]) => guessed[own] === columns[name]).map(([, value]) => [name, value])));
-  const kept = Object.entries(before?.setpoints ?? {}).map(([name, column]) => [name, twin(column, signals)])
+  // Which loops of a cascade were closed belongs to the file.
+  const kept = Object.entries((!starter.loop?.inner && before?.setpoints) || {}).map(([name, column]) => [name, twin(column, signals)])
     .filter(([, column]) => column);
   const isGuessed = loop.outputs.length === 1 && guessed[starter.outputs[0]] === columns[loop.outputs[0]];
   const problem = {
@@ -38,7 +39,7 @@ export function carry({ starter, signals }) {
     log: {
       ...file, columns: { t: guessed.t, ...columns }, initial: renamed(initial),
       setpoints: { ...renamed(setpoints), ...Object.fromEntries(kept) },
-      mode: twin(before?.mode, signals) ?? (isGuessed ? mode : undefined),
+      mode: twin(before?.mode, signals) ?? (isGuessed && !loop.loop?.inner ? mode : undefined),
     },
   };
   if (starter.block?.version && firmware === get(["block", "kind"])) {
@@ -51,6 +52,6 @@ export function carry({ starter, signals }) {
 // whatIsKept lists that of the present problem, in words.
 export function whatIsKept() {
   const parts = { block: "the block", limits: "the limits", goal: "the goal", current: "your own gains",
-    loop: "the terms and speed", known: "what is known of the plant", operating_point: "the operating point" };
+    loops: "each loop's controller", loop: "the terms and speed", known: "what is known of the plant", operating_point: "the operating point" };
   return ["the roles", ...Object.keys(parts).filter((key) => work.problem[key]).map((key) => parts[key])].join(", ");
 }

@@ -1,7 +1,7 @@
 // Ties each field that has a data-key to that key of the problem. Two with one key are the ends of a range.
 
 import { $, $$, sentence } from "./dom.js";
-import { work, changed, get, set, pathOf } from "./work.js";
+import { work, changed, get, set, pathOf, several, shownLoop } from "./work.js";
 import { nameOf, worded } from "./words.js";
 
 // typingPause is the milliseconds for which typing must stop before the work starts.
@@ -53,10 +53,17 @@ export function commit(key) {
   work.drafts[key] = values.length > 0 ? undefined : fields.map((field) => field.value);
 }
 
-export const commitAll = (within) => within.querySelectorAll("[data-key]").forEach((field) => commit(field.dataset.key));
+// commitAll leaves a list alone that only shows what is implied, and the period that several loops share.
+export function commitAll(within) {
+  const stays = (key) => key.startsWith("loops.") || (several().length > 0 && key.startsWith("loop."));
+  for (const { dataset: { key } } of within.querySelectorAll("[data-key]")) if (!stays(key)) commit(key);
+}
 
 // implied is what a field shows if its key is left out.
-const implied = (key) => (key !== "loop.structure" ? "" : get(["block"]) || work.goal ? "pid" : "free");
+function implied(key) {
+  if (key === "loops.$y.structure") return get(["loop", "structure"]) === "pi" ? "pi" : "pid";
+  return key !== "loop.structure" ? "" : get(["block"]) || work.goal ? "pid" : "free";
+}
 
 // fill copies the problem into the fields. A number that is half typed, such as "0.", stays as it is.
 export function fill() {
@@ -64,7 +71,7 @@ export function fill() {
     const { key } = field.dataset, fields = fieldsOf(key), at = fields.indexOf(field), value = get(pathOf(key));
     const own = fields.length > 1 ? value?.[at] : value;
     if (value === undefined) field.value = work.drafts[key]?.[at] ?? implied(key);
-    else if (key === "loop.integral" && value === true) field.value = "";
+    else if (key === "loop.integral" ? value === true : key.endsWith(".keep") && !value) field.value = "";
     else if (field.tagName === "TEXTAREA") field.value = value.map((point) => point.join(" ")).join("\n");
     else if (valueOf(field) !== own) field.value = String(field.dataset.sign && own < 0 ? -own : own ?? "");
   }
@@ -92,14 +99,17 @@ function named(field, message) {
 
 // showFault puts a fault beside the fields of its key, and returns their step. It returns nothing if the key has none.
 export function showFault({ key = "", message }) {
-  const within = (outer) => key === outer || key.startsWith(`${outer}.`) || key.startsWith(`${outer}[`);
-  const closeness = (group) => Math.max(0, ...group.dataset.about.split(" ").filter(within).map((about) => about.length));
+  const [, loop, ofLoop = key] = key.match(/^loops\.([^.]+)\.(.*)/) ?? [];
+  const under = (own) => (outer) => own === outer || own.startsWith(`${outer}.`) || own.startsWith(`${outer}[`), within = under(key);
+  const closeness = (group) => Math.max(0, ...group.dataset.about.split(" ").filter(under(ofLoop)).map((about) => about.length));
   const [group] = $$("[data-about]").filter(closeness).sort((a, b) => closeness(b) - closeness(a));
   if (!group || group.closest("[hidden]")) return undefined;
   const fields = $$("[data-key]").filter((field) => isOffered(field) && within(pathOf(field.dataset.key).join(".")));
   for (const field of fields) field.setAttribute("aria-invalid", "true");
   for (const node of [group, ...fields]) node.closest("details")?.setAttribute("open", "");
-  group.querySelector(":scope > .error").textContent = sentence(fields.map(misread).find(Boolean) ?? named(fields[0], message));
+  const isHidden = loop && loop !== shownLoop();
+  group.querySelector(":scope > .error").textContent = isHidden ? `In the loop of ${loop}, ${named(undefined, message)}` :
+    sentence(fields.map(misread).find(Boolean) ?? named(fields[0], message));
   return group.closest("section").id;
 }
 

@@ -1,19 +1,20 @@
 // The user's own gains: their fields for each block and form, and their conversion from one to another.
 
 import { $, make, sentence } from "./dom.js";
-import { work, changed, get, set, save, kind } from "./work.js";
+import { work, changed, get, set, save, kind, ofLoop, shownLoop } from "./work.js";
 import { ask } from "./server.js";
 import { fill } from "./fields.js";
 
 const forms = { kc: ["kc", "ti", "td"], kp: ["kp", "ki", "kd"] };
 const labels = { filter: "Filter (s)", b: "Weight b", ti: "Ti (s)", td: "Td (s)" };
 
-// recommended has the last accepted gains by block or form, and plant the sign and the step that the last result found.
+// recommended has the last accepted gains by loop and then by block or form, and plant the signs and the step that the last
+// result found.
 let recommended, plant;
 
 // names returns those of the block, unless the problem has the present tuning in another form.
 function names() {
-  const given = Object.keys(get(["current"]) ?? {});
+  const given = Object.keys(get(ofLoop("current")) ?? {});
   const spelled = (name) => given.find((own) => own.toLowerCase() === name.toLowerCase());
   const count = (all) => all.filter(spelled).length;
   const best = [kind()?.fields ?? forms[work.form], forms.kc, forms.kp].reduce((a, b) => (count(b) > count(a) ? b : a));
@@ -25,7 +26,7 @@ function names() {
 // plant needs.
 function showAction() {
   $("#action").parentNode.hidden = Boolean(kind()) || work.form !== "kc";
-  $("#action").value = Math.sign(get(["current", "kc"])) || work.action || plant?.sign || $("#action").value;
+  $("#action").value = Math.sign(get(ofLoop("current", "kc"))) || work.action || plant?.signs[shownLoop()] || $("#action").value;
 }
 
 export function showGains() {
@@ -43,7 +44,7 @@ export function showGains() {
 }
 
 function put(current) {
-  set(["current"], current);
+  set(ofLoop("current"), current);
   for (const key of Object.keys(work.drafts)) if (key.startsWith("current.")) delete work.drafts[key];
   showGains();
   fill();
@@ -52,14 +53,15 @@ function put(current) {
 // withGainsCarried makes a change of block or form. The gains are put aside until they can be converted, which may need
 // more fields.
 export function withGainsCarried(change) {
-  if (get(["current"])) work.carried = structuredClone(work.problem);
+  if (get(ofLoop("current"))) work.carried = structuredClone(work.problem);
   change();
   put(undefined);
 }
 
 export async function convertGains(delay) {
   const { current } = await ask("convert", "converting your gains",
-    { carried: { problem: work.carried, form: work.form, ...plant } }, delay);
+    { name: shownLoop(), carried: { problem: work.carried, form: work.form, sign: plant?.signs[shownLoop()], step: plant?.step } },
+    delay);
   $("#unconverted").hidden = Boolean(current);
   if (!current) return;
   work.carried = undefined;
@@ -71,15 +73,21 @@ export async function convertGains(delay) {
 export function offerGains(view, step) {
   recommended = view?.recommended;
   if (!view) $("#unconverted").hidden = true;
-  if (view || step !== "tune") plant = view?.sign ? { sign: view.sign, step: view.rowStep } : undefined;
-  $("#recommend").disabled = !recommended?.[kind()?.name ?? work.form];
+  if (view || step !== "tune") plant = view && { signs: view.signs, step: view.rowStep };
+  showOffer();
+}
+
+const offered = () => recommended?.[shownLoop()]?.[kind()?.name ?? work.form];
+
+export function showOffer() {
+  $("#recommend").disabled = !offered();
   showAction();
 }
 
 $("#gains").addEventListener("input", () => (work.carried = undefined));
 $("#recommend").onclick = () => {
   work.carried = undefined;
-  put({ ...recommended[kind()?.name ?? work.form] });
+  put({ ...offered() });
   changed("tune");
 };
 $("#form").onchange = ({ target }) => {
@@ -88,9 +96,9 @@ $("#form").onchange = ({ target }) => {
   changed("tune");
 };
 $("#action").onchange = ({ target }) => {
-  const kc = get(["current", "kc"]);
+  const kc = get(ofLoop("current", "kc"));
   work.action = Number(target.value);
-  if (typeof kc === "number") set(["current", "kc"], work.action * Math.abs(kc));
+  if (typeof kc === "number") set(ofLoop("current", "kc"), work.action * Math.abs(kc));
   fill();
   changed("tune");
 };

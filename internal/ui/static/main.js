@@ -1,7 +1,7 @@
 // Brings the four steps up to date after each change in the work.
 
 import { $, $$, keepFocus, link, sentence } from "./dom.js";
-import { work, start, isNew, adopt, changed, get, set, save, output, control, isSingle, shownLog } from "./work.js";
+import { work, start, isNew, adopt, changed, get, set, save, output, control, inner, isSingle, shownLog } from "./work.js";
 import { ask, cancel, unlessDropped } from "./server.js";
 import { clearFaults, showFault, unfinished } from "./fields.js";
 import { showFiles, take } from "./files.js";
@@ -29,7 +29,7 @@ function guess({ starter }) {
   if (!starter) return;
   adopt({ ...starter, log: { ...starter.log, ...get(["log"]) } });
   work.firmware = starter.block?.kind;
-  if (isSingle()) set(["loop", "structure"], "pid");
+  if (isSingle() || inner().length > 0) set(["loop", "structure"], "pid");
   save();
 }
 

@@ -1,7 +1,7 @@
 // A result in the steps Model and Tune: its verdict, its figures and its facts.
 
 import { $, $$, make, banner, button, facts, link, markStale, sentence } from "./dom.js";
-import { work, changed, get, set } from "./work.js";
+import { work, changed, get, set, several } from "./work.js";
 import { chart } from "./chart.js";
 import { labelOf } from "./roles.js";
 import { showChoices } from "./tune.js";
@@ -37,11 +37,17 @@ export function showNoisier({ remedies, advice }) {
   $("#noisier")?.replaceChildren(advice, ...(remedies ?? []).map((own) => offer(own, "")));
 }
 
+const isTyped = () => get(["current"]) || several().some((name) => get(["loops", name, "current"]));
+
 // showUnjudged says why typed gains have no verdict. The step is the one that stands in the way.
 function showUnjudged(step) {
   const why = step === "tune" ? "These gains cannot be judged until what is marked in this step is mended." :
     "These gains cannot be judged: there is no model of the plant that can be trusted to try them on. ";
-  $("#judged").replaceChildren(get(["current"]) ? make("p", {}, why, step !== "tune" && link(step, `See ${sentence(step)}.`)) : "");
+  const lacking = several().filter((name) => !get(["loops", name, "current"]));
+  if (isTyped() && lacking.length > 0) {
+    return $("#judged").replaceChildren(make("p", {}, `The loops are judged together, so type the gains of ${lacking.join(" and ")} too.`));
+  }
+  $("#judged").replaceChildren(isTyped() ? make("p", {}, why, step !== "tune" && link(step, `See ${sentence(step)}.`)) : "");
 }
 
 // refuse puts the reason for having no gains in one step, and points there from the other.
@@ -68,7 +74,7 @@ function showJudged({ judged, refusedIn }) {
   if (!judged) return showUnjudged(refusedIn || "tune");
   const reasons = make("details", {}, make("summary", {}, "The checks"),
     ...(judged.failures ?? []).map((text) => make("p", {}, worded(text))));
-  const whose = get(["current"]) ? "These gains" : "The gains that ran";
+  const whose = isTyped() ? "These gains" : "The gains that ran";
   const verdict = judged.passed ? ["good", `${whose} pass:`] : ["bad", `${whose} fail the checks:`];
   const text = work.form === "kc" ? judged.text.replace(/so write them negative .*? action/, "so check “Action”") : judged.text;
   $("#judged").replaceChildren(banner(...verdict, text, judged.failures && reasons));
@@ -94,6 +100,7 @@ export function showOutcome(view) {
   $("#model-verdict").replaceChildren();
   $("#tune-verdict").replaceChildren(banner("good", "Accepted:", reason));
   draw("#responses", view.responses, 140);
-  $("#tune-facts").replaceChildren(...warnings, facts(view.Effects), make("p", { id: "noisier", className: "row" }));
+  $("#tune-facts").replaceChildren(...warnings, facts([...(view.Additions ?? []), ...(view.Effects ?? [])]),
+    make("p", { id: "noisier", className: "row" }));
   showJudged(view);
 }

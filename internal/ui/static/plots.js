@@ -121,8 +121,12 @@ export function draw() {
   });
 
   const [y, u, setpoint] = ["output", "control", "setpoint"].map(placeOf), main = [];
-  const wanted = () => (has(setpoint) ? pieces(setpoint, 1, `setpoint: ${signals[setpoint].label}`) : []);
-  if (has(y)) main.push(strip(y, "Measurement: ", 140, false, wanted()));
+  const wanted = (place) => (has(place) ? pieces(place, 1, `setpoint: ${signals[place].label}`) : []);
+  if (has(y)) main.push(strip(y, "Measurement: ", 140, false, wanted(setpoint)));
+  for (const role of ["inner", "innermost"].filter((own) => has(placeOf(own)))) {
+    main.push(strip(placeOf(role), `${sentence(role)} measurement: `, 110, false, wanted(placeOf(`${role}-setpoint`))));
+  }
+  if (has(placeOf("disturbance"))) main.push(strip(placeOf("disturbance"), "Disturbance: ", 85, false));
   if (has(u)) main.push(strip(u, "Control: ", 85, true));
   const others = [...signals.keys()].filter(has).map((place) => strip(place, "", 70, true));
   $("#signals").replaceChildren(...main);
@@ -159,7 +163,8 @@ export async function showFindings(wanted) {
   };
   if (!wanted) return show();
   await ask("check", "checking the loop", { logs: [shownLog().id] }).then((f) => {
-    const verdict = banner(f.found ? "warning" : "good", "Check of the whole log:", `${sentence(f.verdict)}.`, facts(f.facts));
+    const heading = f.inner ? `Check of the loop of ${f.inner}, over the whole log:` : "Check of the whole log:";
+    const verdict = banner(f.found ? "warning" : "good", heading, `${sentence(f.verdict)}.`, facts(f.facts));
     show(f.facts ? verdict : "", make("div", {}, ...(f.figures ?? []).map((figure) => chart(figure, { height: 120 }))));
     showValve(f.valve);
   }, unlessDropped(() => show()));

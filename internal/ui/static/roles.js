@@ -1,21 +1,29 @@
 // Which of a log's signals has which role in the problem.
 
 import { $, make, button } from "./dom.js";
-import { work, changed, get, set, output, control } from "./work.js";
+import { work, changed, get, set, inner, several, shareBlock } from "./work.js";
 import { commit, fill } from "./fields.js";
+import { remember } from "./undo.js";
 
-const roles = ["output", "control", "setpoint", "mode", "time"];
+// named has the roles whose signals have names, each with its list and its place there. setpoints says whose each of those is.
+const named = { output: [["outputs"], 0], control: [["controls"], 0], inner: [["loop", "inner"], 0],
+  innermost: [["loop", "inner"], 1], disturbance: [["disturbances"], 0] };
+const setpoints = { setpoint: "output", "inner-setpoint": "inner", "innermost-setpoint": "innermost" };
+const roles = [...Object.keys(named), ...Object.keys(setpoints), "mode", "time"];
+const feedforward = ["loop", "feedforward"];
+
+const nameOf = (role) => get(named[role][0])?.[named[role][1]];
 const mayLack = (role) => role !== "output" && role !== "control";
 
 // byName has the tables whose keys are the names of signals.
 const byName = ["log.columns", "log.setpoints", "log.initial", "limits", "operating_point", "block.spans", "known.rate_limit",
-  "loop.valid", "loop.safe"].map((key) => key.split("."));
+  "loop.valid", "loop.safe", "loops"].map((key) => key.split("."));
 
 let signals = [];
 
 export const listed = () => signals;
 
-export const namesInUse = () => ["outputs", "controls", "disturbances"].flatMap((list) => work.problem[list] ?? []);
+export const namesInUse = () => [...["outputs", "controls", "disturbances"].flatMap((list) => work.problem[list] ?? []), ...inner()];
 
 export const columnOf = (name) => get(["log", "columns", name]) ?? name;
 
@@ -30,10 +38,9 @@ export const signalOf = (column) => signals[find(column)];
 // placeOf returns that among the signals of the one with a role, or −1.
 export function placeOf(role) {
   if (role === "time" && get(["log", "sample_time"]) !== undefined) return -1;
-  const place = find({
-    output: columnOf(output()), control: columnOf(control()), time: get(["log", "columns", "t"]),
-    setpoint: get(["log", "setpoints", output()]), mode: get(["log", "mode"]),
-  }[role]);
+  if (role in named) return nameOf(role) === undefined ? -1 : find(columnOf(nameOf(role)));
+  if (role in setpoints) return nameOf(setpoints[role]) === undefined ? -1 : find(get(["log", "setpoints", nameOf(setpoints[role])]));
+  const place = find(get(role === "time" ? ["log", "columns", "t"] : ["log", "mode"]));
   const usual = role === "time" && place < 0 && !work.clockless;
   return usual ? signals.findIndex((signal) => signal.isTime) : place;
 }
@@ -43,33 +50,61 @@ export const labelOf = (name) => signals[find(columnOf(name))]?.label.match(/.*[
 
 function assign(role, place) {
   const signal = signals[place], column = signal?.heading ?? signal?.position;
-  if (role === "setpoint") return set(["log", "setpoints", output()], column);
+  if (role in setpoints) return set(["log", "setpoints", nameOf(setpoints[role])], column);
   if (role === "mode") return set(["log", "mode"], column);
   if (role === "time") {
     work.clockless = !signal;
     return set(["log", "columns", "t"], column);
   }
-  const names = (work.problem[`${role}s`] ??= []), before = names[0];
-  const taken = namesInUse();
-  const setpoint = role === "output" ? get(["log", "setpoints", before]) : undefined;
+  const [list, at] = named[role], names = get(list) ?? [], before = names[at], taken = namesInUse();
+  const setpoint = get(["log", "setpoints", before]), isFed = get(feedforward)?.includes(before);
   for (const table of byName) if (get([...table, before]) !== undefined) set([...table, before], undefined);
-  for (names[0] = signal.name; names[0] !== before && taken.includes(names[0]); ) names[0] += "_";
-  set(["log", "columns", names[0]], column);
-  if (setpoint !== undefined) set(["log", "setpoints", names[0]], setpoint);
+  if (!signal) {
+    names.splice(at, 1);
+    return set(list, names.length > 0 ? names : undefined);
+  }
+  for (names[at] = signal.name; names[at] !== before && taken.includes(names[at]); ) names[at] += "_";
+  set(list, names);
+  set(["log", "columns", names[at]], column);
+  if (setpoint !== undefined) set(["log", "setpoints", names[at]], setpoint);
+  // Feedforward is what a disturbance is mostly chosen for.
+  if (role === "disturbance" && (isFed || !before) && inner().length === 0) set(feedforward, [...(get(feedforward) ?? []), names[at]]);
+}
+
+// recast drops what a single loop has and a cascade has not, or the other way about.
+function recast() {
+  const isCascade = inner().length > 0;
+  const lost = isCascade ? ["goal", "current", "uncertainty", "log.mode", "loop.feedforward", "loop.integral"] : ["loops"];
+  for (const key of lost) set(key.split("."), undefined);
+  if (isCascade && get(["loop", "structure"]) !== "pi") set(["loop", "structure"], "pid");
+  Object.assign(work, { goal: "", drafts: {}, carried: undefined });
+  shareBlock();
 }
 
 // choose gives a signal a role. If it had another, the signal that it replaces takes that one.
 function choose(role, place) {
   const other = roles.find((own) => own !== role && place >= 0 && placeOf(own) === place), before = placeOf(role);
+  const wasCascade = inner().length > 0, earlier = structuredClone(work);
+  if (other && before < 0 && !mayLack(other) && role in named && mayLack(role)) {
+    $(`#role-${role}`).value = -1;
+    $("#roles > .error").textContent = `${signals[place].label} is the ${other === "output" ? "measurement" : other}; change that first.`;
+    return;
+  }
   if (other && (before >= 0 || mayLack(other))) {
-    if (!mayLack(other)) work.problem[`${other}s`][0] += "_";
+    // Its name is free for the other role.
+    if (other in named) rename(other, `${nameOf(other)}_`);
     assign(role, place);
     assign(other, before);
   } else {
     assign(role, place);
   }
   // The plant of an example, and its rest, were about the signals as they were.
-  if (!mayLack(role)) for (const key of ["plant", "simulation", "operating_point"]) set([key], undefined);
+  if (role in named) for (const key of ["plant", "simulation", "operating_point"]) set([key], undefined);
+  if (wasCascade !== inner().length > 0) {
+    remember(wasCascade ? "It is a single loop now, without the blocks and gains of the cascade." :
+      "It is a cascade now, without the goal, the mode, the feedforward and the gains of the single loop.", earlier);
+    recast();
+  }
   dropUnused();
   showClock(role === "time" ? place < 0 : undefined);
   commit("log.sample_time");
@@ -78,11 +113,24 @@ function choose(role, place) {
   changed("log");
 }
 
+// rename gives the signal with a role another name, which takes over only its setpoint.
+function rename(role, name) {
+  const [list, at] = named[role], setpoint = get(["log", "setpoints", nameOf(role)]);
+  set(["log", "setpoints", nameOf(role)], undefined);
+  set(["log", "setpoints", (get(list)[at] = name)], setpoint);
+}
+
 // dropUnused removes what the problem says of signals that it no longer has.
 function dropUnused() {
   const names = ["t", ...namesInUse()];
-  for (const table of byName) {
+  for (const table of [...byName, ...several().map((name) => ["loops", name, "block", "spans"])]) {
     for (const name of Object.keys(typeof get(table) === "object" ? get(table) : {})) if (!names.includes(name)) set([...table, name]);
+  }
+  const fed = work.problem.disturbances?.filter((name) => get(feedforward)?.includes(name));
+  set(feedforward, fed?.length > 0 ? fed : undefined);
+  const { outputs = [], controls = [], loop } = work.problem;
+  if (loop?.pairs && (outputs.length < 2 || !outputs.every((name) => controls.includes(loop.pairs[name])))) {
+    for (const key of [["loop", "pairs"], ["loops"]]) set(key, undefined);
   }
 }
 
@@ -103,7 +151,19 @@ function showFurther() {
     return make("span", {}, `${name} is ${what}. `, button(`Leave ${name} out`, drop), " ");
   });
   $("#more-roles").replaceChildren(...further("outputs", 1, "another measurement"), ...further("controls", 1, "another control"),
-    ...further("disturbances", 0, "a measured disturbance"));
+    ...further("disturbances", 1, "another measured disturbance"));
+}
+
+// showWhichApply offers a further role only if the log has a signal to spare for it.
+function showWhichApply() {
+  const taken = roles.map(placeOf), isSpare = signals.some((signal, k) => !taken.includes(k) && !signal.modes);
+  const isOne = work.problem.outputs?.length === 1 && work.problem.controls?.length === 1, depth = inner().length;
+  const applies = { inner: isOne, "inner-setpoint": depth > 0, innermost: depth > 0, "innermost-setpoint": depth > 1,
+    disturbance: depth === 0 };
+  for (const [role, does] of Object.entries(applies)) {
+    $(`#role-${role}`).parentNode.hidden = !(role in named ? nameOf(role) : placeOf(role) >= 0) && !(does && isSpare);
+  }
+  $("#role-mode").parentNode.hidden = depth > 0 && placeOf("mode") < 0;
 }
 
 // showRoles takes a log's listing, or nothing for one that cannot be read.
@@ -117,6 +177,7 @@ export function showRoles(listing) {
     select.value = place;
     select.disabled = signals.length === 0;
   }
+  showWhichApply();
   $("#sheet-label").hidden = !listing?.sheets;
   $("#sheet").replaceChildren(...(listing?.sheets ?? []).map((sheet) => new Option(sheet, sheet, false, sheet === get(["log", "sheet"]))));
   showClock(listing ? undefined : false);

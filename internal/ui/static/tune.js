@@ -1,9 +1,9 @@
 // The choices of the block, the goal and the speed.
 
-import { $, $$ } from "./dom.js";
-import { work, start, changed, get, set, isSingle, kind } from "./work.js";
+import { $, $$, make, button, refill } from "./dom.js";
+import { work, start, changed, get, set, save, isSingle, inner, kind, moved, ofLoop, several, shownLoop } from "./work.js";
 import { commitAll, fill } from "./fields.js";
-import { showGains, withGainsCarried } from "./gains.js";
+import { showGains, showOffer, withGainsCarried } from "./gains.js";
 
 // slidingPause is the milliseconds for which the slider must rest before the work starts.
 const slidingPause = 60;
@@ -19,7 +19,11 @@ function showWhatApplies() {
   for (const field of $$("[data-asks]")) field.hidden = !asks.includes(field.dataset.asks);
   for (const field of $$("[data-goal]")) field.hidden = field.dataset.goal !== work.goal;
   $("#settle").hidden = work.goal !== "move" && !asks.includes("settle") && get(["goal", "settle"]) === undefined;
-  $("#goal").hidden = $("#current").hidden = $("#kind").parentNode.hidden = !isSingle();
+  const areSeveral = several().length > 0;
+  for (const field of $$("[data-several]")) field.hidden = !areSeveral;
+  $("#terms").hidden = areSeveral;
+  $("#goal").hidden = !isSingle();
+  $("#current").hidden = $("#kind").parentNode.hidden = !isSingle() && !areSeveral;
   $("[value=free]").disabled = Boolean(kind() || work.goal);
 }
 
@@ -28,10 +32,44 @@ function showVersions() {
     ...(kind()?.versions ?? []).map((name) => new Option(name)));
 }
 
+// openLoop puts the block and the gains of another of several in the fields. No design is needed, unless a field was at fault.
+function openLoop(name) {
+  const isUnsettled = work.carried || $("#tune .side .error:not(:empty)");
+  for (const key of Object.keys(work.drafts)) if (/^(block|current|limits|loops)\./.test(key)) delete work.drafts[key];
+  Object.assign(work, { loop: name, carried: undefined, action: undefined });
+  save();
+  showChoices();
+  showOffer();
+  if (isUnsettled) changed("tune");
+}
+
+function showSeveral() {
+  const all = several(), target = moved(shownLoop());
+  const place = (k) => (inner().length === 0 ? "" : k === 0 ? "Outer: " : k === all.length - 1 ? "Inner: " : "Middle: ");
+  $("#which").hidden = all.length === 0;
+  refill($("#which ul"), all.map((name, k) => make("li", {},
+    button(place(k) + name, () => openLoop(name), { ariaPressed: String(name === shownLoop()) }))));
+  $("#which p").textContent = `This loop's control is ${inner().includes(target) ? "the setpoint of " : ""}${target}.`;
+}
+
+// showFeedforward offers it from each measured disturbance.
+function showFeedforward() {
+  const key = ["loop", "feedforward"], all = inner().length > 0 ? [] : work.problem.disturbances ?? [];
+  const onchange = () => {
+    const ticked = all.filter((_, k) => $$("#feedforward input")[k].checked);
+    set(key, ticked.length > 0 ? ticked : undefined);
+    changed("tune");
+  };
+  $("#feedforward").replaceChildren(...all.map((name) => make("label", { className: "tick" },
+    make("input", { type: "checkbox", checked: Boolean(get(key)?.includes(name)), onchange }), `Feedforward from ${name}`)));
+}
+
 // showChoices copies the problem into every field.
 export function showChoices() {
   $("#kind").value = kind()?.name ?? "";
   $("#goal-kind").value = work.goal;
+  showSeveral();
+  showFeedforward();
   showGains();
   showVersions();
   fill();
@@ -50,7 +88,7 @@ function settle(group) {
 // What was said of one block's own workings does not hold for another.
 $("#kind").onchange = ({ target }) => {
   const typed = $$("#block [data-key]").map((field) => [field, "own" in field.dataset ? "" : field.value]);
-  withGainsCarried(() => set(["block"], target.value ? { kind: target.value } : undefined));
+  withGainsCarried(() => set(ofLoop("block"), target.value ? { kind: target.value } : undefined));
   showVersions();
   for (const [field, text] of typed) field.value = text;
   settle($("#block"));

@@ -3,9 +3,9 @@
 import { $, button } from "./dom.js";
 import { work, changed } from "./work.js";
 
-// remember keeps the work as it stands, before a step that may lose some of it.
-export function remember(notice = "") {
-  const { undo, ...now } = work;
+// remember keeps the work as it stands, or a copy from earlier, against a step that may lose some of it.
+export function remember(notice = "", earlier = work) {
+  const { undo, ...now } = earlier;
   work.undo = { notice, work: JSON.stringify(now) };
 }
 

@@ -15,7 +15,8 @@ const phrases = [
   [/^the settings: /, ""],
 ];
 
-const unlabelled = { "log.setpoints": "Setpoint", "log.mode": "Auto or manual", "log.sheet": "Sheet", "block.kind": "Block" };
+const unlabelled = { "log.setpoints": "Setpoint", "log.mode": "Auto or manual", "log.sheet": "Sheet", "block.kind": "Block",
+  "loop.inner": "Inner measurement", "loop.feedforward": "Feedforward" };
 
 const fieldOf = (key) => document.querySelector(`[data-key="${key}"], [data-key^="${key}.$"]`);
 

@@ -20,13 +20,35 @@ export function changed(step, delay = 0) {
 
 export const output = () => work.problem.outputs?.[0];
 export const control = () => work.problem.controls?.[0];
-export const isSingle = () => work.problem.outputs?.length === 1 && work.problem.controls?.length === 1;
+export const isSingle = () => work.problem.outputs?.length === 1 && work.problem.controls?.length === 1 && inner().length === 0;
+
+export const inner = () => work.problem.loop?.inner ?? [];
+
+// several returns the outputs of loops that each have their own block and gains: a cascade's from the outside in, or paired ones.
+export const several = () => (inner().length > 0 ? [output(), ...inner()] : (get(["loop", "pairs"]) && work.problem.outputs) ?? []);
+
+// shownLoop returns the output of the one whose block and gains are in the fields.
+export const shownLoop = () => (several().includes(work.loop) ? work.loop : output());
+
+// moved returns what a loop moves: a control, or the signal whose setpoint it gives.
+export const moved = (name) => inner()[several().indexOf(name)] ?? get(["loop", "pairs", name]) ?? control();
+
+// ofLoop returns the path of the shown loop's own block or gains.
+export const ofLoop = (...path) => (several().length > 0 ? ["loops", shownLoop(), ...path] : path);
 
 export const shownLog = () => work.logs[work.shown ?? 0] ?? work.logs[0];
-export const kind = () => start.blocks.find((block) => block.name === get(["block", "kind"])?.toLowerCase());
 
-// pathOf splits a key, in which $u stands for the control and $y for the output.
-export const pathOf = (key) => key.split(".").map((part) => ({ $u: control(), $y: output() })[part] ?? part);
+export function kind() {
+  const own = start.blocks.find((block) => block.name === get(ofLoop("block", "kind"))?.toLowerCase());
+  return (inner().includes(moved(shownLoop())) && own?.outer) || own;
+}
+
+// pathOf splits a key, in which $y stands for the shown loop's output and $u for what that moves. In the log, $u is the control.
+export function pathOf(key) {
+  const names = { $u: key.startsWith("log.") ? control() : moved(shownLoop()), $y: shownLoop() };
+  const path = key.split(".").map((part) => names[part] ?? part);
+  return ["block", "current"].includes(path[0]) ? ofLoop(...path) : path;
+}
 
 export const get = (path) => path.reduce((table, name) => (Object.hasOwn(table ?? {}, name) ? table[name] : undefined), work.problem);
 
@@ -47,5 +69,21 @@ export function adopt(problem) {
   const { format, ...keys } = problem;
   const goal = ["move", "profile", "band", "response_time"].find((key) => keys.goal?.[key] !== undefined) ?? "";
   Object.assign(work, { problem: keys, drafts: {}, goal });
-  for (const key of ["carried", "action", "clock", "clockless", "firmware", "tag"]) delete work[key];
+  for (const key of ["carried", "action", "clock", "clockless", "firmware", "tag", "loop"]) delete work[key];
+  shareBlock();
+}
+
+// shareBlock gives each of several loops its own copy of a block that they share. A full power and a relay are the control's.
+export function shareBlock() {
+  const shared = get(["block"]);
+  if (!shared || several().length === 0) return;
+  for (const name of several().filter((own) => !get(["loops", own, "block"]))) {
+    const { spans, full_power, window, ...rest } = shared, path = ["loops", name, "block"];
+    set(path, rest);
+    for (const own of [name, moved(name)]) set([...path, "spans", own], spans?.[own]);
+    if (inner().includes(moved(name))) continue;
+    set([...path, "full_power"], full_power);
+    set([...path, "window"], window);
+  }
+  set(["block"], undefined);
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -139,4 +140,17 @@ func TestAChangeToTheOtherKindsSettingsIsWarnedOf(t *testing.T) {
 	}
 	p.Settings.Period = 1
 	testkit.WantText(t, fmt.Sprint(testkit.Must(route.Solve(t.Context(), p)).Warnings), "Shaping.Settings")
+}
+
+func TestAChirpShowsItsMeasuredResponse(t *testing.T) {
+	ram := resonant.Plants[3]
+	points := designed(t, ram.File(resonant.Chirp), ram.Log(1)).Shaping.Model.Curves[0].Measured
+	var misses []float64
+	for k, w := range points.Frequency {
+		want := ram.At(w) * cmplx.Rect(1, -w*ram.Period/2)
+		misses = append(misses, cmplx.Abs(cmplx.Rect(points.Gain[k], points.Phase[k]*math.Pi/180)/want-1))
+	}
+	if slices.Sort(misses); len(misses) < 30 || misses[len(misses)*9/10] > 0.15 {
+		t.Errorf("the points miss the plant by %.2f", misses)
+	}
 }

@@ -128,6 +128,7 @@ const unclearRadius = 0.4
 func (f *Family) DescribeFit(outputs, controls []string, e *process.Estimate) *Model {
 	m := f.Describe(outputs, controls, e.Paths, e.Nominal(e.Step), e.Step)
 	m.Fits = e.Fits
+	m.setSwept(e)
 	if m.SetParts(e.Parts); e.Radii == nil {
 		return m
 	}

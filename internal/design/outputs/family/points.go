@@ -4,6 +4,13 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/floats"
+
+	"alphapi/internal/fit/excitation"
+	"alphapi/internal/fit/process"
+	"alphapi/internal/kernel/linalg"
 )
 
 // Points is a measured frequency response, in rad/s and degrees.
@@ -26,4 +33,16 @@ func (m *Model) SetMeasured(frequencies []float64, values []complex128) {
 		p.Phase = append(p.Phase, near+math.Remainder(cmplx.Phase(values[k])*180/math.Pi-near, 360))
 		c.Measured = p
 	}
+}
+
+// setSwept gives the model of a single loop the response that its log's longest run shows, if that sweeps the frequencies.
+func (m *Model) setSwept(e *process.Estimate) {
+	if len(e.Series) == 0 || len(e.Paths) > 1 || e.FewMoves {
+		return
+	}
+	run := slices.MaxFunc(e.Series, func(a, b linalg.Columns) int { return len(a[0]) - len(b[0]) })
+	angles, values := excitation.Response(run[1], run[0])
+	floats.Scale(1/e.Step, angles)
+	cmplxs.ScaleReal(e.Deviation[0]/e.Deviation[1], values)
+	m.SetMeasured(angles, values)
 }

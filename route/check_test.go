@@ -53,6 +53,28 @@ func TestAFaultIsGivenItsCause(t *testing.T) {
 	}
 }
 
+func TestLoadsAndSlightPlayAreNotPutDownToTheValve(t *testing.T) {
+	level := loops.Plants[len(loops.Plants)-1]
+	for _, p := range []loops.Plant{flow, level} {
+		for _, name := range []string{"sudden loads", "steps, with play of a twentieth of them"} {
+			if got := check(t, nil, faulty(name, p)).Kinds(); strings.Contains(got, "stiction") {
+				t.Errorf("%s, %s: found %s", p.Name, name, got)
+			}
+		}
+		for _, name := range []string{"a load that switches on and off", "a load that builds up and drops"} {
+			if got := check(t, nil, faulty(name, p)).Kinds(); got != "oscillation (outside)" {
+				t.Errorf("%s, %s: found %s", p.Name, name, got)
+			}
+		}
+	}
+}
+
+func TestAValveThatKeepsTimeIsStillNamed(t *testing.T) {
+	l := flow.Tuned()
+	l.Noise, l.Drift, l.Static, l.Sliding, l.Moves = 0.01, 0, 2, 1.6, []loops.Move{{Size: 0.2}}
+	testkit.WantText(t, check(t, nil, l).Kinds(), "stiction")
+}
+
 func TestACycleHasItsPeriodOnEveryScale(t *testing.T) {
 	var open int
 	for _, period := range []float64{9, 18, 36, 71.5, 140} {

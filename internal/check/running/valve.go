@@ -22,16 +22,15 @@ const (
 	// less leaves a doubt. Each of those alone would be beaten by one sound valve in ten.
 	surrogates, beyondChance = 9, 2
 	// leastEvidence is the gain in log likelihood that the best of some hundred valves has by chance in any record.
-	leastEvidence = 10
+	leastEvidence = 8
 	// faintest is the share of the reading's spread below which an error of prediction does not count. Every valve has some play,
 	// and every plant some curve that a little play would mend.
 	faintest = 0.003
-	// narrowest is the least band that is tried, as a share of the control's range in a window.
-	narrowest = 0.05
+	// slightPlay is the most that a sound valve has, as a share of the control's range in a window. So narrow a band also tells the
+	// sensor's noise from sudden loads, which helps a prediction where the valve has no play at all.
+	slightPlay = 0.05
 	// A window has from fewestValveRows to valveRows. Those are the means of ever longer blocks, up to usualBlock rows at least.
 	fewestValveRows, valveRows, usualBlock = 120, 1500, 9
-	// clockwork is the unsteadiness below which a swing may come from a load that repeats. Noise upsets the time of a valve's slips by more.
-	clockwork = 0.15
 	// blocksPerCycle is the fewest in a swing.
 	blocksPerCycle = 6
 	// valveWindows is the most that are looked at on one scale.
@@ -43,19 +42,23 @@ type Valve struct {
 	valve.Valve
 	// Evidence is its gain in log likelihood over a sound one, and Chance the most that simulated loops with a sound one give.
 	Evidence, Chance float64
-	// Clockwork is set if the loop swings so regularly that a load which repeats exactly would give the same evidence.
-	Clockwork bool
+	// Repeating is the like gain of a sound one under a load that repeats, where the loop swings.
+	Repeating float64
 	// Time, Command and Position have the window, and where that valve would have been.
 	Time, Command, Position []float64
 	// start is where it rests against its command, between the two places at which it gives way.
 	start float64
 }
 
-// Sticks reports whether it is well beyond chance, and Doubtful whether it is beyond chance at all.
-func (v Valve) Sticks() bool   { return v.Evidence > beyondChance*v.Chance && !v.Clockwork }
-func (v Valve) Doubtful() bool { return v.Evidence > v.Chance }
+// Sticks reports whether it is well beyond chance, and beyond what a load that repeats would explain.
+func (v Valve) Sticks() bool { return v.odds() > beyondChance }
 
-func byOdds(a, b Valve) int { return cmp.Compare(a.Evidence/a.Chance, b.Evidence/b.Chance) }
+// Doubtful reports whether it is beyond chance at all, and such a load is not far likelier.
+func (v Valve) Doubtful() bool { return v.Evidence > max(v.Chance, v.Repeating/beyondChance) }
+
+func (v Valve) odds() float64 { return (v.Evidence - v.Repeating) / v.Chance }
+
+func byOdds(a, b Valve) int { return cmp.Compare(a.odds(), b.odds()) }
 
 // Stiction returns the valve that some spans of a record speak most for, or nil if they are too short. Ran has the gains that ran
 // and swing the oscillation, and either may be nil.
@@ -80,9 +83,7 @@ func Stiction(ctx context.Context, r *history.Record, spans []history.Span, ran 
 	if all == nil {
 		return nil
 	}
-	v := slices.MaxFunc(all, byOdds)
-	v.Clockwork = swing != nil && swing.Unsteadiness < clockwork
-	return &v
+	return new(slices.MaxFunc(all, byOdds))
 }
 
 // longestBlock returns the most rows to average. A block must show the loop at work, so it is short against the integral time or
@@ -113,6 +114,9 @@ func (w window) stiction(ctx context.Context, r *history.Record, swing *Oscillat
 	}
 	v, next := d.search(ctx), sync.OnceValue(d.surrogates)
 	v.Time, v.Command, v.Position, v.Chance = w.blocks(r.Time), d.u, v.positions(d.u), leastEvidence
+	if swing != nil && v.Doubtful() {
+		v.Repeating = d.repeating()
+	}
 	for k := 0; k < surrogates && v.Doubtful(); k++ {
 		v.Chance = max(v.Chance, next()().search(ctx).Evidence)
 	}
@@ -128,7 +132,8 @@ func (d record) search(ctx context.Context) (best Valve) {
 	blocks := window{history.Span{To: len(d.u)}, d.each}.blocks
 	dy, readings := past(blocks(d.y))
 	readings = append(readings, slices.Repeat([]float64{1}, len(dy)))
-	weights := calm(readings, dy)
+	_, controls := past(blocks(d.u))
+	weights := calm(slices.Concat(readings, controls), dy)
 	for _, column := range append(readings, dy) {
 		floats.Mul(column, weights)
 	}
@@ -144,14 +149,16 @@ func (d record) search(ctx context.Context) (best Valve) {
 		left, _ := linalg.NewProjection(moves).Remainder(errors)
 		return floats.Dot(left, left) + floor
 	}
-	sound := misfit(Valve{})
+	span, sound := floats.Max(d.u)-floats.Min(d.u), misfit(Valve{})
+	for _, share := range []float64{0.25, 0.5, 1} {
+		sound = min(sound, misfit(Valve{Valve: valve.Valve{Band: share * slightPlay * span}}))
+	}
 	try := func(v Valve) {
 		if v.Evidence = float64(len(dy)) / 2 * math.Log(sound/misfit(v)); v.Evidence > best.Evidence {
 			best = v
 		}
 	}
-	span := floats.Max(d.u) - floats.Min(d.u)
-	for band := 1.3 * span; band > narrowest*span && band < math.MaxFloat64 && ctx.Err() == nil; band /= 1.15 {
+	for band := 1.3 * span; band > slightPlay*span && band < math.MaxFloat64 && ctx.Err() == nil; band /= 1.15 {
 		for _, share := range []float64{0, 0.4, 1} {
 			for _, start := range []float64{-0.7, 0.7} {
 				try(Valve{Valve: valve.Valve{Band: band, Slip: share * band}, start: start})

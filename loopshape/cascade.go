@@ -10,7 +10,9 @@ import (
 	"alphapi/internal/clean/record"
 	"alphapi/internal/decide/tune"
 	"alphapi/internal/fit/choose"
+	"alphapi/internal/fit/feedback"
 	"alphapi/internal/fit/process"
+	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/verdict"
 	"alphapi/sim"
 )
@@ -27,9 +29,6 @@ func newParts(p Problem, s Settings) (parts []*Dataset, err error) {
 		}
 		if slices.Contains(s.Setpoints, name) {
 			own.Setpoints = part.Outputs
-		} else if s.Setpoints == nil && i+1 < len(p.Outputs) {
-			// The innermost part is fitted first, and is refused if feedback may have moved the control.
-			own.OpenLoop = true
 		}
 		d, err := NewDataset(part, &own)
 		if err != nil {
@@ -64,11 +63,20 @@ func (d *Dataset) addParts(s sim.Sample) error {
 // fitParts fits a cascade part by part, from the inside out. The first whose log is refused gives its verdict to the whole.
 func (d *Dataset) fitParts(ctx context.Context) (*Fitted, error) {
 	whole, estimates := &Fitted{problem: d.problem, means: map[string]float64{}}, make([]*process.Estimate, len(d.parts))
+	var manual bool
 	for i, part := range slices.Backward(d.parts) {
+		// An inner signal has no steps of its own, so only the control can show that every loop was open.
+		if manual {
+			part = new(*part)
+			part.settings.OpenLoop = true
+		}
 		between := "from " + part.problem.Controls[0] + " to " + part.problem.Outputs[0]
 		f, err := part.Fit(ctx)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", between, err)
+		}
+		if part.inner && d.settings.Setpoints == nil && f.estimate != nil && !f.closed {
+			manual = byHand(f.estimate.Series)
 		}
 		maps.Copy(whole.means, f.means)
 		r, checks := &whole.start, f.start.Checks
@@ -82,18 +90,30 @@ func (d *Dataset) fitParts(ctx context.Context) (*Fitted, error) {
 		}
 		for k := range checks {
 			if checks[k].Detail == string(assess.Stated) && !d.settings.OpenLoop {
-				checks[k].Detail = "no feedback moved the control, so every loop was open"
+				checks[k].Detail = "the control was moved by hand or by a script, so every loop was open"
 			}
 			if checks[k].Detail = between + ", " + checks[k].Detail; part.outer {
 				checks[k].Advice = fmt.Sprintf(outerAdvice, part.problem.Controls[0], part.problem.Outputs[0])
 			}
 		}
-		if r.Mishaps, estimates[i] = append(r.Mishaps, f.start.Mishaps...), f.estimate; !tune.Conclude(r, checks...) {
+		if !tune.Conclude(r, checks...) {
 			return whole, nil
 		}
+		r.Mishaps, estimates[i] = append(r.Mishaps, f.start.Mishaps...), f.estimate
 	}
 	whole.estimate = process.Chain(estimates)
 	return whole, nil
+}
+
+// byHand reports whether the control of a part's series mostly stands still, or follows from its own past as a chirp does. Steps alone
+// do not show that, as a closed loop passes on those of its setpoint.
+func byHand(series lagged.Data) bool {
+	var rows, levels int
+	for _, run := range series {
+		rows, levels = rows+len(run[1]), levels+len(slices.Compact(slices.Clone(run[1])))
+	}
+	scripted, steps := feedback.Scripted(series, 1, 1)
+	return scripted && (!steps || 4*levels < 3*rows)
 }
 
 // chained returns a model as a cascade's, with its parts described.
@@ -111,4 +131,5 @@ func chained(p Problem, plant *Plant) (nominal, loaded process.Sampler, paths []
 
 // outerAdvice is for a log that does not show an outer part. Its arguments are that part's input and output.
 const outerAdvice = "check that %[1]s is what moves %[2]s, and that loop.inner runs from the outside in; " +
+	"or, if the loops were closed, name every logged setpoint in log.setpoints; " +
 	"or, with the loop of %[2]s in manual, step the setpoint of %[1]s up and down, and wait each time until %[2]s has clearly answered"

@@ -151,7 +151,9 @@ func (f *File) cascadeFacts(r *loopshape.Record) []Fact {
 	}
 	if c.Single != nil {
 		text := fmt.Sprintf("one loop from %s straight to %s would have %s", p.Outputs[0], p.Controls[0], phrase.And(ratios))
-		if most < littleGain {
+		if most < 1 {
+			text = "the cascade gains nothing: " + text
+		} else if most < littleGain {
 			text = "the cascade gains little: " + text
 		}
 		facts = append(facts, Fact{"Single loop", text})

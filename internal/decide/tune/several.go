@@ -22,7 +22,11 @@ func (d *designer) describeLoops(ctx context.Context, r *judge.Record) {
 			b.Peak, b.Overshoot, b.ControlNoise = *r.Peak, l.Overshoot, r.Loop.ControlNoise[l.Control]
 		}
 		if l.Ki == 0 && i < d.Family.Held() {
-			r.Warnings = append(r.Warnings, "the loop of "+l.Output+" has no integral action, so a load may leave it a steady error, "+
+			load := "a load"
+			if d.Family.Cascade && r.Gains[1].Ki != 0 {
+				load += " that the sensor of " + l.Control + " does not see"
+			}
+			r.Warnings = append(r.Warnings, "the loop of "+l.Output+" has no integral action, so "+load+" may leave it a steady error, "+
 				"which the load errors leave out")
 		}
 	}

@@ -40,6 +40,8 @@ type Fitted struct {
 	// ran has the gains of a fit of the whole loop, or is nil. Placed is set if the logs show when each control changed.
 	ran    *process.Gains
 	placed bool
+	// closed is set if the logs show feedback, and were not fitted as a whole loop.
+	closed bool
 	// table takes the estimate's place if the plant is one. The start then has no Data.
 	table *rational.Result
 	// means has each signal's in the logs.
@@ -93,17 +95,17 @@ func (d *Dataset) Fit(ctx context.Context) (_ *Fitted, err error) {
 		found = feedback.InLog(log.Sample(feedbackRows), len(p.Controls))
 		found.Pure = found.Pure && outside[found.Control] == ""
 	}
-	if (found.Present || found.Pure) && !tune.Conclude(&f.start, assess.Feedback(found, p.Controls, told)) {
+	if f.closed = found.Present || found.Pure; f.closed && !tune.Conclude(&f.start, assess.Feedback(found, p.Controls, told)) {
 		return f, nil
 	}
 	log = log.Slewed(values(p.Controls, s.Known.RateLimit, math.Inf(1)))
-	f.estimate, err = choose.Log{
+	f.estimate, err = fitAlike(ctx, choose.Log{
 		Log:    loworder.Log{Log: log, Controls: len(p.Controls), Names: p.signals(), Feedback: found.Present, Known: s.Known},
 		Opened: !slices.Contains(outside, ""),
 		Progress: func(output, order int) {
 			s.Progress(fmt.Sprintf("fitting %s with order %d", p.Outputs[output], max(1, order)))
 		},
-	}.Fit(ctx)
+	})
 	if err != nil {
 		return nil, err
 	}

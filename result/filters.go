@@ -34,6 +34,9 @@ func (f *File) filterFacts(r *loopshape.Record) (facts []Fact) {
 	return facts
 }
 
+// lateShare is the share of the error that a feedforward must leave, for its lateness to be worth a word.
+const lateShare = 0.05
+
 // feedforwardFacts gives the lead and lag for each disturbance, and what they leave.
 func (f *File) feedforwardFacts() (facts []Fact) {
 	for _, ff := range f.Shaping.Feedforward {
@@ -43,8 +46,8 @@ func (f *File) feedforwardFacts() (facts []Fact) {
 		}
 		text := fmt.Sprintf("%s, lead %s s, lag %s s, delay %s s; on the model, the IAE after a step of 1 in %s goes from %s to %s", gain,
 			plainly(ff.Lead), plainly(ff.Lag), plainly(ff.Delay), ff.Disturbance, phrase.Short(ff.Before), phrase.Short(ff.After))
-		if ff.Late > f.Sampled.Period {
-			text += fmt.Sprintf("; it cannot act in time, as %s arrives %s before %s can", ff.Disturbance, phrase.Duration(ff.Late), ff.Control)
+		if ff.Late > f.Sampled.Period && ff.After > lateShare*ff.Before {
+			text += fmt.Sprintf("; it cannot act in time, as %s takes effect about %s before %s can", ff.Disturbance, phrase.Duration(ff.Late), ff.Control)
 		}
 		facts = append(facts, Fact{"Feedforward", text})
 	}

@@ -67,6 +67,9 @@ func (f *Fit) Design(ctx context.Context, p *problem.File) (*result.File, error)
 	}
 	file := f.data.described(result.FromShaping(r, p))
 	compare(file, f.ran)
-	nameValve(file, f.checked)
+	// The test of the valve does not see a logged disturbance, and a control that cancels one seems to move nothing.
+	if len(p.Shaping.Problem.Disturbances) == 0 {
+		nameValve(file, f.checked)
+	}
 	return file, nil
 }

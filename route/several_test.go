@@ -261,7 +261,8 @@ func TestFeedforwardLeavesLittleOfTheErrorIfItCanActInTime(t *testing.T) {
 			var integral float64
 			return run(1500, func(k int, y float64) (u, d float64) {
 				if integral -= gains.Ki * y; float64(k) >= ff.Delay {
-					u = gain * (1 + (ff.Lead/ff.Lag-1)*math.Exp(-(float64(k)-ff.Delay)/ff.Lag))
+					// This is the mean over the period of the continuous response.
+					u = gain * (1 - (ff.Lead-ff.Lag)*math.Expm1(-1/ff.Lag)*math.Exp(-(float64(k)-ff.Delay)/ff.Lag))
 				}
 				return u + integral - gains.Kp*y, 1
 			})

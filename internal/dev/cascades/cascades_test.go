@@ -4,6 +4,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"alphapi/export"
@@ -118,5 +119,33 @@ func TestExportedCodeKeepsAnInnerLimitAndDoesNotWindUp(t *testing.T) {
 		}
 		r.Shaping.Program.Overrides[0].Gain *= -1
 		testkit.WantError(t, export.Write(t.Context(), io.Discard, r, export.C, "loop"), "override does not hold")
+	}
+}
+
+// This is a slice of the feedforward study: a level, a valve that only cancels its disturbance, and lateness by lags alone.
+func TestFeedforwardLeavesWhatItStates(t *testing.T) {
+	for _, c := range []struct {
+		plant  int
+		closed bool
+	}{{3, false}, {0, true}, {6, false}, {8, false}} {
+		p, rest := Feedforwards[c.plant], []float64{0}
+		r := testkit.Must(Learn(t.Context(), p.Problem("pi", c.closed), p.Log(c.closed, uint64(c.plant))))
+		program := testkit.Must(r.Program())
+		left := p.Judge(r, func() func(r, y, d []float64) []float64 { return program.StartAt(rest, rest, rest).Step })
+		if !p.Late && max(left.Typed, left.Exported) > 0.15 || left.SaidLate != p.Late || math.Abs(left.Stated-left.Typed) > 0.03 ||
+			r.Warnings != nil {
+			t.Errorf("%s: %+v, %q", p.Name, left, r.Warnings)
+		}
+	}
+}
+
+func TestAClosedLogIsNotTakenForOneInManual(t *testing.T) {
+	p := Plants[1]
+	for way, want := range map[Way]bool{Manual: true, Closed: false} {
+		r := testkit.Must(Learn(t.Context(), p.Problem(Manual), p.Log(way, true, 1)))
+		open := slices.ContainsFunc(r.Checks, func(c loopshape.Check) bool { return strings.Contains(c.Detail, "every loop was open") })
+		if open != want {
+			t.Errorf("%s: %+v", way, r.Checks)
+		}
 	}
 }

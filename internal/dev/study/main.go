@@ -39,6 +39,7 @@ var studies = []struct {
 	{"uncertain", uncertainStudy},
 	{"resonant", resonantStudy},
 	{"cascades", cascadesStudy},
+	{"feedforward", feedforwardStudy},
 }
 
 func main() {

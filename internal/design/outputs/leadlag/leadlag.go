@@ -42,7 +42,8 @@ type Feedforward struct {
 	// Before and After are the IAE after a step of 1 in the disturbance, without it and with it, on the nominal model.
 	Before float64 `json:"error_before"`
 	After  float64 `json:"error_after"`
-	// Late is the time by which the disturbance reaches the output before the control can, or zero.
+	// Late is the time by which the disturbance reaches the output before the control can, or zero. It counts the dead times,
+	// and the lags beyond the one that a lead can undo.
 	Late float64 `json:"late,omitempty"`
 }
 
@@ -88,7 +89,7 @@ func Design(ctx context.Context, p Problem) Feedforward {
 	}
 	f := typed(simplex.Minimize(ctx, func(x []float64) float64 { return s.error(typed(x)) }, best[:3], 0.05, evaluations))
 	f.Gain, f.Lead, f.Lag = phrase.Rounded(linalg.Bounded(f.Gain), 4), phrase.Rounded(f.Lead, 3), phrase.Rounded(f.Lag, 3)
-	f.Delay, f.Late = phrase.Rounded(delay, 9), max(0, -wait)
+	f.Delay, f.Late = phrase.Rounded(delay, 9), max(0, delayOf(p.Path)-delayOf(p.Disturbance))
 	f.Before, f.After = linalg.Bounded(s.error(Feedforward{Lag: 1})), linalg.Bounded(s.error(f))
 	return f
 }
@@ -100,6 +101,15 @@ func lagOf(p process.Path) float64 {
 		lag += 2 * pair.Damping / pair.Frequency
 	}
 	return math.Abs(lag)
+}
+
+// delayOf returns the part of that time which a single lead cannot undo, with the dead time.
+func delayOf(p process.Path) float64 {
+	lags := append(slices.Clone(p.TimeConstants), 0)
+	for _, pair := range p.Resonances {
+		lags = append(lags, pair.Damping/pair.Frequency, pair.Damping/pair.Frequency)
+	}
+	return p.DeadTime + max(0, lagOf(p)-slices.Max(lags))
 }
 
 // responses has the closed loop's to a step of 1 in the disturbance and at the control, so many seconds apart.
@@ -132,7 +142,7 @@ func (p Problem) responses() responses {
 // error returns the IAE with a feedforward. The loop is linear, so that may filter the response to the control in place of the step.
 func (r responses) error(f Feedforward) (sum float64) {
 	late, part := math.Modf(min(f.Delay/r.step+1e-9, float64(len(r.pushed))))
-	kept, direct := f.Pole(r.step), f.Lead/f.Lag
+	kept, direct := f.Sampled(r.step)
 	var lagged float64
 	for k, e := range r.disturbed {
 		var pushed float64
@@ -145,5 +155,8 @@ func (r responses) error(f Feedforward) (sum float64) {
 	return sum * r.step
 }
 
-// Pole returns the share of its state that the lag keeps over a period.
-func (f Feedforward) Pole(period float64) float64 { return math.Exp(-period / f.Lag) }
+// Sampled returns the share of its state that the lag keeps over a period, and the share of a step that the lead passes at once.
+// They are by backward differences, which like the trapezoid rule keep the area of the lead's pulse however short the lag is.
+func (f Feedforward) Sampled(period float64) (kept, direct float64) {
+	return f.Lag / (f.Lag + period), (f.Lead + period) / (f.Lag + period)
+}

@@ -23,7 +23,8 @@ func (s *search) withLeadLags() *sampled.Program {
 	c := p.Copy
 	p.Feedforward, p.Guard, p.Holding = s.Feedforward, nil, nil
 	for k, f := range s.LeadLags {
-		kept, direct := f.Pole(s.Period), f.Gain*f.Lead/f.Lag
+		kept, direct := f.Sampled(s.Period)
+		direct *= f.Gain
 		states, lagged := len(c.A), f.Gain-direct
 		for i, row := range c.B {
 			c.A[i], c.B[i] = append(c.A[i], -row[0]*lagged), append(row, -row[0]*direct)

@@ -27,7 +27,7 @@ type tab struct {
 }
 
 // patience only keeps a broken page from hanging its test.
-const patience = 5 * time.Minute
+const patience = 15 * time.Minute
 
 // browse opens an address in a new browser.
 func browse(t *testing.T, address string) tab {

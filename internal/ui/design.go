@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"alphapi/filter"
 	"alphapi/internal/deliver/figure"
 	"alphapi/problem"
 	"alphapi/result"
@@ -35,6 +36,8 @@ type view struct {
 	Judged      *judged                       `json:"judged"`
 	Recommended map[string]map[string]numbers `json:"recommended"`
 	Signs       map[string]float64            `json:"signs"`
+	// Filters are those that go with the recommended gains.
+	Filters []filter.Filter `json:"filters"`
 	// RowStep is the seconds between the rows of the logs.
 	RowStep float64 `json:"rowStep"`
 	// Unlimited has the controls that the exported code would not limit.
@@ -56,7 +59,10 @@ func (s *Server) design(ctx context.Context, q request) (*view, error) {
 	v := &view{Verdict: b.Verdict, Next: b.Next, Parts: b.Parts, Accepted: r.Check() == nil, Stretches: r.Stretches,
 		Warnings: slices.Concat(warnings, r.Warnings), Fit: figure.Log(r), Frequency: figure.Bode(r)}
 	v.Remarks = slices.DeleteFunc(slices.Clone(r.Notes), func(note string) bool { return slices.Contains(warnings, note) })
-	if m := r.Shaping.Model; m != nil && len(m.Paths) == 1 {
+	isTable := r.Shaping.Table != nil
+	if isTable {
+		v.Fit, v.Frequency, v.Model = v.Frequency, nil, b.Evidence
+	} else if m := r.Shaping.Model; m != nil && len(m.Paths) == 1 {
 		if words := m.Paths[0].Story(); words != "" {
 			v.Model = slices.Insert(v.Model, 0, result.Fact{Label: "In words", Text: words})
 		}
@@ -79,7 +85,16 @@ func (s *Server) design(ctx context.Context, q request) (*view, error) {
 			v.Unlimited = append(v.Unlimited, name)
 		}
 	}
-	v.Responses, v.Frequency = figure.Responses(r), append(v.Frequency, figure.Sensitivity(r.Loop))
+	if best := r.Shaping.BestPID(); best != nil {
+		v.Filters = best.Filters
+	}
+	// Those who measure a table tune by the open loop.
+	if v.Responses = slices.Concat(figure.Bounds(r), figure.Responses(r)); isTable {
+		v.Responses = slices.Concat(figure.OpenLoop(r), v.Responses)
+	} else {
+		v.Frequency = slices.Concat(v.Frequency, figure.OpenLoop(r))
+	}
+	v.Frequency = append(v.Frequency, figure.Sensitivity(r.Loop))
 	v.Copy, v.HeldByNoise = settings(r, b), heldByNoise(r)
 	if v.Step = v.Next; r.Shaping.Linear().Gains == nil || r.Shaping.Schedule != nil {
 		v.Step = "download the code, and try a small setpoint step first"
@@ -93,8 +108,8 @@ func (s *Server) design(ctx context.Context, q request) (*view, error) {
 }
 
 // designChecks are those of a controller, as against those of a log and its model.
-var designChecks = strings.Fields("block converged copy cycles detail goal integral limits manual moves noise peak range " +
-	"robust sampled steering uncertainty useful warm-up windup")
+var designChecks = strings.Fields("block cascade converged copy cycles detail goal integral limits manual measured moves noise " +
+	"peak range robust sampled steering uncertainty useful warm-up weights windup")
 
 // pastesAlone reports whether the settings are for one named block, which would misread any other line among them.
 func pastesAlone(r *result.File) bool { return r.Block() != nil }

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"alphapi/block"
+	"alphapi/bode"
 	"alphapi/loopshape"
 	"alphapi/multiloop"
 	"alphapi/problem"
@@ -171,6 +172,10 @@ func (s *Server) convert(ctx context.Context, q request) (*converted, error) {
 		return nil, err
 	}
 	way, step := q.Carried.Sign, q.Carried.Step
+	// The table of a loop has no model without these gains. Its fit takes them with this sign.
+	if way == 0 && p.Response != nil && p.Response.Of != bode.Plant {
+		way = float64(cmp.Or(p.Shaping.Settings.Known.Sign, 1))
+	}
 	if way == 0 {
 		r, _, err := s.result(ctx, q)
 		if err != nil {

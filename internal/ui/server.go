@@ -111,6 +111,7 @@ func (s *Server) routes() http.Handler {
 	mux.Handle("POST /example", action(s.example))
 	mux.Handle("POST /inspect", action(s.inspect))
 	mux.Handle("POST /signals", action(s.signals))
+	mux.Handle("POST /response", action(s.response))
 	mux.Handle("POST /check", action(s.check))
 	mux.Handle("POST /loops", action(s.loops))
 	mux.Handle("POST /design", action(s.design))

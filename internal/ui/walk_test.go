@@ -2,6 +2,7 @@ package ui_test
 
 import (
 	"math/rand/v2"
+	"os"
 	"strings"
 	"testing"
 	"time"
@@ -41,44 +42,59 @@ var walkedActions = []string{
 	`press("#recommend")`, `key("loop.structure", "pi")`, `key("limits.$u", "0", "90")`, `key("known.sign", "1")`,
 	`key("log.time_unit", "min"), key("log.time_unit", "s")`, `put("#from", "1")`, `press("#whole")`,
 	`put("#from", "6"), put("#to", "7"), press("#omit")`, `press("#stretches button")`, `press("#cancel")`, `press("#resume")`,
-	`press("#files button"), press("#undo")`, `press("#guess"), press("#undo")`,
+	`press("#files button"), press("#undo")`, `press("#guess"), press("#undo")`, `press("#which button")`,
+	`put("#role-inner", "-1")`, `press("#own-filters button")`,
 }
 
+// walks is their number, however many examples and goals there are. A campaign takes every pair of those.
+const walks = 10
+
 func TestRandomWalksEndInWhatLearnGives(t *testing.T) {
-	for e, example := range []string{"bump", "hotend", "heater"} {
-		t.Run(example, func(t *testing.T) {
-			b := browse(t, serve(t).Address())
-			b.value(hands)
-			var accepted int
-			for g, goal := range walkedGoals {
-				b.value(`document.querySelector("#files").replaceChildren(), press("[data-example=` + example + `]")`)
-				b.do(chromedp.WaitReady(chromedp.CSS("#files a")))
-				// At Marlin's own period and range, a gentle goal takes minutes to refuse.
-				b.value(`import("./work.js").then(({ get, set }) => get(["block"]) && set(["block", "period"], 1))`)
-				b.value(`key("block.range", "300"), key("loop.structure", "pi")`)
-				rng, walk := rand.New(rand.NewPCG(uint64(e), uint64(g))), []string{goal}
-				for range 8 {
-					walk = append(walk, walkedActions[rng.IntN(len(walkedActions))])
-				}
-				for _, action := range append(walk, `press("#resume")`) {
-					b.value(action)
-				}
-				// The remedies for a refusal take long, and have no bearing on its verdict.
-				for b.value(`offered("#trying").length && press("#cancel"), document.body.ariaBusy`) != "false" {
-					time.Sleep(20 * time.Millisecond)
-				}
-				if b.agrees(b.saved("#files a", ".csv")) {
-					accepted++
-				}
-				if b.value(`fetch("alive").then((response) => response.ok)`) != "true" || t.Failed() {
-					t.Fatalf("after %s\nthe page has %s", strings.Join(walk, "\n"), b.text("#tune"))
-				}
-			}
-			if accepted == 0 {
-				t.Error("no walk ended in gains to compare")
+	b := browse(t, serve(t).Address())
+	b.value(hands)
+	examples := strings.Split(b.value(`offered("[data-example]").map((own) => own.dataset.example)`), ",")
+	count, accepted := walks, 0
+	if os.Getenv("CAMPAIGNS") != "" {
+		count = len(examples) * len(walkedGoals)
+	}
+	for k := range count {
+		// Each round of the examples starts from the next goal.
+		e, round := k%len(examples), k/len(examples)
+		t.Run(examples[e], func(t *testing.T) {
+			own := b
+			if own.T = t; own.walk(examples[e], walkedGoals[(e+round)%len(walkedGoals)], rand.New(rand.NewPCG(uint64(k), 0))) {
+				accepted++
 			}
 		})
 	}
+	if accepted < count/3 {
+		t.Errorf("only %d walks ended in gains to compare", accepted)
+	}
+}
+
+// walk opens an example, sets a goal and takes some random actions. It reports whether it ended in settings.
+func (b tab) walk(example, goal string, rng *rand.Rand) bool {
+	b.value(`document.querySelector("#files").replaceChildren(), press("[data-example=` + example + `]")`)
+	b.do(chromedp.WaitReady(chromedp.CSS("#files a")))
+	// At Marlin's own period and range, a gentle goal takes minutes to refuse.
+	b.value(`import("./work.js").then(({ get, set }) => get(["block"]) && set(["block", "period"], 1))`)
+	b.value(`key("block.range", "300"), key("loop.structure", "pi")`)
+	walk := []string{goal}
+	for range 8 {
+		walk = append(walk, walkedActions[rng.IntN(len(walkedActions))])
+	}
+	for _, action := range append(walk, `press("#resume")`) {
+		b.value(action)
+	}
+	// The remedies for a refusal take long, and have no bearing on its verdict.
+	for b.value(`offered("#trying").length && press("#cancel"), document.body.ariaBusy`) != "false" {
+		time.Sleep(20 * time.Millisecond)
+	}
+	accepted := b.agrees(b.saved("#files a", ".csv"))
+	if b.value(`fetch("alive").then((response) => response.ok)`) != "true" || b.Failed() {
+		b.Fatalf("after %s\nthe page has %s", strings.Join(walk, "\n"), b.text("#tune"))
+	}
+	return accepted
 }
 
 // agrees fails unless learn gives the page's verdict and settings for its problem file. It reports whether there are settings.

@@ -176,6 +176,13 @@ func OpenLoop(r *result.File) []Figure {
 	if present := r.Controllers().Controller(loopshape.PresentKind); present != nil && present.Controller != nil {
 		draw("present", Other, present.Controller)
 	}
+	// The margins are read against these.
+	for f, level := range map[*Figure]float64{&size: 0, &lag: -180} {
+		if len(f.Lines) > 0 {
+			x := f.Lines[0].X
+			f.line("", Reference, []float64{x[0], x[len(x)-1]}, []float64{level, level})
+		}
+	}
 	return []Figure{size, lag}
 }
 

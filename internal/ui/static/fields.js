@@ -2,7 +2,7 @@
 
 import { $, $$, sentence } from "./dom.js";
 import { work, changed, get, set, pathOf, several, shownLoop } from "./work.js";
-import { nameOf, worded } from "./words.js";
+import { groupName, nameOf, worded } from "./words.js";
 
 // typingPause is the milliseconds for which typing must stop before the work starts.
 const typingPause = 450;
@@ -71,7 +71,7 @@ export function fill() {
     const { key } = field.dataset, fields = fieldsOf(key), at = fields.indexOf(field), value = get(pathOf(key));
     const own = fields.length > 1 ? value?.[at] : value;
     if (value === undefined) field.value = work.drafts[key]?.[at] ?? implied(key);
-    else if (key === "loop.integral" ? value === true : key.endsWith(".keep") && !value) field.value = "";
+    else if (key === "loop.integral" ? value === true : /\.(keep|notches|low_pass)$/.test(key) && !value) field.value = "";
     else if (field.tagName === "TEXTAREA") field.value = value.map((point) => point.join(" ")).join("\n");
     else if (valueOf(field) !== own) field.value = String(field.dataset.sign && own < 0 ? -own : own ?? "");
   }
@@ -83,7 +83,7 @@ export function unfinished() {
   const lacking = (field) => blank(field) && (field.required || !fieldsOf(field.dataset.key).every(blank));
   const field = $$("[data-key]").filter(isOffered).find(lacking);
   return field && { key: pathOf(field.dataset.key).join("."),
-    message: `fill in “${field.closest("label").firstChild.textContent.trim()}”` };
+    message: field.dataset.lacking ?? `fill in “${field.closest("label").firstChild.textContent.trim()}”` };
 }
 
 export function clearFaults() {
@@ -92,8 +92,8 @@ export function clearFaults() {
 }
 
 // named gives a message such as "must be above 0" its subject.
-function named(field, message) {
-  const subject = field ? `“${nameOf(field)}”` : "this";
+function named(name, message) {
+  const subject = name ? `“${name}”` : "this";
   return worded(/^(must|is|needs|has|lasts) /.test(message) ? `${subject} ${message}` : message);
 }
 
@@ -109,7 +109,7 @@ export function showFault({ key = "", message }) {
   for (const node of [group, ...fields]) node.closest("details")?.setAttribute("open", "");
   const isHidden = loop && loop !== shownLoop();
   group.querySelector(":scope > .error").textContent = isHidden ? `In the loop of ${loop}, ${named(undefined, message)}` :
-    sentence(fields.map(misread).find(Boolean) ?? named(fields[0], message));
+    sentence(fields.map(misread).find(Boolean) ?? named(fields[0] ? nameOf(fields[0]) : groupName(key), message));
   return group.closest("section").id;
 }
 

@@ -1,15 +1,17 @@
 // Files that are dropped or chosen, and the examples.
 
 import { $, $$, make, button, refill } from "./dom.js";
-import { work, adopt, changed, get, output, shownLog } from "./work.js";
+import { work, adopt, changed, get, output, isTable, shownLog } from "./work.js";
 import { ask, send, unlessDropped, Fault } from "./server.js";
 import { carry, whatIsKept } from "./carry.js";
 import { forgetPlots } from "./plots.js";
 import { withRuns } from "./stretches.js";
+import { carryToTable } from "./table.js";
 import { remember } from "./undo.js";
 import { worded } from "./words.js";
 
-const logsOf = (opened) => [...new Map(opened.flatMap(({ log }) => (log ? [[log.id, log]] : []))).values()];
+const logsOf = (opened) =>
+  [...new Map(opened.flatMap(({ log, isTable }) => (log ? [[log.id, { ...log, isTable }]] : []))).values()];
 
 // take starts from some files that the server has opened. New logs replace the old, and bring their own guess at the roles
 // unless there is a problem for them.
@@ -49,6 +51,17 @@ async function replace(opened) {
   }
 }
 
+// replaceTable takes a file when that or the last is a table. Only another table can be of the same loop.
+function replaceTable(opened) {
+  const { name } = opened[0].log;
+  if (!opened[0].isTable || !isTable() || shownLog().isExample) return take(opened, `Nothing was kept for ${name}.`);
+  remember(`Kept for ${name}: the choices under Tune, but not your own gains. What it is of was found afresh.`);
+  adopt(carryToTable());
+  Object.assign(work, { logs: logsOf(opened), shown: 0 });
+  work.undo.kept = true;
+  changed("files");
+}
+
 // add takes further runs. All are read alike, so one with a clock cannot join those that have none.
 async function add(opened) {
   for (const file of get(["log", "sample_time"]) === undefined ? [] : opened) {
@@ -76,6 +89,7 @@ async function upload(files, further) {
   else if (further) await add(opened);
   else if (work.waiting) take(opened, "The log is read as the problem file says.");
   else if (!output()) take(opened);
+  else if (isTable() || opened[0].isTable) replaceTable(opened);
   else await replace(opened);
 }
 
@@ -100,7 +114,7 @@ export function showFiles() {
     button("×", () => remove(log), { ariaLabel: `Remove ${log.name}` }))));
   document.title = [...work.logs.slice(0, 1).map((log) => log.name), "alphapi"].join(" – ");
   $("#invitation").hidden = work.logs.length > 0;
-  $("#add").hidden = work.logs.length === 0;
+  $("#add").hidden = work.logs.length === 0 || isTable();
   $("#choose").classList.toggle("primary", work.logs.length === 0);
 }
 

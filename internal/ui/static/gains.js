@@ -1,7 +1,7 @@
 // The user's own gains: their fields for each block and form, and their conversion from one to another.
 
-import { $, make, sentence } from "./dom.js";
-import { work, changed, get, set, save, kind, ofLoop, shownLoop } from "./work.js";
+import { $, $$, make, button, refill, sentence } from "./dom.js";
+import { work, changed, get, set, save, control, kind, moved, ofLoop, shownLoop } from "./work.js";
 import { ask } from "./server.js";
 import { fill } from "./fields.js";
 
@@ -10,11 +10,11 @@ const labels = { filter: "Filter (s)", b: "Weight b", ti: "Ti (s)", td: "Td (s)"
 
 // recommended has the last accepted gains by loop and then by block or form, and plant the signs and the step that the last
 // result found.
-let recommended, plant;
+let recommended, recommendedFilters, plant;
 
 // names returns those of the block, unless the problem has the present tuning in another form.
 function names() {
-  const given = Object.keys(get(ofLoop("current")) ?? {});
+  const given = Object.keys(get(ofLoop("current")) ?? {}).filter((name) => name !== "filters");
   const spelled = (name) => given.find((own) => own.toLowerCase() === name.toLowerCase());
   const count = (all) => all.filter(spelled).length;
   const best = [kind()?.fields ?? forms[work.form], forms.kc, forms.kp].reduce((a, b) => (count(b) > count(a) ? b : a));
@@ -29,7 +29,37 @@ function showAction() {
   $("#action").value = Math.sign(get(ofLoop("current", "kc"))) || work.action || plant?.signs[shownLoop()] || $("#action").value;
 }
 
+const filterFields = { notch: { frequency_hz: "Notch (Hz)", depth_db: "Depth (dB)", width_hz: "Width (Hz)" },
+  "low-pass": { frequency_hz: "Low-pass (Hz)" } };
+
+const filters = () => get(ofLoop("current", "filters")) ?? [];
+
+// mayFilter is true of the one loop that moves the only control.
+const mayFilter = () => work.problem.controls?.length === 1 && moved(shownLoop()) === control();
+
+function putFilters(all) {
+  const { filters: before, ...gains } = get(ofLoop("current")) ?? {};
+  put(all.length > 0 ? { ...gains, filters: all } : Object.keys(gains).length > 0 ? gains : undefined);
+  changed("tune");
+}
+
+// showFilters gives a row to each that follows the user's own gains.
+function showFilters() {
+  const kinds = filters().map((own) => own.kind ?? "notch");
+  $("#add-filter").hidden = !mayFilter();
+  if ($("#own-filters").dataset.shown === String(kinds)) return;
+  $("#own-filters").dataset.shown = kinds;
+  refill($("#own-filters"), kinds.map((own, k) => make("div", { className: "row" },
+    ...Object.entries(filterFields[own] ?? {}).map(([name, label]) => {
+      const field = make("input", { inputMode: "decimal", required: true });
+      field.dataset.key = `current.filters.${k}.${name}`;
+      return make("label", {}, label, field);
+    }),
+    button("×", () => putFilters(filters().filter((_, at) => at !== k)), { ariaLabel: `Remove this ${own}` }))));
+}
+
 export function showGains() {
+  showFilters();
   const all = names(), shown = JSON.stringify([all, Boolean(kind())]);
   $("#form").value = work.form;
   showAction();
@@ -64,14 +94,15 @@ export async function convertGains(delay) {
     delay);
   $("#unconverted").hidden = Boolean(current);
   if (!current) return;
+  const kept = ofLoop("current", "filters").reduce((table, name) => table?.[name], work.carried);
   work.carried = undefined;
-  put(current);
+  put({ ...current, ...(kept && { filters: kept }) });
   save();
 }
 
 // offerGains takes the view of a result, or nothing after a change in some step.
 export function offerGains(view, step) {
-  recommended = view?.recommended;
+  [recommended, recommendedFilters] = [view?.recommended, view?.filters];
   if (!view) $("#unconverted").hidden = true;
   if (view || step !== "tune") plant = view && { signs: view.signs, step: view.rowStep };
   showOffer();
@@ -87,9 +118,16 @@ export function showOffer() {
 $("#gains").addEventListener("input", () => (work.carried = undefined));
 $("#recommend").onclick = () => {
   work.carried = undefined;
-  put({ ...offered() });
-  changed("tune");
+  set(ofLoop("current"), { ...offered() });
+  putFilters((mayFilter() ? recommendedFilters ?? [] : []).map((own) => ({ kind: own.kind,
+    ...Object.fromEntries(Object.keys(filterFields[own.kind]).map((name) => [name, Number(own[name].toPrecision(5))])) })));
 };
+for (const own of $$("[data-filter]")) {
+  own.onclick = () => {
+    putFilters([...filters(), { kind: own.dataset.filter }]);
+    $("#own-filters .row:last-child input").focus();
+  };
+}
 $("#form").onchange = ({ target }) => {
   const form = target.value;
   withGainsCarried(() => (work.form = form));

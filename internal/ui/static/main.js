@@ -1,7 +1,7 @@
 // Brings the four steps up to date after each change in the work.
 
 import { $, $$, keepFocus, link, sentence } from "./dom.js";
-import { work, start, isNew, adopt, changed, get, set, save, output, control, inner, isSingle, shownLog } from "./work.js";
+import { work, start, isNew, adopt, changed, get, set, save, output, control, inner, isSingle, isTable, shownLog } from "./work.js";
 import { ask, cancel, unlessDropped } from "./server.js";
 import { clearFaults, showFault, unfinished } from "./fields.js";
 import { showFiles, take } from "./files.js";
@@ -9,6 +9,7 @@ import { hideLoops, showLoops } from "./loops.js";
 import { placeOf, showRoles } from "./roles.js";
 import { setFound } from "./stretches.js";
 import { draw, forgetPlots, showFindings, showSignals, staleFindings } from "./plots.js";
+import { forgetTable, showTable, showWhichKind } from "./table.js";
 import { showChoices, showSpeed } from "./tune.js";
 import { convertGains, offerGains } from "./gains.js";
 import { showNoisier, showNoOutcome, showOutcome, showRemedies, staleOutcome } from "./outcome.js";
@@ -34,6 +35,12 @@ function guess({ starter }) {
 }
 
 async function showLog(delay) {
+  if (isTable()) {
+    await showTable(delay);
+    showSteps(true);
+    logIsReadable = logIsShown = true;
+    return;
+  }
   const listing = await ask("inspect", "reading the log", { logs: [shownLog().id], name: work.tag }, delay);
   if (!output() && !control()) guess(listing);
   showSteps(Boolean(output()));
@@ -83,6 +90,7 @@ async function refresh({ step, delay }) {
     forgetPlots();
     showRoles();
     hideLoops();
+    forgetTable();
     showChoices();
   }
   if (step !== "tune") {
@@ -90,13 +98,14 @@ async function refresh({ step, delay }) {
     setFound();
     staleFindings();
   }
-  cancel("design", "convert", ...(logIsShown ? [] : ["inspect", "signals", "zoom", "check"]));
+  cancel("design", "convert", ...(logIsShown ? [] : ["inspect", "response", "signals", "zoom", "check"]));
   summary = work.waiting && !hasWork ? "Now drop the problem's log" : "";
   $("#resume").hidden = true;
   $("#log-error").textContent = "";
   $("#log-body").hidden = work.logs.length === 0;
   showSteps(hasWork && Boolean(output()));
   showFiles();
+  showWhichKind();
   showUndo();
   showSpeed();
   offerGains(undefined, step);

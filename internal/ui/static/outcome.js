@@ -1,7 +1,7 @@
 // A result in the steps Model and Tune: its verdict, its figures and its facts.
 
 import { $, $$, make, banner, button, facts, link, markStale, sentence } from "./dom.js";
-import { work, changed, get, set, several } from "./work.js";
+import { work, changed, get, set, isTable, isOfLoop, several } from "./work.js";
 import { chart } from "./chart.js";
 import { labelOf } from "./roles.js";
 import { showChoices } from "./tune.js";
@@ -62,19 +62,23 @@ function refuse(step, reason) {
 // showNoOutcome is for input that could not be used. Its fault is in a step, and the message is nothing if that step shows it.
 export function showNoOutcome(step, message) {
   refuse(step, message && banner("bad", "No gains:", message));
-  if (step !== "tune") for (const place of ["#model-figures", "#model-facts"]) $(place).replaceChildren();
-  if (step === "log") $("#model-verdict").append(make("p", {}, "There is no model yet. ", link("log", "See Log.")));
+  // A table's model rests on the period and the tuning.
+  const lacksModel = step !== "tune" || isTable();
+  if (lacksModel) for (const place of ["#model-figures", "#model-facts", "#response .notes"]) $(place).replaceChildren();
+  if (lacksModel && step !== "model") {
+    $("#model-verdict").append(make("p", {}, "There is no model yet. ", link(step, `See ${sentence(step)}.`)));
+  }
   if (step === "model") $("#known").open = true;
   $("#frequency").hidden = true;
   for (const node of $$("#tune .outcome")) markStale(node, false);
-  if (step !== "tune") markStale($("#model .outcome"), false);
+  if (lacksModel) markStale($("#model .outcome"), false);
 }
 
 function showJudged({ judged, refusedIn }) {
   if (!judged) return showUnjudged(refusedIn || "tune");
   const reasons = make("details", {}, make("summary", {}, "The checks"),
     ...(judged.failures ?? []).map((text) => make("p", {}, worded(text))));
-  const whose = isTyped() ? "These gains" : "The gains that ran";
+  const whose = isTyped() && !isOfLoop() ? "These gains" : "The gains that ran";
   const verdict = judged.passed ? ["good", `${whose} pass:`] : ["bad", `${whose} fail the checks:`];
   const text = work.form === "kc" ? judged.text.replace(/so write them negative .*? action/, "so check “Action”") : judged.text;
   $("#judged").replaceChildren(banner(...verdict, text, judged.failures && reasons));
@@ -86,7 +90,7 @@ export function showOutcome(view) {
   draw("#frequency-figures", view.frequency, 160);
   $("#frequency").hidden = !view.frequency;
   $("#model-facts").replaceChildren(facts(view.Model));
-  $("#notes").replaceChildren(...(view.remarks ?? []).map((note) => make("li", {}, worded(note))));
+  $(isTable() ? "#response .notes" : "#roles .notes").replaceChildren(...(view.remarks ?? []).map((note) => make("li", {}, worded(note))));
   for (const node of $$("#model .outcome, #tune .outcome")) markStale(node, false);
   const warnings = (view.warnings ?? []).map((text) => banner("warning", "Warning:", text));
   const reason = view.Verdict.slice(view.Verdict.indexOf(":") + 2);

@@ -1,7 +1,7 @@
 // The choices of the block, the goal and the speed.
 
 import { $, $$, make, button, refill } from "./dom.js";
-import { work, start, changed, get, set, save, isSingle, inner, kind, moved, ofLoop, several, shownLoop } from "./work.js";
+import { work, start, changed, get, set, save, isSingle, isTable, isOfLoop, inner, kind, moved, ofLoop, several, shownLoop } from "./work.js";
 import { commitAll, fill } from "./fields.js";
 import { showGains, showOffer, withGainsCarried } from "./gains.js";
 
@@ -14,6 +14,9 @@ export function showSpeed() {
   $("#peak").textContent = $("#slider").ariaValueText = `peak up to ${peak}`;
 }
 
+const hasFilters = () => Boolean(get(["loop", "notches"]) || get(["loop", "low_pass"]));
+const needsPID = () => Boolean(kind() || work.goal) || hasFilters();
+
 function showWhatApplies() {
   const asks = kind() ? ["any", ...kind().asks] : ["none"];
   for (const field of $$("[data-asks]")) field.hidden = !asks.includes(field.dataset.asks);
@@ -24,7 +27,13 @@ function showWhatApplies() {
   $("#terms").hidden = areSeveral;
   $("#goal").hidden = !isSingle();
   $("#current").hidden = $("#kind").parentNode.hidden = !isSingle() && !areSeveral;
-  $("[value=free]").disabled = Boolean(kind() || work.goal);
+  $("[value=free]").disabled = needsPID();
+  $("#filters").hidden = work.problem.controls?.length > 1;
+  $("#speed .slider").hidden = Boolean(get(["weights"]));
+  for (const node of $$("[data-ran]")) node.hidden = (node.dataset.ran === "yes") !== isOfLoop();
+  $("#current legend").textContent = isOfLoop() ? "The tuning that ran" : "Your own gains";
+  // A table has no rows to take a period from.
+  Object.assign($("[data-key='loop.period']"), { required: isTable(), placeholder: isTable() ? "" : "the log's" });
 }
 
 function showVersions() {
@@ -70,6 +79,7 @@ export function showChoices() {
   $("#goal-kind").value = work.goal;
   showSeveral();
   showFeedforward();
+  if (hasFilters()) $("#filters").open = true;
   showGains();
   showVersions();
   fill();
@@ -77,9 +87,9 @@ export function showChoices() {
   showSpeed();
 }
 
-// settle takes a group's fields once a choice has changed which apply. A block or a goal needs a PID.
+// settle takes a group's fields once a choice has changed which apply. A block, a goal or a filter needs a PID.
 function settle(group) {
-  if ((kind() || work.goal) && get(["loop", "structure"]) !== "pi") set(["loop", "structure"], "pid");
+  if (needsPID() && get(["loop", "structure"]) !== "pi") set(["loop", "structure"], "pid");
   showWhatApplies();
   commitAll(group);
   changed("tune");
@@ -96,6 +106,10 @@ $("#kind").onchange = ({ target }) => {
 $("#goal-kind").onchange = ({ target }) => {
   work.goal = target.value;
   settle($("#goal"));
+};
+for (const list of $$("#filters select")) list.onchange = () => {
+  settle($("#filters"));
+  fill();
 };
 $("#slider").oninput = ({ target }) => {
   set(["loop", "peak"], Number(target.value));

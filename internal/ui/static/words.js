@@ -12,11 +12,16 @@ const phrases = [
   [/\[current\] is/g, "your own tuning is"],
   [/\[block\] and \[goal\]/g, "a block and a goal"],
   [/\boperating_point\b/g, "the operating point"],
+  [/\{ (frequency = \d[^}]*) \}/g, (_, columns) => `(${columns.replaceAll(" =", "")})`],
+  [/to confirm that, or 1 if it is wrong/, "to confirm that, or to “as usual” if it is wrong"],
   [/^the settings: /, ""],
 ];
 
 const unlabelled = { "log.setpoints": "Setpoint", "log.mode": "Auto or manual", "log.sheet": "Sheet", "block.kind": "Block",
-  "loop.inner": "Inner measurement", "loop.feedforward": "Feedforward" };
+  "response.columns": "Columns", "loop.inner": "Inner measurement", "loop.feedforward": "Feedforward" };
+
+// groupName returns that of a key with no one field, if it has one.
+export const groupName = (key) => unlabelled[key];
 
 const fieldOf = (key) => document.querySelector(`[data-key="${key}"], [data-key^="${key}.$"]`);
 
@@ -33,7 +38,7 @@ function relabelled(whole, verb, key, value) {
 }
 
 const keyed =
-  /\b(add |set |and |give it as |say so with )?((?:log|loop|block|goal|known)\.[a-z_]+)\b(?: = ("\w+"|-?[\w.+-]*\w))?/g;
+  /\b(add |set |and |give it as |say so with )?((?:log|loop|block|goal|known|response)\.[a-z_]+)\b(?: = ("[\w/-]+"|-?[\w.+-]*\w))?/g;
 
 // worded leaves any key that has no field as it is, and so it does with a file's name such as log.csv.
 export const worded = (text) => phrases.reduce((own, [from, to]) => own.replace(from, to), text).replace(keyed, relabelled);

@@ -38,6 +38,10 @@ export const ofLoop = (...path) => (several().length > 0 ? ["loops", shownLoop()
 
 export const shownLog = () => work.logs[work.shown ?? 0] ?? work.logs[0];
 
+// isTable reports whether the file is a frequency response, and isOfLoop whether that was measured with a controller running.
+export const isTable = () => work.logs.length > 0 && Boolean(shownLog().isTable || get(["response"]));
+export const isOfLoop = () => isTable() && /loop$/.test(get(["response", "of"]));
+
 export function kind() {
   const own = start.blocks.find((block) => block.name === get(ofLoop("block", "kind"))?.toLowerCase());
   return (inner().includes(moved(shownLoop())) && own?.outer) || own;

@@ -12,6 +12,9 @@ import (
 //go:embed *.toml
 var files embed.FS
 
+//go:embed exchanger.csv historian.csv running.csv
+var logs embed.FS
+
 // Names lists the examples in alphabetical order.
 func Names() (names []string) {
 	entries, _ := files.ReadDir(".") // an embedded directory is always readable
@@ -28,6 +31,13 @@ func Source(name string) ([]byte, error) {
 		return nil, fmt.Errorf("there is no example %q; the examples are %s", name, strings.Join(Names(), ", "))
 	}
 	return source, nil
+}
+
+// Log returns the simulated log of an example that "alphapi simulate" cannot write one for, such as a loop with a fault.
+// It is nil for any other name.
+func Log(name string) []byte {
+	log, _ := logs.ReadFile(name + ".csv") // most have none
+	return log
 }
 
 // Load returns an example's problem.

@@ -164,7 +164,7 @@ func TestEveryExampleRunsFromInitToReport(t *testing.T) {
 				testkit.WantText(t, testkit.ReadFile("report.html"), want, "Load and setpoint steps")
 				return
 			}
-			if name == "heater" || name == "bump" || name == "hotend" {
+			if name == "heater" || name == "bump" || name == "hotend" || examples.Log(name) != nil {
 				testkit.WantText(t, testkit.ReadFile("report.html"), "as logged and as predicted", "uncertainty", "Load and setpoint steps")
 				return
 			}

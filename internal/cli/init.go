@@ -51,6 +51,10 @@ func (a *app) writeExample(ctx context.Context, directory, name string) error {
 		return textio.FileError(directory, err)
 	}
 	if err := a.emit(logPath, func(w io.Writer) error {
+		if log := examples.Log(name); log != nil {
+			_, err := w.Write(log)
+			return err
+		}
 		return a.writeExcitation(ctx, w, f, simulateFlags{Options: statesim.Options{Seed: 1}})
 	}); err != nil {
 		return err

@@ -12,7 +12,7 @@ ARCHIVE := dist/alphapi-$(VERSION)
 LINT := bin/lint-$(LINT_VERSION)/golangci-lint
 APIDIFF := bin/apidiff-$(APIDIFF_VERSION)/apidiff
 
-.PHONY: build install dist test campaigns race lint check-api check-install fuzz bench study compare mixsyn clean FORCE
+.PHONY: build install dist test campaigns race lint check-api check-install fuzz bench study compare mixsyn recipes clean FORCE
 
 build:
 	go build $(FLAGS) -o bin/ ./cmd/alphapi
@@ -81,6 +81,10 @@ compare:
 	git archive $(RELEASE) | tar -x -C bin/release
 	go run ./internal/dev/compare bin/release
 	rm -rf bin/release
+
+# This rewrites the output and the pictures that the README and the recipes show.
+recipes:
+	go test ./internal/dev/recipes -count 1 -update
 
 # This needs octave and octave-control.
 mixsyn:

@@ -1,6 +1,5 @@
 // Package problem is for callers who load or change a problem file: the signals, the settings of a design and, optionally,
-// a model of the plant. docs/problem-file.md gives the
-// format.
+// a model of the plant. docs/reference/problem.md gives the format.
 package problem
 
 import (

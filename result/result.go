@@ -1,5 +1,5 @@
 // Package result is for every caller who reads, saves or loads the outcome of a design, with the problem that
-// it solves. docs/results.md gives the format.
+// it solves. docs/reference/results.md gives the format.
 package result
 
 import (

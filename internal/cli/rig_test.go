@@ -1,8 +1,6 @@
 package cli
 
 import (
-	"os/exec"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -30,47 +28,6 @@ func TestSimulatedLogsReadBack(t *testing.T) {
 		run(t, statusOK, "learn p.toml log.csv -o r.json")
 		got := testkit.Must(result.Load("r.json")).Controller
 		testkit.WantClose(t, keys, slices.Concat(got.Critic, got.Actor[0]), slices.Concat(want.Critic, want.Actor[0]), 1e-3)
-	}
-}
-
-func TestTutorial(t *testing.T) {
-	follow(t, "tutorial.md")
-	testkit.WantText(t, testkit.ReadFile("report.html"), "Verdict: accepted", "use the model fitted to the log", "as logged and as predicted", "Checked set")
-}
-
-func TestHeaterTutorial(t *testing.T) {
-	follow(t, "tutorial-heater.md")
-	testkit.WantText(t, testkit.ReadFile("report.html"), "Verdict: accepted", "with the best PI", "with the present tuning")
-}
-
-// follow runs a page of the manual, whose quoted output must be what the commands print.
-func follow(t *testing.T, name string) {
-	page := testkit.ReadFile("../../docs/" + name)
-	t.Chdir(t.TempDir())
-	var printed string
-	for _, block := range regexp.MustCompile("(?s)```(\\w+)\n(.*?)```").FindAllStringSubmatch(page, -1) {
-		if block[1] == "toml" {
-			testkit.WriteFile(t, "mine.toml", block[2])
-			continue
-		}
-		for line := range strings.Lines(block[2]) {
-			switch block[1] {
-			case "sh":
-				words := strings.Fields(line)
-				if words[0] != "alphapi" {
-					if _, err := exec.LookPath(words[0]); err != nil {
-						t.Skipf("%s is not installed; .ci/run installs it", words[0])
-					}
-					testkit.Must(exec.Command(words[0], words[1:]...).Output())
-					continue
-				}
-				var out strings.Builder
-				Run(t.Context(), "test", words[1:], nil, &out, &out)
-				printed = strings.Join(strings.Fields(out.String()), " ")
-			case "text":
-				testkit.WantText(t, printed, strings.Split(strings.Join(strings.Fields(line), " "), "…")...)
-			}
-		}
 	}
 }
 

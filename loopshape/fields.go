@@ -177,6 +177,8 @@ type Design = tune.Design
 //		// LeastNoiseGain is the like for the noise gain.
 //		LeastPeak      float64 `json:"least_peak,omitempty"`
 //		LeastNoiseGain float64 `json:"least_noise_gain,omitempty"`
+//		// LeastRange is the like for the range of a block such as Marlin's.
+//		LeastRange float64 `json:"least_range,omitempty"`
 //		// NearestGoal is one that can be met, if the one asked for cannot.
 //		NearestGoal *goal.Goal `json:"nearest_goal,omitempty"`
 //	}

@@ -73,10 +73,6 @@ func (s *Server) design(ctx context.Context, q request) (*view, error) {
 			// A verdict on a model that was refused would say nothing of the plant.
 			v.RefusedIn, v.Judged = "model", nil
 		}
-		// The advice waits for the remedies, if they may overturn it.
-		if doubtedRange(r) > 0 {
-			v.Next = ""
-		}
 		return v, nil
 	}
 	v.Beside, v.Recommended = beside(r, b), recommended(r)

@@ -161,7 +161,7 @@ func TestMarlinsRangeIsNamedAsTheObstacle(t *testing.T) {
 		"block": {"kind": "marlin", "full_power": 127, "period": 2},
 		"loop": {"structure": "pi"}, "goal": {"response_time": 200}}}`, id, heated))
 	testkit.WantText(t, fmt.Sprint(v.Remedies), "PID_FUNCTIONAL_RANGE")
-	if testkit.WantText(t, v.Advice, "block.range"); strings.Contains(v.Advice, "hold each step") {
+	if testkit.WantText(t, v.Advice, "block.range =", "which passes"); strings.Contains(v.Advice, "hold each step") {
 		t.Error(v.Advice)
 	}
 }

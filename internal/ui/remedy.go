@@ -1,7 +1,6 @@
 package ui
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -52,12 +51,8 @@ func (s *Server) remedies(ctx context.Context, q request) (*mended, error) {
 		offer(c)
 	}
 	b := r.Problem.Shaping.Settings.Block
-	for _, factor := range rangeFactors {
-		width := factor * doubtedRange(r)
-		if width > 0 && offer(set(fmt.Sprintf("I will raise PID_FUNCTIONAL_RANGE to %g", width), "block.range", width)) {
-			m.Advice = withRange(m.Advice, r.Shaping.NextTest, width)
-			break
-		}
+	if width := r.Shaping.LeastRange; width > 0 {
+		offer(set(fmt.Sprintf("I will raise PID_FUNCTIONAL_RANGE to %g", width), "block.range", width))
 	}
 	if m.Remedies == nil && strings.Contains(r.Advice, "block.version") {
 		for _, name := range block.Find(b.Kind).VersionNames() {
@@ -94,33 +89,6 @@ func (s *Server) noisier(ctx context.Context, q request, r *result.File) *mended
 	}
 	const format = "The limit on noise holds this loop back. With twice as much, its load error is %.0f%% less."
 	return &mended{[]remedy{c}, fmt.Sprintf(format, 100*saved)}
-}
-
-// rangeFactors widen a block's range, in the order in which they are tried.
-var rangeFactors = []float64{3, 10}
-
-// doubtedRange returns that of a block such as Marlin's, if it may be what keeps a refused design from its goal, and else zero.
-func doubtedRange(r *result.File) float64 {
-	b := r.Problem.Shaping.Settings.Block
-	if b == nil || !failed(r, "goal", "warm-up") || r.Shaping.NearestGoal != nil && !rangeAdvice.MatchString(r.Advice) {
-		return 0
-	}
-	return cmp.Or(b.Range, block.Find(b.Kind).Range)
-}
-
-var rangeAdvice = regexp.MustCompile(`block\.range = [\d.e+]+`)
-
-// withRange returns the advice for a goal that a wider range was found to meet. No further test of the plant is then needed.
-func withRange(advice, test string, width float64) string {
-	key := fmt.Sprintf("block.range = %g", width)
-	if rangeAdvice.MatchString(advice) {
-		return rangeAdvice.ReplaceAllString(advice, key)
-	}
-	own := "raise PID_FUNCTIONAL_RANGE in the firmware, and give it as " + key
-	if advice == test {
-		return own
-	}
-	return own + "; or " + advice
 }
 
 func failed(r *result.File, names ...string) bool {

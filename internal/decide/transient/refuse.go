@@ -122,13 +122,8 @@ func (t *Trials) Unmet(ctx context.Context, c shape.Candidate) *verdict.Check {
 		if x.Left > 0 {
 			check.Detail += "; " + t.Words(x.Outcome)
 		}
-		if law := t.Setup.Laws(g.Gains)[0]; law.Range > 0 && x.Left > law.Range/2 {
-			check.Detail += fmt.Sprintf(", as %s forgets its integral while the error is over %g", t.Setup.Kind.Title, law.Range)
-			check.Advice = fmt.Sprintf("raise PID_FUNCTIONAL_RANGE in the firmware, and give it as block.range = %g", 3*law.Range)
-		}
 		if t.Setup.Uncertain() {
-			check.Advice = verdict.Either(
-				slices.DeleteFunc([]string{stateVersion, check.Advice}, func(s string) bool { return s == "" })...)
+			check.Advice = stateVersion
 		}
 		return check
 	}

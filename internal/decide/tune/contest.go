@@ -84,6 +84,15 @@ func (d *designer) structures() (all []structure) {
 	return all
 }
 
+// inTurn returns the structures in the order in which they are tried. For a gentle goal the simplest will do, so it is first.
+func (d *designer) inTurn() []structure {
+	all := d.structures()
+	if d.Aim.Gentle() {
+		slices.Reverse(all)
+	}
+	return all
+}
+
 // filterStarts returns where the search sets out for each set of filters that is tried, the largest first. The last has none.
 func (d *designer) filterStarts() (all [][][]filter.Filter) {
 	path := d.Model.Paths[len(d.Model.Paths)-1]
@@ -138,12 +147,10 @@ func (d *designer) contest(ctx context.Context, most int) (passed []attempt) {
 		return nil
 	}
 	var failed []attempt
-	tried := d.structures()
 	if d.Aim.Gentle() {
-		slices.Reverse(tried)
 		most = 1
 	}
-	for _, f := range tried {
+	for _, f := range d.inTurn() {
 		d.stage("searching for the best " + string(f.kind) + " controller")
 		a := d.design(ctx, f, d.Wanted)
 		if a.failure != "" && d.Insistent {

@@ -3,9 +3,11 @@ package tune
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
+	"alphapi/block"
 	"alphapi/goal"
 	"alphapi/internal/decide/judge"
 	"alphapi/internal/design/outputs/shape"
@@ -58,18 +60,26 @@ func (d *designer) refuseGoal(ctx context.Context, attempts []attempt) bool {
 	if check == nil {
 		return false
 	}
+	if d.Aim.Gentle() && d.widerRange(ctx, check) {
+		// The nearest goal within the present range would not be gentle at all.
+		Conclude(r, *check)
+		return true
+	}
 	d.stage("looking for the nearest goal")
 	var advice []string
 	for _, g := range d.nearer(ctx, attempts) {
-		if d.meets(ctx, g) {
+		if d.passes(ctx, func(j *Job) { j.Aim.Goal = g }) != nil {
 			r.NearestGoal, advice = &g, []string{"set " + g.Keys() + ", the nearest that was found to pass"}
 			break
 		}
 	}
+	if !d.Aim.Gentle() {
+		d.widerRange(ctx, check)
+	}
 	if check.Advice != "" {
 		advice = append(advice, check.Advice)
 	}
-	if r.NearestGoal == nil {
+	if r.NearestGoal == nil && r.LeastRange == 0 {
 		nearest.found = nearest.last
 		r.LeastPeak, r.LeastNoiseGain = d.leastPeak(ctx, nearest), d.leastNoiseGain(ctx, nearest)
 		advice = append(looser(r), advice...)
@@ -100,13 +110,57 @@ func (d *designer) nearer(ctx context.Context, attempts []attempt) []goal.Goal {
 	return d.trials.Nearer(ctx, *best)
 }
 
-// meets reports whether the job would pass with another goal.
-func (d *designer) meets(ctx context.Context, g goal.Goal) bool {
+// changed returns a designer that is ready for the job with a change, or nil if no controller could pass.
+func (d *designer) changed(ctx context.Context, change func(*Job)) *designer {
 	other := &designer{Job: d.Job}
-	other.Aim.Goal, other.Result = g, Result{OperatingPoint: d.Result.OperatingPoint}
-	return other.prepare(ctx) && slices.ContainsFunc(other.structures(), func(f structure) bool {
-		return other.design(ctx, f, other.Wanted).Passed
-	})
+	other.Result = Result{OperatingPoint: d.Result.OperatingPoint}
+	if change(&other.Job); !other.prepare(ctx) {
+		return nil
+	}
+	return other
+}
+
+// passes returns a controller that passes once the job is changed, or nil.
+func (d *designer) passes(ctx context.Context, change func(*Job)) *judge.Record {
+	if other := d.changed(ctx, change); other != nil {
+		for _, f := range other.inTurn() {
+			if a := other.design(ctx, f, other.Wanted); a.Passed {
+				return a.Record
+			}
+		}
+	}
+	return nil
+}
+
+// ranges are those that are advised for a heater's firmware, in degrees. The last is beyond any warm-up.
+var ranges = []float64{20, 30, 50, 100, 200, 500}
+
+// widerRange reports whether the range of a block such as Marlin's is what fails a check. If so, that names one which passes.
+func (d *designer) widerRange(ctx context.Context, check *verdict.Check) bool {
+	setup := d.Blocks.Setups[0]
+	own := cmp.Or(setup.Block().Range, setup.Kind.Range)
+	if own == 0 {
+		return false
+	}
+	d.stage("trying a wider range")
+	with := func(width float64) func(*Job) {
+		b := setup.Block()
+		b.Range = width
+		wider, _ := b.On(setup.Loop) // the rest was validated
+		return func(j *Job) { j.Blocks.Setups = []*block.Setup{wider} }
+	}
+	found := d.passes(ctx, with(ranges[len(ranges)-1]))
+	for _, width := range ranges {
+		// Judging the gains that were found is quick, so only a width that they suit gets a search.
+		if found == nil || width <= own || !d.changed(ctx, with(width)).Judge(ctx, found).Passed || d.passes(ctx, with(width)) == nil {
+			continue
+		}
+		check.Detail += fmt.Sprintf(", as %s goes to a limit and forgets its integral while the error is over %g", setup.Kind.Title, own)
+		check.Advice = fmt.Sprintf("raise PID_FUNCTIONAL_RANGE in the firmware, and give it as block.range = %g, which passes", width)
+		d.Result.LeastRange = width
+		return true
+	}
+	return false
 }
 
 // steerFor returns the exported update that serves the goal: the steered one, or else the feedback alone if that does better.

@@ -37,7 +37,13 @@ func fromMAT(ctx context.Context, data []byte, most int) (*grid, error) {
 			vectors, g.headings = append(vectors, a.Line(0)), append(g.headings, h)
 		}
 		if parts := a.Parts(); named >= 0 && parts != nil && parts[0].Length == file.Arrays[named].Line(0).Length {
-			vectors, g.headings = append(vectors, parts...), append(g.headings, newHeading(a.Path+" real"), newHeading(a.Path+" imaginary"))
+			vectors, g.headings = append(
+				vectors,
+				parts...), append(
+				g.headings,
+				newHeading(a.Path+" real"),
+				newHeading(a.Path+" imaginary"),
+			)
 		}
 	}
 	matrices := slices.DeleteFunc(slices.Clone(file.Arrays), func(a *matfile.Array) bool { return a.Width() < 2 })

@@ -34,7 +34,10 @@ func (u *update) file(r *result.File) file {
 		"Signals, in the rig's units:")
 	for i, name := range u.Measured {
 		if i >= u.Held() {
-			f.Head = append(f.Head, fmt.Sprintf("  %s: the reading of %s, for an inner loop; it takes no setpoint", u.at("y", i), plain(name)))
+			f.Head = append(
+				f.Head,
+				fmt.Sprintf("  %s: the reading of %s, for an inner loop; it takes no setpoint", u.at("y", i), plain(name)),
+			)
 			continue
 		}
 		f.Head = append(f.Head, fmt.Sprintf("  %s, %s: the setpoint and the reading of %s", u.at("r", i), u.at("y", i), plain(name)))
@@ -50,8 +53,11 @@ func (u *update) file(r *result.File) file {
 		f.Head = append(f.Head, fmt.Sprintf("  %s: the control %s, %s", u.at("u", j), plain(name), limits))
 	}
 	for _, o := range u.Overrides {
-		f.Head = append(f.Head, fmt.Sprintf("The control gives way so as to hold %s from %.6g to %.6g; a load may take it past for a while.",
-			u.at("y", o.Output), o.Low, o.High))
+		f.Head = append(
+			f.Head,
+			fmt.Sprintf("The control gives way so as to hold %s from %.6g to %.6g; a load may take it past for a while.",
+				u.at("y", o.Output), o.Low, o.High),
+		)
 	}
 	f.Head = append(f.Head,
 		"Start from the manual control, with the plant near rest. An error at the first step",

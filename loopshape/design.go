@@ -34,7 +34,8 @@ func (f *Fitted) Design(ctx context.Context, p Problem, settings *Settings) (_ *
 	if err != nil {
 		return nil, err
 	}
-	if p.Cascade != f.problem.Cascade || !slices.Equal(p.Outputs, f.problem.Outputs) || !slices.Equal(p.signals(), f.problem.signals()) {
+	if p.Cascade != f.problem.Cascade || !slices.Equal(p.Outputs, f.problem.Outputs) ||
+		!slices.Equal(p.signals(), f.problem.signals()) {
 		return nil, verdict.Invalid("Outputs", "the signals are not those that were fitted")
 	}
 	if f.start.Data == nil {

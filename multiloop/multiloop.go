@@ -142,10 +142,20 @@ func (l Layout) Period(s Signals, shared *block.Block, asked, step float64) floa
 
 // Setups returns each output's block on its loop, for a valid layout. A block with no period of its own has the one given.
 // Limits has those of the controls, and of a cascade's inner setpoints. An invalid block gives a *loopshape.FieldError.
-func (l Layout) Setups(s Signals, shared *block.Block, limits map[string]sampled.Limit, period float64) (all []*block.Setup, _ error) {
+func (l Layout) Setups(
+	s Signals,
+	shared *block.Block,
+	limits map[string]sampled.Limit,
+	period float64,
+) (all []*block.Setup, _ error) {
 	for i, name := range s.Outputs {
 		own, control := l.Loops[name].Block, l.Moves(s, i)
-		loop := block.Loop{Output: name, Control: cmp.Or(control, s.Controls[min(i, len(s.Controls)-1)]), Limits: limits, Period: period}
+		loop := block.Loop{
+			Output:  name,
+			Control: cmp.Or(control, s.Controls[min(i, len(s.Controls)-1)]),
+			Limits:  limits,
+			Period:  period,
+		}
 		if loop.Outer = s.Cascade && i+1 < len(s.Outputs); len(s.Outputs) > 1 && !math.IsInf(period, 1) {
 			loop.Period = max(period, cmp.Or(own, shared).Periods(period, 0)[0])
 		}

@@ -69,7 +69,15 @@ var format6Keys = []string{"block.version", "goal.settle"}
 
 // format7Keys are the keys that format 6 does not have.
 var format7Keys = []string{
-	"loop.inner", "loop.pairs", "loops", "loop.notches", "loop.low_pass", "known.resonance_drift", "current.filters", "response", "weights",
+	"loop.inner",
+	"loop.pairs",
+	"loops",
+	"loop.notches",
+	"loop.low_pass",
+	"known.resonance_drift",
+	"current.filters",
+	"response",
+	"weights",
 }
 
 // format7Blocks are the kinds that it does not have.

@@ -58,7 +58,11 @@ func (d *decoder) sensitivityWeights(f *File) {
 		}
 		return all
 	}
-	s.Weights, s.NoIntegral = loopshape.Weights{S: diagonal(table.get("S")), KS: diagonal(table.get("KS")), T: diagonal(table.get("T"))}, true
+	s.Weights, s.NoIntegral = loopshape.Weights{
+		S:  diagonal(table.get("S")),
+		KS: diagonal(table.get("KS")),
+		T:  diagonal(table.get("T")),
+	}, true
 	if !s.Weights.Any() {
 		d.fail(table, "give at least one of S, KS and T")
 	}

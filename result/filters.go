@@ -19,7 +19,9 @@ func (f *File) filterFacts(r *loopshape.Record) (facts []Fact) {
 	var text []string
 	switch {
 	case r.Filters != nil && r.Unfiltered > 0:
-		text = []string{fmt.Sprintf("the best %s without filters has %s times the load error", formNames[r.Form], phrase.Short(r.Unfiltered))}
+		text = []string{
+			fmt.Sprintf("the best %s without filters has %s times the load error", formNames[r.Form], phrase.Short(r.Unfiltered)),
+		}
 	case r.Filters != nil:
 		text = []string{"no PID without filters was found to pass"}
 	case asked.Any():
@@ -44,10 +46,23 @@ func (f *File) feedforwardFacts() (facts []Fact) {
 		if ff.BlockUnit != "" {
 			gain += fmt.Sprintf(" (%s %s per %s)", plainly(ff.BlockGain), ff.BlockUnit, ff.Disturbance)
 		}
-		text := fmt.Sprintf("%s, lead %s s, lag %s s, delay %s s; on the model, the IAE after a step of 1 in %s goes from %s to %s", gain,
-			plainly(ff.Lead), plainly(ff.Lag), plainly(ff.Delay), ff.Disturbance, phrase.Short(ff.Before), phrase.Short(ff.After))
+		text := fmt.Sprintf(
+			"%s, lead %s s, lag %s s, delay %s s; on the model, the IAE after a step of 1 in %s goes from %s to %s",
+			gain,
+			plainly(ff.Lead),
+			plainly(ff.Lag),
+			plainly(ff.Delay),
+			ff.Disturbance,
+			phrase.Short(ff.Before),
+			phrase.Short(ff.After),
+		)
 		if ff.Late > f.Sampled.Period && ff.After > lateShare*ff.Before {
-			text += fmt.Sprintf("; it cannot act in time, as %s takes effect about %s before %s can", ff.Disturbance, phrase.Duration(ff.Late), ff.Control)
+			text += fmt.Sprintf(
+				"; it cannot act in time, as %s takes effect about %s before %s can",
+				ff.Disturbance,
+				phrase.Duration(ff.Late),
+				ff.Control,
+			)
 		}
 		facts = append(facts, Fact{"Feedforward", text})
 	}

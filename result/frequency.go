@@ -32,7 +32,10 @@ func (f *File) weightFacts(r *loopshape.Record) []Fact {
 	if w == nil {
 		return nil
 	}
-	text := fmt.Sprintf("γ is %.4g on the sampled loop, so S, KS and T are each within that factor of the bound that its weight sets", w.Gamma)
+	text := fmt.Sprintf(
+		"γ is %.4g on the sampled loop, so S, KS and T are each within that factor of the bound that its weight sets",
+		w.Gamma,
+	)
 	if w.Gamma <= 1 {
 		text = fmt.Sprintf("γ is %.4g on the sampled loop, so S, KS and T each keep the bound that its weight sets", w.Gamma)
 	}

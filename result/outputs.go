@@ -199,8 +199,13 @@ func (f *File) setpointFacts() []Fact {
 	}
 	facts := []Fact{{"Setpoint moves", text}}
 	for k, name := range f.Shaping.Program.Feedforward[:min(len(s.Cuts), len(f.Shaping.Program.Feedforward))] {
-		facts = append(facts,
-			Fact{"Feedforward", fmt.Sprintf("on the model, the exported code's reading %s cuts the error after a step in it %.3g times", name, s.Cuts[k])})
+		facts = append(
+			facts,
+			Fact{
+				"Feedforward",
+				fmt.Sprintf("on the model, the exported code's reading %s cuts the error after a step in it %.3g times", name, s.Cuts[k]),
+			},
+		)
 	}
 	return facts
 }

@@ -19,7 +19,8 @@ const littleGain = 1.3
 // wholeCascade reports whether its figures have one for each loop.
 func wholeCascade(c *loopshape.Cascade, p loopshape.Problem) bool {
 	count := len(p.Outputs)
-	whole := len(c.Peaks) == count && len(c.LoadErrors) == count && len(c.Loads) == count && (c.Single == nil || len(c.Single) == count)
+	whole := len(c.Peaks) == count && len(c.LoadErrors) == count && len(c.Loads) == count &&
+		(c.Single == nil || len(c.Single) == count)
 	for _, load := range c.Loads {
 		whole = whole && wholeSteps(loopshape.Steps{Loads: []loopshape.Response{load}}, p)
 	}
@@ -100,8 +101,11 @@ func (f *File) cascadeNotes(r *loopshape.Record) (facts []Fact) {
 		strings.Join(names, ", then that of "), r.Gains[len(r.Gains)-1].B)
 	facts = append(facts, Fact{"Order", order})
 	if slices.ContainsFunc(r.Gains[:len(r.Gains)-1], func(l loopshape.PIDLoop) bool { return l.Ki != 0 }) {
-		facts = append(facts, Fact{"Windup", "an outer integral must stand still while " + p.Controls[0] + " is at a limit: connect the " +
-			"inner loop's limit or back-calculation signal to it" + f.innerRange()})
+		facts = append(
+			facts,
+			Fact{"Windup", "an outer integral must stand still while " + p.Controls[0] + " is at a limit: connect the " +
+				"inner loop's limit or back-calculation signal to it" + f.innerRange()},
+		)
 	}
 	return facts
 }
@@ -142,7 +146,10 @@ func (f *File) cascadeFacts(r *loopshape.Record) []Fact {
 		loads = append(loads, fmt.Sprintf("%s (IAE %s) if it enters %s", phrase.Short(largest), phrase.Short(c.LoadErrors[k]), place))
 		if c.Single != nil {
 			most = max(most, linalg.Ratio(c.Single[k], c.LoadErrors[k]))
-			ratios = append(ratios, fmt.Sprintf("%s times the IAE for a load %s", phrase.Short(linalg.Ratio(c.Single[k], c.LoadErrors[k])), place))
+			ratios = append(
+				ratios,
+				fmt.Sprintf("%s times the IAE for a load %s", phrase.Short(linalg.Ratio(c.Single[k], c.LoadErrors[k])), place),
+			)
 		}
 	}
 	facts := []Fact{

@@ -19,8 +19,12 @@ import (
 func Check(ctx context.Context, p *problem.File, design *result.File, logs ...Log) (_ checkup.Reports, _ []string, err error) {
 	defer rescue.As(&err)
 	if p.Shaping != nil && p.Shaping.Problem.Cascade {
-		return nil, nil, fmt.Errorf("%s: a check is for one loop; for the one that moves %s, name %s in outputs and leave out loop.inner",
-			p.Name, p.Problem.Controls[0], p.Problem.States[len(p.Problem.States)-1])
+		return nil, nil, fmt.Errorf(
+			"%s: a check is for one loop; for the one that moves %s, name %s in outputs and leave out loop.inner",
+			p.Name,
+			p.Problem.Controls[0],
+			p.Problem.States[len(p.Problem.States)-1],
+		)
 	}
 	if p.Shaping == nil || len(p.Problem.States) > 1 {
 		return nil, nil, fmt.Errorf("%s: a check is for one loop, so name its one signal in outputs", p.Name)

@@ -21,9 +21,11 @@ type Override struct {
 
 func (p *Program) validateOverrides() error {
 	unfit := func(o Override) bool {
-		return o.Output < p.Held() || o.Output >= len(p.Measured) || !(o.Low < o.High) || !finite(o.Hold) || !finite(o.Gain) || o.Gain == 0
+		return o.Output < p.Held() || o.Output >= len(p.Measured) || !(o.Low < o.High) || !finite(o.Hold) || !finite(o.Gain) ||
+			o.Gain == 0
 	}
-	if len(p.Overrides) > p.Inner || slices.ContainsFunc(p.Overrides, unfit) || p.Overrides != nil && (p.Copy == nil || len(p.Controls) > 1) {
+	if len(p.Overrides) > p.Inner || slices.ContainsFunc(p.Overrides, unfit) ||
+		p.Overrides != nil && (p.Copy == nil || len(p.Controls) > 1) {
 		return errors.New("overrides: each needs an inner signal, limits from low to high and a gain, and all a copy and one control")
 	}
 	return nil

@@ -56,7 +56,8 @@ be left in manual.`,
 			return a.emit("", plan.WriteSummary)
 		},
 	}
-	cmd.Flags().StringSliceVar(&move, "move", nil, "how far the output may go either way: a `SIZE`, or NAME=SIZE for each of several")
+	cmd.Flags().
+		StringSliceVar(&move, "move", nil, "how far the output may go either way: a `SIZE`, or NAME=SIZE for each of several")
 	cmd.Flags().StringSliceVar(&noise, "noise", nil,
 		"a reading's standard deviation, about a fifth of its band: a `SIZE`, or NAME=SIZE for each")
 	cmd.Flags().Float64Var(&every, "every", 0, "the `SECONDS` between rows, if the logger fixes that")

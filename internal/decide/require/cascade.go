@@ -85,8 +85,11 @@ func nested(t *judge.Trial) *verdict.Check {
 	}
 	c.Value = max(slices.Max(figures.Peaks), figures.ControlPeak)
 	c.Passed = c.Value <= c.Limit && t.Cascade != nil
-	c.Detail = fmt.Sprintf("each loop peaks at %.3f at most, with those inside it closed and those outside in manual; the limit is %.4g",
-		c.Value, c.Limit)
+	c.Detail = fmt.Sprintf(
+		"each loop peaks at %.3f at most, with those inside it closed and those outside in manual; the limit is %.4g",
+		c.Value,
+		c.Limit,
+	)
 	t.Raise(c.Value)
 	return c
 }

@@ -39,8 +39,13 @@ func Pairing(relative [][]float64, outputs, controls []string, pairs map[string]
 			continue
 		}
 		c := &verdict.Check{Name: "pairing", Value: row[j]}
-		c.Detail = fmt.Sprintf("%s cannot hold %s safely: their relative gain (RGA) is %.2g, so its effect vanishes or reverses as the "+
-			"other loops are put in manual", controls[j], outputs[i], row[j])
+		c.Detail = fmt.Sprintf(
+			"%s cannot hold %s safely: their relative gain (RGA) is %.2g, so its effect vanishes or reverses as the "+
+				"other loops are put in manual",
+			controls[j],
+			outputs[i],
+			row[j],
+		)
 		c.Advice = fmt.Sprintf("pair %s with %s, whose relative gain is %.2g; or leave out loop.pairs", outputs[i],
 			controls[floats.MaxIdx(row)], slices.Max(row))
 		return c

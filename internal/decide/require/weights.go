@@ -31,13 +31,25 @@ func Weighted(s, ks, t []process.Transfer) judge.Requirement {
 		for _, model := range f.Plausible {
 			worst = max(worst, measure(model).Gamma)
 		}
-		c := &verdict.Check{Name: "weights", Passed: !math.IsInf(r.Gamma, 1), Value: linalg.Bounded(r.Gamma), Limit: linalg.Bounded(r.Gamma)}
+		c := &verdict.Check{
+			Name:   "weights",
+			Passed: !math.IsInf(r.Gamma, 1),
+			Value:  linalg.Bounded(r.Gamma),
+			Limit:  linalg.Bounded(r.Gamma),
+		}
 		c.Detail = fmt.Sprintf("on the sampled loop, γ is %.4g", r.Gamma)
 		if !r.Stable {
 			c.Detail = "the loop is unstable with the dead time in full"
 			return c
 		}
-		trial.Weighted = &judge.Weighted{Gamma: c.Value, Worst: linalg.Bounded(worst), Frequency: r.Frequencies, S: r.S, KS: r.KS, T: r.T}
+		trial.Weighted = &judge.Weighted{
+			Gamma:     c.Value,
+			Worst:     linalg.Bounded(worst),
+			Frequency: r.Frequencies,
+			S:         r.S,
+			KS:        r.KS,
+			T:         r.T,
+		}
 		if !c.Passed {
 			c.Detail = "γ is infinite, as the loop does not cancel a weight's integrator"
 		} else if own := trial.Shaping; own != nil {

@@ -41,7 +41,12 @@ func (j *Job) SetAim(b *block.Block, g goal.Goal, sample process.Sampler) {
 // plan returns what is fixed of the loop of output i. It is one of several.
 func (j *Job) plan(signals multiloop.Signals, i int) pid.Plan {
 	own, setup := j.Layout.Loops[j.Outputs[i]], j.Blocks.Setups[i]
-	p := pid.Plan{Control: slices.Index(j.Controls, j.Layout.Moves(signals, i)), Terms: own.Terms(), Present: own.Current, Kept: own.Keep}
+	p := pid.Plan{
+		Control: slices.Index(j.Controls, j.Layout.Moves(signals, i)),
+		Terms:   own.Terms(),
+		Present: own.Current,
+		Kept:    own.Keep,
+	}
 	switch {
 	case p.Terms == pid.ThreeTerms:
 		p.Terms = pid.FourTerms

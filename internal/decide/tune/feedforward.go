@@ -23,7 +23,11 @@ func (d *designer) feedForward(ctx context.Context, r *judge.Record) {
 		return
 	}
 	for k, name := range d.Path.Feedforward {
-		problem := leadlag.Problem{Plant: d.Family.Rig(d.Family.Nominal), Disturbed: d.Path.Disturbed.Only([]int{k}), Feedback: r.Controller}
+		problem := leadlag.Problem{
+			Plant:     d.Family.Rig(d.Family.Nominal),
+			Disturbed: d.Path.Disturbed.Only([]int{k}),
+			Feedback:  r.Controller,
+		}
 		problem.Settling, problem.Path, problem.Disturbance = r.Steps.LoadSettling, d.Model.Paths[0], d.Model.Disturbances[k]
 		own := leadlag.Design(ctx, problem)
 		own.Disturbance, own.Control = name, d.Controls[0]

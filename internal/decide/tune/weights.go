@@ -29,7 +29,12 @@ func (d *designer) mix(ctx context.Context, a *attempt, _ shape.Limits) []*judge
 		return nil
 	}
 	d.stage("checking the controller")
-	a.Shaping = &judge.Shaping{Gamma: found.Gamma, Iterations: found.Iterations, FullOrder: found.FullOrder, Weights: []judge.Weight{}}
+	a.Shaping = &judge.Shaping{
+		Gamma:      found.Gamma,
+		Iterations: found.Iterations,
+		FullOrder:  found.FullOrder,
+		Weights:    []judge.Weight{},
+	}
 	a.Controller, a.LimitedBy = d.realise(found.Bilinear.InUnits(f.Outputs, f.Inputs), found.Crossover), shape.Weights
 	d.Result.Notes = append(d.Result.Notes, found.Notes...)
 	return []*judge.Record{a.Record}

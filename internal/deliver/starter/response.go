@@ -28,9 +28,13 @@ controls = ["u"]
 `)
 	fmt.Fprintf(&b, "# period = %g  # FILL IN: the seconds between the controller's updates\n",
 		phrase.Rounded(math.Pi/2/t.Frequencies[len(t.Frequencies)-1], 1))
-	b.WriteString("structure = \"pid\"\nnotches = 1  # the most notch filters; one is added only if it clearly helps\n\n[response]\n")
+	b.WriteString(
+		"structure = \"pid\"\nnotches = 1  # the most notch filters; one is added only if it clearly helps\n\n[response]\n",
+	)
 	if t.Of == bode.Unknown {
-		b.WriteString(`# of = "plant"  # FILL IN: "plant" for y over u, "open-loop" for L, or "closed-loop" for y over its setpoint` + "\n")
+		b.WriteString(
+			`# of = "plant"  # FILL IN: "plant" for y over u, "open-loop" for L, or "closed-loop" for y over its setpoint` + "\n",
+		)
 	} else {
 		fmt.Fprintf(&b, "of = %q\n", t.Of)
 	}

@@ -29,9 +29,17 @@ type Plant struct {
 // Plants has those of the study. The last five have a part with more lags than a fit of a few moves has.
 var Plants = []Plant{
 	{"reactor", 2, []Part{{Gain: 0.9, Delay: 20, Lags: []float64{400, 30}}, {Gain: 1.5, Delay: 6, Lags: []float64{40, 8}}}},
-	{"level", 0.5, []Part{{Gain: 0.004, Delay: 2, Lags: []float64{5}, Integrates: true}, {Gain: 2, Delay: 1, Lags: []float64{4, 1}}}},
+	{
+		"level",
+		0.5,
+		[]Part{{Gain: 0.004, Delay: 2, Lags: []float64{5}, Integrates: true}, {Gain: 2, Delay: 1, Lags: []float64{4, 1}}},
+	},
 	{"axis", 0.002, []Part{{Gain: 1, Integrates: true}, {Gain: 120, Delay: 0.002, Lags: []float64{0.15, 0.004}}}},
-	{"cooler, negative inner gain", 1, []Part{{Gain: 0.7, Delay: 12, Lags: []float64{180}}, {Gain: -0.8, Delay: 3.5, Lags: []float64{25}}}},
+	{
+		"cooler, negative inner gain",
+		1,
+		[]Part{{Gain: 0.7, Delay: 12, Lags: []float64{180}}, {Gain: -0.8, Delay: 3.5, Lags: []float64{25}}},
+	},
 	{"close lags", 1, []Part{{Gain: 1.1, Delay: 5, Lags: []float64{45, 10}}, {Gain: 0.9, Delay: 4, Lags: []float64{35, 6}}}},
 	{"three loops", 1, []Part{{Gain: 0.8, Delay: 25, Lags: []float64{350, 40}}, {Gain: 1.2, Delay: 6, Lags: []float64{60, 8}},
 		{Gain: 1.6, Delay: 1.5, Lags: []float64{6}}}},

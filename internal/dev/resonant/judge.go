@@ -113,7 +113,13 @@ func (j *Judge) Best() (least float64) {
 	}
 	random := rand.New(rand.NewPCG(1, 3))
 	for start := range 10 {
-		x := []float64{2*random.Float64() - 1, 2 * float64(start/5*(1-j.Integrators)), []float64{0, -0.3, 0.1, -0.45, 0.25}[start%5], 0.5 + random.Float64(), -3 - 3*random.Float64()}
+		x := []float64{
+			2*random.Float64() - 1,
+			2 * float64(start/5*(1-j.Integrators)),
+			[]float64{0, -0.3, 0.1, -0.45, 0.25}[start%5],
+			0.5 + random.Float64(),
+			-3 - 3*random.Float64(),
+		}
 		for _, size := range []float64{1, 0.4, 0.2} {
 			found, _ := optimize.Minimize(optimize.Problem{Func: cost}, x, &optimize.Settings{FuncEvaluations: 450},
 				&optimize.NelderMead{SimplexSize: size}) // least has the best point, however the search ends

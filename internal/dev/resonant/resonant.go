@@ -98,7 +98,10 @@ const noise = 0.02
 
 // File returns the problem for a form, which asks for a PI with a notch.
 func (p Plant) File(form string) string {
-	file := fmt.Sprintf("outputs = ['y']\ncontrols = ['u']\nloop = { period = %g, structure = 'pi', notches = 1, noise_gain = 1000 }\n", p.Period)
+	file := fmt.Sprintf(
+		"outputs = ['y']\ncontrols = ['u']\nloop = { period = %g, structure = 'pi', notches = 1, noise_gain = 1000 }\n",
+		p.Period,
+	)
 	if form == Chirp {
 		return file
 	}

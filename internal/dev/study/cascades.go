@@ -47,7 +47,16 @@ func cascadesTable(ctx context.Context, searched [][]cascades.PI, disturbed bool
 				continue
 			}
 			o := p.Judge(cascades.Gains(r), best)
-			peaks, means, worst = append(peaks, o.Peak), append(means, stat.GeometricMean(o.Ratios, nil)), append(worst, slices.Max(o.Ratios))
+			peaks, means, worst = append(
+				peaks,
+				o.Peak,
+			), append(
+				means,
+				stat.GeometricMean(o.Ratios, nil),
+			), append(
+				worst,
+				slices.Max(o.Ratios),
+			)
 			if row += " | " + cell(o); r.Shaping.Linear().LimitedBy == loopshape.Noise {
 				row += " (said to be limited by noise)"
 			}

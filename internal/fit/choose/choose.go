@@ -52,7 +52,8 @@ func WholeLoop(ctx context.Context, l *record.Log, known process.Known) (_ *proc
 func (l Log) Fit(ctx context.Context) (*process.Estimate, error) {
 	var lags *loworder.Fitted
 	var low *process.Estimate
-	if l.Opened && (l.Feedback || loworder.Relay(l.Log)) || !l.Feedback && loworder.Moves(l.Log.Log, l.Controls) <= loworder.FewMoves ||
+	if l.Opened && (l.Feedback || loworder.Relay(l.Log)) ||
+		!l.Feedback && loworder.Moves(l.Log.Log, l.Controls) <= loworder.FewMoves ||
 		l.Known.Integrator != nil {
 		l.Progress(0, 0)
 		lags = loworder.Fit(ctx, l.Log)

@@ -164,5 +164,9 @@ func (t Transfer) over(other Transfer) Transfer {
 	if math.Abs(delay) < 1e-9*t.Delay {
 		delay = 0
 	}
-	return Transfer{Numerator: poly.FromRoots(zeros).Times(poly.Poly{above / below}), Denominator: poly.FromRoots(poles), Delay: delay}
+	return Transfer{
+		Numerator:   poly.FromRoots(zeros).Times(poly.Poly{above / below}),
+		Denominator: poly.FromRoots(poles),
+		Delay:       delay,
+	}
 }

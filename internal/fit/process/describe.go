@@ -52,7 +52,11 @@ func polynomials(s lti.System) (a, b poly.Poly) {
 // Transfer returns the function that the path describes.
 func (p Path) Transfer() Transfer {
 	integrators := append(poly.Poly{1}, make([]float64, max(0, min(p.Integrators, MaxStates)))...)
-	return Transfer{factors(poly.Poly{p.Gain}, p.Leads, p.Antiresonances), factors(integrators, p.TimeConstants, p.Resonances), p.DeadTime}
+	return Transfer{
+		factors(poly.Poly{p.Gain}, p.Leads, p.Antiresonances),
+		factors(integrators, p.TimeConstants, p.Resonances),
+		p.DeadTime,
+	}
 }
 
 // factors returns a polynomial times a factor for each time and each pair, all of which are 1 at s = 0.

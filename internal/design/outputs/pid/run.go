@@ -13,7 +13,12 @@ import (
 
 // Controllers returns some PIDs with each law that their blocks may follow, at a period. Limits, if it is not nil, takes the
 // place of the controls' own. If small is set, there are none.
-func (b *Blocks) Controllers(loops []shape.Element, period float64, limits []sampled.Limit, small bool) (all []simulate.Controller) {
+func (b *Blocks) Controllers(
+	loops []shape.Element,
+	period float64,
+	limits []sampled.Limit,
+	small bool,
+) (all []simulate.Controller) {
 	laws := make([][]block.Law, len(loops))
 	for k, l := range loops {
 		if laws[k] = b.Setups[l.Output].Laws(l.Gains); small {
@@ -66,7 +71,13 @@ func start(loops []shape.Element, laws []block.Law, period float64, y0, u0 []flo
 }
 
 // every returns the update of a law and its filters, for calls a period apart. If paced is set, it keeps its own longer period.
-func every(law block.Law, filters []filter.Filter, period float64, paced bool, output, control float64) func(r, y float64) float64 {
+func every(
+	law block.Law,
+	filters []filter.Filter,
+	period float64,
+	paced bool,
+	output, control float64,
+) func(r, y float64) float64 {
 	stride := 1
 	if paced && law.Period > period {
 		stride = int(math.Round(law.Period / period))

@@ -152,7 +152,10 @@ func (j Job) Design(ctx context.Context) (*sampled.Program, *Figures) {
 	// The trials work in deviations, to which no valid range applies.
 	figures := s.measure(Protect(best, j.Family, j.Noise, Faults{}))
 	if other := s.withLeadLags(); other != nil {
-		if own := s.measure(Protect(other, j.Family, j.Noise, Faults{})); figures.Cuts == nil || floats.Prod(own.Cuts) > floats.Prod(figures.Cuts) {
+		if own := s.measure(
+			Protect(other, j.Family, j.Noise, Faults{}),
+		); figures.Cuts == nil ||
+			floats.Prod(own.Cuts) > floats.Prod(figures.Cuts) {
 			best, figures = other, own
 		}
 	}

@@ -188,7 +188,7 @@ func (l *Log) Sample(rows int) *Log {
 		}
 		spreads := make([][]float64, len(fold))
 		for i, piece := range fold {
-			spreads[i] = spread(piece.Data, l.Width)
+			spreads[i] = append(spread(piece.Data, l.Width), piece.jumps(l.States)...)
 		}
 		scores := activity(spreads)
 		for taken := 0; 2*taken < quota && slices.Max(scores) >= 0; {
@@ -201,6 +201,18 @@ func (l *Log) Sample(rows int) *Log {
 	}
 	slices.SortFunc(sample.Segments, func(a, b Segment) int { return a.First - b.First })
 	return &sample
+}
+
+// jumps returns the largest change from row to row of each signal after the first few. The rows at an input's step show
+// what is fast in a plant, though its states may move more later.
+func (s Segment) jumps(states int) []float64 {
+	largest := make([]float64, s.Width-1-states)
+	for k := range largest {
+		for i := s.Width + 1 + states + k; i < len(s.Data); i += s.Width {
+			largest[k] = max(largest[k], math.Abs(s.Data[i]-s.Data[i-s.Width]))
+		}
+	}
+	return largest
 }
 
 // Pieces cuts the segments where the fold changes, and then into equal parts of

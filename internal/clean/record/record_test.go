@@ -143,3 +143,28 @@ func TestAClockInWholeSecondsThatJittersHasNoGaps(t *testing.T) {
 		}
 	}
 }
+
+func TestASampleKeepsTheRowsOfAStep(t *testing.T) {
+	// Each fold has a step just before the end of a piece, and the output makes most of its move in the next.
+	store := NewStore(names, 1, false, 0)
+	var y, u float64
+	for row := range 20_000 {
+		if row%2000 == 498 {
+			u = 1 - u
+		}
+		add(t, store, float64(row), y, u + 0.2*math.Sin(float64(row)/20))
+		y += (u - y) / 100
+	}
+	testkit.Must(store.EndRun())
+	var steps int
+	for _, run := range store.Log().Sample(1000).Series([]int{1}) {
+		for k := 1; k < len(run[0]); k++ {
+			if math.Abs(run[0][k]-run[0][k-1]) > 0.5 {
+				steps++
+			}
+		}
+	}
+	if steps != 10 {
+		t.Errorf("%d of 10 steps are kept", steps)
+	}
+}

@@ -11,6 +11,7 @@ import (
 
 	"alphapi/internal/clean/record"
 	"alphapi/internal/dev/testkit"
+	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/kernel/poly"
 )
 
@@ -133,3 +134,49 @@ func TestADriftWithAHumAddsNoModesToThePlant(t *testing.T) {
 }
 
 func TestMain(m *testing.M) { testkit.Main(m) }
+
+func TestARXHasNoGainWhereAMultisineHadNoPower(t *testing.T) {
+	rng, store := rand.New(rand.NewPCG(1, 1)), record.NewStore([]string{"t", "y", "u"}, 1, false, 0)
+	var y float64
+	for row := range 2000 {
+		var u float64
+		for k := 1.0; k <= 20; k++ {
+			u += math.Sin(2*math.Pi*k*float64(row)/400+k*k) / 3
+		}
+		testkit.Must(0, store.Add([]float64{float64(row), y + 1e-3*rng.NormFloat64(), math.Round(1e4*u) / 1e4}))
+		y = 0.9*y + 0.1*(u+math.Copysign(0.05, u))
+	}
+	testkit.Must(store.EndRun())
+	arx, ok := testkit.Must(Fit(t.Context(), store.Log(), nil)).ARX(1)
+	if !ok {
+		t.Fatal("there is no ARX model")
+	}
+	// The plant's gain is under 0.25 from 0.5 radians a row, and the sines end at 0.31.
+	for angle := 0.5; angle < math.Pi; angle += 0.05 {
+		if gain := cmplx.Abs(arx.Sweep([]float64{angle})[0].At(0, 0)); gain > 1 {
+			t.Fatalf("a gain of %.3g at %.2f", gain, angle)
+		}
+	}
+}
+
+func TestAFewStepsGoToDifferentFolds(t *testing.T) {
+	const block, parts = 10, 10
+	y, u := make([]float64, 1000), make([]float64, 1000)
+	// Dealt in turn, both steps would be in the third fold.
+	for row := 225; row < 625; row++ {
+		u[row] = 1
+	}
+	if dealt := (output{runs: lagged.Data{{y, u}}}).deal(Transfer{Delay: []int{0}}, block, parts); dealt[22] == dealt[62] {
+		t.Errorf("both are in fold %d", dealt[22])
+	}
+}
+
+func TestDrawsOfARingThatDiesAwayDoNotGrow(t *testing.T) {
+	ring := func(radius float64) []Transfer {
+		return []Transfer{{A: poly.Poly{1, -2 * radius * math.Cos(0.3), radius * radius}, B: []poly.Poly{{1}}}}
+	}
+	m := Model{Outputs: ring(0.99), Replicates: [][]Transfer{ring(0.985)}, outputs: []output{{runs: lagged.Data{{make([]float64, 1e4)}}}}}
+	if radius := math.Sqrt(m.Draws(-extremeDraws)[0][0].A[2]); radius <= 0.99 || radius > 1.0003 {
+		t.Errorf("the poles are at a radius of %.4f", radius)
+	}
+}

@@ -104,15 +104,17 @@ func (m *Model) prepare(l *record.Log) {
 }
 
 // Draws returns a model for each fold, which differs from Outputs as a fit to another log
-// would, times a factor. One that no fit would be allowed to be is drawn back until it is.
+// would, times a factor. One that no fit would be allowed to be is drawn back until it is. So is one with a ring that grows, where
+// the fit's dies away: a straight line takes a light damping through zero, though the log only leaves its size in doubt.
 func (m *Model) Draws(factor float64) (draws [][]Transfer) {
 	// Leaving out one fold of n moves an estimate by 1/√(n−1) of its standard error.
 	factor *= math.Sqrt(record.Folds - 1)
 	for _, replicate := range m.Replicates {
 		var draw []Transfer
 		for i, t := range m.Outputs {
-			far := t.beyond(replicate[i], factor)
-			for share := 0.8; share > 0.01 && !far.credible(m.outputs[i].rows()); share *= 0.8 {
+			far, rows := t.beyond(replicate[i], factor), m.outputs[i].rows()
+			allowed := max(t.growingRings(rows), replicate[i].growingRings(rows))
+			for share := 0.8; share > 0.01 && (!far.credible(rows) || far.growingRings(rows) > allowed); share *= 0.8 {
 				far = t.beyond(replicate[i], share*factor)
 			}
 			draw = append(draw, far)
@@ -120,6 +122,16 @@ func (m *Model) Draws(factor float64) (draws [][]Transfer) {
 		draws = append(draws, draw)
 	}
 	return draws
+}
+
+// growingRings counts the pairs of complex poles that clearly grow over so many rows.
+func (t Transfer) growingRings(rows int) (count int) {
+	for _, pole := range t.A.RootsNearOne() {
+		if imag(pole) > 0 && math.Log(cmplx.Abs(pole))*float64(rows) > process.SlowOverLog {
+			count++
+		}
+	}
+	return count
 }
 
 // beyond returns t with its plant moved by a multiple of the way to another's.
@@ -205,12 +217,38 @@ func (m *Model) ARX(inputs int) (p lti.Ported, ok bool) {
 		shift[j] = max(0, least-MaxLags/4)
 		p.Ports = append(p.Ports, lti.Port{Input: j, Delay: float64(shift[j])})
 	}
-	arx := FitARX(shifted(m.data, shift), outputs)
+	arx := FitARX(shifted(slices.Concat(m.data, m.faintPulses()), shift), outputs)
 	if arx == nil {
 		return p, false
 	}
 	p.Core, p.Inputs, p.Ports = arx.System(inputs), inputs, p.Ports[:inputs]
 	return p.InUnits(lti.Reciprocals(m.Deviation[outputs:]), lti.Reciprocals(m.Deviation[:outputs])), true
+}
+
+// faintPulses returns a run for each input, of the model's own answer to a pulse that is far weaker than that input's changes.
+// They hold an ARX model to this one at frequencies which a multisine or a chirp left out. It would otherwise put a plant's
+// distortion down to the input's rounding there, with a huge gain.
+func (m *Model) faintPulses() (runs lagged.Data) {
+	outputs := len(m.Outputs)
+	for j := range len(m.Mean) - outputs {
+		var energy float64
+		for _, run := range m.data {
+			u := run[outputs+j]
+			energy += math.Pow(floats.Distance(u[1:], u[:len(u)-1], 2), 2)
+		}
+		latest := slices.MaxFunc(m.Outputs, func(a, b Transfer) int { return a.Delay[j] - b.Delay[j] }).Delay[j]
+		run := linalg.NewColumns(2*MaxLags+2+latest, len(m.Mean))
+		run[outputs+j][MaxLags] = faintInput * math.Sqrt(energy)
+		for i, t := range m.Outputs {
+			t.B[j].Apply(run[i], 1, run[outputs+j], 1+t.Delay[j])
+			t.A.Divide(run[i])
+		}
+		// A model that grows fast has no faint answer.
+		if !slices.ContainsFunc(run[:outputs], func(y []float64) bool { return !(floats.Norm(y, math.Inf(1)) < largestAnswer) }) {
+			runs = append(runs, run)
+		}
+	}
+	return runs
 }
 
 // Rest returns the signals, in the rig's units, at which the model rests nearest to

@@ -42,20 +42,51 @@ func (o output) products(t Transfer, parts int) []*mat.SymDense {
 	for k := range sums {
 		sums[k] = mat.NewSymDense(size, nil)
 	}
-	var count int
+	dealt := o.deal(t, block, parts)
 	for _, run := range o.runs {
 		columns := t.slopes(run, o.skip)
 		for from := 0; from < len(columns[0]); from += block {
-			to, sum := min(from+block, len(columns[0])), sums[count%parts].RawSymmetric()
+			to, sum := min(from+block, len(columns[0])), sums[dealt[0]].RawSymmetric()
 			for i, a := range columns {
 				for j, b := range columns[i:] {
 					sum.Data[i*size+i+j] += floats.Dot(a[from:to], b[from:to])
 				}
 			}
-			count++
+			dealt = dealt[1:]
 		}
 	}
 	return sums
+}
+
+// deal returns the part that each block of so many rows belongs to. They go in turn, but those with much of an input's movement
+// go to different parts: if all of a few steps were left out together, no model could predict them.
+func (o output) deal(t Transfer, block, parts int) (dealt []int) {
+	moves := make([][]float64, len(t.Delay))
+	for _, run := range o.runs {
+		for from := o.skip; from < len(run[0]); from += block {
+			dealt = append(dealt, len(dealt)%parts)
+			for j, delay := range t.Delay {
+				var sum float64
+				for k := max(1, from-1-delay); k < min(from+block, len(run[0]))-1-delay; k++ {
+					sum += (run[1+j][k] - run[1+j][k-1]) * (run[1+j][k] - run[1+j][k-1])
+				}
+				moves[j] = append(moves[j], sum)
+			}
+		}
+	}
+	for _, own := range moves {
+		much, taken := floats.Sum(own)/float64(parts), make([]bool, parts)
+		for b, sum := range own {
+			if sum <= much {
+				continue
+			}
+			for tried := 0; taken[dealt[b]] && tried < parts; tried++ {
+				dealt[b] = (dealt[b] + 1) % parts
+			}
+			taken[dealt[b]] = true
+		}
+	}
+	return dealt
 }
 
 // solve returns the step that the sums call for, with a share of each slope's size as

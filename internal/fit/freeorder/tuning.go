@@ -26,6 +26,9 @@ const (
 	// barelyDriven is the like distance within which a stable mode is tried as noise. A
 	// wider one would only cost time, as the held-out rows decide.
 	barelyDriven = 0.3
+	// faintInput is the share of an input's changes below which what it has at a frequency is no test. A step has 100 times that at
+	// every frequency. The model's answer to it is used while it stays under largestAnswer times the output's deviation.
+	faintInput, largestAnswer = 0.01, 10
 	// longestDelay is the most rows of delay that are looked for.
 	longestDelay = 512
 	// fewSteps is the most levels in a run that make it a step test.

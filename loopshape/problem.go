@@ -95,7 +95,7 @@ type Settings struct {
 	// Faults is for the result's Program.
 	Faults Faults
 	// Block is the one that a single loop's PID will run in, or nil. Its period, if it has one, takes the place of Period.
-	// Goal is what that loop is tuned for. With either, the Structure is a PID unless it is a PI.
+	// Goal is what that loop, or a cascade's outer one, is tuned for. With either, the Structure is a PID unless it is a PI.
 	Block *block.Block
 	Goal  goal.Goal
 	// Current is a single loop's present tuning, to compare with. It may be nil.
@@ -252,6 +252,10 @@ func (s *Settings) validateOrder(p Problem) error {
 	}
 	if several := p.Cascade || s.Layout.Pairs != nil; several && s.Goal.Kind() == goal.LoadError && !s.NoIntegral {
 		return nil
+	} else if p.Cascade && s.Goal.Kind() != goal.Band {
+		return s.Goal.Validate()
+	} else if p.Cascade {
+		return verdict.Invalid("Goal", "%s", multiloop.NoBand)
 	} else if several {
 		field = "Goal"
 	}

@@ -18,6 +18,10 @@ import (
 // MostInner is the limit on the inner loops of a cascade.
 const MostInner = 2
 
+// NoBand says why a cascade takes no goal with a band, and what to do.
+const NoBand = "a band is for a load at the control, which a cascade's inner loop removes; tune the inner loop first, " +
+	"and then the outer in a problem of its own, with the inner setpoint as its control"
+
 // Layout is how several loops are arranged. The zero value leaves all of it to the design.
 type Layout struct {
 	// Pairs names the control that holds each output. It may be nil, unless a loop has a block or a present tuning.

@@ -2,11 +2,14 @@ package problem
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 	"strings"
 
 	"alphapi/block"
 	"alphapi/filter"
+	"alphapi/goal"
+	"alphapi/internal/verdict"
 	"alphapi/multiloop"
 )
 
@@ -23,15 +26,13 @@ func (d *decoder) loops(f *File) {
 		layout.Loops = map[string]multiloop.Loop{}
 		for _, name := range all.names() {
 			layout.Loops[name] = d.ownLoop(f, d.table(all.get(name), "structure", "block", "current", "goal", "keep"))
+			d.ownGoal(f, name, all.get(name).get("goal"))
 		}
 	}
 }
 
 // ownLoop reads the table of one of several loops.
 func (d *decoder) ownLoop(f *File, table *value) multiloop.Loop {
-	if goal := table.get("goal"); goal.given() {
-		d.fail(goal, "one of several loops is tuned only for the least load error; to tune it for a goal, give it a problem of its own")
-	}
 	l := multiloop.Loop{Structure: strings.ToLower(d.text(table.get("structure"))), Block: d.blockOf(f, table.get("block"))}
 	l.Keep = d.is(table.get("keep"), isSwitch) && table.get("keep").on
 	if shared := f.Shaping.Settings.Block; l.Block == nil && shared != nil && table.get("current").given() {
@@ -41,6 +42,25 @@ func (d *decoder) ownLoop(f *File, table *value) multiloop.Loop {
 		l.Current = &block.Gains{Kp: t.Kp, Ki: t.Ki, Kd: t.Kd, Filter: t.Filter, B: *cmp.Or(weight, new(1.0))}
 	}
 	return l
+}
+
+// ownGoal reads that of one of several loops, if it has any.
+func (d *decoder) ownGoal(f *File, name string, table *value) {
+	switch {
+	case !table.given():
+	case !f.root.find("loop.inner").given() || name != f.Problem.States[0]:
+		d.fail(table, "of several loops, only a cascade's outer one takes a goal; tune this one in a problem of its own, "+
+			"and give its gains here as current, with keep = true")
+	case f.root.get("goal").given():
+		d.fail(table, "is given in [goal] too; leave out one")
+	default:
+		d.goalOf(f, table)
+		if field, bad := errors.AsType[*verdict.FieldError](f.Shaping.Settings.Goal.Validate()); bad {
+			d.fail(table, "%s", strings.TrimSpace(strings.TrimPrefix(strings.TrimPrefix(keys[field.Field], "goal"), ".")+" "+field.Cause))
+		} else if f.Shaping.Settings.Goal.Kind() == goal.Band {
+			d.fail(table, "%s", multiloop.NoBand)
+		}
+	}
 }
 
 // filters reads which may follow the PID, and which now do.

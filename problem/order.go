@@ -34,9 +34,10 @@ func (d *decoder) blockOf(f *File, table *value) *block.Block {
 }
 
 // goal reads what the loop is tuned for.
-func (d *decoder) goal(f *File) {
-	g, table := &f.Shaping.Settings.Goal,
-		d.table(f.root.get("goal"), "move", "overshoot", "settle", "profile", "load", "band", "response_time")
+func (d *decoder) goal(f *File) { d.goalOf(f, f.root.get("goal")) }
+
+func (d *decoder) goalOf(f *File, v *value) {
+	g, table := &f.Shaping.Settings.Goal, d.table(v, "move", "overshoot", "settle", "profile", "load", "band", "response_time")
 	g.Move = d.vector(table.get("move"), []string{"the output at rest", "the new setpoint"})
 	g.Overshoot, g.Settle = d.optional(table.get("overshoot")), d.positive(table.get("settle"))
 	g.Load, g.Band, g.ResponseTime = d.number(table.get("load")), d.positive(table.get("band")),

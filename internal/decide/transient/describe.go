@@ -34,7 +34,7 @@ func (t *Trials) Describe(ctx context.Context, records ...*judge.Record) {
 	shown := []simulate.Trial{{Script: t.step(), Kind: goal.Step}, {Script: load, Kind: goal.LoadError}}
 	for _, r := range records {
 		for _, script := range shown {
-			o := t.try(ctx, script, r.PIDs()[0]).Outcome
+			o := t.try(ctx, script, r.PIDs()).Outcome
 			// Integral action removes a slow tail in the end, and one this small has no bearing on the time that is stated.
 			if r.Gains[0].Ki != 0 && r.Peak != nil && o.Left < simulate.Near*o.Largest {
 				o.Left, o.Waited, o.Met = 0, 0, true
@@ -51,7 +51,7 @@ func (t *Trials) Describe(ctx context.Context, records ...*judge.Record) {
 			longest = max(longest, min(r.Trial(kind).Settling, 4*own))
 		}
 		for _, r := range records {
-			rig, trial := t.with(script, r.PIDs()[0], 1)
+			rig, trial := t.with(script, r.PIDs(), 1)
 			r.Trial(kind).Trace = rig.Trace(ctx, trial, shownSettlings*longest)
 		}
 	}
@@ -66,8 +66,8 @@ func (t *Trials) fullSteps(ctx context.Context, step simulate.Trial, records []*
 	}
 	var seconds float64
 	for _, r := range records {
-		g := r.PIDs()[0]
-		g.B = 1
+		g := r.PIDs()
+		g[0].B = 1
 		o := t.try(ctx, step, g).Outcome
 		rig, trial := t.with(step, g, 1)
 		seconds = cmp.Or(seconds, shownSettlings*o.Settling)
@@ -117,8 +117,14 @@ func (t *Trials) warn(r *judge.Record) {
 				phrase.Short(o.Overshoot), phrase.Short(o.From), phrase.Short(o.To)))
 	}
 	if o := r.Trial(goal.Profile); o != nil && o.AtLimit > briefLimit*(simulate.Script{Points: t.Goal.Profile}).Length() {
-		r.Warnings = append(r.Warnings,
-			fmt.Sprintf("along the profile %s is at a limit for %s, where no tuning can follow it", s.Control, phrase.Duration(o.AtLimit)))
+		r.Warnings = append(
+			r.Warnings,
+			fmt.Sprintf(
+				"along the profile %s is at a limit for %s, where no tuning can follow it",
+				t.last.Control,
+				phrase.Duration(o.AtLimit),
+			),
+		)
 	}
 	script := t.script()
 	if t.logged == nil || script.Small {

@@ -33,7 +33,7 @@ func (t *Trials) Exported(ctx context.Context, p *sampled.Program, r *judge.Reco
 	// A small step must meet no limit, and none is a sensor's fault.
 	run := *p
 	if run.Guard = nil; t.scripts[0].Small {
-		run.Low, run.High, run.Rates = []float64{-sampled.Largest}, []float64{sampled.Largest}, nil
+		run.Low, run.High, run.Rates, run.Overrides = []float64{-sampled.Largest}, []float64{sampled.Largest}, nil, nil
 	}
-	return new(t.try(ctx, t.scripts[0], r.PIDs()[0], simulate.Exported(&run)).Outcome)
+	return new(t.try(ctx, t.scripts[0], r.PIDs(), simulate.Exported(&run)).Outcome)
 }

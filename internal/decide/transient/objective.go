@@ -3,6 +3,7 @@ package transient
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"alphapi/goal"
 	"alphapi/internal/design/outputs/shape"
@@ -70,7 +71,7 @@ func (t *Trials) step() simulate.Script {
 }
 
 // with returns a trial with each law that some gains may run in, and the rig for it. Its period is up to so many of the block's.
-func (t *Trials) with(trial simulate.Trial, g shape.Element, most float64) (*simulate.Rig, simulate.Trial) {
+func (t *Trials) with(trial simulate.Trial, loops []shape.Element, most float64) (*simulate.Rig, simulate.Trial) {
 	rig := t.rig
 	if trial.Small {
 		rig = t.linear
@@ -79,9 +80,13 @@ func (t *Trials) with(trial simulate.Trial, g shape.Element, most float64) (*sim
 	if rig = rig.Coarse(most); trial.Length() > longestSearched*t.rig.Period {
 		rig = rig.With(rig.Models[:1])
 	}
-	trial.Controllers = t.Controllers([]shape.Element{g}, rig.Period, nil, trial.Small)
-	if g.Ki != 0 {
-		trial.Pace = (math.Abs(g.Kp) + 1/math.Abs(rig.Gain)) / math.Abs(g.Ki)
+	trial.Controllers = t.Controllers(loops, rig.Period, nil, trial.Small)
+	gain := rig.Gain
+	if t.Cascade && t.model.Parts[0].Integrators == 0 {
+		gain = t.model.Parts[0].Gain
+	}
+	if g := loops[0]; g.Ki != 0 {
+		trial.Pace = (math.Abs(g.Kp) + 1/math.Abs(gain)) / math.Abs(g.Ki)
 	}
 	return rig, trial
 }
@@ -134,12 +139,20 @@ func (o objective) Rough() bool {
 }
 
 // searched returns the gains with the setpoint weight that suits the goal best.
-func (t *Trials) searched(g shape.Element, kind goal.Kind) shape.Element {
+func (t *Trials) searched(loops []shape.Element, kind goal.Kind) []shape.Element {
 	weights := t.Setup.Weights()
-	if g.B = weights[0]; kind == goal.Move || kind == goal.WarmUp {
-		g.B = weights[len(weights)-1]
+	if kind == goal.Move || kind == goal.WarmUp {
+		return t.weighted(loops, weights[len(weights)-1])
 	}
-	return g
+	return t.weighted(loops, weights[0])
+}
+
+// weighted returns some loops with another setpoint weight in the first, unless that is kept as it is.
+func (t *Trials) weighted(loops []shape.Element, b float64) []shape.Element {
+	if loops = slices.Clone(loops); t.Plans == nil || !t.Plans[0].Kept {
+		loops[0].B = b
+	}
+	return loops
 }
 
 // Measure runs the goal's script, and any warm-up, on the critical models.
@@ -172,7 +185,7 @@ func (o objective) Measure(l shape.Attempt) (cost, excess float64) {
 // run returns the run of a script on the nominal model, and on the critical one that has the most excess.
 func (t *Trials) run(trial simulate.Trial, p shape.Attempt) (nominal, worst simulate.Run, excess float64) {
 	s, kind := trial.Script, trial.Kind
-	rig, trial := t.with(trial, t.searched(p.PIDs[0], kind), finestLag/(2*p.Crossover()))
+	rig, trial := t.with(trial, t.searched(p.PIDs, kind), finestLag/(2*p.Crossover()))
 	trial.Pace = min(trial.Pace, longestTail*t.rig.Period/(2*p.Crossover()))
 	for _, k := range t.critical {
 		if k >= len(rig.Models) || k > 0 && nominalOnly(kind) {

@@ -15,11 +15,11 @@ import (
 
 // Impossible returns the check that no gains can pass, or nil. It may come with the nearest goal that is not ruled out so.
 func (t *Trials) Impossible() (*verdict.Check, *goal.Goal) {
-	s, r, g := t.Setup, t.rig, t.Goal
+	s, r, g := t.last, t.rig, t.Goal
 	if r == nil {
 		return nil, nil
 	}
-	if s.Kind.HeatsOnly && t.Sign() < 0 {
+	if s.Kind.HeatsOnly && !t.Cascade && t.Sign() < 0 {
 		return &verdict.Check{Name: "block", Value: 1,
 			Detail: fmt.Sprintf("%s can only heat, but more %s lowers %s", s.Kind.Title, s.Control, s.Output),
 			Advice: "check that the columns are the right ones; or choose a block whose action can be reversed"}, nil
@@ -47,7 +47,7 @@ func (t *Trials) Impossible() (*verdict.Check, *goal.Goal) {
 		if held, beyond := keep(r.Holding(far)); beyond {
 			most := roundTowards(r.Resting(held), from)
 			c.Detail = fmt.Sprintf("within its limits, %s cannot take %s past %s, and the goal asks for %g",
-				s.Control, s.Output, phrase.Short(r.Resting(r.Limit.Clamp(r.Holding(far)))), far)
+				s.Control, t.Setup.Output, phrase.Short(r.Resting(r.Limit.Clamp(r.Holding(far)))), far)
 			c.Advice = fmt.Sprintf("go no further than %g, which leaves it some room; or check limits and operating_point", most)
 			if kind == goal.Profile || (most-from)*(far-from) <= 0 {
 				return c, nil
@@ -84,7 +84,7 @@ func (t *Trials) Closest(ctx context.Context, task *shape.Task, search shape.Str
 // Nearer returns ever looser goals, from about the one that a candidate meets.
 func (t *Trials) Nearer(ctx context.Context, c shape.Candidate) (goals []goal.Goal) {
 	kind := t.Goal.Kind()
-	rig, trial := t.with(t.scripts[0], t.searched(c.Wiring(c.X).PIDs[0], kind), 1)
+	rig, trial := t.with(t.scripts[0], t.searched(c.Wiring(c.X).PIDs, kind), 1)
 	_, runs := rig.Outcome(ctx, trial)
 	least := t.figure(runs[0])
 	for k := 1; k < len(runs) && !nominalOnly(kind); k++ {
@@ -108,7 +108,7 @@ func (t *Trials) Nearer(ctx context.Context, c shape.Candidate) (goals []goal.Go
 // Unmet returns the check that a candidate's gains fail in their trials, or nil. Its advice is what the block itself allows.
 func (t *Trials) Unmet(ctx context.Context, c shape.Candidate) *verdict.Check {
 	for _, script := range t.scripts {
-		g := t.searched(c.Wiring(c.X).PIDs[0], t.Goal.Kind())
+		g := t.searched(c.Wiring(c.X).PIDs, t.Goal.Kind())
 		x := t.try(ctx, script, g)
 		if x.excess <= nearlyMet {
 			continue

@@ -20,7 +20,7 @@ func (t *Trials) Requirements() (all []judge.Requirement) {
 		name := nameOf(script.Kind)
 		all = append(all, judge.Requirement{
 			Check: func(r *judge.Trial) *verdict.Check {
-				x := t.try(r.Context, script, r.PIDs()[0])
+				x := t.try(r.Context, script, r.PIDs())
 				if r.Trials = append(r.Trials, x.Outcome); !x.Met && r.Passed {
 					r.Critical = x.critical
 				}
@@ -58,9 +58,9 @@ func (t *Trials) Weight(ctx context.Context, loops []shape.Element, k int, settl
 	first := sort.Search(len(weights)-1, func(at int) bool {
 		return t.Goal.Overshoot != nil || t.Overshoot(loops, k, weights[at], settling) <= steer.MostOvershoot
 	})
-	for _, g.B = range weights[first : len(weights)-1] {
-		if !slices.ContainsFunc(t.scripts, func(script simulate.Trial) bool { return !t.try(ctx, script, g).Met }) {
-			return g.B
+	for _, b := range weights[first : len(weights)-1] {
+		if !slices.ContainsFunc(t.scripts, func(script simulate.Trial) bool { return !t.try(ctx, script, t.weighted(loops, b)).Met }) {
+			return b
 		}
 	}
 	return weights[len(weights)-1]
@@ -74,8 +74,8 @@ type tried struct {
 }
 
 // try makes a trial on every model, of some gains in their block or else of other controllers with that feedback.
-func (t *Trials) try(ctx context.Context, script simulate.Trial, g shape.Element, others ...simulate.Controller) (x tried) {
-	rig, trial := t.with(script, g, 1)
+func (t *Trials) try(ctx context.Context, script simulate.Trial, loops []shape.Element, others ...simulate.Controller) (x tried) {
+	rig, trial := t.with(script, loops, 1)
 	if others != nil {
 		trial.Controllers = others
 	}
@@ -95,7 +95,7 @@ func (t *Trials) try(ctx context.Context, script simulate.Trial, g shape.Element
 
 // Words says what a loop did in a trial.
 func (t *Trials) Words(o goal.Outcome) string {
-	return o.Words(t.Goal, t.Setup.Output, t.Setup.Control)
+	return o.Words(t.Goal, t.Setup.Output, t.last.Control)
 }
 
 // Ratio returns the figure that the goal lowers, of one record that passed over that of another.

@@ -1,4 +1,4 @@
-// Package transient holds what a single PID must do in time: its user's goal, and any warm-up that its block will have to make.
+// Package transient holds what a single PID, or a cascade, must do in time: its user's goal, and any warm-up that its block will have to make.
 // It gives a search its objective, and tries the result through the block's own law.
 package transient
 
@@ -28,12 +28,13 @@ type Aim struct {
 // Gentle reports whether the goal is a slow loop, which a derivative does not serve.
 func (a Aim) Gentle() bool { return a.Goal.Kind() == goal.Band || a.Goal.Kind() == goal.ResponseTime }
 
-// Trials are those of an Aim. With several loops, there are none.
+// Trials are those of an Aim. With several loops there are none, unless they are a cascade with a goal for its output.
 type Trials struct {
 	Aim
 	*pid.Blocks
-	Setup *block.Setup
-	model *family.Model
+	// Setup is that of the output's loop, and last that of the loop which moves the control.
+	Setup, last *block.Setup
+	model       *family.Model
 	// rig is for large moves, and linear for small ones.
 	rig, linear *simulate.Rig
 	// scripts has those that decide a verdict: the goal's, and any warm-up.
@@ -47,18 +48,22 @@ type Trials struct {
 // New returns those for some blocks, with their nominal model. Point has the steady values by name, and rate is
 // the most that the actuator moves in a second, or zero.
 func New(o Aim, b *pid.Blocks, described *family.Model, point map[string]float64, rate float64) *Trials {
-	s := b.Setups[0]
-	t := &Trials{Aim: o, Blocks: b, Setup: s, model: described, critical: []int{0}}
-	if len(described.Paths) > 1 {
+	s, last := b.Setups[0], b.Setups[len(b.Setups)-1]
+	t := &Trials{Aim: o, Blocks: b, Setup: s, last: last, model: described, critical: []int{0}}
+	if len(described.Paths) > 1 && (!b.Cascade || o.Goal.Kind() == goal.LoadError) {
 		return t
 	}
-	t.linear = simulate.NewRig(b.Family, described.Paths[0], point[s.Output], point[s.Control])
-	t.linear.Limit, t.linear.Rate = s.Limit, rate
+	var inner []float64
+	for _, own := range b.Setups[1:] {
+		inner = append(inner, point[own.Output])
+	}
+	t.linear = simulate.NewRig(b.Family, described.Paths[0], point[s.Output], point[last.Control], inner...)
+	t.linear.Limit, t.linear.Rate = last.Limit, rate
 	if t.rig = t.linear; o.Curved != nil {
 		t.rig = t.linear.With(o.Curved)
 	}
 	var outputs []float64
-	for _, fit := range described.Fits {
+	for _, fit := range described.Fits[:min(1, len(described.Fits))] {
 		for _, stretch := range fit.Stretches {
 			outputs = append(outputs, stretch.Logged...)
 		}
@@ -87,7 +92,7 @@ func (t *Trials) findWarmUp(outputs []float64) *simulate.Script {
 	r, limit := t.rig, t.Setup.Limit
 	off := limit.Low + coldShare*(limit.High-limit.Low)
 	heater := t.Setup.Kind.HeatsOnly
-	if !t.Setup.Named() || t.Goal.Kind() == goal.Move || math.IsInf(limit.High, 1) ||
+	if !t.Setup.Named() || t.Cascade || t.Goal.Kind() == goal.Move || math.IsInf(limit.High, 1) ||
 		slices.ContainsFunc(t.model.Paths[0].TimeConstants, math.Signbit) {
 		return nil
 	}

@@ -171,11 +171,15 @@ func (d *designer) widerRange(ctx context.Context, check *verdict.Check) bool {
 func (d *designer) steerFor(ctx context.Context, path steer.Job, r *judge.Record) (*sampled.Program, *steer.Figures) {
 	d.trials.Steer(&path)
 	program, moves := path.Design(ctx)
-	own, gains := d.trials.Exported(ctx, program, r), r.Trial(d.Aim.Goal.Kind())
+	exported := func(p *sampled.Program) *goal.Outcome {
+		p, _ = steer.Limited(p, d.Family, d.Limits)
+		return d.trials.Exported(ctx, p, r)
+	}
+	own, gains := exported(program), r.Trial(d.Aim.Goal.Kind())
 	if own != nil && !path.Unsteered && (!own.Met || own.Kind == goal.Profile && own.RMS > gains.RMS) {
 		path.Unsteered = true
 		plain, plainMoves := path.Design(ctx)
-		if other := d.trials.Exported(ctx, plain, r); other.Met && (!own.Met || other.RMS < own.RMS) {
+		if other := exported(plain); other.Met && (!own.Met || other.RMS < own.RMS) {
 			program, moves, own = plain, plainMoves, other
 		}
 	}

@@ -3,6 +3,7 @@ package tune
 import (
 	"context"
 
+	"alphapi/goal"
 	"alphapi/internal/decide/judge"
 	"alphapi/internal/decide/require"
 	"alphapi/internal/design/outputs/pid"
@@ -30,7 +31,7 @@ func (d *designer) describeLoops(ctx context.Context, r *judge.Record) {
 				"which the load errors leave out")
 		}
 	}
-	if r.Cascade == nil {
+	if r.Cascade == nil || d.Aim.Goal.Kind() != goal.LoadError {
 		return
 	}
 	d.stage("trying a single loop")

@@ -14,7 +14,7 @@ import (
 // Model returns a single loop's plant, at rest at an output.
 type Model func(output float64) Plant
 
-// Rig is a single loop's plant, in its own units.
+// Rig is the plant of a single loop or a cascade, in its own units.
 type Rig struct {
 	// Models has the nominal one first.
 	Models []Model
@@ -33,8 +33,9 @@ const coarsening, coarsenings = 4, 6
 // integrating is the gain that stands for an integrator's.
 const integrating = 1e100
 
-// NewRig returns that of a family, whose nominal model has a path, about an operating point.
-func NewRig(f *family.Family, path process.Path, output, control float64) *Rig {
+// NewRig returns that of a family, whose nominal model has a path, about an operating point. Inner has that of a cascade's inner
+// signals, which follow the output in each Plant.
+func NewRig(f *family.Family, path process.Path, output, control float64, inner ...float64) *Rig {
 	r := &Rig{Output: output, Control: control, Period: f.Period, DeadTime: path.DeadTime + f.Late*f.Period}
 	r.Lag = r.DeadTime + f.Period
 	for _, lag := range slices.Concat(path.TimeConstants, path.Leads) {
@@ -48,10 +49,12 @@ func NewRig(f *family.Family, path process.Path, output, control float64) *Rig {
 	}
 	var all []lti.Ported
 	var gains []float64
+	var rests [][]complex128
 	for _, scaled := range slices.Concat([]lti.Ported{f.Nominal}, f.Plausible) {
 		all = append(all, f.Rig(scaled))
 		// So far below any mode, only an integrator has a phase.
-		g := all[len(all)-1].Sweep([]float64{1e-11})[0].Data[0]
+		rests = append(rests, all[len(all)-1].Sweep([]float64{1e-11})[0].Data)
+		g := rests[len(rests)-1][0]
 		if !(math.Abs(real(g)) > 0.99*cmplx.Abs(g)) || path.Integrators > 0 {
 			g = complex(math.Copysign(integrating, path.Gain), 0)
 		}
@@ -61,7 +64,11 @@ func NewRig(f *family.Family, path process.Path, output, control float64) *Rig {
 		for k, plant := range all {
 			held := sample(plant).Whole()
 			models = append(models, func(at float64) Plant {
-				return Plant{process.NewRunner(held, longestRun), []float64{at}, []float64{control + (at-output)/gains[k]}}
+				outputs := []float64{at}
+				for i, steady := range inner {
+					outputs = append(outputs, steady+(at-output)*real(rests[k][i+1]/rests[k][0]))
+				}
+				return Plant{process.NewRunner(held, longestRun), outputs, []float64{control + (at-output)/gains[k]}}
 			})
 		}
 		return models

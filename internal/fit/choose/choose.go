@@ -50,45 +50,56 @@ func WholeLoop(ctx context.Context, l *record.Log, known process.Known) (_ *proc
 
 // Fit returns the estimate. If the log is too short for any, the error wraps verdict.ErrTooLittleData.
 func (l Log) Fit(ctx context.Context) (*process.Estimate, error) {
-	var lags *loworder.Fitted
-	var low *process.Estimate
-	if l.Opened && (l.Feedback || loworder.Relay(l.Log)) ||
-		!l.Feedback && loworder.Moves(l.Log.Log, l.Controls) <= loworder.FewMoves ||
-		l.Known.Integrator != nil {
-		l.Progress(0, 0)
-		lags = loworder.Fit(ctx, l.Log)
+	lags := l.fewLags(ctx)
+	if ring := l.ring(lags); lags == nil || ring > 0 {
+		return l.freeOrder(ctx, ring)
 	}
-	ring := l.ring(lags)
-	if ring > 0 {
-		// The free order averages by the log's memory, and must keep the ring.
-		l.Log.Log, lags = new(*l.Log.Log), nil
-		l.Memory = min(l.Memory, int(ring))
-	}
-	if lags != nil {
-		if low = lags.Estimate(); low.Misfit == process.NoMisfit {
-			return low, nil
-		}
-	}
-	fit, err := freeorder.Fit(ctx, l.Log.Log, l.Progress)
-	switch {
-	case err != nil && low != nil && ctx.Err() == nil:
+	// No rival can do better than to leave nothing but noise.
+	low := lags.Estimate()
+	if low.Misfit == process.NoMisfit {
 		return low, nil
-	case errors.Is(err, freeorder.ErrTooShort):
-		return nil, fmt.Errorf("%w: %w; record for longer", verdict.ErrTooLittleData, err)
-	case err != nil:
-		return nil, err
 	}
-	free := fit.Estimate(l.Controls)
-	if sign := float64(l.Known.Sign); sign*free.Paths[0].Gain < 0 && !free.Grows() {
-		free.Sign = process.SignContradicted
-	}
-	if ring > 0 && !free.Paths[0].Rings(ring*l.Step) {
-		free.Ring = ring * l.Step
-	}
-	if low == nil {
-		return free, nil
+	free, err := l.freeOrder(ctx, 0)
+	if err != nil {
+		return low, ctx.Err()
 	}
 	return lags.Weigh(ctx, low, free), nil
+}
+
+// fewLags fits those to a log that has too few moves for a free order's folds, or whose loop was closed, or whose plant is known to
+// integrate or to settle. It returns nil for any other.
+func (l Log) fewLags(ctx context.Context) *loworder.Fitted {
+	driven := l.Opened && (l.Feedback || loworder.Relay(l.Log))
+	few := !l.Feedback && loworder.Moves(l.Log.Log, l.Controls) <= loworder.FewMoves
+	if !driven && !few && l.Known.Integrator == nil {
+		return nil
+	}
+	l.Progress(0, 0)
+	return loworder.Fit(ctx, l.Log)
+}
+
+// freeOrder fits one. If ring is not zero, the model should ring with that period, in rows.
+func (l Log) freeOrder(ctx context.Context, ring float64) (*process.Estimate, error) {
+	log := *l.Log.Log
+	if ring > 0 {
+		// The fit averages by the log's memory, and must keep the ring.
+		log.Memory = min(log.Memory, int(ring))
+	}
+	fit, err := freeorder.Fit(ctx, &log, l.Progress)
+	if errors.Is(err, freeorder.ErrTooShort) {
+		err = fmt.Errorf("%w: %w; record for longer", verdict.ErrTooLittleData, err)
+	}
+	if err != nil {
+		return nil, err
+	}
+	e := fit.Estimate(l.Controls)
+	if sign := float64(l.Known.Sign); sign*e.Paths[0].Gain < 0 && !e.Grows() {
+		e.Sign = process.SignContradicted
+	}
+	if ring > 0 && !e.Paths[0].Rings(ring*l.Step) {
+		e.Ring = ring * l.Step
+	}
+	return e, nil
 }
 
 // rowsPerCycle is the fewest that show a swing.

@@ -32,7 +32,7 @@ type Joint struct {
 	// Looseness is the factor, each way, within which the plant's gain is known where a loop would cross over. Beyond Limit, the moves did
 	// not show the plant.
 	Looseness, Limit float64
-	// ReadingFilter is the time constant of the controller's, which the models have as a lag. LoadMoves is set if a load came with
+	// ReadingFilter is the time constant of the controller's, which the models have as a lag. LoadMoves is set if a load may have come with
 	// the setpoint.
 	ReadingFilter float64
 	LoadMoves     bool

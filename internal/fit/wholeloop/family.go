@@ -74,10 +74,12 @@ func (f *Fitted) Gains(ctx context.Context) *process.Gains {
 	g := &process.Gains{Weight: max(0, min(x[weight], 1)), Filter: x[smoothing] * step, ReadingFilter: x[filter] * step}
 	// A term that does next to nothing at the loop's own speed is none.
 	size := math.Hypot(x[kp], x[ki]/f.speed())
+	// A derivative acts above that speed, and is judged where the plant's own lags set in.
+	quick := max(f.speed(), 1/(x[delay]+x[lag]+1))
 	for at, own := range map[int]struct {
 		value      *process.Estimated
 		unit, size float64
-	}{kp: {&g.Kp, unit, 1}, ki: {&g.Ki, unit / step, float64(len(f.y))}, kd: {&g.Kd, unit * step, f.speed()}} {
+	}{kp: {&g.Kp, unit, 1}, ki: {&g.Ki, unit / step, float64(len(f.y))}, kd: {&g.Kd, unit * step, quick}} {
 		if x[at]*own.size < 0.02*size && at != kp {
 			// An integral that the log is too short to show is not known to be absent.
 			telling := func(m *model) float64 { return math.Log(m.x[ki]*own.size + 0.2*size) }
@@ -125,13 +127,18 @@ func (f *Fitted) Estimate(ctx context.Context) *process.Estimate {
 	if f.best.miss > lostMiss {
 		e.Joint.Looseness = math.Inf(1)
 	}
-	e.Joint.ReadingFilter, e.Joint.LoadMoves = f.best.x[filter]*step, f.best.free[load]
+	e.Joint.ReadingFilter, e.Joint.LoadMoves = f.best.x[filter]*step, f.confounded != nil
 	members := []process.Transfer{nominal.Sharpened(step/float64(f.best.parts), false), f.plant(f.best, false)}
 	for _, m := range slices.Concat(ends, f.plausibleRivals()) {
 		members = append(members, f.plant(m, true))
 	}
-	if f.unloaded != nil {
-		members = append(members, f.plant(*f.unloaded, true))
+	if m := f.confounded; m != nil {
+		members = append(members, f.plant(*m, true))
+		for _, way := range []float64{-1, 1} {
+			if m.free[load] {
+				members = append(members, f.plant(f.furthest(ctx, *m, features[len(features)-1], way), true))
+			}
+		}
 	}
 	for _, t := range members {
 		e.Plausible = append(e.Plausible, t.Plant().Sample)

@@ -212,10 +212,7 @@ func (f *Fitted) search(ctx context.Context) {
 			f.best = plain
 		}
 	}
-	loaded := slices.MinFunc(f.each(ctx, f.loaded(f.best), mostIterations), byScore)
-	if byScore(loaded, f.best) < 0 && math.Abs(real(f.log(&loaded, f.speed())-f.log(&f.best, f.speed()))) > tellingLoad {
-		f.best, f.unloaded = loaded, new(f.best)
-	}
+	f.weighLoad(ctx, byScore)
 	if f.best.x[rate] > 0 && f.Known.Integrator == nil {
 		// A lag that the log does not tell from an integrator is one.
 		m := f.best
@@ -223,6 +220,23 @@ func (f *Fitted) search(ctx context.Context) {
 		if m = f.refine(ctx, m, mostIterations, nil); m.loss < f.best.loss+termPenalty/2 {
 			f.best, f.best.free[rate] = m, true
 		}
+	}
+}
+
+// weighLoad tries a load that comes with the setpoint. Being a coincidence, it must beat the best by a term more than it adds.
+// It stays plausible if it does as well as the best in place of one of that plant's terms.
+func (f *Fitted) weighLoad(ctx context.Context, byScore func(a, b model) int) {
+	loaded := slices.DeleteFunc(f.each(ctx, f.loaded(f.best), mostIterations), func(m model) bool {
+		return m.miss > lostMiss || math.Abs(real(f.log(&m, f.speed())-f.log(&f.best, f.speed()))) < tellingLoad
+	})
+	if len(loaded) == 0 {
+		return
+	}
+	switch m := slices.MinFunc(loaded, byScore); {
+	case byScore(m, f.best) < 0:
+		f.best, f.confounded = m, new(f.best)
+	case m.terms <= f.best.terms+1 && m.loss < f.best.loss+plausibleLoss:
+		f.confounded = &m
 	}
 }
 
@@ -306,13 +320,19 @@ func (r *rows) loaded(m model) (all []model) {
 	for _, factor := range []float64{0.7, 1.4} {
 		other := m
 		other.x[load], other.free[load], other.x[gain] = (1/factor-1)*steady, true, factor*m.x[gain]
-		// What the load explains, a further lag may have stood in for.
 		// It is a coincidence, and so counts twice.
-		if other.terms += 2; m.free[damping] {
-			all = append(all, other)
-			other.free[damping], other.x[lag], other.terms = false, 2*m.x[damping]*m.x[lag], m.terms+1
-		}
+		other.terms += 2
 		all = append(all, other)
+		// What the load explains, a further lag or a zero may have stood in for.
+		if m.free[damping] {
+			other.free[damping], other.x[lag], other.terms = false, 2*m.x[damping]*m.x[lag], other.terms-1
+		}
+		if m.free[zero] {
+			other.free[zero], other.x[zero], other.terms = false, 0, other.terms-1
+		}
+		if other.terms < m.terms+2 {
+			all = append(all, other)
+		}
 	}
 	return all
 }

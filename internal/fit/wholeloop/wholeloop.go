@@ -51,8 +51,9 @@ type Fitted struct {
 	best model
 	// rivals are the other forms that were tried.
 	rivals []model
-	// unloaded is set if the best has a load that comes with the setpoint. No log can prove that, so this is plausible too.
-	unloaded *model
+	// confounded is set where a load may come with the setpoint. It is the explanation with that load if the best has none, and
+	// else the one without. No log can prove either, so both are plausible.
+	confounded *model
 	// dispersion is the factor by which the errors at the moves exceed chance.
 	dispersion float64
 }

@@ -3,6 +3,7 @@ package wholeloop_test
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -19,9 +20,11 @@ func TestMain(m *testing.M) { testkit.Main(m) }
 var pressure = loops.Works{Gain: 1.5, Lags: []float64{100, 3}, Delay: 8, Kp: 1.3, Ki: 0.013, B: 1,
 	Wander: 0.3, Noise: 0.03, Every: 10, Rows: 400, Digits: 3, Habit: loops.Steps, Move: 5}
 
-func fit(t *testing.T, w loops.Works) *wholeloop.Fitted {
+func fit(t *testing.T, w loops.Works) *wholeloop.Fitted { return fitSeed(t, w, 1) }
+
+func fitSeed(t *testing.T, w loops.Works, seed uint64) *wholeloop.Fitted {
 	run := make([][]float64, 3)
-	for line := range strings.Lines(w.Log(1)) {
+	for line := range strings.Lines(w.Log(seed)) {
 		var time, r, y, u float64
 		if _, err := fmt.Sscanf(line, "%g,%g,%g,%g", &time, &r, &y, &u); err == nil {
 			run[0], run[1], run[2] = append(run[0], y), append(run[1], u), append(run[2], r)
@@ -71,5 +74,32 @@ func TestASetpointThatStandsStillShowsNoLoop(t *testing.T) {
 		if e := f.Estimate(t.Context()); e.Joint.Looseness < e.Joint.Limit || f.Gains(t.Context()) != nil {
 			t.Errorf("steps within the noise give %v", e.Paths[0])
 		}
+	}
+}
+
+func TestTheGainsRangeAllowsForALoadThatComesWithTheSetpoint(t *testing.T) {
+	t.Parallel()
+	plant, rng := loops.Works{Gain: 1.5, Lags: []float64{30}, Delay: 20}.Runner(), rand.New(rand.NewPCG(1, 1))
+	run := make([][]float64, 3)
+	var y, integral float64
+	for k := range 1500 {
+		r, reading := float64(5*((k+300)/400%2)), y+0.02*rng.NormFloat64()
+		integral += 0.01 * (r - reading)
+		u := 0.3*(r-reading) + integral
+		run[0], run[1], run[2] = append(run[0], reading), append(run[1], u), append(run[2], r)
+		y = plant(u - 0.3*r)
+	}
+	e := wholeloop.Fit(t.Context(), wholeloop.Log{Runs: lagged.Data{run}, Step: 1}).Estimate(t.Context())
+	if !holds(e.Paths[0].Ranges.Gain, 1.5) || !e.Joint.LoadMoves {
+		t.Errorf("the plant is %v, and a load is told of: %v", e.Paths[0], e.Joint.LoadMoves)
+	}
+}
+
+func TestADerivativeIsStatedThoughTheSetpointIsFollowedSlowly(t *testing.T) {
+	t.Parallel()
+	const seed = 303048
+	w := loops.NewWorks(loops.Cascaded, 30, seed)
+	if g := fitSeed(t, w, seed).Gains(t.Context()); g != nil && math.Abs(g.Kd.Value/w.Kd-1) > 0.3 {
+		t.Errorf("Kd is %.3g, and is stated as %.3g", w.Kd, g.Kd.Value)
 	}
 }

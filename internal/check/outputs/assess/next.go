@@ -69,7 +69,8 @@ func (l Log) Retest() string {
 		return "record a longer log, with larger and faster steps in the controls"
 	}
 	path, i, j, _ := l.loosest()
-	if l.closed() {
+	// More steps of the setpoint would bring their load again.
+	if l.closed() && (l.Joint == nil || !l.Joint.LoadMoves) {
 		return fmt.Sprintf("step the setpoint of %s by %g twice, up and then down, and let it settle each time",
 			l.Outputs[i], phrase.RoundUp(max(l.Span[i], clearStep*l.Fits[i].Noise)))
 	}

@@ -28,8 +28,10 @@ func (l Log) Notes() (notes []string) {
 			"so leave that filter as it is", l.Outputs[0], phrase.Duration(lag)))
 	}
 	if l.Joint.LoadMoves {
-		notes = append(notes, fmt.Sprintf("a load seems to come with each change of the setpoint, which leaves the gain less sure; "+
+		notes = append(notes, fmt.Sprintf("a load may come with each change of the setpoint, which leaves the gain less sure; "+
 			"a bump of %s in manual would settle it", l.Controls[0]))
+	} else {
+		notes = append(notes, "the model's ranges assume that no load changed with the setpoint, as one may at a change of grade")
 	}
 	return notes
 }

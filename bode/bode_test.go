@@ -218,3 +218,18 @@ func BenchmarkTenThousandRows(b *testing.B) {
 		testkit.Must(Read(b.Context(), "file", bytes.NewReader(data), Options{}))
 	}
 }
+
+func TestALevelIsDividedByItsStimulus(t *testing.T) {
+	text := "Frequency (Hz),CH1 Magnitude (dBV),CH1 Phase (deg),CH2 Magnitude (dBV),CH2 Phase (deg)\n" + rows("{hz},-20,90,{db},{deg}")
+	table := testkit.Must(Read(t.Context(), "t.csv", strings.NewReader(text), Options{Columns: Columns{Frequency: 1, Gain: 4, Phase: 5}}))
+	if want := -10i * truth(hertz[2]); cmplx.Abs(table.Values[2]/want-1) > 1e-6 {
+		t.Errorf("got %v, want %v", table.Values[2], want)
+	}
+	testkit.WantText(t, fmt.Sprint(table.Assumptions), "divided by column 2")
+}
+
+func TestSweepsThatDisagreeAreWarnedOf(t *testing.T) {
+	text := "Frequency (Hz),Gain (dB),Phase (deg)\n" + rows("{hz},0,{deg}") + rows("{hz},6.02,{deg}")
+	table := testkit.Must(Read(t.Context(), "t.csv", strings.NewReader(text), Options{}))
+	testkit.WantText(t, fmt.Sprint(table.Assumptions), "differ by a factor of 2")
+}

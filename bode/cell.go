@@ -21,6 +21,15 @@ type cell struct {
 	a, b float64
 }
 
+// less returns the difference of two cells. It has no number unless both have one.
+func (c cell) less(other cell) cell {
+	if other.shape == noNumber {
+		return other
+	}
+	c.a -= other.a
+	return c
+}
+
 func finite(v float64) bool { return !math.IsNaN(v - v) }
 
 func number(text string) (float64, bool) {

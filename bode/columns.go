@@ -55,6 +55,17 @@ func (g *grid) partners(position int, r role) []int {
 	return all
 }
 
+// stimulus returns the trace that a trace of levels is relative to: the only other one in that unit. It is zero if there is none.
+func (g *grid) stimulus(c Columns) Columns {
+	others := slices.DeleteFunc(g.traces(), func(other Columns) bool {
+		return other.Gain == c.Gain || other.Phase == c.Phase || g.heading(other.Gain).unit != g.heading(c.Gain).unit
+	})
+	if !g.heading(c.Gain).isLevel() || len(others) != 1 {
+		return Columns{}
+	}
+	return others[0]
+}
+
 func (g *grid) same(a, b int) bool {
 	return !slices.ContainsFunc(g.rows, func(r row) bool { return r.at(a) != r.at(b) })
 }
@@ -91,6 +102,10 @@ func (g *grid) choose(t *Table, o Options) (err error) {
 		return fmt.Errorf("%s does not hold what response.columns says: only cells with both parts are given twice", g.name(c.lead()))
 	}
 	t.Notes = append(t.Notes, "the response is read from "+strings.Join(names, ", "))
+	if strings.Contains(g.heading(c.Phase).label, "margin") {
+		t.Assumptions = append(t.Assumptions, g.name(c.Phase)+" is read as the phase; if it is 180° above that, the table has the "+
+			"negative of the response")
+	}
 	t.Of = g.heading(c.lead()).meaning()
 	// TI's SFRA has the plant beside the loop, both from within the processor.
 	t.Held = t.Of == Plant && slices.ContainsFunc(g.headings, func(h heading) bool { return h.label == "ol" })

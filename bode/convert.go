@@ -42,6 +42,7 @@ func (g *grid) convert(t *Table, o Options) error {
 	}
 	slices.SortStableFunc(readings, rising)
 	var repeats int
+	var differences []float64
 	for first, end := 0, 0; first < len(readings); first = end {
 		var sum complex128
 		least := 1.0
@@ -54,18 +55,19 @@ func (g *grid) convert(t *Table, o Options) error {
 		if repeats += end - first - 1; sum == 0 || readings[first].frequency*scale == 0 {
 			continue
 		}
-		t.Frequencies, t.Values = append(
-			t.Frequencies,
-			readings[first].frequency*scale,
-		), append(
-			t.Values,
-			sum/complex(float64(end-first), 0),
-		)
+		if end-first > 1 {
+			differences = append(differences, cmplx.Abs(cmplx.Log(value(readings[end-1])/value(readings[first]))))
+		}
+		t.Frequencies = append(t.Frequencies, readings[first].frequency*scale)
+		t.Values = append(t.Values, sum/complex(float64(end-first), 0))
 		if t.Columns.Coherence > 0 {
 			t.Coherence = append(t.Coherence, least)
 		}
 	}
-	if repeats > 0 {
+	if slices.Sort(differences); len(differences) > 0 && differences[len(differences)/2] > sameResponse {
+		t.Assumptions = append(t.Assumptions, fmt.Sprintf("its sweeps typically differ by a factor of %.2g, and only their mean is "+
+			"used; if the plant changed between them, design on each alone", math.Exp(differences[len(differences)/2])))
+	} else if repeats > 0 {
 		t.Notes = append(t.Notes, "rows with the same frequency were averaged")
 	}
 	if zeros := len(readings) - repeats - len(t.Values); len(t.Values) < 2 {
@@ -76,6 +78,10 @@ func (g *grid) convert(t *Table, o Options) error {
 	return nil
 }
 
+// sameResponse is the most that the logarithms of two sweeps differ by. Each is then within a tenth of their mean, which
+// raises a peak of 1.6 to about 1.7.
+const sameResponse = 0.2
+
 // roundedCoherence is the most that rounding makes of a coherence of 1.
 const roundedCoherence = 1.001
 
@@ -84,7 +90,11 @@ func (g *grid) readings(t *Table, step int) (all []reading, err error) {
 	if g.steps > 1 && step == 0 || step > max(1, g.steps) {
 		return nil, fmt.Errorf("choose a run with response.step: it has %s", phrase.Count(max(1, g.steps), "run"))
 	}
-	c := t.Columns
+	c, stimulus := t.Columns, g.stimulus(t.Columns)
+	if stimulus.Gain > 0 {
+		t.Assumptions = append(t.Assumptions, fmt.Sprintf("%s is a level, so it is divided by %s, which is taken for the stimulus",
+			g.name(c.Gain), g.name(stimulus.Gain)))
+	}
 	var skipped []int
 	for _, r := range g.rows {
 		if g.steps > 1 && r.step != step {
@@ -93,6 +103,9 @@ func (g *grid) readings(t *Table, step int) (all []reading, err error) {
 		w, first, second, sure := r.at(c.Frequency), r.at(c.lead()), r.at(max(c.Phase, c.Imaginary)), r.at(c.Coherence)
 		if c.lead() == max(c.Phase, c.Imaginary) {
 			second.a = first.b
+		}
+		if stimulus.Gain > 0 {
+			first, second = first.less(r.at(stimulus.Gain)), second.less(r.at(stimulus.Phase))
 		}
 		if g.heading(c.Coherence).unit == "%" {
 			sure.a /= 100
@@ -123,11 +136,8 @@ func (g *grid) readings(t *Table, step int) (all []reading, err error) {
 
 // assume records the unit that a column is taken to have.
 func (g *grid) assume(t *Table, position int, taken, setting, otherwise string) {
-	t.Assumptions = append(
-		t.Assumptions,
-		fmt.Sprintf("%s has no clear unit, and is taken to be %s; if not, set response.%s_unit = %q",
-			g.name(position), taken, setting, otherwise),
-	)
+	const format = "%s has no clear unit, and is taken to be %s; if not, set response.%s_unit = %q"
+	t.Assumptions = append(t.Assumptions, fmt.Sprintf(format, g.name(position), taken, setting, otherwise))
 }
 
 // frequencyScale returns the rad/s in the column's unit.
@@ -158,7 +168,10 @@ func (g *grid) gainRule(t *Table, o Options, readings []reading) (func(float64) 
 	unit := strings.ToLower(cmp.Or(o.GainUnit, g.heading(position).unit))
 	negative := slices.IndexFunc(readings, func(r reading) bool { return r.first < 0 })
 	switch {
-	case g.shape(position) == decibels || unit == "db":
+	case g.shape(position) == decibels || unit == "db" || g.stimulus(t.Columns).Gain > 0:
+	case g.heading(position).isLevel() && o.GainUnit == "":
+		t.Assumptions = append(t.Assumptions, g.name(position)+" is a level, and is taken for the gain in dB; "+
+			"unless the stimulus was at 0 in that unit, subtract its level first, or the gains will be wrong by that much")
 	case strings.Contains(unit, "db") || unit == "" && negative >= 0:
 		g.assume(t, position, "a gain in dB", "gain", "ratio")
 	case negative >= 0:

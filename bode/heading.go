@@ -76,6 +76,11 @@ func newHeading(text string) heading {
 	return h
 }
 
+// isLevel reports whether the unit is that of a signal's size, and not of a ratio.
+func (h heading) isLevel() bool {
+	return slices.Contains([]string{"dbv", "dbm", "dbu", "dbmv", "dbuv", "dbµv", "dbfs", "dbvpp", "dbvrms"}, strings.ToLower(h.unit))
+}
+
 // frequencyUnit returns the rad/s in a unit, or zero.
 func frequencyUnit(unit string) float64 {
 	if unit == "mHz" {

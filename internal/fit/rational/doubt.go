@@ -25,7 +25,8 @@ const (
 )
 
 // doubt returns each value's, from the scatter about it or from its coherence, whichever gives more.
-// By Bendat and Piersol, a coherence c from n averages gives √((1 − c)/(c·n)). The scatter tells n.
+// By Bendat and Piersol, a coherence c from n averages gives √((1 − c)/(c·n)). The scatter tells n. Leakage, or noise in the
+// stimulus's reading, also lowers the gain by a factor of up to c, which no averaging removes. That is taken as two doubts.
 func (t Table) doubt() []float64 {
 	doubt := t.scatter()
 	if t.Coherence == nil {
@@ -39,7 +40,7 @@ func (t Table) doubt() []float64 {
 	}
 	scale := max(1/math.Sqrt(mostAverages), min(median(ratios), 1))
 	for k := range doubt {
-		doubt[k] = max(doubt[k], scale*single[k])
+		doubt[k] = max(doubt[k], scale*single[k], math.Log1p(single[k]*single[k])/2)
 	}
 	return doubt
 }
@@ -67,19 +68,14 @@ func (t Table) miss(k int, others [4]int) (miss complex128, variance float64) {
 	return miss - sum, variance
 }
 
-// stray returns a point's distance from its neighbours' curve if it alone is off, and otherwise zero. A mode would move them too.
-func (t Table) stray(k int, doubt float64) float64 {
+// stray reports whether a point alone is far off its neighbours' curve. A mode would move them too.
+func (t Table) stray(k int, doubt float64) bool {
 	off := func(k int, others [4]int) float64 {
 		miss, variance := t.miss(k, others)
 		return cmplx.Abs(miss) / math.Sqrt(variance) / max(doubt, leastDoubt)
 	}
-	around := [4]int{k - 2, k - 1, k + 1, k + 2}
-	if k < 3 || k+3 >= len(t.Values) || off(k, around) < strayDoubts ||
-		max(off(k-1, [4]int{k - 3, k - 2, k + 1, k + 2}), off(k+1, [4]int{k - 2, k - 1, k + 2, k + 3})) > strayDoubts/2 {
-		return 0
-	}
-	miss, _ := t.miss(k, around)
-	return cmplx.Abs(miss)
+	return k >= 3 && k+3 < len(t.Values) && off(k, [4]int{k - 2, k - 1, k + 1, k + 2}) >= strayDoubts &&
+		max(off(k-1, [4]int{k - 3, k - 2, k + 1, k + 2}), off(k+1, [4]int{k - 2, k - 1, k + 2, k + 3})) <= strayDoubts/2
 }
 
 // scatter compares each point with the cubic through its four neighbours. A running median passes over sharp modes.

@@ -114,11 +114,8 @@ func (m model) transfer(unit float64) process.Transfer {
 			below = below.Times(f.polynomial())
 		}
 	}
-	above, below = append(
-		above,
-		make([]float64, max(0, -m.integrators))...), append(
-		below,
-		make([]float64, max(0, m.integrators))...)
+	above = append(above, make([]float64, max(0, -m.integrators))...)
+	below = append(below, make([]float64, max(0, m.integrators))...)
 	for _, p := range []poly.Poly{above, below} {
 		for k := range p {
 			p[k] /= math.Pow(unit, float64(len(p)-1-k))
@@ -132,16 +129,8 @@ func (m model) transfer(unit float64) process.Transfer {
 func (d *data) variables(m model) (x, lower, upper []float64) {
 	x, lower, upper = []float64{math.Log(math.Abs(m.gain)), m.delay * d.top()}, []float64{-500, 0}, []float64{500, math.Inf(1)}
 	for _, f := range m.factors {
-		x, lower, upper = append(
-			x,
-			math.Log(f.frequency),
-		), append(
-			lower,
-			math.Log(d.w[0]/beyond),
-		), append(
-			upper,
-			math.Log(d.top()*beyond),
-		)
+		x = append(x, math.Log(f.frequency))
+		lower, upper = append(lower, math.Log(d.w[0]/beyond)), append(upper, math.Log(d.top()*beyond))
 		if f.damping > 0 {
 			x, lower, upper = append(x, math.Log(f.damping)), append(lower, math.Log(leastDamping)), append(upper, math.Log(mostDamping))
 		}

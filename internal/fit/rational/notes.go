@@ -38,8 +38,8 @@ func (r *Result) describe(p Points) {
 		if k, _ := slices.BinarySearch(d.w, w/d.unit); k == 0 || k == len(d.w) {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("widen the sweep: the model's resonance at %s is outside the table", hertz(w)))
 		} else if gaps[k-1] > 2*math.Abs(mode.Damping) {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("measure more points around %s: the resonance there is narrower than "+
-				"the gap between two, so its height comes from the model", hertz(w)))
+			r.Warnings = append(r.Warnings, fmt.Sprintf("measure more points around %s: the fit has a peak there that is narrower "+
+				"than the gap between two, so its height is a guess", hertz(w)))
 		}
 	}
 	if p.Strays != nil {
@@ -48,7 +48,7 @@ func (r *Result) describe(p Points) {
 			places = append(places, hertz(w))
 		}
 		r.Warnings = append(r.Warnings, fmt.Sprintf("measure again at %s: a single point there is far from its neighbours. "+
-			"The model takes it for interference, but it could be a very sharp mode", phrase.List(places, 4)))
+			"It is left out as interference, but it could be a very sharp mode", phrase.List(places, 4)))
 	}
 	if !d.explains(r.fitted) {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the model is typically off by %s, which is %s times the table's scatter, "+

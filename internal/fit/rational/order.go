@@ -34,6 +34,17 @@ func (d *data) misfit(m model) float64 { return math.Sqrt(m.squares / float64(2*
 // explains reports whether the errors are of the doubt's size, which is itself known to about a sixth.
 func (d *data) explains(m model) bool { return d.misfit(m) < 4.0/3 }
 
+// grosslyMisses reports whether some part of a point is off by more than clearDoubt, beyond its noise. An unstable pole turns the
+// phase by up to half a turn against a stable one. Hysteresis adds a few degrees, which only unstable poles would follow.
+func (d *data) grosslyMisses(m model) bool {
+	for k, r := range d.residuals(m) {
+		if math.Abs(r) > standardErrors+clearDoubt*d.precision[k/2] {
+			return true
+		}
+	}
+	return false
+}
+
 // search returns the model with the least criterion. For each order in turn:
 //  1. Vector fitting tries several delays, around a guess until a model explains the table.
 //  2. The best is polished, and then simplified.

@@ -80,7 +80,7 @@ func Fit(ctx context.Context, p Points, s Settings) (*Result, error) {
 	}
 	guess, most := plant.delayGuess()*d.unit, min(cmp.Or(s.MaxOrder, process.MaxDegree), process.MaxDegree)
 	m := d.search(ctx, guess, most)
-	if !d.explains(m) {
+	if !d.explains(m) && d.grosslyMisses(m) {
 		d.unstable = true
 		if other := d.search(ctx, guess, most); d.explains(other) || d.misfit(other) < d.misfit(m)/2 {
 			m = other

@@ -180,7 +180,7 @@ func TestLowCoherenceRaisesTheDoubt(t *testing.T) {
 	for range table.Values {
 		table.Coherence = append(table.Coherence, 0.996)
 	}
-	table.Coherence[50] = 0.2
+	table.Coherence[50] = 0.4
 	if doubt := testkit.Must(table.Points()).Doubt; doubt[50] < clearDoubt || doubt[49] > 0.04 {
 		t.Errorf("the doubts are %v", doubt[49:51])
 	}
@@ -267,5 +267,12 @@ func BenchmarkTenThousandPoints(b *testing.B) {
 	table := measure(motor, 1, 1000, 10_000, 0.02, 1)
 	for b.Loop() {
 		testkit.Must(fit(table))
+	}
+}
+
+func TestHysteresisIsNoUnstablePole(t *testing.T) {
+	stage := func(s complex128) complex128 { return 2 * cmplx.Rect(1, -0.07) / (s*s/25e6 + 0.1*s/5e3 + 1) }
+	if r := testkit.Must(fit(measure(stage, 60, 6e4, 200, 0.02, 1))); r.UnstablePoles != 0 || math.Abs(cmplx.Abs(r.At(300))-2) > 0.2 {
+		t.Errorf("it has %d unstable poles, and a gain of %.3g", r.UnstablePoles, cmplx.Abs(r.At(300)))
 	}
 }

@@ -45,7 +45,7 @@ type Points struct {
 	Doubt []float64
 	// Period is as in the Table.
 	Period float64
-	// Strays has the frequencies of single points that are far off a curve which their neighbours keep to. Their doubt is that distance.
+	// Strays has the frequencies of single points that are far off a curve which their neighbours keep to. They are left out.
 	Strays []float64
 }
 
@@ -86,8 +86,9 @@ func (t Table) Points() (Points, error) {
 	var strays []float64
 	for k, doubt := range t.doubt() {
 		w, v := t.Frequencies[k], t.Values[k]
-		if distance := t.stray(k, doubt); distance > 0 {
-			doubt, strays = distance, append(strays, w)
+		if t.stray(k, doubt) {
+			strays = append(strays, w)
+			continue
 		}
 		if t.Negated {
 			v = -v

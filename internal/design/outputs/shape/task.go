@@ -173,8 +173,13 @@ func (t *Task) grid(poles []complex128) []float64 {
 	delay := max(t.delay, t.reach)
 	slowest := 0.3 / (1 + delay)
 	for _, pole := range poles {
-		if speed := cmplx.Abs(cmplx.Log(pole)); speed > f.Slow {
+		s := cmplx.Log(pole)
+		if speed := cmplx.Abs(s); speed > f.Slow {
 			slowest = min(slowest, speed)
+		}
+		// Integral action alone must cross over below a sharp mode's rate of decay.
+		if -real(s) > f.Slow {
+			slowest = min(slowest, belowDecay*-real(s))
 		}
 	}
 	// Under an integrator, any bandwidth may be the right one.

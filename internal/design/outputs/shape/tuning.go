@@ -60,3 +60,6 @@ const (
 	// FarFromLimit is the share of the limit below which a model's peak need not be exact.
 	FarFromLimit = 0.8
 )
+
+// belowDecay is the multiple of a mode's rate of decay that the grid takes for a pole's speed. It then reaches a thirtieth of that rate.
+const belowDecay = 10

@@ -95,6 +95,31 @@ func TestALoopKeepsItsGainLowBeyondItsTable(t *testing.T) {
 	if gain := cmplx.Abs(law / complex(1, 30)); gain > 0.4 || gain < 0.3 {
 		t.Errorf("the loop's gain is %.3g where the table ends", gain)
 	}
+	testkit.WantText(t, fmt.Sprint(r.Warnings), "measure to higher frequencies")
+}
+
+func TestHumAtOnePointCostsNoGain(t *testing.T) {
+	axis := resonant.Plants[0]
+	rows := strings.Split(axis.Table("plant", 300, 1, 1), "\n")
+	rows[150] = strings.Split(rows[150], ",")[0] + ",20,10"
+	r := designed(t, axis.File("plant"), strings.Join(rows, "\n"))
+	if load := resonant.NewJudge(axis, 0.03, true).LoadError(axis.Printed(r)); load > 250 {
+		t.Errorf("the load error is %.4g", load)
+	}
+	testkit.WantText(t, fmt.Sprint(r.Warnings), "left out as interference")
+}
+
+// With a damping of ζ at ω, and a gain of 2, pure integral action is unstable from Ki = ζω, and has a peak of 1.6 at 3/8 of that.
+func TestASharpModeGetsIntegralActionAlone(t *testing.T) {
+	const source = "outputs = ['y']\ncontrols = ['u']\nloop = { period = 2e-5, structure = 'pi', noise_gain = 10 }\n" +
+		"plant.transfer = '2*exp(-6e-5*s)/(s^2/25e6 + 0.02*s/5000 + 1)'"
+	r := testkit.Must(route.Solve(t.Context(), testkit.Must(problem.Parse("p.toml", []byte(source)))))
+	if err := r.Check(); err != nil {
+		t.Fatal(err)
+	}
+	if ki := r.Shaping.Linear().Gains[0].Ki; ki < 17 || ki > 30 {
+		t.Errorf("Ki is %.3g", ki)
+	}
 }
 
 const mixed = `

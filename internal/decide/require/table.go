@@ -17,6 +17,10 @@ import (
 	"alphapi/internal/verdict"
 )
 
+// exposedGain is the loop's gain at a table's end from which a common mode, ten times as high as the gain around it, could reach
+// −1 beyond. From a quarter of the sampling rate there is little room left for one.
+const exposedGain = 0.1
+
 // OnPoints holds a loop to the measured points of a table. Above the last, its gain must be so low that the peak holds at any phase.
 func OnPoints(table *rational.Result) judge.Requirement {
 	return judge.Requirement{
@@ -61,6 +65,10 @@ func onPoints(t *judge.Trial, table *rational.Result) *verdict.Check {
 	if r.LowGain < 1 && r.Crossover == 0 {
 		t.Warnings = append(t.Warnings, "the loop crosses over below "+phrase.Hertz(table.Band[0])+", where the table starts, "+
 			"so its margins there come from the model; measure to lower frequencies to confirm them")
+	}
+	if r.HighGain > exposedGain && table.Band[1]*period < math.Pi/2 {
+		t.Warnings = append(t.Warnings, fmt.Sprintf("measure to higher frequencies before you use this: the loop's gain is still %.2g "+
+			"where the table ends, at %s, so a resonance beyond that could make it unstable", r.HighGain, top))
 	}
 	if r.Unresolved > 0 {
 		t.Warnings = append(t.Warnings, "measure more points around "+phrase.Hertz(r.Unresolved)+": the phase jumps between two, "+

@@ -36,6 +36,8 @@ type app struct {
 	stdout  io.Writer
 	console *console
 	log     zerolog.Logger
+	// warned has what the readers warned of. A result keeps that among its notes.
+	warned []string
 }
 
 // cleanUpTime is how long an interrupted command has to remove its temporary

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -75,7 +76,9 @@ func (a *app) present(flags designFlags, r *result.File) error {
 	if flags.json || flags.output == "-" || !flags.details && r.Shaping != nil {
 		// Only the whole summary has the notes among its facts.
 		for _, note := range r.Notes {
-			a.log.Info().Msg("note: " + note)
+			if !slices.Contains(a.warned, note) {
+				a.log.Info().Msg("note: " + note)
+			}
 		}
 	}
 	for _, warning := range r.Warnings {

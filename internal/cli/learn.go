@@ -44,5 +44,6 @@ func (a *app) learn(ctx context.Context, f *problem.File, paths []string) (*resu
 	for _, warning := range data.Warnings {
 		a.log.Warn().Msg(warning)
 	}
+	a.warned = data.Warnings
 	return data.Learn(ctx)
 }

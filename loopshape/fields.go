@@ -53,7 +53,7 @@ type Cascade = judge.Cascade
 // Check is one test of a result.
 //
 //	struct {
-//		// Name is the one that docs/checks.md or docs/outputs.md lists.
+//		// Name is the one that docs/reference/checks.md lists.
 //		Name   string  `json:"name"`
 //		Passed bool    `json:"passed"`
 //		Value  float64 `json:"value"`
@@ -245,12 +245,14 @@ type Faults = steer.Faults
 //		// Before and After are the IAE after a step of 1 in the disturbance, without it and with it, on the nominal model.
 //		Before float64 `json:"error_before"`
 //		After  float64 `json:"error_after"`
-//		// Late is the time by which the disturbance reaches the output before the control can, or zero.
+//		// Late is the time by which the disturbance reaches the output before the control can, or zero. It counts the dead times,
+//		// and the lags beyond the one that a lead can undo.
 //		Late float64 `json:"late,omitempty"`
 //	}
 //
-//	// Pole returns the share of its state that the lag keeps over a period.
-//	func (Feedforward) Pole(period float64) float64
+//	// Sampled returns the share of its state that the lag keeps over a period, and the share of a step that the lead passes at once.
+//	// They are by backward differences, which like the trapezoid rule keep the area of the lead's pulse however short the lag is.
+//	func (Feedforward) Sampled(period float64) (kept, direct float64)
 type Feedforward = leadlag.Feedforward
 
 // FieldError reports an invalid field of a Problem or of Settings.

@@ -16,7 +16,7 @@ import (
 // Check is one test of a result.
 //
 //	struct {
-//		// Name is the one that docs/checks.md or docs/outputs.md lists.
+//		// Name is the one that docs/reference/checks.md lists.
 //		Name   string  `json:"name"`
 //		Passed bool    `json:"passed"`
 //		Value  float64 `json:"value"`

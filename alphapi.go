@@ -6,6 +6,11 @@
 // An error means that the input was unusable or the context ended. A design that is refused is no error: the result's Status
 // says so, and its Reason and Advice say why and what to try.
 //
+// The gains of an accepted result r are in r.Shaping.BestPID().Gains, a loop at a time, and r.WriteBrief prints what the command
+// does. Unless the problem sets loop.structure, an H∞ controller may be delivered beside that PID; it is r.Sampled.
+//
+// Another module needs a replace line that points at a clone: go mod edit -require alphapi@v0.0.0 -replace alphapi=../alphapi.
+//
 // The other packages are for those who need more:
 //
 //   - [alphapi/route] reads logs from any source, and fits them once for many designs.

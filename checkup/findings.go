@@ -107,7 +107,7 @@ func (x examiner) oscillation(o *running.Oscillation, sticks bool, sound []histo
 		f.Cause, why = Tuning, "it comes and goes as a loop with little margin rings, so the tuning is the likely cause"
 	}
 	if f.Cause == Tuning {
-		f.Advice = "retune it: log a step in manual or two in the setpoint, and run alphapi learn"
+		f.Advice = "retune it with alphapi learn, from a record that has a step in manual or two in the setpoint"
 	}
 	f.Evidence = fmt.Sprintf("%s swings by about ±%.2g every %s; %s", x.Output, o.Size, phrase.Duration(o.Period), why)
 	x.find(f)

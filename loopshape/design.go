@@ -98,7 +98,7 @@ func fromEstimate(p Problem, s Settings, period float64, e *process.Estimate, st
 	usual := s.NoiseGain == 0 && !s.Weights.Any()
 	if usual {
 		d.Wanted.Noise, d.Wanted.NoiseInWords = noiseShare,
-			"the noise gain times the sensor noise, against the control's logged spread,"
+			"the sensor noise that reaches the control, as a share of its spread in the log,"
 		d.Family.WeighByNoise(e)
 		d.Defaulted, d.Lenient = true, e.FewMoves
 	}

@@ -71,17 +71,19 @@ func (f *File) Brief() *Brief {
 	if len(own.Gains) > 1 {
 		what, b.Paste = "these settings keep", f.pasted(own)
 	}
-	where := "on the model"
+	where, bound := "on the model", " or less"
 	if s.Table != nil {
 		where = "on each plausible model of the table that was tried"
 	} else if f.Data != nil {
 		where = "on each plausible model that was tried"
 	} else if f.Uncertainty != nil {
 		where = "over the ranges"
+	} else {
+		bound = ""
 	}
 	peak := max(f.Loop.SensitivityPeak, f.Loop.ComplementaryPeak)
-	b.Verdict = fmt.Sprintf("accepted: %s the loop stable, with a peak of %.3g (under 2 is safe), %s", what,
-		*cmp.Or(own.Peak, &peak), where)
+	b.Verdict = fmt.Sprintf("accepted: %s the loop stable, with a peak of %.3g%s (under 2 is safe), %s", what,
+		*cmp.Or(own.Peak, &peak), bound, where)
 	if w := own.Weighted; w != nil {
 		b.Verdict = fmt.Sprintf("accepted: this controller reaches γ = %.4g for the weights, and keeps", w.Gamma) +
 			strings.TrimPrefix(b.Verdict, "accepted: "+what)
@@ -107,6 +109,11 @@ func (f *File) briefNotes(own *loopshape.Record) (facts []Fact) {
 	if slices.ContainsFunc(f.Read, func(read string) bool { return strings.Contains(read, clock.Assumed) }) {
 		facts = append(facts, Fact{"Time unit", "these gains are right only if the log's times are seconds, which it does not say; " +
 			"set time_unit in [log]"})
+	}
+	for _, note := range f.Notes {
+		if strings.Contains(note, "set response.frequency_unit") || strings.Contains(note, "is a level") {
+			facts = append(facts, Fact{"Unit", "these gains rest on a guess: " + note})
+		}
 	}
 	return facts
 }
@@ -185,19 +192,32 @@ func (f *File) briefChanges(own *loopshape.Record) []Fact {
 	return append(facts, f.noiseFacts(own, present)...)
 }
 
+// remoteMargin is the share of a loop's gain below which no plant is likely to fall.
+const remoteMargin = 0.1
+
+// frequency writes one that is in rad/s, in Hz if it is fast.
+func frequency(w float64) string {
+	if w >= phrase.Fast {
+		return phrase.Hertz(w)
+	}
+	return phrase.Short(w) + " rad/s"
+}
+
 // briefMargins gives those of a loop with one control, on the nominal model.
 func (f *File) briefMargins(own *loopshape.Record) []Fact {
 	l := cmp.Or(own.Loop, f.Loop)
-	text := fmt.Sprintf("Ms %.3g and Mt %.3g (the peak is the higher of these)", l.SensitivityPeak, l.ComplementaryPeak)
+	text := fmt.Sprintf("the peaks are Ms %.3g and Mt %.3g", l.SensitivityPeak, l.ComplementaryPeak)
 	if m := l.GainMargin; m != nil {
 		text += fmt.Sprintf(", gain margin %.3g (%.3g dB)", *m, 20*math.Log10(*m))
 	}
-	if m := l.PhaseMargin; m != nil {
-		crossover := phrase.Short(l.Bandwidth) + " rad/s"
-		if l.Bandwidth >= phrase.Fast {
-			crossover = phrase.Hertz(l.Bandwidth)
-		}
-		text += fmt.Sprintf(", phase margin %.3g°, highest crossover %s", *m, crossover)
+	if m := l.LowerGainMargin; m != nil && *m > remoteMargin {
+		text += fmt.Sprintf(", unstable below %.2g times the gain", *m)
+	}
+	if m := l.PhaseMargin; m != nil && len(f.Problem.Shaping.Problem.Controls) == 1 && l.Crossover() < l.Bandwidth {
+		text += fmt.Sprintf(", least phase margin %.3g°, crossover %s (and last at %s)", *m, frequency(l.Crossover()),
+			frequency(l.Bandwidth))
+	} else if m != nil {
+		text += fmt.Sprintf(", phase margin %.3g°, crossover %s", *m, frequency(l.Bandwidth))
 	}
 	switch p := f.Problem.Shaping.Problem; {
 	case p.Cascade:

@@ -20,7 +20,7 @@ func (f *File) filterFacts(r *loopshape.Record) (facts []Fact) {
 	switch {
 	case r.Filters != nil && r.Unfiltered > 0:
 		text = []string{
-			fmt.Sprintf("the best %s without filters has %s times the load error", formNames[r.Form], phrase.Short(r.Unfiltered)),
+			fmt.Sprintf("the best %s that passes without filters has %s times the load error", formNames[r.Form], phrase.Short(r.Unfiltered)),
 		}
 	case r.Filters != nil:
 		text = []string{"no PID without filters was found to pass"}
@@ -28,7 +28,7 @@ func (f *File) filterFacts(r *loopshape.Record) (facts []Fact) {
 		text = []string{"none is added, as none was found that clearly lowers the load error"}
 	}
 	if paths := f.Shaping.Model.Paths; asked.Share() > 0 && len(paths[len(paths)-1].Ringing()) > 0 {
-		text = append(text, "the peak holds with the resonances "+phrase.Percent(asked.Share())+" higher or lower")
+		text = append(text, "the peak holds with the plant's whole response "+phrase.Percent(asked.Share())+" higher or lower in frequency")
 	}
 	if text != nil {
 		facts = append(facts, Fact{"Filters", strings.Join(text, "; ")})

@@ -169,6 +169,9 @@ func GainsWithin(t loopshape.Tuning, ranges *loopshape.RanGains) string {
 	if t.Kd != 0 {
 		text += ", Kd " + term(t.Kd, r.Kd.Range, " s")
 	}
+	if t.Kp*t.Ki > 0 {
+		text += fmt.Sprintf(", which is Ti %s s", phrase.Short(t.Kp/t.Ki))
+	}
 	if r.ReadingFilter > 0 {
 		text += ", on a reading filtered over " + phrase.Duration(r.ReadingFilter)
 	}

@@ -1,5 +1,7 @@
 package sampled
 
+import "math"
+
 // Loop describes a controller's loop as it will run: sampled, held, with any
 // estimator and delay. For a nonlinear design it describes the linearised loop.
 // All its numbers are finite.
@@ -39,4 +41,16 @@ type Loop struct {
 	Frequency []float64 `json:"frequency"`
 	S         []float64 `json:"S"`
 	T         []float64 `json:"T"`
+}
+
+// Crossover returns the lowest frequency, in rad/s, at which a single loop's gain falls through 1. That is the Bandwidth
+// unless a resonance lifts the gain again.
+func (l *Loop) Crossover() float64 {
+	for k := 1; k < len(l.Frequency) && l.Frequency[k] < l.Bandwidth; k++ {
+		// The loop's gain is T over S.
+		if before, after := math.Log(l.T[k-1]/l.S[k-1]), math.Log(l.T[k]/l.S[k]); before > 0 && after < 0 {
+			return l.Frequency[k-1] * math.Pow(l.Frequency[k]/l.Frequency[k-1], before/(before-after))
+		}
+	}
+	return l.Bandwidth
 }

@@ -153,7 +153,7 @@ func OpenLoop(r *result.File) []Figure {
 	}
 	if m := l.PhaseMargin; m != nil {
 		lag.Caption += fmt.Sprintf(" The phase margin is %.3g°.", *m)
-		size.Marks = []Mark{{"crossover", place(l.Bandwidth)}}
+		size.Marks = []Mark{{"crossover", place(l.Crossover())}}
 		lag.Marks = size.Marks
 	}
 	angles := mapped(l.Frequency, func(w float64) float64 { return w * l.Period })

@@ -82,6 +82,10 @@ func (l Log) Retest() string {
 		return fmt.Sprintf("step %s by %g each way from where %s is steady, twice, and hold each step for %s", l.Controls[j], step,
 			l.Outputs[i], phrase.Duration(phrase.RoundUp(hold)))
 	}
-	return fmt.Sprintf("step %s by %g and back, twice, and hold each step for %s", l.Controls[j], step,
+	text := fmt.Sprintf("step %s by %g and back, twice, and hold each step for %s", l.Controls[j], step,
 		phrase.Duration(phrase.RoundUp(hold)))
+	if path.Ranges.Looseness() <= openGain && path.Ranges.Gain[0]*path.Ranges.Gain[1] > 0 {
+		text += fmt.Sprintf("; %s will move by about %.3g, so start where that is safe", l.Outputs[i], math.Abs(step*path.Gain))
+	}
+	return text
 }

@@ -124,7 +124,7 @@ const clearlyAbove = 1.02
 func (t *task) notes(c candidate) (notes []string) {
 	if c.effort > 0 {
 		notes = append(notes, "A further weight on KS was added, to hold down the gain at high frequencies. "+
-			"State weights.KS if the control is too noisy.")
+			"Raise weights.KS if the control is too noisy.")
 	}
 	if c.load > 0 {
 		notes = append(notes, "The plant has a mode that barely decays, such as an integrator. These weights ask nothing about "+

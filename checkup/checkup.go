@@ -74,11 +74,13 @@ const (
 	Stiction    Kind = "stiction" // or backlash
 	Oscillation Kind = "oscillation"
 	Saturation  Kind = "saturation"
+	Offset      Kind = "offset"   // the output stays to one side of its setpoint
+	Sluggish    Kind = "sluggish" // it does not settle at one setpoint before the next
 	Manual      Kind = "manual"
 	Changed     Kind = "design" // the plant no longer suits the design
 )
 
-// Cause is the likely one of an Oscillation, or what is wrong with a Sensor.
+// Cause is the likely one of an Oscillation, what is wrong with a Sensor, or a kind of Saturation.
 type Cause string
 
 // The causes.
@@ -92,6 +94,8 @@ const (
 	Clipped    Cause = "clipped"
 	Coarse     Cause = "coarse"
 	Compressed Cause = "compressed"
+
+	Pinned Cause = "pinned" // the control never leaves its limit again, and the setpoint is lost
 )
 
 // Finding is one thing that is wrong.
@@ -101,7 +105,7 @@ type Finding struct {
 	// Evidence says what the log shows, and Advice what to do.
 	Evidence string `json:"evidence"`
 	Advice   string `json:"advice"`
-	// Size is a valve's band in the control's units, a swing or a step in the output's, a share of the time, or a factor.
+	// Size is a valve's band in the control's units, a swing, a step or an error in the output's, a share of the time, or a factor.
 	Size float64 `json:"size"`
 	// Period is an oscillation's, in seconds.
 	Period float64 `json:"period,omitempty"`
@@ -135,7 +139,8 @@ func Examine(ctx context.Context, r *Record, l Loop) *Report {
 		x.Ranges = running.FitGains(ctx, r)
 	}
 	x.Controller = running.Tuning(x.Ranges)
-	x.measure(l.Limit)
+	ends := x.ends(l.Limit)
+	x.measure(ends)
 	sound, swing := x.sensor(), running.Oscillating(r, x.spans)
 	var sticks bool
 	if x.byHand() && !running.FedBack(r, x.spans) {
@@ -146,7 +151,9 @@ func Examine(ctx context.Context, r *Record, l Loop) *Report {
 	if swing != nil {
 		x.oscillation(swing, sticks, sound)
 	}
-	x.limits()
+	x.limits(ends)
+	x.lags()
+	x.manual()
 	return x.Report
 }
 
@@ -168,8 +175,31 @@ func (x examiner) byHand() bool {
 // shortestStay is the fewest rows at its highest or lowest value that show a control's limit, where none is stated.
 const shortestStay = 5
 
+// ends are where a control counts as at a limit, once it has stayed there for so many rows.
+type ends struct {
+	low, high float64
+	stay      int
+}
+
+func (e ends) free(control float64) bool { return control > e.low && control < e.high }
+
+// ends returns those of a limit or, if that is nil, those that the record shows.
+func (x examiner) ends(limit *sampled.Limit) ends {
+	if limit != nil {
+		slack := 1e-3 * (limit.High - limit.Low)
+		return ends{limit.Low + slack, limit.High - slack, 1}
+	}
+	low, high := floats.Min(x.record.Control), floats.Max(x.record.Control)
+	// The levels of a test by hand are no limits. Nor is that of a control which never moves, unless it is an end of the usual
+	// range, and the error is one that a controller would answer.
+	if x.byHand() || low == high && (low != 0 && low != 100 || running.Offset(x.record, x.spans) == 0) {
+		low, high = math.Inf(-1), math.Inf(1)
+	}
+	return ends{low, high, shortestStay}
+}
+
 // measure sets the Performance.
-func (x examiner) measure(limit *sampled.Limit) {
+func (x examiner) measure(ends ends) {
 	r, all := x.record, float64(history.Count(x.record.Spans))
 	x.ShutDown = float64(history.Count(r.In(history.ShutDown))) / all
 	if r.Mode != nil {
@@ -178,10 +208,6 @@ func (x examiner) measure(limit *sampled.Limit) {
 	rows := float64(history.Count(x.spans))
 	if rows == 0 {
 		return
-	}
-	ends, slack, stay := sampled.Limit{Low: floats.Min(r.Control), High: floats.Max(r.Control)}, 0.0, shortestStay
-	if limit != nil {
-		ends, slack, stay = *limit, 1e-3*(limit.High-limit.Low), 1
 	}
 	var setpoint float64
 	for _, s := range x.spans {
@@ -196,19 +222,15 @@ func (x examiner) measure(limit *sampled.Limit) {
 			e := setpoint - r.Output[k]
 			x.RMSError, x.MeanError = x.RMSError+e*e/rows, x.MeanError+math.Abs(e)/rows
 			x.Travel += math.Abs(r.Control[k] - r.Control[max(k-1, s.From)])
-			if stayed++; r.Control[k] > ends.Low+slack && r.Control[k] < ends.High-slack {
+			if stayed++; ends.free(r.Control[k]) {
 				stayed = 0
 			}
-			if stayed == stay {
-				x.AtLimit += float64(stay) / rows
-			} else if stayed > stay {
+			if stayed == ends.stay {
+				x.AtLimit += float64(stayed) / rows
+			} else if stayed > ends.stay {
 				x.AtLimit += 1 / rows
 			}
 		}
-	}
-	// The levels of a test by hand are no limits.
-	if limit == nil && x.byHand() || ends.Low == ends.High {
-		x.AtLimit = 0
 	}
 	x.RMSError, x.Travel = math.Sqrt(x.RMSError), linalg.Ratio(3600*x.Travel, rows*r.Step)
 }

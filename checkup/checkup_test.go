@@ -1,6 +1,7 @@
 package checkup
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"strings"
@@ -55,5 +56,40 @@ func TestATestByHandOfAResonantPlantNamesNoValve(t *testing.T) {
 	r.End(history.Roles{Output: 0, Control: 1, Setpoint: -1, Mode: -1})
 	if x := Examine(t.Context(), r, Loop{}); strings.Contains(x.Kinds(), "stiction") || len(x.Unjudged) != 1 {
 		t.Error(x.Facts())
+	}
+}
+
+// controlled runs a PI on a lag of 20 rows with a dead time of 4, from a control at rest. Its setpoint steps by so much every 600 rows.
+func controlled(kp, ti, rest, load, step float64) *Record {
+	r, rng, line := history.New(3), rand.New(rand.NewPCG(1, 2)), make([]float64, 4)
+	var y, integral, wander float64
+	for k := range 3000 {
+		setpoint, reading := step*float64(k/600%2), y+0.05*rng.NormFloat64()
+		integral = max(-rest, min(integral+kp/ti*(setpoint-reading), 100-rest))
+		u := max(-rest, min(kp*(setpoint-reading)+integral, 100-rest))
+		r.Add(float64(k), []float64{50 + reading, rest + u, 50 + setpoint})
+		wander, line = 0.98*wander+0.1*rng.NormFloat64(), append(line[1:], u)
+		y += (line[0] + load + wander - y) / 20
+	}
+	r.End(history.Roles{Output: 0, Control: 1, Setpoint: 2, Mode: -1})
+	return r
+}
+
+func TestALoopThatIsAwayFromItsSetpointIsFound(t *testing.T) {
+	for _, c := range []struct {
+		record      *Record
+		kinds, text string
+	}{
+		{controlled(1, 20, 50, 0, 4), "none", ""},
+		{controlled(1, 20, 50, 10, 0.1), "none", ""},
+		{controlled(1, math.Inf(1), 50, -6, 0), "offset", "below its setpoint"},
+		{controlled(0.05, 100, 50, 0, 4), "sluggish", "steps of about 4, held for 10 min"},
+		{controlled(-0.3, 30, 50, 1, 0), "saturation (pinned)", "wrong way round"},
+		{controlled(0.01, 20, 0, 20, 0), "saturation (pinned)", "stands at 0"},
+	} {
+		x := Examine(t.Context(), c.record, Loop{Output: "y", Control: "u", Fitted: true})
+		if text := fmt.Sprint(x.Facts()); x.Kinds() != c.kinds || !strings.Contains(text, c.text) {
+			t.Errorf("for %s, got %s", c.kinds, text)
+		}
 	}
 }

@@ -114,8 +114,8 @@ func (x examiner) oscillation(o *running.Oscillation, sticks bool, sound []histo
 }
 
 // limits finds a loop that is seldom free to act.
-func (x examiner) limits() {
-	if x.AtLimit > longAtLimit {
+func (x examiner) limits(ends ends) {
+	if x.AtLimit > longAtLimit && !x.pinned(ends) {
 		advice := "check that the actuator is large enough for the setpoint and the load; no tuning acts while it is there"
 		if x.Controller == nil && x.Travel > 0 {
 			advice = "if this was a relay test or on-off control, alphapi learn can tune a PID from it; if not, " + advice
@@ -123,9 +123,17 @@ func (x examiner) limits() {
 		x.find(Finding{Kind: Saturation, Size: x.AtLimit, Advice: advice,
 			Evidence: fmt.Sprintf("%s is at a limit for %.0f%% of the time", x.Control, 100*x.AtLimit)})
 	}
-	if x.Manual != nil && *x.Manual > longInManual {
-		x.find(Finding{Kind: Manual, Size: *x.Manual,
-			Evidence: fmt.Sprintf("the loop is in manual for %.0f%% of the time", 100**x.Manual),
-			Advice:   "find out why; alphapi learn can tune it from the moves that were made"})
+}
+
+// manual finds a loop that is seldom in control.
+func (x examiner) manual() {
+	if x.Manual == nil || *x.Manual <= longInManual {
+		return
 	}
+	advice := "find out why; to tune it, step " + x.Control + " up and down while it is there"
+	if x.movedInManual() {
+		advice = "find out why; alphapi learn may tune it from the moves that were made"
+	}
+	x.find(Finding{Kind: Manual, Size: *x.Manual, Advice: advice,
+		Evidence: fmt.Sprintf("the loop is in manual for %.0f%% of the time", 100**x.Manual)})
 }

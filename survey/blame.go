@@ -26,6 +26,15 @@ func clearOuterLoops(loops []*Loop, all []Cascade) {
 	}
 }
 
+// clearInnerLoops takes back the offset of a loop that another gives its setpoint, as that one makes up for it.
+func clearInnerLoops(loops []*Loop, all []Cascade) {
+	for _, l := range loops {
+		if slices.ContainsFunc(all, func(c Cascade) bool { return c.Inner == l.Tag }) {
+			l.Findings = slices.DeleteFunc(l.Findings, func(f checkup.Finding) bool { return f.Kind == checkup.Offset })
+		}
+	}
+}
+
 // shareSwings leaves open which loop of a cascade is badly tuned, if both swing with one period.
 func shareSwings(loops []*Loop, all []Cascade) {
 	for _, c := range all {

@@ -13,12 +13,13 @@ type fault struct {
 	cause checkup.Cause
 }
 
-// faults has the gravest first: a loop that is blind, one that makes its own trouble, one that cannot act, one that suffers
-// from something else, and last one that is only logged badly.
+// faults has the gravest first: a loop that is blind or has lost its setpoint, one that makes its own trouble, one that cannot
+// act or acts too little, one that suffers from something else, and last one that is only logged badly.
 var faults = []fault{
-	{checkup.Sensor, checkup.Frozen}, {checkup.Sensor, checkup.Clipped},
+	{checkup.Sensor, checkup.Frozen}, {checkup.Sensor, checkup.Clipped}, {checkup.Saturation, checkup.Pinned},
 	{checkup.Oscillation, checkup.Valve}, {checkup.Oscillation, checkup.Tuning}, {checkup.Stiction, ""},
-	{checkup.Saturation, ""}, {checkup.Oscillation, checkup.Unknown}, {checkup.Oscillation, checkup.Outside},
+	{checkup.Saturation, ""}, {checkup.Offset, ""}, {checkup.Sluggish, ""},
+	{checkup.Oscillation, checkup.Unknown}, {checkup.Oscillation, checkup.Outside},
 	{checkup.Manual, ""}, {checkup.Sensor, checkup.Coarse}, {checkup.Sensor, checkup.Compressed},
 }
 

@@ -72,6 +72,14 @@ func (l *Loop) State() string {
 	return "nothing"
 }
 
+// ErrorSize writes its RMS error, in the units of its output. It is empty if the loop was not checked.
+func (l *Loop) ErrorSize() string {
+	if l.Error != "" {
+		return ""
+	}
+	return phrase.Short(l.RMSError)
+}
+
 // Facts says what is wrong with a loop, what to do, and whether its record is enough to retune it.
 func (l *Loop) Facts() []result.Fact {
 	if l.Error != "" {
@@ -120,9 +128,9 @@ func (s *Survey) WriteSummary(w io.Writer) error {
 	}
 	line("Next", "alphapi inspect LOG --loop TAG gives the problem file for one loop, to check it in full or to retune it")
 	line()
-	line("Loop", "Found", "Enough to retune")
+	line("Loop", "Found", "RMS error", "Enough to retune")
 	for _, l := range s.Loops {
-		line(l.Tag, l.State(), l.Retune.Answer)
+		line(l.Tag, l.State(), l.ErrorSize(), l.Retune.Answer)
 	}
 	for _, l := range s.Loops {
 		if len(l.Findings) == 0 && l.Error == "" && l.Warnings == nil {

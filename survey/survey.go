@@ -89,6 +89,7 @@ func Check(ctx context.Context, log route.Log, settings Settings) (_ *Survey, er
 	}
 	s.Cascades = cascades(s.Loops)
 	clearOuterLoops(s.Loops, s.Cascades)
+	clearInnerLoops(s.Loops, s.Cascades)
 	clearDownstream(s.Loops)
 	shareSwings(s.Loops, s.Cascades)
 	for _, l := range s.Loops {

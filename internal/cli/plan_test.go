@@ -124,3 +124,16 @@ func TestAPlanKeepsToLimitsAndNamesWhatIsWrong(t *testing.T) {
 		testkit.WantText(t, stderr, c.want)
 	}
 }
+
+// The plant has a lag of 2 s, and a resonance at 95 Hz that a loop at 8 kHz must allow for.
+func TestAPlanShowsAResonanceOrSaysThatItCannot(t *testing.T) {
+	t.Chdir(t.TempDir())
+	testkit.WriteFile(t, "p.toml", "outputs = ['y']\ncontrols = ['u']\nloop.period = 0.000125\n"+
+		"plant.transfer = '2000*exp(-0.0004*s)*(s^2+22*s+142000)/((2*s+1)*(s^2+30*s+356000))'\n")
+	stdout, _ := run(t, statusOK, "plan p.toml --move 2 --noise 0.01 --json")
+	if p := decode[planned](t, stdout); p.Every > 0.1/95 || p.Duration/p.Every > 20_000 {
+		t.Errorf("got %+v", p)
+	}
+	stdout, _ = run(t, statusOK, "plan p.toml --move 2 --noise 0.01 --every 0.02")
+	testkit.WantText(t, stdout, "cannot show the resonance at 95 Hz")
+}

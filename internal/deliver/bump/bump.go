@@ -30,6 +30,8 @@ const (
 	fewestRows, usualRows, mostRows = 20, 50, 1000
 	// rowsPerRadian is how finely the highest frequency that matters is logged.
 	rowsPerRadian = 4
+	// A resonance is logged in rowsPerCycle. A hold of heldCycles lets one with a damping of 3% ring down.
+	rowsPerCycle, heldCycles = 10, 20
 	// A test has up to mostRounds of its steps, and their hold is halved up to mostHalvings times.
 	mostRounds, mostHalvings = 3, 3
 )
@@ -73,6 +75,9 @@ type Plan struct {
 	// Error is the standard error, as a share, that is expected of the fitted response where a loop needs it.
 	Error float64 `json:"expected_error"`
 
+	// Unseen has the frequency in Hz of each resonance that matters to a loop, and that rows so far apart cannot show.
+	Unseen []float64 `json:"unseen_resonances_hz,omitempty"`
+
 	request Request
 }
 
@@ -97,6 +102,13 @@ func New(r Request) (*Plan, error) {
 	if p.Every == 0 {
 		if p.Every = r.interval(); p.Every == 0 {
 			return nil, errors.New("the model has no lag or dead time to set the test's pace; add one, or give the time between rows")
+		}
+	}
+	for _, path := range r.Paths {
+		for _, w := range modes(path, r.Period) {
+			if hz := phrase.Rounded(w/2/math.Pi, 3); path.Gain != 0 && w*p.Every >= math.Pi && !slices.Contains(p.Unseen, hz) {
+				p.Unseen = append(p.Unseen, hz)
+			}
 		}
 	}
 	for j, control := range r.Controls {
@@ -171,15 +183,18 @@ func settling(p process.Path) float64 {
 
 // interval returns the time between rows that suits every path. It is zero if nothing sets a pace.
 func (r Request) interval() float64 {
-	every, longest := math.Inf(1), 0.0
+	every, longest, ringing := math.Inf(1), 0.0, math.Inf(1)
 	for _, path := range r.Paths {
 		if time := settling(path); path.Gain != 0 && time > 0 {
 			every, longest = min(every, time/usualRows, 1/(rowsPerRadian*crossover(path, time/mostRows))), max(longest, time)
+			for _, w := range modes(path, r.Period) {
+				ringing = min(ringing, 2*math.Pi/w/rowsPerCycle)
+			}
 		}
 	}
 	if longest == 0 {
 		return r.Period
 	}
 	// Rounding down takes off up to three fifths.
-	return max(phrase.RoundDown(max(every, 2.5*longest/mostRows)), r.Period)
+	return max(phrase.RoundDown(min(max(every, 2.5*longest/mostRows), ringing)), r.Period)
 }

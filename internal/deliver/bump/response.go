@@ -14,6 +14,8 @@ import (
 const (
 	// crossoverLag is the plant's phase lag, in radians, at the highest frequency that a PID's loop leans on.
 	crossoverLag = 5 * math.Pi / 6
+	// faintMode is the share of the plant's gain at that frequency below which a resonance cannot trouble the loop.
+	faintMode = 0.1
 	// nudge is the share by which a parameter is changed for a derivative.
 	nudge = 1e-3
 )
@@ -73,6 +75,17 @@ func crossover(p process.Path, every float64) float64 {
 	return w
 }
 
+// modes returns the frequencies of the resonances that a loop at a period must allow for, the lowest first. The period may be zero.
+func modes(p process.Path, period float64) (all []float64) {
+	for _, pair := range p.Ringing() {
+		w := crossover(p, max(period, 0.1/rowsPerRadian/pair.Frequency))
+		if pair.Frequency*period < math.Pi && real(logResponse(p, pair.Frequency)-logResponse(p, w)) > math.Log(faintMode) {
+			all = append(all, pair.Frequency)
+		}
+	}
+	return all
+}
+
 // nudged returns the path with a small change in each parameter but its gain.
 func nudged(p process.Path, every float64) []process.Path {
 	var all []process.Path
@@ -88,11 +101,18 @@ func nudged(p process.Path, every float64) []process.Path {
 		add().Resonances[k].Frequency *= 1 + nudge
 		add().Resonances[k].Damping *= 1 + nudge
 	}
+	for k, pair := range p.Antiresonances {
+		if pair.Frequency*every < math.Pi {
+			add().Antiresonances[k].Frequency *= 1 + nudge
+			add().Antiresonances[k].Damping *= 1 + nudge
+		}
+	}
 	return all
 }
 
-// standardError returns the Cramér–Rao bound on a path's response, as a share, for white noise of size 1. It is the larger of those
-// at the crossover and a decade below. The output's level and a steady drift are unknown too.
+// standardError returns the Cramér–Rao bound on a path's response, as a share, for white noise of size 1. It is the largest of those
+// at the crossover, a decade below, and the modes that the rows can show.
+// The output's level and a steady drift are unknown too.
 func standardError(p process.Path, levels []float64, every float64) float64 {
 	y, others := answer(p, levels, every), nudged(p, every)
 	columns := [][]float64{slices.Repeat([]float64{1}, len(y)), floats.Span(make([]float64, len(y)), -1, 1), y}
@@ -117,7 +137,7 @@ func standardError(p process.Path, levels []float64, every float64) float64 {
 	}
 	var most float64
 	highest := crossover(p, every)
-	for _, w := range []float64{highest, highest / 10} {
+	for _, w := range append(modes(p, every), highest, highest/10) {
 		gain, phase := mat.NewVecDense(n, nil), mat.NewVecDense(n, nil)
 		gain.SetVec(2, 1/sizes[2])
 		for k, other := range others {

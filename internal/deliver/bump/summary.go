@@ -56,6 +56,9 @@ func (p *Plan) WriteSummary(w io.Writer) error {
 	)
 	fmt.Fprintf(&text, "Drift and loads add to that. If it nears the limit, make the next change early, and keep the log.\n"+
 		"If the noise is all that disturbs it, the fit should be good to about %.2g%%.\n", 100*p.Error)
+	for _, hz := range p.Unseen {
+		fmt.Fprintf(&text, "These rows cannot show the resonance at %g Hz, so a loop that is tuned on them may excite it.\n", hz)
+	}
 	_, err := io.WriteString(w, text.String())
 	return err
 }

@@ -30,7 +30,9 @@ func (r Request) choose(j int, every float64) (*trial, error) {
 	for i, output := range r.Outputs {
 		path := r.Paths[i*len(r.Controls)+j]
 		if paths = append(paths, path); path.Gain != 0 {
-			time, integrates = max(time, settling(path)), integrates || path.Integrators > 0
+			// A lag that outlasts the holds acts as an integrator does.
+			own := min(settling(path), longestHold(path, every))
+			time, integrates = max(time, own), integrates || path.Integrators > 0 || own < settling(path)
 			bounded = bounded || sane(output.Move)
 		}
 	}
@@ -71,6 +73,16 @@ func (r Request) choose(j int, every float64) (*trial, error) {
 		}
 	}
 	return nil, r.refusal(nearest, control)
+}
+
+// longestHold returns the seconds beyond which a hold would spend the rows, and the move, on a lag that is far slower than the modes.
+// It is infinite for a path with none.
+func longestHold(p process.Path, every float64) float64 {
+	all := modes(p, every)
+	if all == nil {
+		return math.Inf(1)
+	}
+	return max(mostRows*every, heldCycles*2*math.Pi/all[0])
 }
 
 // pattern returns a round's level for each hold, and the largest step that the limits allow for it.

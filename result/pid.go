@@ -28,7 +28,10 @@ func (f *File) currentFacts() []Fact {
 		if r.Steps != nil && r.Failings != nil {
 			text = "it works on the nominal model, but " + strings.Replace(r.Failings[0], "unstable", "UNSTABLE", 1)
 		}
-		if (given.Kp+given.Ki)*f.Shaping.Model.Paths[0].Gain < 0 {
+		if wrong := f.wrongWay(r); len(r.Gains) > 1 && wrong != nil {
+			text += "; for " + phrase.And(wrong) + ", the gains and the plant's differ in sign: write kc or kp negative for a " +
+				"loop that is direct acting, and positive for one that is reverse acting"
+		} else if (given.Kp+given.Ki)*f.Shaping.Model.Paths[0].Gain < 0 {
 			text += "; its gains and the plant's differ in sign, so write them negative if its block reverses the action"
 		}
 	case *r.LoadErrorRatio > 1e100:

@@ -16,6 +16,9 @@ import (
 // littleGain is the factor on every load error below which a cascade is not worth its second sensor and loop.
 const littleGain = 1.3
 
+// goneShare is the share of its largest error within which a load counts as gone.
+const goneShare = 0.05
+
 // wholeCascade reports whether its figures have one for each loop.
 func wholeCascade(c *loopshape.Cascade, p loopshape.Problem) bool {
 	count := len(p.Outputs)
@@ -48,6 +51,23 @@ func (f *File) loopName(l loopshape.PIDLoop) string {
 		return "Inner loop, " + l.Output
 	}
 	return "Middle loop, " + l.Output
+}
+
+// wrongWay returns the outputs of those of several loops whose gains differ in sign from that of the path which they close.
+func (f *File) wrongWay(r *loopshape.Record) (outputs []string) {
+	paths := f.Shaping.Model.Paths
+	if f.Problem.Shaping.Problem.Cascade {
+		paths = f.Shaping.Model.Parts
+	}
+	for _, l := range r.Gains {
+		opposed := func(p loopshape.Path) bool {
+			return p.Output == l.Output && p.Control == l.Control && (l.Kp+l.Ki)*p.Gain < 0
+		}
+		if slices.ContainsFunc(paths, opposed) {
+			outputs = append(outputs, l.Output)
+		}
+	}
+	return outputs
 }
 
 // pasted returns the settings of each of several loops that has a named block, under its name.
@@ -142,8 +162,12 @@ func (f *File) cascadeFacts(r *loopshape.Record) []Fact {
 			place = "after the sensor of " + p.Outputs[i+1]
 		}
 		peaks = append(peaks, fmt.Sprintf("%.3g for %s %s", c.Peaks[i], p.Outputs[i], state))
-		largest := floats.Norm(c.Loads[k].Signals[0], math.Inf(1))
-		loads = append(loads, fmt.Sprintf("%s (IAE %s) if it enters %s", phrase.Short(largest), phrase.Short(c.LoadErrors[k]), place))
+		response, after := c.Loads[k].Signals[0], "IAE "+phrase.Short(c.LoadErrors[k])
+		largest := floats.Norm(response, math.Inf(1))
+		if last := len(response) - 1; r.Gains[0].Ki == 0 && last >= 0 && math.Abs(response[last]) > goneShare*largest {
+			after = fmt.Sprintf("of which about %.2g stays", math.Abs(response[last]))
+		}
+		loads = append(loads, fmt.Sprintf("%s (%s) if it enters %s", phrase.Short(largest), after, place))
 		if c.Single != nil {
 			most = max(most, linalg.Ratio(c.Single[k], c.LoadErrors[k]))
 			ratios = append(

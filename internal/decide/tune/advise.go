@@ -32,7 +32,9 @@ func (d *designer) refuse(ctx context.Context, attempts []attempt) {
 	}
 	failed := &checks[len(checks)-1]
 	if math.IsInf(found.Cost, 1) {
-		failed.Advice = d.whyUnstable(ctx)
+		if failed.Advice = verdict.Either(d.retuneKept(ctx)...); failed.Advice == "" {
+			failed.Advice = d.whyUnstable(ctx)
+		}
 		Conclude(r, checks...)
 		return
 	}
@@ -48,6 +50,7 @@ func (d *designer) refuse(ctx context.Context, attempts []attempt) {
 	if r.NextTest != "" && (advice == nil || d.nominalPasses(ctx, found)) {
 		advice = append([]string{r.NextTest}, advice...)
 	}
+	advice = append(d.retuneKept(ctx), advice...)
 	for _, q := range d.Requirements {
 		if q.Advice != "" {
 			advice = append(advice, q.Advice)

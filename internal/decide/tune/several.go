@@ -2,6 +2,7 @@ package tune
 
 import (
 	"context"
+	"slices"
 
 	"alphapi/goal"
 	"alphapi/internal/decide/judge"
@@ -9,6 +10,7 @@ import (
 	"alphapi/internal/design/outputs/pid"
 	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/design/outputs/steer"
+	"alphapi/internal/kernel/phrase"
 	"alphapi/sampled"
 )
 
@@ -44,6 +46,21 @@ func (d *designer) describeLoops(ctx context.Context, r *judge.Record) {
 		k, _, _ := c.Controller(c.X, shape.Quick)
 		_, r.Cascade.Single = require.CascadeLoads(d.Family, d.realise(k, c.Crossover()))
 	}
+}
+
+// retuneKept returns the advice to retune the loops that are kept, if a search then meets the limits. If not, it is nil.
+func (d *designer) retuneKept(ctx context.Context) []string {
+	freed, names := *d.trials.Blocks, []string(nil)
+	freed.Plans = slices.Clone(freed.Plans)
+	for i, plan := range freed.Plans {
+		if plan.Kept {
+			freed.Plans[i].Kept, names = false, append(names, d.Outputs[i])
+		}
+	}
+	if limits := d.Wanted.Limits(); names == nil || !d.task.Search(ctx, freed.Structure(pid.TwoTerms), limits).Within(limits) {
+		return nil
+	}
+	return []string{"the tuning that is kept for " + phrase.And(names) + " is the cause, so take out keep = true to have it retuned"}
 }
 
 // limitInner returns a record's program with the limits on a cascade's inner signals, and warns of any that it cannot keep.

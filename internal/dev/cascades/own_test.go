@@ -1,6 +1,7 @@
 package cascades
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -105,5 +106,24 @@ func TestAGoalThatACascadeCannotTakeIsNamed(t *testing.T) {
 			_, err = route.Solve(t.Context(), p)
 		}
 		testkit.WantError(t, err, want)
+	}
+}
+
+func TestALoopThatIsAtFaultIsNamed(t *testing.T) {
+	const level = `outputs = ["level"]
+controls = ["valve"]
+loop = { inner = ["flow"], structure = "pi", period = 1 }
+plant.transfer = ["-0.008*exp(-4*s)/(s*(6*s+1)*(4*s+1))", "2*exp(-s)/(4*s+1)"]
+`
+	// Under P alone, the level must be off by 1/Kc to move the flow by 1.
+	r := solved(t, level+"loops.level.structure = 'p'")
+	testkit.WantText(t, brief(r), fmt.Sprintf("of which about %.2g stays", -1/r.Shaping.Linear().Gains[0].Kp))
+	for loops, want := range map[string]string{
+		"loops.flow = { current = { kc = 1.4, ti = 4 }, keep = true }":                          "kept for flow is the cause",
+		"loops.flow = { current = { kc = -0.2, ti = 5 }, keep = true }":                         "kept for flow is the cause",
+		"loops.flow.current = { kc = 0.2, ti = 5 }\nloops.level.current = { kc = 2, ti = 400 }": "for level, the gains and the plant's",
+	} {
+		p := testkit.Must(problem.Parse("p.toml", []byte(level+loops)))
+		testkit.WantText(t, brief(testkit.Must(route.Solve(t.Context(), p))), want)
 	}
 }

@@ -75,8 +75,8 @@ func (d *Dataset) fitParts(ctx context.Context) (*Fitted, error) {
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", between, err)
 		}
-		if part.inner && d.settings.Setpoints == nil && f.estimate != nil && !f.closed {
-			manual = byHand(f.estimate.Series)
+		if part.inner && d.settings.Setpoints == nil && f.estimate != nil {
+			manual = byHand(f.estimate.Series, f.closed)
 		}
 		maps.Copy(whole.means, f.means)
 		r, checks := &whole.start, f.start.Checks
@@ -106,13 +106,18 @@ func (d *Dataset) fitParts(ctx context.Context) (*Fitted, error) {
 }
 
 // byHand reports whether the control of a part's series mostly stands still, or follows from its own past as a chirp does. Steps alone
-// do not show that, as a closed loop passes on those of its setpoint.
-func byHand(series lagged.Data) bool {
+// do not show that, as a closed loop passes on those of its setpoint. If the log seemed to be closed, it takes a mere few moves:
+// no linear controller makes those, and the test for feedback is misled by them.
+func byHand(series lagged.Data, closed bool) bool {
+	const fewMoves = 20
 	var rows, levels int
 	for _, run := range series {
 		rows, levels = rows+len(run[1]), levels+len(slices.Compact(slices.Clone(run[1])))
 	}
 	scripted, steps := feedback.Scripted(series, 1, 1)
+	if closed {
+		return levels <= fewMoves
+	}
 	return scripted && (!steps || 4*levels < 3*rows)
 }
 

@@ -47,6 +47,8 @@ type Path struct {
 	Integrates bool
 	// side is −1 if the zero must stay an inverse response.
 	side int
+	// passing is set if the effect may die away, as a disturbance's may. Its Lead can then be far longer than the log.
+	passing bool
 	// slowest is the least Rate, lightest the least Damping and soonest the least Delay.
 	slowest, lightest, soonest float64
 }
@@ -97,7 +99,11 @@ func (p *Path) numbers() numbers {
 		add(&p.Damping, 0.05, max(0.005, p.lightest), 5)
 	}
 	if p.Zero {
-		add(&p.Lead, 2, -p.Span, p.Span*float64(1+min(0, p.side)))
+		longest := p.Span
+		if p.passing {
+			longest /= leastNoise
+		}
+		add(&p.Lead, 2, -longest, longest*float64(1+min(0, p.side)))
 	}
 	return all
 }

@@ -53,7 +53,7 @@ func (f *fitter) scan(ctx context.Context, m Model, j int) (starts []Path) {
 		for speed := shape.slowest / span; speed < 2 && ctx.Err() == nil && f.allows(form) &&
 			(form.plain() || f.controls == 1); speed *= shape.ratio {
 			p := shape.at(speed)
-			p.Span = span
+			p.Span, p.passing = span, j >= f.controls
 			f.delays(m.with(j, f.bounded(p)), j, speed, func(t trial) {
 				best.keep(t)
 				if p.plain() {

@@ -65,17 +65,17 @@ func (f *Fitted) Design(ctx context.Context, p Problem, settings *Settings) (_ *
 		}
 	}
 	if r.Status != Accepted {
-		return new(Result(fromEstimate(p, s, periods[0], f.estimate, r).Result)), nil
+		return new(Result(f.fromEstimate(p, s, periods[0], f.estimate, r).Result)), nil
 	}
 	return exported(tune.AtBestPeriod(ctx, periods, func(period float64) tune.Job {
 		if f.curved == nil || s.Weights.Any() {
-			return fromEstimate(p, s, period, estimate, start())
+			return f.fromEstimate(p, s, period, estimate, start())
 		}
 		// The curves explain what the linear fit put down to mishaps.
 		return schedule.Job(f.curved, func(e *process.Estimate) tune.Job {
 			r := start()
 			r.Mishaps = nil
-			return fromEstimate(p, s, period, e, r)
+			return f.fromEstimate(p, s, period, e, r)
 		})
 	}).Run(ctx))
 }
@@ -84,7 +84,7 @@ func (f *Fitted) Design(ctx context.Context, p Problem, settings *Settings) (_ *
 const snapshotShare = 0.8
 
 // fromEstimate prepares a design on a fitted model, whose result starts as given.
-func fromEstimate(p Problem, s Settings, period float64, e *process.Estimate, start tune.Result) tune.Job {
+func (f *Fitted) fromEstimate(p Problem, s Settings, period float64, e *process.Estimate, start tune.Result) tune.Job {
 	var slack float64
 	if step := start.Data.Step; period < snapshotShare*step && !e.Placed && !s.HeldInputs && !s.LinearInputs {
 		slack = step - period
@@ -128,6 +128,7 @@ func fromEstimate(p Problem, s Settings, period float64, e *process.Estimate, st
 	}
 	if len(s.Feedforward) > 0 {
 		d.Path.Feedforward, d.Path.Disturbed = s.Feedforward, e.Disturbed(period).Only(places(s.Feedforward, p.Disturbances))
+		d.DisturbanceNoise = f.noise
 		d.Model.SetDisturbances(e, s.Feedforward, places(s.Feedforward, p.Disturbances))
 	}
 	p.setOperatingPoint(r, e.Rest)

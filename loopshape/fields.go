@@ -248,6 +248,8 @@ type Faults = steer.Faults
 //		// Late is the time by which the disturbance reaches the output before the control can, or zero. It counts the dead times,
 //		// and the lags beyond the one that a lead can undo.
 //		Late float64 `json:"late,omitempty"`
+//		// Noise is the standard deviation that the noise in the logged disturbance gives the control through it.
+//		Noise float64 `json:"control_noise,omitempty"`
 //	}
 //
 //	// Sampled returns the share of its state that the lag keeps over a period, and the share of a step that the lead passes at once.

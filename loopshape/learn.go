@@ -44,8 +44,8 @@ type Fitted struct {
 	closed bool
 	// table takes the estimate's place if the plant is one. The start then has no Data.
 	table *rational.Result
-	// means has each signal's in the logs.
-	means map[string]float64
+	// means has each signal's in the logs, and noise each disturbance's.
+	means, noise map[string]float64
 }
 
 // Fit ends the current run, and fits a model to all the runs. Of the settings, it uses only those that describe the logs.
@@ -75,6 +75,10 @@ func (d *Dataset) Fit(ctx context.Context) (_ *Fitted, err error) {
 	f.start.Data.Step, f.means = log.Step, map[string]float64{}
 	for k, name := range p.signals() {
 		f.means[name] = log.Mean[k]
+	}
+	f.noise = map[string]float64{}
+	for k, name := range p.Disturbances {
+		f.noise[name] = log.Noise(len(p.Outputs) + len(p.Controls) + k)
 	}
 	if err := s.Faults.Admit(f.means, "its mean in the log"); err != nil {
 		return nil, err

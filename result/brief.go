@@ -257,6 +257,9 @@ func (f *File) noiseFacts(own, present *loopshape.Record) []Fact {
 			if present != nil && present.Loop != nil {
 				text += fmt.Sprintf(" (now ±%.2g)", present.Loop.ControlNoise[name])
 			}
+			if f.Problem.Shaping.Settings.Feedforward != nil {
+				text += ", apart from the feedforward"
+			}
 			parts = append(parts, text)
 		}
 	}

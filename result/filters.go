@@ -64,6 +64,12 @@ func (f *File) feedforwardFacts() (facts []Fact) {
 				ff.Control,
 			)
 		}
+		if ff.Noise > 0 {
+			text += fmt.Sprintf("; noise in %s moves %s by about ±%.2g through it", ff.Disturbance, ff.Control, ff.Noise)
+			if ff.Lead > 2*ff.Lag {
+				text += ", which a longer lag would lessen"
+			}
+		}
 		facts = append(facts, Fact{"Feedforward", text})
 	}
 	return facts

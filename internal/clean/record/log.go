@@ -248,3 +248,20 @@ func (l *Log) Series(signals []int) (d lagged.Data) {
 	}
 	return d
 }
+
+// Noise returns the standard deviation of the white noise on a signal. It goes by the median of the second differences, which
+// steps and smooth moves leave alone, and so is zero for a signal that mostly stands still.
+func (l *Log) Noise(signal int) float64 {
+	const rows, medianOfNormal = 20_000, 0.6745
+	var bends []float64
+	l.Each(rows, func(s Segment, i int) {
+		if i >= 2 {
+			bends = append(bends, math.Abs(s.Signals(i)[signal]-2*s.Signals(i - 1)[signal]+s.Signals(i - 2)[signal]))
+		}
+	})
+	if bends == nil {
+		return 0
+	}
+	slices.Sort(bends)
+	return bends[len(bends)/2] / medianOfNormal / math.Sqrt(6)
+}

@@ -59,6 +59,8 @@ type Job struct {
 	Aim    transient.Aim
 	// Path has the disturbances that are read, and any trials of its own.
 	Path steer.Job
+	// DisturbanceNoise has the standard deviation of a reading of each of those.
+	DisturbanceNoise map[string]float64
 	// Curved is set if the plant has curves. The job's own family is then its linear models along the range.
 	Curved *Curved
 	// Newton is for the Riccati equations. Insistent is set if the user chose it, so that no PID stands in when it fails.

@@ -27,6 +27,7 @@ func (d *designer) feedForward(ctx context.Context, r *judge.Record) {
 			Plant:     d.Family.Rig(d.Family.Nominal),
 			Disturbed: d.Path.Disturbed.Only([]int{k}),
 			Feedback:  r.Controller,
+			Noise:     d.DisturbanceNoise[name],
 		}
 		problem.Settling, problem.Path, problem.Disturbance = r.Steps.LoadSettling, d.Model.Paths[0], d.Model.Disturbances[k]
 		own := leadlag.Design(ctx, problem)

@@ -1,11 +1,15 @@
 package cascades
 
 import (
+	"fmt"
 	"io"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/stat"
 
 	"alphapi/export"
 	"alphapi/internal/dev/testkit"
@@ -147,5 +151,55 @@ func TestAClosedLogIsNotTakenForOneInManual(t *testing.T) {
 		if open != want {
 			t.Errorf("%s: %+v", way, r.Checks)
 		}
+	}
+}
+
+func TestADisturbanceThatDiesAwayIsNoOtherLoad(t *testing.T) {
+	p := Disturbed{Period: 1, Own: Part{Gain: -0.8, Delay: 4, Lags: []float64{40, 8}},
+		Other: Part{Gain: 6e-5, Lead: 1e6, Delay: 12, Lags: []float64{50, 20}}}
+	random, text := rand.New(rand.NewPCG(1, 1)), "t,u,d,y\n"
+	p.run(2400, func(k int, y float64) (u, v float64) {
+		u, v = []float64{0, 8, 0, 0, 0, 0}[k/400], []float64{0, 0, 0, 3, 0, 0}[k/400]
+		text += fmt.Sprintf("%d,%g,%g,%.4f\n", k, u, v, y+0.03*random.NormFloat64())
+		return u, v
+	})
+	r := testkit.Must(Learn(t.Context(), p.Problem("pi", false), text))
+	gains := r.Shaping.BestPID().Gains[0].Tuning
+	left := p.Error(p.Typed(gains, r.Shaping.Feedforward[0])) / p.Error(p.Typed(gains, loopshape.Feedforward{}))
+	if strings.Contains(brief(r), "something else") || left > 0.2 {
+		t.Errorf("it leaves %g:\n%s", left, brief(r))
+	}
+}
+
+func TestTheNoiseThroughAFeedforwardIsStated(t *testing.T) {
+	p := Feedforwards[1]
+	r := testkit.Must(Learn(t.Context(), p.Problem("pi", false), p.Log(false, 1)))
+	f, random, u := r.Shaping.Feedforward[0], rand.New(rand.NewPCG(1, 1)), make([]float64, 5000)
+	update := p.Typed(loopshape.Tuning{}, f)
+	for k := range u {
+		u[k] = update(0, 10*noiseShare*random.NormFloat64())
+	}
+	testkit.WantClose(t, "the noise over the true one", []float64{f.Noise / stat.StdDev(u, nil)}, []float64{1}, 0.15)
+	testkit.WantText(t, brief(r), "noise in d moves u")
+}
+
+// A step between rows shows first in the row that also has its effect, as if the control had followed that.
+func TestAFewStepsInManualAreNotTakenForFeedback(t *testing.T) {
+	p := Plant{Period: 1, Parts: []Part{{Gain: 0.9, Delay: 10, Lags: []float64{120, 30}}, {Gain: 1.4, Delay: 1, Lags: []float64{5}}}}
+	rig, random, text := p.Start(), rand.New(rand.NewPCG(1, 1)), "t,u,y1,y2\n"
+	for k := range 2000 {
+		u := []float64{0, 4, 4, 4, -3, -3, -3, 0, 0, 0}[max(0, k-1)/200]
+		if k%5 == 0 {
+			text += fmt.Sprintf("%d,%g,%.4f,%.4f\n", k, u, rig.Y[0]+0.03*random.NormFloat64(), rig.Y[1]+0.1*random.NormFloat64())
+		}
+		for i := range rig.Loads {
+			rig.Loads[i] = 0.995*rig.Loads[i] + 0.1*random.NormFloat64()
+		}
+		rig.Advance(u)
+	}
+	r := testkit.Must(Learn(t.Context(), p.Problem(Manual)+"period = 1\n", text))
+	seemedClosed := slices.ContainsFunc(r.Checks, func(c loopshape.Check) bool { return c.Name == "feedback" })
+	if err := r.Check(); err != nil || !seemedClosed || p.Peak(Gains(r)) > 1.8 {
+		t.Errorf("%v:\n%s", err, brief(r))
 	}
 }

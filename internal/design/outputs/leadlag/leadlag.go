@@ -45,6 +45,8 @@ type Feedforward struct {
 	// Late is the time by which the disturbance reaches the output before the control can, or zero. It counts the dead times,
 	// and the lags beyond the one that a lead can undo.
 	Late float64 `json:"late,omitempty"`
+	// Noise is the standard deviation that the noise in the logged disturbance gives the control through it.
+	Noise float64 `json:"control_noise,omitempty"`
 }
 
 // Problem is a stable single loop with one disturbance, in the rig's units and at the Feedback's period.
@@ -55,6 +57,8 @@ type Problem struct {
 	Feedback          *sampled.Controller
 	// Settling is the loop's time after a load, in seconds.
 	Settling float64
+	// Noise is the standard deviation of a reading of the disturbance.
+	Noise float64
 }
 
 // Design returns the feedforward without its names, in numbers that can be typed. Its Delay is a whole number of periods.
@@ -66,6 +70,13 @@ func Design(ctx context.Context, p Problem) Feedforward {
 	ratio := p.Disturbed.Sweep(angle)[0].Data[0] / p.Plant.Sweep(angle)[0].Data[0]
 	gain, wait := -math.Copysign(cmplx.Abs(ratio), real(ratio)), p.Disturbance.DeadTime-p.Path.DeadTime
 	scale := max(period, min(own, other)/2)
+	if passes(p.Disturbance) {
+		// It has next to no steady gain, so the search sets out from the strongest lead, with the gain that suits where it acts.
+		w := 1 / (other + period)
+		ratio = p.Disturbed.Sweep([]float64{w * period})[0].Data[0] / p.Plant.Sweep([]float64{w * period})[0].Data[0]
+		own, other = mostLead*other/3, other/3
+		gain = -real(ratio * complex(1, w*other) / complex(1, w*own))
+	}
 	at := func(x []float64) Feedforward {
 		f := Feedforward{Gain: gain * math.Exp(x[0]), Lag: max(period, (other+period)*math.Exp(x[2])), Delay: max(0, wait+scale*x[3])}
 		f.Lead = min((own+period)*math.Exp(x[1]), mostLead*f.Lag)
@@ -91,12 +102,23 @@ func Design(ctx context.Context, p Problem) Feedforward {
 	f.Gain, f.Lead, f.Lag = phrase.Rounded(linalg.Bounded(f.Gain), 4), phrase.Rounded(f.Lead, 3), phrase.Rounded(f.Lag, 3)
 	f.Delay, f.Late = phrase.Rounded(delay, 9), max(0, delayOf(p.Path)-delayOf(p.Disturbance))
 	f.Before, f.After = linalg.Bounded(s.error(Feedforward{Lag: 1})), linalg.Bounded(s.error(f))
+	f.Noise = linalg.Bounded(p.Noise * f.noiseGain(period))
 	return f
+}
+
+// passes reports whether a path's answer to a step all but dies away, as its lead is so long.
+func passes(p process.Path) bool {
+	lead := floats.Norm(p.Leads, math.Inf(1))
+	p.Leads = nil
+	return lead > 0 && p.Integrators == 0 && lead > mostLead*lagOf(p)
 }
 
 // lagOf returns about the time that a path takes to answer, apart from its dead time.
 func lagOf(p process.Path) float64 {
-	lag := floats.Sum(p.TimeConstants) - floats.Sum(p.Leads)
+	lag := floats.Sum(p.TimeConstants)
+	if !passes(p) {
+		lag -= floats.Sum(p.Leads)
+	}
 	for _, pair := range p.Resonances {
 		lag += 2 * pair.Damping / pair.Frequency
 	}
@@ -159,4 +181,10 @@ func (r responses) error(f Feedforward) (sum float64) {
 // They are by backward differences, which like the trapezoid rule keep the area of the lead's pulse however short the lag is.
 func (f Feedforward) Sampled(period float64) (kept, direct float64) {
 	return f.Lag / (f.Lag + period), (f.Lead + period) / (f.Lag + period)
+}
+
+// noiseGain returns the factor on the standard deviation of white noise, which is the norm of its response to a pulse.
+func (f Feedforward) noiseGain(period float64) float64 {
+	kept, direct := f.Sampled(period)
+	return math.Abs(f.Gain) * math.Hypot(direct, (1-direct)*math.Sqrt((1-kept)/(1+kept)))
 }

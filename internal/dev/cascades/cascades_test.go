@@ -203,3 +203,13 @@ func TestAFewStepsInManualAreNotTakenForFeedback(t *testing.T) {
 		t.Errorf("%v:\n%s", err, brief(r))
 	}
 }
+
+// The innermost part answers within one of the blocks in which so long a log is first fitted.
+func TestAQuickInnerLoopIsFoundInALongLog(t *testing.T) {
+	testkit.Campaign(t)
+	p := Plants[5]
+	r := testkit.Must(Learn(t.Context(), p.Problem(Closed), p.Log(Closed, false, 705)))
+	if err := r.Check(); err != nil || p.Peak(Gains(r)) > 1.8 {
+		t.Errorf("%v:\n%s", err, brief(r))
+	}
+}

@@ -56,6 +56,10 @@ func Fit(ctx context.Context, l Log) *Fitted {
 	for _, pool := range pools {
 		for _, p := range pool[0].Paths[:l.Controls] {
 			stride = min(stride, float64(f.Stride)/p.Crossover()/rowsPerRadian)
+			// Under feedback, no model may answer within a block. A plant that does is then fitted as the echo of an earlier move.
+			if l.Feedback && p.Delay > echoShare*p.Span {
+				stride = 1
+			}
 		}
 	}
 	if finer := max(int(stride), least, (l.Rows+mostRows-1)/mostRows); 2*finer < f.Stride {

@@ -63,6 +63,8 @@ const (
 const (
 	// A log is averaged down to usualRows. If that leaves under rowsPerRadian at the plant's crossover, up to mostRows are kept.
 	usualRows, mostRows, rowsPerRadian = 700, 4000, 5
+	// echoShare is the share of a log from which a dead time may be the time between two of its moves.
+	echoShare = 0.05
 	// movesBlocks is the number of blocks over which a control's moves are counted.
 	movesBlocks = 200
 	// scanDrift is the number of times in a log that the level is taken to change, before the drift is fitted.

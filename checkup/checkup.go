@@ -148,7 +148,7 @@ func Examine(ctx context.Context, r *Record, l Loop) *Report {
 	} else {
 		sticks = x.valve(ctx, sound, swing)
 	}
-	if swing != nil {
+	if swing != nil && (sticks || !x.drowned(swing)) {
 		x.oscillation(swing, sticks, sound)
 	}
 	x.limits(ends)

@@ -93,3 +93,16 @@ func TestALoopThatIsAwayFromItsSetpointIsFound(t *testing.T) {
 		}
 	}
 }
+
+func TestASwingFarInsideTheNoiseIsNoFault(t *testing.T) {
+	for size, want := range map[float64]bool{0.3: false, 1: true} {
+		r, rng := history.New(2), rand.New(rand.NewPCG(1, 1))
+		for k := range 4000 {
+			r.Add(float64(k), []float64{size*math.Sin(float64(k)/50) + rng.NormFloat64(), 40})
+		}
+		r.End(history.Roles{Output: 0, Control: 1, Setpoint: -1, Mode: -1})
+		if x := Examine(t.Context(), r, Loop{Fitted: true}); strings.Contains(x.Kinds(), "oscillation") != want {
+			t.Errorf("a swing of %g gave %s", size, x.Kinds())
+		}
+	}
+}

@@ -3,6 +3,7 @@ package checkup
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"alphapi/internal/check/running"
 	"alphapi/internal/clean/history"
@@ -79,6 +80,13 @@ func (x examiner) valve(ctx context.Context, sound []history.Span, swing *runnin
 		Evidence: fmt.Sprintf("the valve sticks or has backlash: %s must turn back by about %.2g before it moves", x.Control, v.Band),
 		Advice:   "have the valve and its positioner serviced; tuning will not cure this; to be sure first, " + test})
 	return true
+}
+
+// drowned reports whether a swing is under half the usual change from one reading to the next, which is about the sensor's noise.
+// It does no harm, and the means of many rows may show one by chance.
+func (x examiner) drowned(o *running.Oscillation) bool {
+	y := x.record.Output
+	return o.Size < history.Quantile(0.5, 1, len(y), func(k int) float64 { return math.Abs(y[k] - y[k-1]) })/2
 }
 
 // oscillation gives one its likely cause. A linear loop cannot keep up a steady swing by itself: its own is stirred by noise,

@@ -59,7 +59,8 @@ func TestATestByHandOfAResonantPlantNamesNoValve(t *testing.T) {
 	}
 }
 
-// controlled runs a PI on a lag of 20 rows with a dead time of 4, from a control at rest. Its setpoint steps by so much every 600 rows.
+// controlled runs a PI on a lag of 20 rows with a dead time of 4, from a control at rest. Its setpoint steps by so much every
+// 600 rows.
 func controlled(kp, ti, rest, load, step float64) *Record {
 	r, rng, line := history.New(3), rand.New(rand.NewPCG(1, 2)), make([]float64, 4)
 	var y, integral, wander float64

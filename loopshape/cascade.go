@@ -105,9 +105,9 @@ func (d *Dataset) fitParts(ctx context.Context) (*Fitted, error) {
 	return whole, nil
 }
 
-// byHand reports whether the control of a part's series mostly stands still, or follows from its own past as a chirp does. Steps alone
-// do not show that, as a closed loop passes on those of its setpoint. If the log seemed to be closed, it takes a mere few moves:
-// no linear controller makes those, and the test for feedback is misled by them.
+// byHand reports whether the control of a part's series mostly stands still, or follows from its own past as a chirp does.
+// Steps alone do not show that, as a closed loop passes on those of its setpoint. If the log seemed to be closed, it takes a
+// mere few moves: no linear controller makes those, and the test for feedback is misled by them.
 func byHand(series lagged.Data, closed bool) bool {
 	const fewMoves = 20
 	var rows, levels int

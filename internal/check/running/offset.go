@@ -49,8 +49,9 @@ type Shortfall struct {
 	Hold float64
 }
 
-// FallsShort returns the Shortfall in some spans, or nil unless it is both a good part of the steps and beyond the output's scatter.
-// It leaves out a hold that the record cuts short, and one in whose later half the control stays at an end of its range.
+// FallsShort returns the Shortfall in some spans, or nil unless it is both a good part of the steps and beyond the output's
+// scatter. It leaves out a hold that the record cuts short, and one in whose later half the control stays at an end of its
+// range.
 func FallsShort(r *history.Record, spans []history.Span, low, high float64) *Shortfall {
 	var sum Shortfall
 	var scatter, holds, steps float64

@@ -75,7 +75,8 @@ func crossover(p process.Path, every float64) float64 {
 	return w
 }
 
-// modes returns the frequencies of the resonances that a loop at a period must allow for, the lowest first. The period may be zero.
+// modes returns the frequencies of the resonances that a loop at a period must allow for, the lowest first. The period may be
+// zero.
 func modes(p process.Path, period float64) (all []float64) {
 	for _, pair := range p.Ringing() {
 		w := crossover(p, max(period, 0.1/rowsPerRadian/pair.Frequency))
@@ -110,9 +111,9 @@ func nudged(p process.Path, every float64) []process.Path {
 	return all
 }
 
-// standardError returns the Cramér–Rao bound on a path's response, as a share, for white noise of size 1. It is the largest of those
-// at the crossover, a decade below, and the modes that the rows can show.
-// The output's level and a steady drift are unknown too.
+// standardError returns the Cramér–Rao bound on a path's response, as a share, for white noise of size 1. It is the largest of
+// those at the crossover, a decade below, and the modes that the rows can show. The output's level and a steady drift are
+// unknown too.
 func standardError(p process.Path, levels []float64, every float64) float64 {
 	y, others := answer(p, levels, every), nudged(p, every)
 	columns := [][]float64{slices.Repeat([]float64{1}, len(y)), floats.Span(make([]float64, len(y)), -1, 1), y}

@@ -75,14 +75,14 @@ func (r Request) choose(j int, every float64) (*trial, error) {
 	return nil, r.refusal(nearest, control)
 }
 
-// longestHold returns the seconds beyond which a hold would spend the rows, and the move, on a lag that is far slower than the modes.
-// It is infinite for a path with none.
+// longestHold returns the seconds beyond which a hold would spend the rows, and the move, on a lag that is far slower than the
+// modes. It is infinite for a path with none.
 func longestHold(p process.Path, every float64) float64 {
 	all := modes(p, every)
 	if all == nil {
 		return math.Inf(1)
 	}
-	return max(mostRows*every, heldCycles*2*math.Pi/all[0])
+	return heldCycles * 2 * math.Pi / all[0]
 }
 
 // pattern returns a round's level for each hold, and the largest step that the limits allow for it.

@@ -21,7 +21,7 @@ func saved(format string) (problem, result string) {
 	return "../testdata/formats/problem-" + format + ".toml", "../testdata/formats/result-" + format + ".json"
 }
 
-var formats = []string{"1", "2", "3", "3-outputs", "4", "5", "5-block", "6"}
+var formats = []string{"1", "2", "3", "3-outputs", "4", "5", "5-block", "6", "7", "7-table", "7-weights"}
 
 func ExampleLoad() {
 	r, err := result.Load("../testdata/formats/result-1.json")

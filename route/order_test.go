@@ -252,3 +252,16 @@ func TestGainsThatStallShortFailAWarmUp(t *testing.T) {
 	}
 	testkit.WantText(t, brief(t, r), "it fails the warm-up")
 }
+
+// A scan of Ti, each with the least Kc for the band, has the control's RMS rate 3% above its least at 1000 s.
+func TestAQuietValveStillRemovesALoad(t *testing.T) {
+	const source = "outputs = ['y']\ncontrols = ['u']\nloop = { period = 2, structure = 'pi' }\ngoal = { load = 5, band = 3 }\n" +
+		"plant.transfer = '2.2*exp(-25*s)/((310*s + 1)*(40*s + 1))'"
+	r := testkit.Must(route.Solve(t.Context(), testkit.Must(problem.Parse("p.toml", []byte(source)))))
+	if err := r.Check(); err != nil {
+		t.Fatal(err)
+	}
+	if g := r.Shaping.Linear().Gains[0]; g.Kp/g.Ki < 600 || g.Kp/g.Ki > 2000 {
+		t.Errorf("Ti is %.4g s", g.Kp/g.Ki)
+	}
+}

@@ -18,6 +18,9 @@ const (
 	// slowest is the most load error that a band may lead to, against the plant's own gain and lag. A plant that stays
 	// in its band unaided would otherwise get no controller.
 	slowest = 10
+	// recoveryWeight is the power of the load error in a band's cost: a recovery ten times as quick is worth 6% in the RMS rate.
+	// The least movement alone often has next to no integral action, and saves little by it.
+	recoveryWeight = 0.05
 	// A response time's cost is its mismatch from the reference model above mismatchFloor, times the load error to the
 	// power loadWeight. That cancels a lag of up to about twenty response times, and leaves a slower one some integral action.
 	mismatchFloor, loadWeight = 0.05, 0.3
@@ -175,7 +178,8 @@ func (o objective) Measure(l shape.Attempt) (cost, excess float64) {
 		cost = nominal.RMS
 	case goal.Band:
 		f := o.Family
-		cost, own = nominal.Effort, max(own, l.IAE*f.Period*f.Outputs[0]/f.Inputs[0]/(slowest*math.Abs(o.rig.Gain)*o.rig.Lag))
+		cost = nominal.Effort * math.Pow(l.IAE, recoveryWeight)
+		own = max(own, l.IAE*f.Period*f.Outputs[0]/f.Inputs[0]/(slowest*math.Abs(o.rig.Gain)*o.rig.Lag))
 	case goal.ResponseTime:
 		cost = (nominal.Mismatch + mismatchFloor + own - (1 - onTime)) * math.Pow(l.IAE, loadWeight)
 	}

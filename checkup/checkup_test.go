@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"alphapi/internal/check/running"
 	"alphapi/internal/clean/history"
 	"alphapi/internal/dev/testkit"
 	"alphapi/sampled"
@@ -85,10 +86,11 @@ func TestALoopThatIsAwayFromItsSetpointIsFound(t *testing.T) {
 		{controlled(1, 20, 50, 10, 0.1), "none", ""},
 		{controlled(1, math.Inf(1), 50, -6, 0), "offset", "below its setpoint"},
 		{controlled(0.05, 100, 50, 0, 4), "sluggish", "steps of about 4, held for 10 min"},
+		{controlled(0.4, 400, 50, 0, 4), "none", ""},
 		{controlled(-0.3, 30, 50, 1, 0), "saturation (pinned)", "wrong way round"},
 		{controlled(0.01, 20, 0, 20, 0), "saturation (pinned)", "stands at 0"},
 	} {
-		x := Examine(t.Context(), c.record, Loop{Output: "y", Control: "u", Fitted: true})
+		x := Examine(t.Context(), c.record, Loop{Output: "y", Control: "u", Fitted: true, Ran: running.Gains(c.record)})
 		if text := fmt.Sprint(x.Facts()); x.Kinds() != c.kinds || !strings.Contains(text, c.text) {
 			t.Errorf("for %s, got %s", c.kinds, text)
 		}
@@ -105,5 +107,20 @@ func TestASwingFarInsideTheNoiseIsNoFault(t *testing.T) {
 		if x := Examine(t.Context(), r, Loop{Fitted: true}); strings.Contains(x.Kinds(), "oscillation") != want {
 			t.Errorf("a swing of %g gave %s", size, x.Kinds())
 		}
+	}
+}
+
+func TestAnErrorThatAveragesOutIsNoOffset(t *testing.T) {
+	r := history.New(3)
+	for k := range 2000 {
+		y := 1.0
+		if k%50 < 5 {
+			y = -9
+		}
+		r.Add(float64(k), []float64{y, 40, 0})
+	}
+	r.End(history.Roles{Output: 0, Control: 1, Setpoint: 2, Mode: -1})
+	if offset := running.Offset(r, r.Spans); offset != 0 {
+		t.Errorf("got %g", offset)
 	}
 }

@@ -69,12 +69,21 @@ func (x examiner) lags() {
 			advice = "find out why " + x.Control + " never moves: it may be at a limit, in manual or overridden"
 		}
 		x.find(Finding{Kind: Offset, Size: math.Abs(offset), Evidence: x.away(offset) + " throughout", Advice: advice})
-	} else if s := running.FallsShort(r, x.spans, low, high); s != nil && len(x.Findings) == 0 {
+	} else if s := running.FallsShort(r, x.spans, low, high); s != nil && len(x.Findings) == 0 && x.hadTime(s.Hold) {
 		x.find(Finding{Kind: Sluggish, Size: s.Left,
 			Evidence: fmt.Sprintf("%s does not settle at its setpoints: after steps of about %s, held for %s, it is still about %s off",
 				x.Output, phrase.Short(s.Step), phrase.Duration(s.Hold), phrase.Short(s.Left)),
 			Advice: "if it should follow such steps, retune it: log a step in manual, and run alphapi learn"})
 	}
+}
+
+// settlingIntegrals is the number of integral times in which a well-tuned loop has long settled.
+const settlingIntegrals = 5
+
+// hadTime reports whether the gains that ran show that so many seconds should do. If not, the plant may be what is slow.
+func (x examiner) hadTime(seconds float64) bool {
+	g := x.Controller
+	return g != nil && seconds*math.Abs(g.Ki) > settlingIntegrals*math.Abs(g.Kp)
 }
 
 // movedInManual reports whether the control was moved in manual.

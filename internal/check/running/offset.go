@@ -33,9 +33,12 @@ func Offset(r *history.Record, spans []history.Span) float64 {
 	usual := history.Quantile(0.5, 0, len(e), at)
 	scatter := normalSpread * history.Quantile(0.5, 0, len(e), func(k int) float64 { return math.Abs(e[k] - usual) })
 	for part := range offsetParts {
-		own := history.Quantile(0.5, part*len(e)/offsetParts, (part+1)*len(e)/offsetParts, at)
-		if own*usual <= 0 || math.Abs(own) <= scatter {
-			return 0
+		from, to := part*len(e)/offsetParts, (part+1)*len(e)/offsetParts
+		// A load that builds up and drops leaves a median but no mean, and a few large errors the reverse.
+		for _, own := range []float64{history.Quantile(0.5, from, to, at), stat.Mean(e[from:to], nil)} {
+			if own*usual <= 0 || math.Abs(own) <= scatter {
+				return 0
+			}
 		}
 	}
 	return usual

@@ -212,6 +212,9 @@ func (f *Fitted) search(ctx context.Context) {
 			f.best = plain
 		}
 	}
+	if m := f.best; m.x[weight] > 1 && m.x[ki] > 0 {
+		f.rivals = append(f.rivals, f.refine(ctx, unweighted(m), mostIterations, nil))
+	}
 	f.weighLoad(ctx, byScore)
 	if f.best.x[rate] > 0 && f.Known.Integrator == nil {
 		// A lag that the log does not tell from an integrator is one.
@@ -221,6 +224,17 @@ func (f *Fitted) search(ctx context.Context) {
 			f.best, f.best.free[rate] = m, true
 		}
 	}
+}
+
+// unweighted returns the loop with no setpoint weight that answers just as one with a weight above 1 does. Its reading has a filter,
+// which its derivative cancels. Another tuning would not cancel it.
+func unweighted(m model) model {
+	time := (m.x[weight] - 1) * m.x[kp] / m.x[ki]
+	m.x[kd], m.x[filter] = m.x[kd]+time*m.x[kp], m.x[filter]+time
+	m.x[kp], m.x[weight] = m.x[weight]*m.x[kp], 1
+	// No block has such a weight, so this counts as no further term.
+	m.free[kd], m.free[filter], m.free[weight] = true, true, false
+	return m
 }
 
 // weighLoad tries a load that comes with the setpoint. Being a coincidence, it must beat the best by a term more than it adds.

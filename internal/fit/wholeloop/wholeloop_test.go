@@ -3,6 +3,7 @@ package wholeloop_test
 import (
 	"fmt"
 	"math"
+	"math/cmplx"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -101,5 +102,19 @@ func TestADerivativeIsStatedThoughTheSetpointIsFollowedSlowly(t *testing.T) {
 	w := loops.NewWorks(loops.Cascaded, 30, seed)
 	if g := fitSeed(t, w, seed).Gains(t.Context()); g != nil && math.Abs(g.Kd.Value/w.Kd-1) > 0.3 {
 		t.Errorf("Kd is %.3g, and is stated as %.3g", w.Kd, g.Kd.Value)
+	}
+}
+
+func TestAFilterThatTheDerivativeCancelsIsAllowedFor(t *testing.T) {
+	t.Parallel()
+	const seed, angle = 403039, 0.05
+	w := loops.NewWorks(loops.Cascaded, 10, seed)
+	truth := math.Atan(angle*w.Lags[0]) + math.Atan(angle*w.Lags[1]) + math.Atan(angle*w.Filter) + angle*float64(w.Delay)
+	var most float64
+	for _, model := range fitSeed(t, w, seed).Estimate(t.Context()).Plausible {
+		most = max(most, math.Pi-cmplx.Phase(-model(1).Sweep([]float64{angle})[0].At(0, 0)))
+	}
+	if most < truth-0.1 {
+		t.Errorf("the models lag by up to %.2f radians, and the plant with its filter by %.2f", most, truth)
 	}
 }

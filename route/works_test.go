@@ -189,3 +189,16 @@ func TestARingThatTheModelLacksIsRefused(t *testing.T) {
 	}
 	testkit.WantText(t, learnText(t, signals, log.String()).Reason, "y rings at about 5")
 }
+
+func TestOneSuddenLoadIsNotTakenForAValvesSlip(t *testing.T) {
+	t.Parallel()
+	for _, seed := range []uint64{1, 14, 17, 21} {
+		w := loops.Works{Gain: 1, Lags: []float64{30, 3}, Delay: 3, Kp: 2.5, Ki: 0.1, B: 1,
+			Wander: 0.15, Sudden: 2.5, Noise: 0.03, Every: 5, Rows: 450, Digits: 3, Habit: loops.Quiet}
+		log := route.Log{Name: "log", Source: strings.NewReader(w.Log(seed))}
+		all, _, err := route.Check(t.Context(), parse(w.Problem("pi")), nil, log)
+		if x := testkit.Must(all, err).Now(); strings.Contains(x.Kinds(), string(checkup.Stiction)) {
+			t.Errorf("with seed %d: %+v", seed, x.Findings)
+		}
+	}
+}

@@ -21,8 +21,12 @@ const (
 	// A valve is named if its evidence is beyondChance times the most that any of so many surrogates gives. One that beats them by
 	// less leaves a doubt. Each of those alone would be beaten by one sound valve in ten.
 	surrogates, beyondChance = 9, 2
-	// leastEvidence is the gain in log likelihood that the best of some hundred valves has by chance in any record.
-	leastEvidence = 8
+	// leastChance is the gain in log likelihood that the best of some hundred valves has by chance in any record. One that gains
+	// under leastEvidence leaves no doubt.
+	leastChance, leastEvidence = 6, 8
+	// A valve that does not travel twice each way only marks a few times in the record. Unless the setpoint chose those, a sudden load
+	// at one of them would pass for it. So it is given no credit for the eventBlocks in a row that speak most for it.
+	fewestTravels, eventBlocks = 4, 8
 	// faintest is the share of the reading's spread below which an error of prediction does not count. Every valve has some play,
 	// and every plant some curve that a little play would mend.
 	faintest = 0.003
@@ -54,7 +58,7 @@ type Valve struct {
 func (v Valve) Sticks() bool { return v.odds() > beyondChance }
 
 // Doubtful reports whether it is beyond chance at all, and such a load is not far likelier.
-func (v Valve) Doubtful() bool { return v.Evidence > max(v.Chance, v.Repeating/beyondChance) }
+func (v Valve) Doubtful() bool { return v.Evidence > max(leastEvidence, v.Chance, v.Repeating/beyondChance) }
 
 func (v Valve) odds() float64 { return (v.Evidence - v.Repeating) / v.Chance }
 
@@ -113,7 +117,7 @@ func (w window) stiction(ctx context.Context, r *history.Record, swing *Oscillat
 		d.turn = loudest(d.y, swing.Period/r.Step/float64(w.stride))
 	}
 	v, next := d.search(ctx), sync.OnceValue(d.surrogates)
-	v.Time, v.Command, v.Position, v.Chance = w.blocks(r.Time), d.u, v.positions(d.u), leastEvidence
+	v.Time, v.Command, v.Position, v.Chance = w.blocks(r.Time), d.u, v.positions(d.u), leastChance
 	if swing != nil && v.Doubtful() {
 		v.Repeating = d.repeating()
 	}
@@ -125,6 +129,26 @@ func (w window) stiction(ctx context.Context, r *history.Record, swing *Oscillat
 
 func (v Valve) positions(commands []float64) []float64 {
 	return v.Positions(commands[0]+v.start*v.Reach(), commands)
+}
+
+// travels counts the times that some positions set off the other way, or for the first time.
+func travels(positions []float64) (count int) {
+	var last float64
+	for k := 1; k < len(positions); k++ {
+		if move := positions[k] - positions[k-1]; move != 0 && move*last <= 0 {
+			count, last = count+1, move
+		}
+	}
+	return count
+}
+
+// bestEvent returns the most by which one set of errors has smaller squares than another, over any eventBlocks in a row.
+func bestEvent(errors, other []float64) (most float64) {
+	for k := range len(errors) - eventBlocks + 1 {
+		a, b := errors[k:k+eventBlocks], other[k:k+eventBlocks]
+		most = max(most, floats.Dot(b, b)-floats.Dot(a, a))
+	}
+	return most
 }
 
 // search returns the valve whose past, in place of the control's, predicts the reading best.
@@ -140,21 +164,30 @@ func (d record) search(ctx context.Context) (best Valve) {
 	own := linalg.NewProjection(readings)
 	errors, _ := own.Remainder(dy)
 	floor := faintest * faintest * stat.PopVariance(d.y, nil) * float64(len(dy))
-	misfit := func(v Valve) float64 {
-		_, moves := past(blocks(v.positions(d.u)))
+	misfit := func(left []float64) float64 { return floats.Dot(left, left) + floor }
+	leave := func(positions []float64) []float64 {
+		_, moves := past(blocks(positions))
 		for c := range moves {
 			floats.Mul(moves[c], weights)
 			moves[c], _ = own.Remainder(moves[c])
 		}
 		left, _ := linalg.NewProjection(moves).Remainder(errors)
-		return floats.Dot(left, left) + floor
+		return left
 	}
-	span, sound := floats.Max(d.u)-floats.Min(d.u), misfit(Valve{})
+	span, sound := floats.Max(d.u)-floats.Min(d.u), leave(d.u)
 	for _, share := range []float64{0.25, 0.5, 1} {
-		sound = min(sound, misfit(Valve{Valve: valve.Valve{Band: share * slightPlay * span}}))
+		if left := leave(valve.Valve{Band: share * slightPlay * span}.Positions(d.u[0], d.u)); misfit(left) < misfit(sound) {
+			sound = left
+		}
 	}
+	still := floats.Min(d.r) == floats.Max(d.r)
 	try := func(v Valve) {
-		if v.Evidence = float64(len(dy)) / 2 * math.Log(sound/misfit(v)); v.Evidence > best.Evidence {
+		positions := v.positions(d.u)
+		left, against := leave(positions), misfit(sound)
+		if still && travels(positions) < fewestTravels {
+			against -= bestEvent(left, sound)
+		}
+		if v.Evidence = float64(len(dy)) / 2 * math.Log(against/misfit(left)); v.Evidence > best.Evidence {
 			best = v
 		}
 	}

@@ -24,8 +24,8 @@ const (
 	// leastChance is the gain in log likelihood that the best of some hundred valves has by chance in any record. One that gains
 	// under leastEvidence leaves no doubt.
 	leastChance, leastEvidence = 6, 8
-	// A valve that does not travel twice each way only marks a few times in the record. Unless the setpoint chose those, a sudden load
-	// at one of them would pass for it. So it is given no credit for the eventBlocks in a row that speak most for it.
+	// A valve that does not travel twice each way only marks a few times in the record. Unless the setpoint chose those, a sudden
+	// load at one of them would pass for it. So it is given no credit for the eventBlocks in a row that speak most for it.
 	fewestTravels, eventBlocks = 4, 8
 	// faintest is the share of the reading's spread below which an error of prediction does not count. Every valve has some play,
 	// and every plant some curve that a little play would mend.

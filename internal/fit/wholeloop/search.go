@@ -226,8 +226,8 @@ func (f *Fitted) search(ctx context.Context) {
 	}
 }
 
-// unweighted returns the loop with no setpoint weight that answers just as one with a weight above 1 does. Its reading has a filter,
-// which its derivative cancels. Another tuning would not cancel it.
+// unweighted returns the loop with no setpoint weight that answers just as one with a weight above 1 does. Its reading has a
+// filter, which its derivative cancels. Another tuning would not cancel it.
 func unweighted(m model) model {
 	time := (m.x[weight] - 1) * m.x[kp] / m.x[ki]
 	m.x[kd], m.x[filter] = m.x[kd]+time*m.x[kp], m.x[filter]+time

@@ -19,13 +19,12 @@ func TestAClickOpensALoopOfAnExport(t *testing.T) {
 	b.drop(write(t, "plant.csv", export.String()))
 	b.want("#export-verdict", "1 of 3 loops; start with <b>2")
 	b.want("#loops tr", "<b>2", "The valve sticks", "serviced")
-	b.want("#loops [aria-pressed=true]", "FIC1")
-	testkit.WantText(t, b.copied(), "FIC1_OP per FIC1_PV")
-	b.look("export")
-
-	b.click("#loops button")
 	b.want("#loops [aria-pressed=true]", "<b>2")
 	b.want("#signals", "Measurement: <b>2.PV", "Control: <b>2.OP")
 	b.want("#headline", "Mend the valve first")
 	testkit.WantText(t, testkit.ReadFile(b.saved("[data-list='loops.csv']", "loops.csv")), "\n<b>2,")
+
+	b.click("#loops tr + tr button")
+	testkit.WantText(t, b.copied(), "_OP per FIC")
+	b.look("export")
 }

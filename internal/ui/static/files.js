@@ -7,7 +7,7 @@ import { carry, whatIsKept } from "./carry.js";
 import { forgetPlots } from "./plots.js";
 import { withRuns } from "./stretches.js";
 import { carryToTable } from "./table.js";
-import { remember } from "./undo.js";
+import { isRemoved, remember, resume } from "./undo.js";
 import { worded } from "./words.js";
 
 const logsOf = (opened) =>
@@ -17,9 +17,10 @@ const logsOf = (opened) =>
 // unless there is a problem for them.
 export function take(opened, notice = "These files took the place of the earlier work.") {
   const logs = logsOf(opened), problem = opened.findLast((file) => file.problem)?.problem;
+  resume();
   const completes = work.waiting && !problem && work.logs.length === 0;
   if (!completes && (work.logs.length > 0 || output())) remember(notice);
-  else delete work.undo;
+  delete work.shelf;
   if (problem || !work.waiting) adopt(problem ?? {});
   if (logs.length > 0) Object.assign(work, { logs, shown: 0, clock: undefined });
   work.waiting = logs.length === 0;
@@ -35,7 +36,9 @@ const inspect = ({ log }, options) => send("upload", "reading the log", "inspect
 async function replace(opened) {
   const { name } = opened[0].log;
   try {
-    const listing = await inspect(opened[0]), problem = output() && carry(listing);
+    const listing = await inspect(opened[0]);
+    resume();
+    const problem = output() && !isTable() && carry(listing);
     if (!problem) return take(opened, `Nothing was kept for ${name}, which seems to be of another loop. Its roles are a guess.`);
     const { drafts, goal, carried, action } = work;
     remember();
@@ -46,7 +49,7 @@ async function replace(opened) {
     work.undo.notice = `Kept for ${name}: ${whatIsKept()}. Its clock and its stretches were found afresh.`;
     changed("files");
   } catch (error) {
-    unlessDropped(({ message }) => $("#log-error").replaceChildren(`${worded(message)}. The work below is as it was. `,
+    unlessDropped(({ message }) => $("#log-error").replaceChildren(`${worded(message)}. `, output() ? "The work below is as it was. " : "",
       button("Open it anyway", () => take(opened))))(error);
   }
 }
@@ -54,6 +57,7 @@ async function replace(opened) {
 // replaceTable takes a file when that or the last is a table. Only another table can be of the same loop.
 function replaceTable(opened) {
   const { name } = opened[0].log;
+  resume();
   if (!opened[0].isTable || !isTable() || shownLog().isExample) return take(opened, `Nothing was kept for ${name}.`);
   remember(`Kept for ${name}: the choices under Tune, but not your own gains. What it is of was found afresh.`);
   adopt(carryToTable());
@@ -71,8 +75,9 @@ async function add(opened) {
       throw new Fault({ text: `${file.log.name} has a time column and the other runs have none, so they cannot be read alike` });
     }
   }
-  delete work.undo;
-  withRuns([...work.logs, ...logsOf(opened).filter(({ id }) => !work.logs.some((log) => log.id === id))]);
+  const further = logsOf(opened).filter(({ id }) => !work.logs.some((log) => log.id === id));
+  if (further.length > 0) remember(`Added as a further run: ${further.map((log) => log.name).join(", ")}.`);
+  withRuns([...work.logs, ...further]);
   changed("files");
 }
 
@@ -88,13 +93,14 @@ async function upload(files, further) {
   if (opened.some((file) => file.problem)) take(opened);
   else if (further) await add(opened);
   else if (work.waiting) take(opened, "The log is read as the problem file says.");
-  else if (!output()) take(opened);
+  else if (!output() && !isRemoved()) take(opened);
   else if (isTable() || opened[0].isTable) replaceTable(opened);
   else await replace(opened);
 }
 
 function remove(log) {
-  remember(`${log.name} was removed.`);
+  const passes = work.logs.length === 1 && output() && !work.waiting && !log.isExample;
+  remember(`${log.name} was removed.${passes ? " Your choices will pass to the next log, if that is of the same loop." : ""}`);
   withRuns(work.logs.filter((own) => own.id !== log.id));
   if (work.logs.length === 0 && !work.waiting) adopt({});
   changed("files");

@@ -6,6 +6,7 @@ import { ask, cancel, unlessDropped } from "./server.js";
 import { clearFaults, showFault, unfinished } from "./fields.js";
 import { showFiles, take } from "./files.js";
 import { hideLoops, showLoops } from "./loops.js";
+import { followLog } from "./shelf.js";
 import { placeOf, showRoles } from "./roles.js";
 import { setFound } from "./stretches.js";
 import { draw, forgetPlots, showFindings, showSignals, staleFindings } from "./plots.js";
@@ -28,9 +29,11 @@ function showSteps(shown) {
 // guess takes the roles from a log's starter, and keeps what was said of how to read it.
 function guess({ starter }) {
   if (!starter) return;
+  const { tag } = work;
   adopt({ ...starter, log: { ...starter.log, ...get(["log"]) } });
-  work.firmware = starter.block?.kind;
+  Object.assign(work, { firmware: starter.block?.kind, tag });
   if (isSingle() || inner().length > 0) set(["loop", "structure"], "pid");
+  work.guessed = JSON.stringify(work.problem);
   save();
 }
 
@@ -42,7 +45,9 @@ async function showLog(delay) {
     return;
   }
   const listing = await ask("inspect", "reading the log", { logs: [shownLog().id], name: work.tag }, delay);
+  followLog(listing);
   if (!output() && !control()) guess(listing);
+  showUndo();
   showSteps(Boolean(output()));
   showRoles(listing);
   showLoops(listing);
@@ -145,21 +150,16 @@ $("#resume").onclick = () => {
 };
 
 // guessAgain forgets the roles, and all that goes by their names. Another sheet has another clock.
-// With a tag, the roles are those of that loop.
-function guessAgain(sheet, tag) {
-  remember(tag ? `${tag} is open, with none of the choices for the last loop.` :
-    "The roles are a fresh guess, and the choices for the loop were dropped.");
+function guessAgain(sheet) {
+  remember("The roles are a fresh guess, and the choices for the loop were dropped.");
   const { decimal, date_order, encoding, time_unit, sample_time } = get(["log"]) ?? {};
   const clock = sheet === get(["log", "sheet"]) && { date_order, time_unit, sample_time };
   adopt(JSON.parse(JSON.stringify({ log: { sheet, decimal, encoding, ...clock } })));
   for (const log of clock ? [] : work.logs) delete log.zoom;
-  work.tag = tag;
-  if (tag) forgetPlots();
-  changed(tag ? "log" : "files");
+  changed("files");
 }
 
 $("#guess").onclick = () => guessAgain(get(["log", "sheet"]));
-document.addEventListener("loop", ({ detail: tag }) => guessAgain(get(["log", "sheet"]), tag));
 $("#afresh").onclick = $("#guess").onclick;
 $("#sheet").onchange = ({ target }) => guessAgain(target.value);
 

@@ -7,7 +7,7 @@ const saved = sessionStorage.getItem(location.pathname);
 export const isNew = saved === null;
 
 // drafts has what was typed and is not yet a whole value, and form is that of gains with no block. waiting is set for a problem
-// that was opened without its log. Each log has its own zoom.
+// that was opened without its log. Each log has its own zoom. shelf has the work on an export's other loops, by tag.
 export const work = { logs: [], problem: {}, drafts: {}, form: "kc", goal: "", waiting: false, ...JSON.parse(saved) };
 
 export const save = () => sessionStorage.setItem(location.pathname, JSON.stringify(work));
@@ -73,7 +73,7 @@ export function adopt(problem) {
   const { format, ...keys } = problem;
   const goal = ["move", "profile", "band", "response_time"].find((key) => keys.goal?.[key] !== undefined) ?? "";
   Object.assign(work, { problem: keys, drafts: {}, goal });
-  for (const key of ["carried", "action", "clock", "clockless", "firmware", "tag", "loop"]) delete work[key];
+  for (const key of ["carried", "action", "clock", "clockless", "firmware", "tag", "loop", "guessed", "earlier"]) delete work[key];
   shareBlock();
 }
 

@@ -26,7 +26,7 @@ func TestACascadeIsRecognisedByItsTags(t *testing.T) {
 func TestASecondSensorIsNoSecondLoop(t *testing.T) {
 	for _, log := range []string{loops.CascadeLog("t,jacket,batch,valve,sp", "tjbur", 2),
 		loops.CascadeLog("t,jacket,batch,valve", "tjbu", 0)} {
-		if text := written(t, log); strings.Contains(text, "inner") {
+		if text := written(t, log); strings.Contains(text, "\ninner") {
 			t.Error(text)
 		}
 	}

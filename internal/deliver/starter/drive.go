@@ -35,15 +35,15 @@ func drive(control, output logfile.Signal) (share float64) {
 		return 0
 	}
 	count := len(u)
-	ones, line := slices.Repeat([]float64{1 / math.Sqrt(float64(count))}, count), floats.Span(make([]float64, count), -1, 1)
-	floats.Scale(1/linalg.Norm(line), line)
+	ones, line := drift(count)
 	y = slices.Clone(y)
 	whole := takeOut(y, ones, line)
-	lagged, start, rest := make([]float64, count), make([]float64, count), make([]float64, count)
-	for rate := 0.5; rate*float64(count) > 0.5; rate /= 2.5 {
-		lagged[0], start[0] = 0, 1
+	start, rest := make([]float64, count), make([]float64, count)
+	for _, rate := range rates(count) {
+		lagged := lag(u, rate)
+		start[0] = 1
 		for k := 1; k < count; k++ {
-			lagged[k], start[k] = lagged[k-1]+rate*(u[k-1]-u[0]-lagged[k-1]), (1-rate)*start[k-1]
+			start[k] = (1 - rate) * start[k-1]
 		}
 		linalg.Flush(start)
 		floats.Scale(1/math.Sqrt(takeOut(start, ones, line)), start)
@@ -55,6 +55,67 @@ func drive(control, output logfile.Signal) (share float64) {
 		}
 	}
 	return share
+}
+
+// leastLeft is the share of an output's movement that a control is taken to leave at least. Any slow signal may explain a
+// smaller wander by chance.
+const leastLeft = 0.1
+
+// besides returns the share that a single lag of a signal explains, of what a drift and a control leave of an output. The control
+// has all its lags at once, so that the signal gets no credit for a plant that is more than one lag.
+func besides(s, control, output logfile.Signal) (share float64) {
+	w, _ := together(s, output)
+	u, y := together(control, output)
+	count := min(len(w), len(u))
+	if count == 0 {
+		return 0
+	}
+	w, u, y = w[len(w)-count:], u[len(u)-count:], slices.Clone(y[len(y)-count:])
+	ones, line := drift(count)
+	basis, whole := [][]float64{ones, line}, takeOut(y, ones, line)
+	// beyond returns the direction that a series adds to the basis, or nil.
+	beyond := func(x []float64) []float64 {
+		if all, left := floats.Dot(x, x), takeOut(x, basis...); left > roundingShare*all {
+			return floats.ScaleTo(x, 1/math.Sqrt(left), x)
+		}
+		return nil
+	}
+	for _, rate := range rates(count) {
+		if own := beyond(lag(u, rate)); own != nil {
+			basis = append(basis, own)
+		}
+	}
+	left := max(takeOut(y, basis...), leastLeft*whole)
+	for _, rate := range rates(count) {
+		if own := beyond(lag(w, rate)); own != nil && left > 0 {
+			share = max(share, math.Pow(floats.Dot(own, y), 2)/left)
+		}
+	}
+	return share
+}
+
+// drift returns an orthonormal basis of the straight lines over so many rows.
+func drift(count int) (ones, line []float64) {
+	ones, line = slices.Repeat([]float64{1 / math.Sqrt(float64(count))}, count), floats.Span(make([]float64, count), -1, 1)
+	floats.Scale(1/linalg.Norm(line), line)
+	return ones, line
+}
+
+// rates lists the shares of its way that a lag goes in a row, from a quick one to one that is longer than so many rows.
+func rates(count int) (all []float64) {
+	for rate := 0.5; rate*float64(count) > 0.5; rate /= 2.5 {
+		all = append(all, rate)
+	}
+	return all
+}
+
+// lag returns the change in a signal, through a lag with a rate.
+func lag(u []float64, rate float64) []float64 {
+	lagged := make([]float64, len(u))
+	for k := 1; k < len(u); k++ {
+		lagged[k] = lagged[k-1] + rate*(u[k-1]-u[0]-lagged[k-1])
+	}
+	return lagged
 }
 
 // roundingShare is that of a sum of squares below which what is left of it is rounding.

@@ -22,7 +22,7 @@ var (
 	controlName = regexp.MustCompile(
 		`^[uU]([\d_A-Z]|$)|^Q\d|(?i)command|cmd|control|force|torque|pwm|duty|heat|cool|chill|pump|valve|power|drive|relay|` +
 			`(^|[^a-z])(cv|mv|op|co)($|[^a-z\d])`)
-	likelyControl = regexp.MustCompile(`(?i)volt|fan`)
+	likelyControl = regexp.MustCompile(`(?i)volt|fan|steam|fuel`)
 	coolerName    = regexp.MustCompile(`(?i)cool|chill|fridge`)
 	flagName      = regexp.MustCompile(`(?i)mode|state|status|enable|flag|alarm|active|running|door`)
 	loadName      = regexp.MustCompile(`^[wd]\d?$|(?i)disturb|ambient|outdoor`)
@@ -54,9 +54,12 @@ type Roles struct {
 	Control, Output logfile.Signal
 	// Setpoint and Mode are nil if there is none.
 	Setpoint, Mode *logfile.Signal
-	// Second is another control of the same output, and Disturbance one that has an output of its own. Either may be nil.
+	// Second is another control of the same output, and Disturbance any other input that moves it. Either may be nil.
 	Second, Disturbance *logfile.Signal
 	Others              []logfile.Signal
+	// MaySwap is set if only a guess tells the Control from the Disturbance. Chain is nil unless the log may be a cascade's.
+	MaySwap bool
+	Chain   *Chain
 	// Inner has a cascade's inner loops, from the outside in. The Control is then that of the last.
 	Inner []Level
 	// Block is the kind that a firmware's log came from, with its FullPower, or is empty.
@@ -202,6 +205,8 @@ func Guess(c logfile.Contents) (r Roles, found bool) {
 	}
 	r.Others = without(without(signals, r.Control), r.Output)
 	r.findSecond()
+	r.findInput()
+	r.findChain()
 	if c.Firmware != "" {
 		r.Block, r.FullPower = c.Firmware, map[bool]float64{true: 100, false: 1}[r.Control.High > 1]
 	}

@@ -24,6 +24,13 @@ var notInName = regexp.MustCompile(`[^A-Za-z0-9_]+`)
 type namer struct {
 	contents logfile.Contents
 	names    []string
+	// named has the signal that each name is for.
+	named []logfile.Signal
+}
+
+// of returns the name that a signal was given.
+func (n *namer) of(s logfile.Signal) string {
+	return n.names[slices.IndexFunc(n.named, func(own logfile.Signal) bool { return same(own, s) })]
 }
 
 // add returns a new name for a signal, with its entry in columns. Usual is for one that has no name of its own.
@@ -38,7 +45,7 @@ func (n *namer) add(s logfile.Signal, usual string) (name, entry string) {
 	for base, k := name, 2; name == "t" || slices.Contains(n.names, name); k++ {
 		name = base + strconv.Itoa(k)
 	}
-	n.names = append(n.names, name)
+	n.names, n.named = append(n.names, name), append(n.named, s)
 	return name, name + " = " + key(n.contents, s)
 }
 
@@ -93,6 +100,7 @@ func Problem(c logfile.Contents, r Roles, o logfile.Options) (f File) {
 	if others != nil {
 		f.Top += fmt.Sprintf("# Other signals: %s\n", strings.Join(others, ", "))
 	}
+	f.Top += r.doubts(signals.of)
 	if inner != nil {
 		f.Block = fmt.Sprintf("\n[loop]\ninner = [%s]  # it seems to be a cascade\n", strings.Join(inner, ", "))
 	}

@@ -1,0 +1,75 @@
+package starter
+
+import (
+	"fmt"
+
+	"alphapi/logfile"
+)
+
+// Chain is two readings, of which the Outer follows the Inner, as the Inner follows the control. One of them is the Output.
+// A test in manual cannot show whether the Inner has a loop of its own, so it is only offered as a cascade.
+type Chain struct{ Inner, Outer logfile.Signal }
+
+// mainShare is the share of what a control leaves of its output that another signal must explain, to be an input too.
+const mainShare = 0.5
+
+// findInput takes another signal that moves the output in a test by hand for a disturbance. A reading that the control or the
+// output moves is none.
+func (r *Roles) findInput() {
+	if r.Setpoint != nil || r.Mode != nil || r.Second != nil || r.Disturbance != nil {
+		return
+	}
+	best := mainShare
+	for _, s := range r.Others[:min(len(r.Others), mostRanked)] {
+		if s.Changes == 0 || flagName.MatchString(s.Name) || setpointName.MatchString(s.Name) || twins(s, r.Control) ||
+			twins(s, r.Output) || !noiseless(s) && max(drive(r.Control, s), drive(r.Output, s)) > chainShare {
+			continue
+		}
+		if share := besides(s, r.Control, r.Output); share > best {
+			r.Disturbance, best = &s, share
+		}
+	}
+	if r.Disturbance == nil {
+		return
+	}
+	r.Others = without(r.Others, *r.Disturbance)
+	if controlRank(*r.Disturbance) > controlRank(r.Control) {
+		r.Control, *r.Disturbance = *r.Disturbance, r.Control
+	}
+	r.MaySwap = controlRank(r.Control) < 2 && !loadName.MatchString(r.Disturbance.Name)
+}
+
+// findChain looks for another reading that makes one with the output.
+func (r *Roles) findChain() {
+	if r.Second != nil || r.Disturbance != nil {
+		return
+	}
+	best := chainShare
+	for _, s := range r.Others[:min(len(r.Others), mostOthers)] {
+		if noiseless(s) || controlRank(s) > 0 || setpointName.MatchString(s.Name) || loadName.MatchString(s.Name) || twins(s, r.Output) {
+			continue
+		}
+		c := Chain{r.Output, s}
+		if drive(s, r.Output) > drive(r.Output, s) {
+			c = Chain{s, r.Output}
+		}
+		// A loop that was closed on the inner reading may be all there is.
+		if share := min(drive(r.Control, c.Inner), drive(c.Inner, c.Outer)); share > best && (r.Setpoint == nil || same(c.Inner, s)) {
+			r.Chain, best = &c, share
+		}
+	}
+}
+
+// doubts returns comments on what the log leaves open, for a function that gives each signal's name in the problem.
+func (r Roles) doubts(name func(logfile.Signal) string) (text string) {
+	if r.MaySwap {
+		text += fmt.Sprintf("# Both %s and %s move %s. The log cannot show which your controller sets, so swap them if need be.\n",
+			name(r.Control), name(*r.Disturbance), name(r.Output))
+	}
+	if c := r.Chain; c != nil {
+		const format = "# %[1]s follows %[2]s. To tune them as a cascade, have both in log.columns, and write\n" +
+			"# outputs = [%[1]q], with inner = [%[2]q] under [loop].\n"
+		text += fmt.Sprintf(format, name(c.Outer), name(c.Inner))
+	}
+	return text
+}

@@ -144,7 +144,7 @@ type Outcome struct {
 	Trace    *Trace  `json:"trace,omitempty"`
 }
 
-// Trace is a trial thinned for a plot. Low and High bound the Output over the plausible models.
+// Trace is a trial thinned for a plot. Low and High bound the Output over the plausible models and the block's laws.
 type Trace struct {
 	Time     []float64 `json:"t"`
 	Setpoint []float64 `json:"setpoint"`

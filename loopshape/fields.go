@@ -245,6 +245,8 @@ type Faults = steer.Faults
 //		// Before and After are the IAE after a step of 1 in the disturbance, without it and with it, on the nominal model.
 //		Before float64 `json:"error_before"`
 //		After  float64 `json:"error_after"`
+//		// Step has those two responses, for a plot.
+//		Step *FeedforwardStep `json:"step,omitempty"`
 //		// Late is the time by which the disturbance reaches the output before the control can, or zero. It counts the dead times,
 //		// and the lags beyond the one that a lead can undo.
 //		Late float64 `json:"late,omitempty"`
@@ -256,6 +258,15 @@ type Faults = steer.Faults
 //	// They are by backward differences, which like the trapezoid rule keep the area of the lead's pulse however short the lag is.
 //	func (Feedforward) Sampled(period float64) (kept, direct float64)
 type Feedforward = leadlag.Feedforward
+
+// FeedforwardStep is the change in the output after a step of 1 in a disturbance, with the feedback alone and with a feedforward too.
+//
+//	struct {
+//		Time    []float64 `json:"t"`
+//		Without []float64 `json:"without"`
+//		With    []float64 `json:"with"`
+//	}
+type FeedforwardStep = leadlag.Step
 
 // FieldError reports an invalid field of a Problem or of Settings.
 //
@@ -575,6 +586,8 @@ type Ranges = process.Ranges
 //		// Cascade is set for one that is stable. InManual has, for each of several PIDs side by side, the peak of the rest without it.
 //		Cascade  *Cascade  `json:"cascade,omitempty"`
 //		InManual []float64 `json:"peaks_in_manual,omitempty"`
+//		// OuterStep is a stable cascade's response to a step of 1 in its setpoint, through its blocks' laws and with no limits.
+//		OuterStep *Response `json:"outer_step,omitempty"`
 //		// OnPoints is set if the plant is a table, and Weighted if there are weights. Both are nil unless the loop is stable.
 //		OnPoints *OnPoints `json:"on_measured_points,omitempty"`
 //		Weighted *Weighted `json:"weighted,omitempty"`

@@ -23,7 +23,8 @@ var styles = map[figure.Role]struct {
 	figure.Reference: {maxLines - 1, nil},
 }
 
-var bandColour = color.RGBA{204, 227, 240, 255}
+// bandColours are by role. That of the present tuning lets the other show through.
+var bandColours = map[figure.Role]color.Color{figure.Main: color.RGBA{204, 227, 240, 255}, figure.Other: color.NRGBA{213, 94, 0, 56}}
 
 // drawn returns a section with some figures.
 func drawn(heading, text string, figures ...figure.Figure) (s section, err error) {
@@ -67,7 +68,7 @@ func (c *chart) band(b figure.Band) {
 		c.err = err
 		return
 	}
-	area.Color, area.Width = bandColour, 0
+	area.Color, area.Width = bandColours[b.Role], 0
 	if c.Add(area); b.Name != "" {
 		c.label(b.Name, area)
 	}

@@ -23,7 +23,7 @@ func leadingSections(r *result.File) []builder {
 	if figures = append(figures, figure.Bounds(r)...); r.Shaping.Linear() == r.Shaping.BestPID() && trials != nil {
 		figures = append(figures, trials[0])
 	}
-	if figures == nil {
+	if figures = append(figures, figure.Feedforward(r)...); figures == nil {
 		return nil
 	}
 	return []builder{func() (section, error) { return drawn("", "", figures...) }}

@@ -91,6 +91,7 @@ func validateRecords(s *loopshape.Details, p loopshape.Problem) error {
 	broken := func(r *loopshape.Record) bool {
 		return r == nil || slices.ContainsFunc(r.Trials, torn) || r.Controller == nil || r.Steps != nil && !wholeSteps(*r.Steps, p) ||
 			r.Gains != nil && len(r.Gains) != len(p.Outputs) || r.InManual != nil && len(r.InManual) != len(p.Outputs) ||
+			r.OuterStep != nil && !wholeSteps(loopshape.Steps{Setpoints: []loopshape.Response{*r.OuterStep}}, p) ||
 			r.Cascade != nil && !wholeCascade(r.Cascade, p) || r.Weighted != nil && !wholeWeighted(r.Weighted)
 	}
 	if slices.ContainsFunc(s.Controllers, broken) || s.Controller(s.Delivered) == nil {

@@ -85,7 +85,7 @@ func (s *Server) design(ctx context.Context, q request) (*view, error) {
 		v.Filters = best.Filters
 	}
 	// Those who measure a table tune by the open loop.
-	if v.Responses = slices.Concat(figure.Bounds(r), figure.Responses(r)); isTable {
+	if v.Responses = slices.Concat(figure.Bounds(r), figure.Feedforward(r), figure.Responses(r)); isTable {
 		v.Responses = slices.Concat(figure.OpenLoop(r), v.Responses)
 	} else {
 		v.Frequency = slices.Concat(v.Frequency, figure.OpenLoop(r))

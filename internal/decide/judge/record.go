@@ -54,6 +54,8 @@ type Record struct {
 	// Cascade is set for one that is stable. InManual has, for each of several PIDs side by side, the peak of the rest without it.
 	Cascade  *Cascade  `json:"cascade,omitempty"`
 	InManual []float64 `json:"peaks_in_manual,omitempty"`
+	// OuterStep is a stable cascade's response to a step of 1 in its setpoint, through its blocks' laws and with no limits.
+	OuterStep *closedloop.Response `json:"outer_step,omitempty"`
 	// OnPoints is set if the plant is a table, and Weighted if there are weights. Both are nil unless the loop is stable.
 	OnPoints *OnPoints `json:"on_measured_points,omitempty"`
 	Weighted *Weighted `json:"weighted,omitempty"`

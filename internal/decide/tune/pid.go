@@ -63,6 +63,9 @@ func (d *designer) withPIDs(r *judge.Record, loops []shape.Element, crossover fl
 			l.Overshoot = b.Overshoot(loops, k, loops[k].B, steps.LoadSettling)
 			l.FullOvershoot = new(b.Overshoot(loops, k, 1, steps.LoadSettling))
 		}
+		if steps != nil && b.Cascade && k == 0 {
+			r.OuterStep = new(b.Step(loops, 0, loops[0].B, steps.LoadSettling))
+		}
 		g := loops[k].Gains
 		l.Tuning, l.B = pid.Tuning{Kp: g.Kp, Ki: g.Ki, Kd: g.Kd, Filter: g.Filter}, g.B
 		r.Gains = append(r.Gains, l)

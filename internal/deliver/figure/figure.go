@@ -40,9 +40,10 @@ type Line struct {
 	Y    []float64 `json:"y"`
 }
 
-// Band is the area between two series.
+// Band is the area between two series. Its Role is that of the line which it is about: Main or Other.
 type Band struct {
 	Name string    `json:"name,omitempty"`
+	Role Role      `json:"role"`
 	X    []float64 `json:"x"`
 	Low  []float64 `json:"low"`
 	High []float64 `json:"high"`
@@ -78,12 +79,16 @@ func (f *Figure) within(name string, role Role, x, y []float64, low, high float6
 
 // plausible adds the band of the plausible models, unless it has no width.
 func (f *Figure) plausible(x, low, high []float64) {
-	name := "plausible models"
-	if f.Bands != nil {
+	f.band("plausible models", Main, x, low, high)
+}
+
+// band adds one that has some width, which is named only if it is the first with that name.
+func (f *Figure) band(name string, role Role, x, low, high []float64) {
+	if slices.ContainsFunc(f.Bands, func(b Band) bool { return b.Name == name }) {
 		name = ""
 	}
 	if !slices.Equal(low, high) {
-		f.Bands = append(f.Bands, Band{name, x, low, high})
+		f.Bands = append(f.Bands, Band{name, role, x, low, high})
 	}
 }
 

@@ -13,14 +13,14 @@ import (
 const mostSteps = 3
 
 // Responses has those of the controller that an accepted result delivers: its Trials if it is a single PID, or else each signal
-// after a step in each load and setpoint.
+// after a step in each load and setpoint. A cascade has both, if it has Trials.
 func Responses(r *result.File) (all []Figure) {
-	s, p := r.Shaping, r.Problem.Shaping.Problem
-	if trials := Trials(r); trials != nil && s.Linear() == s.BestPID() {
-		return trials
-	}
+	s, p, trials := r.Shaping, r.Problem.Shaping.Problem, Trials(r)
 	if own := s.Linear(); own.Cascade != nil {
-		return cascadeSteps(p, own, s.Controller(loopshape.PresentKind))
+		return append(trials, cascadeSteps(p, own, s.Controller(loopshape.PresentKind))...)
+	}
+	if trials != nil && s.Linear() == s.BestPID() {
+		return trials
 	}
 	names := slices.Concat(p.Outputs, p.Controls)
 	draw := func(event string, run loopshape.Response, present *loopshape.Response) {
@@ -53,10 +53,12 @@ func step(name string, k int, event string, run loopshape.Response, present *loo
 	return f
 }
 
-// cascadeSteps has the output and the control after a load at each place, and after a step in the setpoint.
+// cascadeSteps has the output, each inner signal and the control after a load at each place, and after a step in the setpoint.
 func cascadeSteps(p loopshape.Problem, own, present *loopshape.Record) (all []Figure) {
 	draw := func(event string, run loopshape.Response, present *loopshape.Response) {
-		all = append(all, step(p.Outputs[0], 0, event, run, present), step(p.Controls[0], len(p.Outputs), event, run, present))
+		for k, name := range slices.Concat(p.Outputs, p.Controls) {
+			all = append(all, step(name, k, event, run, present))
+		}
 	}
 	for k, run := range own.Cascade.Loads {
 		event := "a load of 1 at " + p.Controls[0]
@@ -69,9 +71,12 @@ func cascadeSteps(p loopshape.Problem, own, present *loopshape.Record) (all []Fi
 		}
 		draw(event, run, now)
 	}
-	// That response puts all of the outer law on the error, while a printed derivative acts on the reading alone.
-	if own.Steps != nil && len(own.Steps.Setpoints) > 0 && own.Gains[0].Kd == 0 {
-		draw("a step of 1 in the setpoint, at the weight b = 1 and with no limits", own.Steps.Setpoints[0], nil)
+	if run := own.OuterStep; run != nil && len(run.Time) > 0 && own.Trials == nil {
+		var now *loopshape.Response
+		if present != nil {
+			now = present.OuterStep
+		}
+		draw(fmt.Sprintf("a step of 1 in the setpoint, with no limits and the new tuning at the weight b = %.2g", own.Gains[0].B), *run, now)
 	}
 	return all
 }

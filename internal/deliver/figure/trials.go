@@ -37,15 +37,19 @@ func Trials(r *result.File) (all []Figure) {
 		axis, unit := TimeAxis(o.Trace.Time[len(o.Trace.Time)-1])
 		times := func(t *goal.Trace) []float64 { return mapped(t.Time, func(v float64) float64 { return v / unit }) }
 		y.X, u.X = axis, axis
-		y.plausible(times(o.Trace), o.Trace.Low, o.Trace.High)
 		y.line("setpoint", Reference, times(o.Trace), o.Trace.Setpoint)
 		if present != nil && present.Trial(kind) != nil && present.Trial(kind).Trace != nil {
 			t := present.Trial(kind).Trace
+			y.band("range of the present", Other, times(t), t.Low, t.High)
 			y.line("present tuning", Other, times(t), t.Output)
 			u.line("present tuning", Other, times(t), t.Control)
 		}
+		y.band("range of the new", Main, times(o.Trace), o.Trace.Low, o.Trace.High)
 		y.line("new tuning", Main, times(o.Trace), o.Trace.Output)
 		u.line("new tuning", Main, times(o.Trace), o.Trace.Control)
+		if y.Bands != nil {
+			y.Caption += " A range covers the plausible models, and each way in which the block may work."
+		}
 		all = append(all, y, u)
 	}
 	return all

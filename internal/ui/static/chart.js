@@ -21,9 +21,10 @@ function extent(series) {
 
 // verticalRange leaves a present tuning that runs away to go off the plot.
 function verticalRange({ lines, bands }) {
+  const edges = (some) => some.flatMap((band) => [band.low, band.high]);
   const own = lines.filter((line) => line.role !== roleOfPresent).map((line) => line.y);
-  let [low, high] = extent([...own, ...bands.flatMap((band) => [band.low, band.high])]);
-  const [least, most] = extent([...lines.map((line) => line.y), [low, high]]), room = 6 * (high - low) || Infinity;
+  let [low, high] = extent([...own, ...edges(bands.filter((band) => band.role !== roleOfPresent))]);
+  const [least, most] = extent([...lines.map((line) => line.y), ...edges(bands)]), room = 6 * (high - low) || Infinity;
   [low, high] = [Math.max(least, low - room), Math.min(most, high + room)];
   const margin = 0.06 * (high - low) || Math.abs(high) / 10 || 1;
   return [low - margin, high + margin];
@@ -73,7 +74,7 @@ function contents(figure, ranges, width, height) {
   return shape("svg", { x: left, y: top, width, height },
     shape("pattern", { id, width: 9, height: 9, patternUnits: "userSpaceOnUse" }, shape("path", { class: "hatch", d: "M0 9L9 0" })),
     ...figure.omitted.flatMap((part) => [area(part, { class: "omitted" }), area(part, { fill: `url(#${id})` })]),
-    ...figure.bands.map((band) => shape("polygon", { class: "band", points: outline(band) })),
+    ...figure.bands.map((band) => shape("polygon", { class: `band band-${band.role}`, points: outline(band) })),
     ...figure.lines.map((line) => shape("polyline", { class: `line role-${line.role}`, points: points(line.x, line.y).join(" ") })),
     ...figure.marks.flatMap(({ x, name }, k) => [
       shape("line", { class: "mark", x1: across(x), x2: across(x), y2: height }),
@@ -85,7 +86,7 @@ function legend({ lines, bands }) {
   const entry = (name, sample) => make("span", {}, shape("svg", { width: 26, height: 10, "aria-hidden": true }, sample), name);
   return make("div", { className: "legend" },
     ...lines.filter((line) => line.name).map((line) => entry(line.name, shape("path", { class: `line role-${line.role}`, d: "M0 5H26" }))),
-    ...bands.filter((band) => band.name).map((band) => entry(band.name, shape("rect", { class: "band", width: 26, height: 10 }))));
+    ...bands.filter((band) => band.name).map((band) => entry(band.name, shape("rect", { class: `band band-${band.role}`, width: 26, height: 10 }))));
 }
 
 // follow calls back with the two ends of each drag across a plot.

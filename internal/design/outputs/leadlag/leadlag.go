@@ -42,6 +42,8 @@ type Feedforward struct {
 	// Before and After are the IAE after a step of 1 in the disturbance, without it and with it, on the nominal model.
 	Before float64 `json:"error_before"`
 	After  float64 `json:"error_after"`
+	// Step has those two responses, for a plot.
+	Step *Step `json:"step,omitempty"`
 	// Late is the time by which the disturbance reaches the output before the control can, or zero. It counts the dead times,
 	// and the lags beyond the one that a lead can undo.
 	Late float64 `json:"late,omitempty"`
@@ -100,6 +102,7 @@ func Design(ctx context.Context, p Problem) Feedforward {
 	}
 	f := typed(simplex.Minimize(ctx, func(x []float64) float64 { return s.error(typed(x)) }, best[:3], 0.05, evaluations))
 	f.Gain, f.Lead, f.Lag = phrase.Rounded(linalg.Bounded(f.Gain), 4), phrase.Rounded(f.Lead, 3), phrase.Rounded(f.Lag, 3)
+	f.Step = s.thinned(f)
 	f.Delay, f.Late = phrase.Rounded(delay, 9), max(0, delayOf(p.Path)-delayOf(p.Disturbance))
 	f.Before, f.After = linalg.Bounded(s.error(Feedforward{Lag: 1})), linalg.Bounded(s.error(f))
 	f.Noise = linalg.Bounded(p.Noise * f.noiseGain(period))
@@ -161,8 +164,14 @@ func (p Problem) responses() responses {
 	return responses{run(1, 0), run(0, 1), period * float64(stride)}
 }
 
-// error returns the IAE with a feedforward. The loop is linear, so that may filter the response to the control in place of the step.
+// error returns the IAE with a feedforward.
 func (r responses) error(f Feedforward) (sum float64) {
+	r.each(f, func(e float64) { sum += math.Abs(e) })
+	return sum * r.step
+}
+
+// each visits the errors with a feedforward. The loop is linear, so that may filter the response to the control in place of the step.
+func (r responses) each(f Feedforward, visit func(float64)) {
 	late, part := math.Modf(min(f.Delay/r.step+1e-9, float64(len(r.pushed))))
 	kept, direct := f.Sampled(r.step)
 	var lagged float64
@@ -171,10 +180,9 @@ func (r responses) error(f Feedforward) (sum float64) {
 		if at := k - int(late); at > 0 {
 			pushed = (1-part)*r.pushed[at] + part*r.pushed[at-1]
 		}
-		sum += math.Abs(e + f.Gain*(direct*pushed+(1-direct)*lagged))
+		visit(e + f.Gain*(direct*pushed+(1-direct)*lagged))
 		lagged = kept*lagged + (1-kept)*pushed
 	}
-	return sum * r.step
 }
 
 // Sampled returns the share of its state that the lag keeps over a period, and the share of a step that the lead passes at once.

@@ -8,6 +8,7 @@ import (
 	"alphapi/filter"
 	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/design/outputs/simulate"
+	"alphapi/internal/design/shared/closedloop"
 	"alphapi/sampled"
 )
 
@@ -108,6 +109,21 @@ func every(
 // Overshoot returns the share of a small step by which one of some PIDs passes its setpoint with a weight, on the nominal model.
 // The loop settles in about so many seconds. In a cascade, the loops outside it are in manual.
 func (b *Blocks) Overshoot(loops []shape.Element, k int, weight, settling float64) (most float64) {
+	move, all := b.step(loops, k, weight, settling)
+	for _, loop := range all {
+		most = max(most, move.Run(loop, false).Overshoot)
+	}
+	return min(most, sampled.Largest)
+}
+
+// Step returns the signals in that step, for a plot.
+func (b *Blocks) Step(loops []shape.Element, k int, weight, settling float64) closedloop.Response {
+	move, all := b.step(loops, k, weight, settling)
+	return move.Run(all[0], true).Response(b.Period)
+}
+
+// step returns that move, and a loop at rest for each law that the blocks may have.
+func (b *Blocks) step(loops []shape.Element, k int, weight, settling float64) (_ simulate.Move, all []*simulate.Simulator) {
 	loops = slices.Clone(loops)
 	loops[k].B = weight
 	plant := b.Rig(b.Nominal).Whole()
@@ -118,8 +134,7 @@ func (b *Blocks) Overshoot(loops []shape.Element, k int, weight, settling float6
 		move.Units[k] = b.Outputs[k]
 	}
 	for _, c := range b.Controllers(loops, b.Period, nil, true) {
-		loop := simulate.New(simulate.Linear(plant, make([]float64, len(b.Inputs))), c, 0, b.Period)
-		most = max(most, move.Run(loop, false).Overshoot)
+		all = append(all, simulate.New(simulate.Linear(plant, make([]float64, len(b.Inputs))), c, 0, b.Period))
 	}
-	return min(most, sampled.Largest)
+	return move, all
 }

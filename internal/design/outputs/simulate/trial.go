@@ -7,6 +7,7 @@ import (
 
 	"alphapi/goal"
 	"alphapi/internal/kernel/linalg"
+	"alphapi/sampled"
 )
 
 // Trial is a script with the controllers that may run it.
@@ -59,14 +60,23 @@ func (r *Rig) Outcome(ctx context.Context, t Trial) (o goal.Outcome, runs []Run)
 	return o, runs
 }
 
-// Trace runs a trial's first controller on every model for so many seconds, or for the script's own length.
+// Trace runs a trial for so many seconds, or for the script's own length. Its band is over every model and controller, as the
+// figures of an Outcome are. It starts with the loop at rest, so that the control's first jump shows.
 func (r *Rig) Trace(ctx context.Context, t Trial, seconds float64) *goal.Trace {
 	periods := int(min(cmp.Or(t.Length(), max(seconds, 20*r.Period))/r.Period, LongestScript))
+	from, _ := t.Ends()
+	limit := r.Limit
+	if t.Small {
+		limit = sampled.Unlimited()
+	}
 	var all []series
 	for k := 0; k < len(r.Models) && (k == 0 || ctx.Err() == nil); k++ {
-		var s series
-		r.Run(r.Models[k], t.Controllers[0], t.Script, 0, s.watcher(periods, r.Period))
-		all = append(all, s)
+		plant := r.Models[k](from)
+		for _, c := range t.Controllers {
+			s := series{[]float64{0}, []float64{from}, []float64{plant.Outputs()[0]}, []float64{limit.Clamp(plant.U0[0])}}
+			r.Run(r.Models[k], c, t.Script, 0, s.watcher(periods, r.Period))
+			all = append(all, s)
+		}
 	}
 	trace := &goal.Trace{Time: all[0].time, Setpoint: all[0].setpoint, Output: all[0].output, Control: all[0].control}
 	trace.Low, trace.High = band(all)

@@ -28,7 +28,7 @@ func TestFromACascadesLogToBothSetsOfSettings(t *testing.T) {
 		t.Error("the inner loop's integral gain became ", got)
 	}
 	b.want("#judged", "These gains")
-	b.want("#responses", "beyond the sensor of jacket", "present tuning")
+	b.want("#responses", "change in jacket after", "beyond the sensor of jacket", "present tuning")
 	testkit.WantText(t, b.copied(), "Inner loop, jacket:\nsetp pid.jacket.Pgain", "Outer loop, batch: Kc ")
 	b.look("cascade")
 
@@ -81,7 +81,6 @@ func TestFeedforwardIsATickAway(t *testing.T) {
 	path := write(t, "feed.csv", log)
 	b := browse(t, serve(t).Address())
 	b.drop(path)
-	b.pick("#role-disturbance", "feed")
 	b.want("#signals", "Disturbance: feed")
 	b.want("#model-facts", "feed → temperature")
 	_, printed, _ := strings.Cut(b.copied(), "Feedforward: gain ")
@@ -89,6 +88,7 @@ func TestFeedforwardIsATickAway(t *testing.T) {
 	if fmt.Sscan(printed, &gain); math.Abs(gain-1.5) > 0.1 {
 		t.Error("the settings are ", b.text("#settings"))
 	}
+	b.want("#responses", "after a step of 1 in feed", "feedback alone", "with feedforward")
 	b.agrees(path)
 	b.look("feedforward")
 	if b.click("#feedforward input"); strings.Contains(b.copied(), "Feedforward") {

@@ -14,6 +14,7 @@ import (
 
 	"alphapi/block"
 	"alphapi/bode"
+	"alphapi/internal/kernel/phrase"
 	"alphapi/loopshape"
 	"alphapi/multiloop"
 	"alphapi/problem"
@@ -49,6 +50,14 @@ func judge(r *result.File, b *result.Brief) *judged {
 	}
 	for _, fact := range b.Parts.Present {
 		j.Text = fact.Text
+	}
+	// A design chooses the period of a block that has it as a setting, and the gains that run need not have that one.
+	if own := r.Block(); own != nil && present.Controller != nil {
+		if k, stated := block.Find(own.Kind), r.Problem.Shaping.Settings.Block; k.Usual > 0 && stated != nil && stated.Period == 0 {
+			const format = ". That is at a period of %s, which was chosen for the new gains. The block's default is %s; " +
+				"give block.period to judge them at yours."
+			j.Text += fmt.Sprintf(format, phrase.Duration(present.Controller.Period), phrase.Duration(k.Usual))
+		}
 	}
 	for _, c := range present.Checks {
 		if !c.Passed {

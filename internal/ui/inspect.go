@@ -20,6 +20,10 @@ type listing struct {
 	Starter *problem.File `json:"starter"`
 	// Loops has those of an export, and is nil for a log with fewer than two.
 	Loops []tagged `json:"loops"`
+	// Inputs has the places of two signals of which either may be the control, and Chain those of what may be a cascade's
+	// output and its inner signal. Either may be nil.
+	Inputs []int `json:"inputs"`
+	Chain  []int `json:"chain"`
 }
 
 // tagged is a loop, with the place of its measurement among the signals.
@@ -86,6 +90,11 @@ func (t *table) counts(k int) bool {
 	return k == t.Time || t.Signals[k].Counts && (t.Time < 0 || t.Signals[k].Length >= t.Signals[t.Time].Length)
 }
 
+// place returns that of one of its signals.
+func (t *table) place(s logfile.Signal) int {
+	return slices.IndexFunc(t.Signals, func(own logfile.Signal) bool { return own.Position == s.Position && own.Path == s.Path })
+}
+
 // loops returns those of an export, or nil if there are fewer than two.
 func (t *table) loops() []starter.Loop {
 	if all := starter.Whole(starter.Loops(t.Contents)); len(all) > 1 {
@@ -112,11 +121,16 @@ func (s *Server) inspect(ctx context.Context, q request) (*listing, error) {
 	}
 	l := &listing{Signals: t.signals(), Sheets: t.sheets}
 	for _, loop := range t.loops() {
-		same := func(s logfile.Signal) bool { return s.Position == loop.Output.Position && s.Path == loop.Output.Path }
-		l.Loops = append(l.Loops, tagged{loop.Tag, slices.IndexFunc(t.Signals, same)})
+		l.Loops = append(l.Loops, tagged{loop.Tag, t.place(loop.Output)})
 	}
 	if _, roles, err := starter.FindLoop([]logfile.Contents{t.Contents}, q.Name); err == nil {
 		t.roles, t.guessed = roles, true
+	}
+	if r := t.roles; r.MaySwap {
+		l.Inputs = []int{t.place(r.Control), t.place(*r.Disturbance)}
+	}
+	if c := t.roles.Chain; c != nil {
+		l.Chain = []int{t.place(c.Outer), t.place(c.Inner)}
 	}
 	if t.guessed {
 		l.Starter, err = problem.Parse("the guessed roles", []byte(starter.Problem(t.Contents, t.roles, t.options).String()))

@@ -21,6 +21,8 @@ type kind struct {
 	Title string `json:"title"`
 	// Fields names its numbers, of which there are up to three.
 	Fields []string `json:"fields"`
+	// Units has that of each field whose name does not settle it.
+	Units map[string]string `json:"units"`
 	// Further names the others that it may take, and Versions its releases.
 	Further  []string `json:"further"`
 	Versions []string `json:"versions"`
@@ -42,9 +44,16 @@ func kindOf(k *block.Kind) *kind {
 		return nil
 	}
 	own := &kind{Outer: kindOf(k.Outer), Name: k.Name, Title: strings.ToUpper(k.Title[:1]) + k.Title[1:], Asks: []string{}}
-	for _, f := range k.Fields {
+	own.Units = map[string]string{}
+	for at, f := range k.Fields {
 		if f.Name != "" {
 			own.Fields = append(own.Fields, f.Name)
+		}
+		switch {
+		case f.Name == "Ti" || f.Name == "Td":
+			own.Units[f.Name] = "s"
+		case f.Seconds == 60:
+			own.Units[f.Name] = []string{"", "1/min", "min"}[at]
 		}
 	}
 	own.Further, own.Versions = further(k), k.VersionNames()

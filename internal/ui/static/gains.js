@@ -1,7 +1,7 @@
 // The user's own gains: their fields for each block and form, and their conversion from one to another.
 
 import { $, $$, make, button, refill, sentence } from "./dom.js";
-import { work, changed, get, set, save, control, kind, moved, ofLoop, shownLoop } from "./work.js";
+import { work, changed, get, set, save, control, isOfLoop, kind, moved, ofLoop, several, shownLoop } from "./work.js";
 import { ask } from "./server.js";
 import { fill } from "./fields.js";
 
@@ -60,13 +60,14 @@ function showFilters() {
 
 export function showGains() {
   showFilters();
-  const all = names(), shown = JSON.stringify([all, Boolean(kind())]);
+  const all = names(), shown = JSON.stringify([all, kind()?.name]);
   $("#form").value = work.form;
   showAction();
   if ($("#gains").dataset.shown === shown) return;
   $("#gains").dataset.shown = shown;
   $("#gains").replaceChildren(...all.map((name) => {
-    const field = make("input", { inputMode: "decimal" }), own = kind() ? name : sentence(name);
+    const field = make("input", { inputMode: "decimal" }), unit = kind()?.units[name];
+    const own = unit ? `${name} (${unit})` : kind() ? name : sentence(name);
     field.dataset.key = `current.${name}`;
     if (!kind() && name === "kc") field.dataset.sign = "#action";
     return make("label", { className: name.length > 12 ? "wide" : "" }, labels[name] ?? own, field);
@@ -115,7 +116,24 @@ export function showOffer() {
   showAction();
 }
 
-$("#gains").addEventListener("input", () => (work.carried = undefined));
+// signGains gives a Kc that was typed before there was a model the action that it would have had after. It takes the view of a
+// result, and reports whether that is now out of date.
+export function signGains({ signs = {} }) {
+  const known = (work.unsigned ?? []).filter((name) => signs[name]);
+  const pathTo = (name) => [...(several().length > 0 ? ["loops", name] : []), "current", "kc"];
+  const wrong = known.filter((name) => get(pathTo(name)) * signs[name] < 0);
+  for (const name of wrong) set(pathTo(name), -get(pathTo(name)));
+  work.unsigned = work.unsigned?.filter((name) => !known.includes(name));
+  save();
+  if (wrong.length > 0) showAction();
+  return wrong.length > 0;
+}
+
+$("#gains").addEventListener("input", ({ target }) => {
+  work.carried = undefined;
+  const isFirst = target.dataset.sign && get(ofLoop("current", "kc")) === undefined && !work.action && !isOfLoop();
+  if (isFirst && !plant?.signs[shownLoop()]) work.unsigned = [...new Set([...(work.unsigned ?? []), shownLoop()])];
+});
 $("#recommend").onclick = () => {
   work.carried = undefined;
   set(ofLoop("current"), { ...offered() });
@@ -136,6 +154,7 @@ $("#form").onchange = ({ target }) => {
 $("#action").onchange = ({ target }) => {
   const kc = get(ofLoop("current", "kc"));
   work.action = Number(target.value);
+  work.unsigned = work.unsigned?.filter((name) => name !== shownLoop());
   if (typeof kc === "number") set(ofLoop("current", "kc"), work.action * Math.abs(kc));
   fill();
   changed("tune");

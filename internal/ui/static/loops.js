@@ -50,7 +50,7 @@ function row({ tag, wrong = "", advice = "", retune }) {
   const open = button(tag, () => openLoop(tag),
     { disabled: !own, ariaPressed: String(own?.output === placeOf("output")) });
   return make("tr", {}, make("td", {}, open), ...[wrong, advice].map((text) => make("td", {}, sentence(worded(text)))),
-    make("td", { title: retune?.reason ?? "" }, sentence(retune?.answer ?? "")));
+    make("td", { title: worded(retune?.reason ?? "") }, sentence(retune?.answer ?? "")));
 }
 
 function show(verdict) {

@@ -12,7 +12,7 @@ import { setFound } from "./stretches.js";
 import { draw, forgetPlots, showFindings, showSignals, staleFindings } from "./plots.js";
 import { forgetTable, showTable, showWhichKind } from "./table.js";
 import { showChoices, showSpeed } from "./tune.js";
-import { convertGains, offerGains } from "./gains.js";
+import { convertGains, offerGains, signGains } from "./gains.js";
 import { showNoisier, showNoOutcome, showOutcome, showRemedies, staleOutcome } from "./outcome.js";
 import { showTake, withhold } from "./take.js";
 import { remember, showUndo } from "./undo.js";
@@ -33,6 +33,7 @@ function guess({ starter }) {
   adopt({ ...starter, log: { ...starter.log, ...get(["log"]) } });
   Object.assign(work, { firmware: starter.block?.kind, tag });
   if (isSingle() || inner().length > 0) set(["loop", "structure"], "pid");
+  if (isSingle() && !starter.block) set(["loop", "feedforward"], starter.disturbances?.slice());
   work.guessed = JSON.stringify(work.problem);
   save();
 }
@@ -78,6 +79,7 @@ async function design(step, delay) {
   if (fault) return fail(fault, step);
   if (work.carried) await convertGains(delay);
   const view = await ask("design", "designing", {}, delay);
+  if (signGains(view)) return changed("tune");
   setFound(view.stretches?.filter((stretch) => stretch.log === shownLog().name));
   draw();
   showOutcome(view);

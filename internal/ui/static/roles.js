@@ -1,7 +1,7 @@
 // Which of a log's signals has which role in the problem.
 
-import { $, make, button } from "./dom.js";
-import { work, changed, get, set, inner, several, shareBlock } from "./work.js";
+import { $, make, banner, button } from "./dom.js";
+import { work, changed, get, set, inner, isSingle, several, shareBlock } from "./work.js";
 import { commit, fill } from "./fields.js";
 import { remember } from "./undo.js";
 
@@ -82,9 +82,11 @@ function recast() {
 }
 
 // choose gives a signal a role. If it had another, the signal that it replaces takes that one.
-function choose(role, place) {
+// Earlier is the work that Undo would bring back.
+function choose(role, place, earlier = structuredClone(work)) {
+  $("#doubts").replaceChildren();
   const other = roles.find((own) => own !== role && place >= 0 && placeOf(own) === place), before = placeOf(role);
-  const wasCascade = inner().length > 0, earlier = structuredClone(work);
+  const wasCascade = inner().length > 0;
   if (other && before < 0 && !mayLack(other) && role in named && mayLack(role)) {
     $(`#role-${role}`).value = -1;
     $("#roles > .error").textContent = `${signals[place].label} is the ${other === "output" ? "measurement" : other}; change that first.`;
@@ -113,9 +115,10 @@ function choose(role, place) {
   changed("log");
 }
 
-// rename gives the signal with a role another name, which takes over only its setpoint.
+// rename gives the signal with a role another name, which takes over only its setpoint and its feedforward.
 function rename(role, name) {
   const [list, at] = named[role], setpoint = get(["log", "setpoints", nameOf(role)]);
+  set(feedforward, get(feedforward)?.map((own) => (own === nameOf(role) ? name : own)));
   set(["log", "setpoints", nameOf(role)], undefined);
   set(["log", "setpoints", (get(list)[at] = name)], setpoint);
 }
@@ -154,6 +157,26 @@ function showFurther() {
     ...further("disturbances", 1, "another measured disturbance"));
 }
 
+// showDoubts asks what the log leaves open, for as long as the roles are among those that it is about.
+function showDoubts({ inputs, chain } = {}) {
+  const label = (place) => signals[place].label, [y, u, d] = ["output", "control", "disturbance"].map(placeOf), all = [];
+  if (y >= 0 && inputs?.includes(u) && inputs.includes(d)) {
+    all.push(banner("warning", "Check the control:",
+      `both ${label(u)} and ${label(d)} move ${label(y)}, and the log cannot show which your controller sets. This takes ${label(u)}.`,
+      button(`It sets ${label(d)}`, () => choose("control", d))));
+  }
+  if (chain?.includes(y) && isSingle() && !chain.includes(u) && d < 0) {
+    const [outer, within] = chain, makeCascade = () => {
+      const earlier = structuredClone(work);
+      if (y !== outer) assign("output", outer);
+      choose("inner", within, earlier);
+    };
+    all.push(banner("warning", "Is it a cascade?", `${label(outer)} follows ${label(within)}. This tunes one loop, for ${label(y)}.`,
+      button(`Tune a cascade: ${label(outer)} outside, ${label(within)} inside`, makeCascade)));
+  }
+  $("#doubts").replaceChildren(...all);
+}
+
 // showWhichApply offers a further role only if the log has a signal to spare for it.
 function showWhichApply() {
   const taken = roles.map(placeOf), isSpare = signals.some((signal, k) => !taken.includes(k) && !signal.modes);
@@ -182,6 +205,7 @@ export function showRoles(listing) {
   $("#sheet").replaceChildren(...(listing?.sheets ?? []).map((sheet) => new Option(sheet, sheet, false, sheet === get(["log", "sheet"]))));
   showClock(listing ? undefined : false);
   showFurther();
+  showDoubts(listing);
 }
 
 for (const role of roles) $(`#role-${role}`).onchange = ({ target }) => choose(role, Number(target.value));

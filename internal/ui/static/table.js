@@ -1,7 +1,7 @@
 // A table of a frequency response in place of a log: its Bode plot, and what it is of.
 
 import { $, $$, banner, sentence } from "./dom.js";
-import { work, adopt, changed, set, save, output, isTable, isOfLoop, shownLog } from "./work.js";
+import { work, adopt, changed, get, set, save, kind, output, isTable, isOfLoop, shownLog } from "./work.js";
 import { ask, Fault } from "./server.js";
 import { chart } from "./chart.js";
 import { showChoices } from "./tune.js";
@@ -11,7 +11,10 @@ import { remember } from "./undo.js";
 export function showWhichKind() {
   for (const node of $$("[data-for]")) node.hidden = (node.dataset.for === "table") !== isTable();
   $("[data-key='response.sign']").parentNode.hidden = !isOfLoop();
-  $("#table-next").textContent = isOfLoop() ? "the period and the tuning that ran" : "the controller's period";
+  const hasPeriod = get(["loop", "period"]) || get(["block", "period"]) || (kind() && !kind().asks.includes("period"));
+  const lacking = [!hasPeriod && "the controller's period", isOfLoop() && !get(["current"]) && "the tuning that ran"].filter(Boolean);
+  $("#table-next").textContent = lacking.join(" and ");
+  $("#table-needs").hidden = lacking.length === 0;
 }
 
 export function forgetTable() {

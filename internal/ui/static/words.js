@@ -14,6 +14,9 @@ const phrases = [
   [/\boperating_point\b/g, "the operating point"],
   [/\{ (frequency = \d[^}]*) \}/g, (_, columns) => `(${columns.replaceAll(" =", "")})`],
   [/to confirm that, or 1 if it is wrong/, "to confirm that, or to “as usual” if it is wrong"],
+  [/retune it with alphapi learn, from a record that has/g, "retune it under Tune, for which the log needs"],
+  [/alphapi learn (can tune|will tell)/g, (_, what) => (what === "can tune" ? "this page can tune" : "open it to find out")],
+  [/,? with alphapi learn/g, ""],
   [/^the settings: /, ""],
 ];
 

@@ -73,7 +73,9 @@ export function adopt(problem) {
   const { format, ...keys } = problem;
   const goal = ["move", "profile", "band", "response_time"].find((key) => keys.goal?.[key] !== undefined) ?? "";
   Object.assign(work, { problem: keys, drafts: {}, goal });
-  for (const key of ["carried", "action", "clock", "clockless", "firmware", "tag", "loop", "guessed", "earlier"]) delete work[key];
+  for (const key of ["carried", "action", "clock", "clockless", "firmware", "tag", "loop", "guessed", "earlier", "unsigned"]) {
+    delete work[key];
+  }
   shareBlock();
 }
 

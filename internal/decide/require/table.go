@@ -41,7 +41,7 @@ func OnPoints(table *rational.Result) judge.Requirement {
 func onPoints(t *judge.Trial, table *rational.Result) *verdict.Check {
 	period, k := t.Family.Period, lti.NewResponse(closedloop.Import(t.Controller.Matrices))
 	points := table.Points.Held(period)
-	loop := nyquist.Loop{Frequencies: points.Frequencies, Plant: points.Values, Doubt: points.Doubt}
+	loop := nyquist.Problem{Frequencies: points.Frequencies, Plant: points.Values, Doubt: points.Doubt}
 	loop.Controller = func(w float64) complex128 {
 		return -k.At(w * period).Data[0] * cmplx.Rect(1, -w*period*t.Family.Late)
 	}

@@ -20,7 +20,7 @@ const agreeing = 1.1
 func Weighted(s, ks, t []process.Transfer) judge.Requirement {
 	return judge.Requirement{Check: func(trial *judge.Trial) *verdict.Check {
 		f := trial.Family
-		loop := weighted.Loop{Controller: closedloop.Import(trial.Controller.Matrices), Period: f.Period, S: s, KS: ks, T: t}
+		loop := weighted.Problem{Controller: closedloop.Import(trial.Controller.Matrices), Period: f.Period, S: s, KS: ks, T: t}
 		measure := func(model lti.Ported) weighted.Result {
 			loop.Plant = f.Rig(model)
 			r, _ := weighted.Measure(trial.Context, loop) // the judge looks at the context

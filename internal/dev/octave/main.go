@@ -37,7 +37,7 @@ func main() {
 		}
 		took := time.Since(start)
 		m, err := weighted.Measure(context.Background(),
-			weighted.Loop{Plant: plant, Controller: r.Controller, Period: p.Period, S: p.S, KS: p.KS, T: p.T})
+			weighted.Problem{Plant: plant, Controller: r.Controller, Period: p.Period, S: p.S, KS: p.KS, T: p.T})
 		if err != nil {
 			log.Fatalf("%s: %v", p.Name, err)
 		}

@@ -17,8 +17,8 @@ const (
 	falseAlarm = 0.01
 )
 
-// Loop is a plant's points under a controller.
-type Loop struct {
+// Problem is a plant's points under a controller.
+type Problem struct {
 	// Frequencies rise, in rad/s. Plant includes the controller's hold and any computing delay.
 	Frequencies []float64
 	Plant       []complex128
@@ -53,7 +53,7 @@ type Result struct {
 func (r Result) Stable() bool { return r.Growing == 0 && r.HighGain < 1 }
 
 // Judge returns the loop's figures, or an error if it has too few clear points.
-func Judge(l Loop) (Result, error) {
+func Judge(l Problem) (Result, error) {
 	if len(l.Plant) != len(l.Frequencies) || len(l.Doubt) != len(l.Frequencies) {
 		return Result{}, errors.New("the table's columns differ in length")
 	}
@@ -102,7 +102,7 @@ func Judge(l Loop) (Result, error) {
 }
 
 // closed returns the loop's values at some of the plant's.
-func (l Loop) closed(plant []point) (loop []point) {
+func (l Problem) closed(plant []point) (loop []point) {
 	for _, p := range plant {
 		loop = append(loop, point{p.frequency, p.value * l.Controller(p.frequency), p.doubt})
 	}

@@ -15,9 +15,9 @@ import (
 
 func TestMain(m *testing.M) { testkit.Main(m) }
 
-func loop(g, k func(s complex128) complex128, low, high float64, points int, noise float64, seed uint64) Loop {
+func loop(g, k func(s complex128) complex128, low, high float64, points int, noise float64, seed uint64) Problem {
 	random := rand.New(rand.NewPCG(seed, 1))
-	l := Loop{Frequencies: floats.LogSpan(make([]float64, points), low, high)}
+	l := Problem{Frequencies: floats.LogSpan(make([]float64, points), low, high)}
 	l.Controller = func(w float64) complex128 { return k(complex(0, w)) }
 	for _, w := range l.Frequencies {
 		miss := complex(random.NormFloat64(), random.NormFloat64()) * complex(noise/math.Sqrt2, 0)

@@ -27,8 +27,8 @@ const (
 	unbounded = 3
 )
 
-// Loop is a plant under a controller, u = Ky, both sampled at Period and in the rig's units.
-type Loop struct {
+// Problem is a plant under a controller, u = Ky, both sampled at Period and in the rig's units.
+type Problem struct {
 	Plant      lti.Ported
 	Controller lti.System
 	Period     float64
@@ -55,7 +55,7 @@ type Result struct {
 }
 
 // Measure returns the loop's figures. The only error is ctx's.
-func Measure(ctx context.Context, l Loop) (Result, error) {
+func Measure(ctx context.Context, l Problem) (Result, error) {
 	r := Result{Gamma: math.Inf(1)}
 	finite := l.realised()
 	poles := lti.Feedback(finite, l.Controller).Poles()
@@ -91,7 +91,7 @@ func Measure(ctx context.Context, l Loop) (Result, error) {
 }
 
 // realised returns the plant with states for its delays, and without the copies of a growing mode that its paths share.
-func (l Loop) realised() lti.System {
+func (l Problem) realised() lti.System {
 	const slow = 1e-7
 	s := l.Plant.Exact().Driven()
 	if len(l.Plant.Ports) > 1 && lti.Growth(s.Poles()) > -slow {
@@ -102,7 +102,7 @@ func (l Loop) realised() lti.System {
 }
 
 // grids returns the angles to draw, and those with the further ones that follow the delays.
-func (l Loop) grids(poles []complex128) (drawn, all []float64) {
+func (l Problem) grids(poles []complex128) (drawn, all []float64) {
 	for _, w := range slices.Concat(l.S, l.KS, l.T) {
 		if below := poly.Poly(w.Denominator).Trimmed(); len(below) > 1 {
 			for _, root := range below.Roots() {
@@ -131,7 +131,7 @@ func sensitivities(g, k lti.Matrix) [3]lti.Matrix {
 }
 
 // stacked returns the largest singular value of the weighted sensitivities at an angle.
-func (l Loop) stacked(g, k lti.Matrix, angle float64) float64 {
+func (l Problem) stacked(g, k lti.Matrix, angle float64) float64 {
 	all := lti.Matrix{Columns: g.Rows}
 	for part, m := range sensitivities(g, k) {
 		for i := range m.Rows {
@@ -145,7 +145,7 @@ func (l Loop) stacked(g, k lti.Matrix, angle float64) float64 {
 	return all.Norm()
 }
 
-func (l Loop) draw(r *Result, angles []float64) {
+func (l Problem) draw(r *Result, angles []float64) {
 	gains := l.Controller.Sweep(angles)
 	curves, weights := []*Curve{&r.S, &r.KS, &r.T}, [][]process.Transfer{l.S, l.KS, l.T}
 	for at, g := range l.Plant.Sweep(angles) {

@@ -16,9 +16,9 @@ func ratio(numerator []float64, denominator ...float64) []process.Transfer {
 }
 
 // summing is y⁺ = y + u, so many periods late, under a gain.
-func summing(delay, gain float64) Loop {
+func summing(delay, gain float64) Problem {
 	plant := process.Transfer{Numerator: []float64{1}, Denominator: []float64{1, 0}, Delay: delay}.Plant().Sample(1)
-	return Loop{Plant: plant, Controller: lti.Static(mat.NewDense(1, 1, []float64{-gain})), Period: 1}
+	return Problem{Plant: plant, Controller: lti.Static(mat.NewDense(1, 1, []float64{-gain})), Period: 1}
 }
 
 func TestGammaOfADeadbeatLoop(t *testing.T) {

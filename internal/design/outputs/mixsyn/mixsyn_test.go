@@ -44,7 +44,7 @@ func judged(t rapid.TB, c textbook.Problem) (float64, *mixsyn.Result) {
 		t.Fatalf("%+v: %v", c, err)
 	}
 	m, _ := weighted.Measure(context.Background(),
-		weighted.Loop{Plant: q.Plant, Controller: r.Controller, Period: q.Period, S: q.S, KS: q.KS, T: q.T})
+		weighted.Problem{Plant: q.Plant, Controller: r.Controller, Period: q.Period, S: q.S, KS: q.KS, T: q.T})
 	states, _, _ := r.Controller.Dims()
 	t.Logf("γ %.5g, level %.5g, %d of %d states, %d iterations", m.Gamma, r.Least, states, r.FullOrder, r.Iterations)
 	if !(math.Abs(m.Gamma/r.Gamma-1) < 0.01) || r.Iterations == 0 {

@@ -13,8 +13,8 @@ type Chain struct{ Inner, Outer logfile.Signal }
 // mainShare is the share of what a control leaves of its output that another signal must explain, to be an input too.
 const mainShare = 0.5
 
-// findInput takes another signal that moves the output in a test by hand for a disturbance. A reading that the control or the
-// output moves is none.
+// findInput takes another signal that moves the output in a test by hand for a disturbance. It must be stepped, or be named as
+// one, since a further reading of the plant explains the output too.
 func (r *Roles) findInput() {
 	if r.Setpoint != nil || r.Mode != nil || r.Second != nil || r.Disturbance != nil {
 		return
@@ -22,7 +22,7 @@ func (r *Roles) findInput() {
 	best := mainShare
 	for _, s := range r.Others[:min(len(r.Others), mostRanked)] {
 		if s.Changes == 0 || flagName.MatchString(s.Name) || setpointName.MatchString(s.Name) || twins(s, r.Control) ||
-			twins(s, r.Output) || !noiseless(s) && max(drive(r.Control, s), drive(r.Output, s)) > chainShare {
+			!noiseless(s) && !loadName.MatchString(s.Name) {
 			continue
 		}
 		if share := besides(s, r.Control, r.Output); share > best {
@@ -39,9 +39,9 @@ func (r *Roles) findInput() {
 	r.MaySwap = controlRank(r.Control) < 2 && !loadName.MatchString(r.Disturbance.Name)
 }
 
-// findChain looks for another reading that makes one with the output.
+// findChain looks for another reading that makes one with the output. Under feedback, any reading may seem to.
 func (r *Roles) findChain() {
-	if r.Second != nil || r.Disturbance != nil {
+	if r.Setpoint != nil || r.Second != nil || r.Disturbance != nil {
 		return
 	}
 	best := chainShare
@@ -53,8 +53,7 @@ func (r *Roles) findChain() {
 		if drive(s, r.Output) > drive(r.Output, s) {
 			c = Chain{s, r.Output}
 		}
-		// A loop that was closed on the inner reading may be all there is.
-		if share := min(drive(r.Control, c.Inner), drive(c.Inner, c.Outer)); share > best && (r.Setpoint == nil || same(c.Inner, s)) {
+		if share := min(drive(r.Control, c.Inner), drive(c.Inner, c.Outer)); share > best {
 			r.Chain, best = &c, share
 		}
 	}

@@ -38,6 +38,9 @@ func TestAMoveIsDrawnWithTheWorstOfThePresentGains(t *testing.T) {
 		least > worst-1 {
 		t.Errorf("the range overshoots by %g to %g: %s", least, worst, v.Effects[0].Text)
 	}
+	if end := v.Responses[2].Lines[2].Y; math.Abs(y.Lines[2].Y[0]-60) > 0.1 || end[0] < 168 || end[0] > 175 {
+		t.Errorf("the move starts at %g, and its close-up at %g", y.Lines[2].Y[0], end[0])
+	}
 	if first, rest := u.Lines[0].Y[0], 35-60/2.2; math.Abs(first-rest) > 0.1 {
 		t.Errorf("the control starts at %g, and rests at %g", first, rest)
 	}

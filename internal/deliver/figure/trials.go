@@ -2,6 +2,8 @@ package figure
 
 import (
 	"fmt"
+	"math"
+	"slices"
 
 	"alphapi/goal"
 	"alphapi/internal/kernel/phrase"
@@ -50,9 +52,34 @@ func Trials(r *result.File) (all []Figure) {
 		if y.Bands != nil {
 			y.Caption += " A range covers the plausible models, and each way in which the block may work."
 		}
-		all = append(all, y, u)
+		if all = append(all, y, u); kind == goal.Move || kind == goal.WarmUp {
+			all = append(all, arrival(y, o, fmt.Sprintf("%s near its setpoint, %s.", output, event))...)
+		}
 	}
 	return all
+}
+
+// closeShare is the share of a move that is left where its close-up starts.
+const closeShare = 0.1
+
+// arrival has the end of a move's figure, as an overshoot of a few per cent does not show beside the whole of it. It is nil if
+// the new tuning never gets there.
+func arrival(whole Figure, o *goal.Outcome, caption string) []Figure {
+	k := slices.IndexFunc(o.Trace.Output, func(y float64) bool { return math.Abs(y-o.To) < closeShare*math.Abs(o.To-o.From) })
+	if k < 0 || k+1 == len(o.Trace.Output) {
+		return nil
+	}
+	start := whole.Lines[len(whole.Lines)-1].X[k]
+	f := Figure{Name: whole.Name + "-end", Caption: caption, X: whole.X, Y: whole.Y}
+	for _, b := range whole.Bands {
+		at, _ := slices.BinarySearch(b.X, start)
+		f.band(b.Name, b.Role, b.X[at:], b.Low[at:], b.High[at:])
+	}
+	for _, l := range whole.Lines {
+		at, _ := slices.BinarySearch(l.X, start)
+		f.line(l.Name, l.Role, l.X[at:], l.Y[at:])
+	}
+	return []Figure{f}
 }
 
 // weight says which setpoint weight a trial is for, unless that is plain or has no bearing on it.

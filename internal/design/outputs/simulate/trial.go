@@ -71,10 +71,12 @@ func (r *Rig) Trace(ctx context.Context, t Trial, seconds float64) *goal.Trace {
 	}
 	var all []series
 	for k := 0; k < len(r.Models) && (k == 0 || ctx.Err() == nil); k++ {
-		plant := r.Models[k](from)
+		rest := limit.Clamp(r.Models[k](from).U0[0])
 		for _, c := range t.Controllers {
-			s := series{[]float64{0}, []float64{from}, []float64{plant.Outputs()[0]}, []float64{limit.Clamp(plant.U0[0])}}
+			s := series{[]float64{0}, []float64{from}, []float64{from}, []float64{rest}}
 			r.Run(r.Models[k], c, t.Script, 0, s.watcher(periods, r.Period))
+			// A plant need not rest at the setpoint. Its first reading comes before any control has acted.
+			s.output[0] = s.output[min(1, len(s.output)-1)]
 			all = append(all, s)
 		}
 	}

@@ -31,11 +31,8 @@ var simpleFOC = func() *Kind {
 			},
 		}
 	}
-	speed := kind(
-		"PID_velocity",
-		3,
-		"%s must be shaft_velocity in rad/s, and LPF_velocity.Tf must stay as it was for the plant's test",
-	)
+	speed := kind("PID_velocity", 3,
+		"%s must be shaft_velocity in rad/s, and LPF_velocity.Tf must stay as it was for the plant's test")
 	speed.Outer = kind("P_angle", 1, "%s must be shaft_angle in radians")
 	return speed
 }()

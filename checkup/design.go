@@ -120,10 +120,8 @@ func predicted(design *result.File, r *Record) *Response {
 	if size == 0 || err != nil {
 		return nil
 	}
-	length := min(
-		max(1.5*cmp.Or(design.Controllers().Linear().Steps, &loopshape.Steps{}).SetpointSettling, 30*r.Step),
-		longestPrediction*period,
-	)
+	length := min(max(1.5*cmp.Or(design.Controllers().Linear().Steps, &loopshape.Steps{}).SetpointSettling, 30*r.Step),
+		longestPrediction*period)
 	from, to := max(span.From, min(at-1, r.Row(r.Time[at]-length/10))), min(span.To, r.Row(r.Time[at]+length))
 	var y0, u0 float64
 	for k := from; k < at; k++ {

@@ -34,10 +34,8 @@ func (u *update) file(r *result.File) file {
 		"Signals, in the rig's units:")
 	for i, name := range u.Measured {
 		if i >= u.Held() {
-			f.Head = append(
-				f.Head,
-				fmt.Sprintf("  %s: the reading of %s, for an inner loop; it takes no setpoint", u.at("y", i), plain(name)),
-			)
+			f.Head = append(f.Head,
+				fmt.Sprintf("  %s: the reading of %s, for an inner loop; it takes no setpoint", u.at("y", i), plain(name)))
 			continue
 		}
 		f.Head = append(f.Head, fmt.Sprintf("  %s, %s: the setpoint and the reading of %s", u.at("r", i), u.at("y", i), plain(name)))

@@ -39,11 +39,8 @@ func WriteModel(w io.Writer, r *result.File, l Language, name string) error {
 	}
 	var paths []loopshape.Path
 	for i := range p.Outputs {
-		paths = slices.Concat(
-			paths,
-			model.Paths[i*len(p.Controls):][:len(p.Controls)],
-			model.Disturbances[i*disturbances:][:disturbances],
-		)
+		paths = slices.Concat(paths, model.Paths[i*len(p.Controls):][:len(p.Controls)],
+			model.Disturbances[i*disturbances:][:disturbances])
 	}
 	f := modelFile{Name: name}
 	for k, path := range paths {

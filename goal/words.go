@@ -37,13 +37,8 @@ func (o Outcome) Words(g Goal, output, control string) string {
 	case o.Kind == Step || o.Kind == FullStep:
 		return fmt.Sprintf("a small setpoint step overshoots by %s and settles%s in %s", o.share(), o.band(), long(o.Settling))
 	}
-	text := fmt.Sprintf(
-		"%s settles%s in %s and overshoots by up to %s",
-		move,
-		o.band(),
-		long(o.Settling),
-		short(o.visible(o.Overshoot)),
-	)
+	text := fmt.Sprintf("%s settles%s in %s and overshoots by up to %s", move, o.band(), long(o.Settling),
+		short(o.visible(o.Overshoot)))
 	if o.Kind == Move && g.Overshoot != nil {
 		text += fmt.Sprintf(", of the %g allowed", *g.Overshoot)
 	}

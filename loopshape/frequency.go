@@ -78,12 +78,8 @@ func FitTable(ctx context.Context, p Problem, t *bode.Table, settings *Settings)
 	}
 	s.Progress("fitting the table")
 	f := &Fitted{problem: p}
-	f.table, err = rational.Identify(
-		ctx,
-		table,
-		*ran,
-		map[int]rational.Sign{1: rational.SignPositive, -1: rational.SignNegated}[t.Sign],
-	)
+	f.table, err = rational.Identify(ctx, table, *ran,
+		map[int]rational.Sign{1: rational.SignPositive, -1: rational.SignNegated}[t.Sign])
 	switch {
 	case errors.Is(err, rational.ErrNoise) || errors.Is(err, rational.ErrUnexplained):
 		advice, reason, _ := strings.Cut(err.Error(), ": ")
@@ -93,10 +89,8 @@ func FitTable(ctx context.Context, p Problem, t *bode.Table, settings *Settings)
 	case err != nil:
 		return nil, err
 	case float64(s.Known.Sign)*f.table.Model.Plant().Paths()[0].Direction() < 0:
-		return nil, verdict.Invalid(
-			"KnownSign",
-			"the table shows a gain of the other sign; check that no probe or amplifier inverts it",
-		)
+		return nil, verdict.Invalid("KnownSign",
+			"the table shows a gain of the other sign; check that no probe or amplifier inverts it")
 	}
 	return f, nil
 }

@@ -37,10 +37,8 @@ func (s *Settings) validateLoops(p Problem) error {
 	case err != nil:
 		return err
 	case p.Cascade && (s.Feedforward != nil || s.Plants != nil || s.NoIntegral):
-		return verdict.Invalid(
-			"Inner",
-			`a cascade takes no feedforward, [uncertainty] or integral = false; for a P loop, give it structure = "p"`,
-		)
+		return verdict.Invalid("Inner",
+			`a cascade takes no feedforward, [uncertainty] or integral = false; for a P loop, give it structure = "p"`)
 	case (s.Filters.Any() || s.Filters.Share() > 0 || s.Filters.Present != nil) && len(p.Controls) > 1:
 		return verdict.Invalid("Notches", "filters and a resonance's drift are for a plant with one control")
 	}

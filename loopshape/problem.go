@@ -231,10 +231,8 @@ func (s *Settings) validateDelivery(p Problem) error {
 	case s.Plants.Validate() != nil:
 		return verdict.Invalid("Uncertainty", "%v", s.Plants.Validate())
 	case (s.Current != nil || s.Block != nil && s.Block.Present != nil) && len(p.Outputs)*len(p.Controls) > 1:
-		return verdict.Invalid(
-			"Current",
-			"is for one loop, with one output and one control; give each of several its own in [loops.NAME]",
-		)
+		return verdict.Invalid("Current",
+			"is for one loop, with one output and one control; give each of several its own in [loops.NAME]")
 	case s.CurrentB != nil && !(*s.CurrentB >= 0 && *s.CurrentB <= 1):
 		return verdict.Invalid("Current", "b must be from 0 to 1")
 	case s.Current != nil && s.Current.Validate() != nil:

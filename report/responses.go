@@ -193,17 +193,11 @@ func describe(r *result.File, closed, open response) string {
 	case !disturbed:
 		text = fmt.Sprintf("With no disturbance, the cost ∫(Q + uᵀRu) is %.4g, where V predicts %.4g.", closed.Cost, closed.Allowance)
 	case ratio > bound && ratio <= closed.Bound(r.Evidence):
-		text = fmt.Sprintf(
-			"From rest, the attenuation ratio ∫(Q + uᵀRu) / ∫wᵀw is %.4g, within the checked bound of %.4g.",
-			ratio,
-			closed.Bound(r.Evidence),
-		)
+		text = fmt.Sprintf("From rest, the attenuation ratio ∫(Q + uᵀRu) / ∫wᵀw is %.4g, within the checked bound of %.4g.", ratio,
+			closed.Bound(r.Evidence))
 	case ratio > bound:
-		text = fmt.Sprintf(
-			"From rest, the attenuation ratio ∫(Q + uᵀRu) / ∫wᵀw is %.4g, which is ABOVE the bound γ² = %.4g.",
-			ratio,
-			bound,
-		)
+		text = fmt.Sprintf("From rest, the attenuation ratio ∫(Q + uᵀRu) / ∫wᵀw is %.4g, which is ABOVE the bound γ² = %.4g.", ratio,
+			bound)
 	default:
 		text = fmt.Sprintf("From rest, the attenuation ratio ∫(Q + uᵀRu) / ∫wᵀw is %.4g, within the bound γ² = %.4g.", ratio, bound)
 	}

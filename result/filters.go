@@ -46,23 +46,11 @@ func (f *File) feedforwardFacts() (facts []Fact) {
 		if ff.BlockUnit != "" {
 			gain += fmt.Sprintf(" (%s %s per %s)", plainly(ff.BlockGain), ff.BlockUnit, ff.Disturbance)
 		}
-		text := fmt.Sprintf(
-			"%s, lead %s s, lag %s s, delay %s s; on the model, the IAE after a step of 1 in %s goes from %s to %s",
-			gain,
-			plainly(ff.Lead),
-			plainly(ff.Lag),
-			plainly(ff.Delay),
-			ff.Disturbance,
-			phrase.Short(ff.Before),
-			phrase.Short(ff.After),
-		)
+		text := fmt.Sprintf("%s, lead %s s, lag %s s, delay %s s; on the model, the IAE after a step of 1 in %s goes from %s to %s",
+			gain, plainly(ff.Lead), plainly(ff.Lag), plainly(ff.Delay), ff.Disturbance, phrase.Short(ff.Before), phrase.Short(ff.After))
 		if ff.Late > f.Sampled.Period && ff.After > lateShare*ff.Before {
-			text += fmt.Sprintf(
-				"; it cannot act in time, as %s takes effect about %s before %s can",
-				ff.Disturbance,
-				phrase.Duration(ff.Late),
-				ff.Control,
-			)
+			text += fmt.Sprintf("; it cannot act in time, as %s takes effect about %s before %s can", ff.Disturbance,
+				phrase.Duration(ff.Late), ff.Control)
 		}
 		if ff.Noise > 0 {
 			text += fmt.Sprintf("; noise in %s moves %s by about ±%.2g through it", ff.Disturbance, ff.Control, ff.Noise)

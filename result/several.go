@@ -170,10 +170,8 @@ func (f *File) cascadeFacts(r *loopshape.Record) []Fact {
 		loads = append(loads, fmt.Sprintf("%s (%s) if it enters %s", phrase.Short(largest), after, place))
 		if c.Single != nil {
 			most = max(most, linalg.Ratio(c.Single[k], c.LoadErrors[k]))
-			ratios = append(
-				ratios,
-				fmt.Sprintf("%s times the IAE for a load %s", phrase.Short(linalg.Ratio(c.Single[k], c.LoadErrors[k])), place),
-			)
+			ratios = append(ratios,
+				fmt.Sprintf("%s times the IAE for a load %s", phrase.Short(linalg.Ratio(c.Single[k], c.LoadErrors[k])), place))
 		}
 	}
 	facts := []Fact{

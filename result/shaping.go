@@ -22,10 +22,8 @@ const LoopShaping solver.Method = "loop-shaping"
 func FromShaping(r *loopshape.Result, p *problem.File) *File {
 	warnings := r.Warnings
 	if p.Ignored() {
-		warnings = append(
-			slices.Clip(warnings),
-			"the change to the problem's Settings had no effect; with outputs, change Shaping.Settings",
-		)
+		warnings = append(slices.Clip(warnings),
+			"the change to the problem's Settings had no effect; with outputs, change Shaping.Settings")
 	}
 	return &File{Problem: p, Shaping: &r.Details, Result: solver.Result{Evidence: solver.Evidence{
 		Status: r.Status, Reason: r.Reason, Advice: r.Advice,

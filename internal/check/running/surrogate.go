@@ -32,13 +32,8 @@ func (d record) regressors() (columns linalg.Columns, dy, du []float64) {
 	floats.SubTo(errors[1:], d.r[:len(d.r)-1], d.y[:len(d.y)-1])
 	dy, readings := past(d.y)
 	du, controls := past(d.u)
-	return slices.Concat(
-		linalg.Columns{errors, slices.Repeat([]float64{1}, len(d.y)), dr},
-		sines(len(d.y), d.turn),
-		setpoints,
-		readings,
-		controls,
-	), dy, du
+	return slices.Concat(linalg.Columns{errors, slices.Repeat([]float64{1}, len(d.y)), dr}, sines(len(d.y), d.turn), setpoints,
+		readings, controls), dy, du
 }
 
 // surrogates returns a source of records of the linear loop that fits this one best. They have its setpoint, and its

@@ -58,7 +58,9 @@ type Valve struct {
 func (v Valve) Sticks() bool { return v.odds() > beyondChance }
 
 // Doubtful reports whether it is beyond chance at all, and such a load is not far likelier.
-func (v Valve) Doubtful() bool { return v.Evidence > max(leastEvidence, v.Chance, v.Repeating/beyondChance) }
+func (v Valve) Doubtful() bool {
+	return v.Evidence > max(leastEvidence, v.Chance, v.Repeating/beyondChance)
+}
 
 func (v Valve) odds() float64 { return (v.Evidence - v.Repeating) / v.Chance }
 
@@ -73,10 +75,8 @@ func Stiction(ctx context.Context, r *history.Record, spans []history.Span, ran 
 	spans = beforeTakeovers(r, spans)
 	var all []Valve
 	for stride := 1; stride <= longestBlock(r, ran, swing); stride *= 3 {
-		each := iter.Map(
-			windows(spans, stride, fewestValveRows, valveRows, valveWindows),
-			func(w *window) Valve { return w.stiction(ctx, r, swing) },
-		)
+		each := iter.Map(windows(spans, stride, fewestValveRows, valveRows, valveWindows),
+			func(w *window) Valve { return w.stiction(ctx, r, swing) })
 		if len(each) == 0 {
 			break
 		}

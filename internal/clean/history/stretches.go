@@ -120,10 +120,7 @@ func (r *Record) upset(manual Span, size, scatter float64) bool {
 	return max(
 		off(manual.From-1),
 		off(manual.From),
-	) > max(
-		upsetSpreads*max(scatter, 1.5*Quantile(0.5, from, manual.From, off)),
-		upsetShare*size,
-	)
+	) > max(upsetSpreads*max(scatter, 1.5*Quantile(0.5, from, manual.From, off)), upsetShare*size)
 }
 
 // waited reports whether a stay in manual began with the control left where it was, as a planned test does.

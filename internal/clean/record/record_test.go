@@ -152,7 +152,7 @@ func TestASampleKeepsTheRowsOfAStep(t *testing.T) {
 		if row%2000 == 498 {
 			u = 1 - u
 		}
-		add(t, store, float64(row), y, u + 0.2*math.Sin(float64(row)/20))
+		add(t, store, float64(row), y, u+0.2*math.Sin(float64(row)/20))
 		y += (u - y) / 100
 	}
 	testkit.Must(store.EndRun())

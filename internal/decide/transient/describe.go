@@ -119,11 +119,8 @@ func (t *Trials) warn(r *judge.Record) {
 	if o := r.Trial(goal.Profile); o != nil && o.AtLimit > briefLimit*(simulate.Script{Points: t.Goal.Profile}).Length() {
 		r.Warnings = append(
 			r.Warnings,
-			fmt.Sprintf(
-				"along the profile %s is at a limit for %s, where no tuning can follow it",
-				t.last.Control,
-				phrase.Duration(o.AtLimit),
-			),
+			fmt.Sprintf("along the profile %s is at a limit for %s, where no tuning can follow it", t.last.Control,
+				phrase.Duration(o.AtLimit)),
 		)
 	}
 	script := t.script()

@@ -194,12 +194,7 @@ func (d *designer) prepare(ctx context.Context) bool {
 		return Conclude(r, verdict.Check{Name: "sampled", Detail: detail, Advice: "shorten loop.period"})
 	}
 	r.RelativeGains = require.RelativeGains(d.Family)
-	if check := require.Pairing(
-		r.RelativeGains,
-		d.Outputs,
-		d.Controls,
-		d.Layout.Pairs,
-	); check != nil && d.Wanted.Integral &&
+	if check := require.Pairing(r.RelativeGains, d.Outputs, d.Controls, d.Layout.Pairs); check != nil && d.Wanted.Integral &&
 		d.task.Stable() {
 		return Conclude(r, *check)
 	}

@@ -155,11 +155,8 @@ func (d *designer) widerRange(ctx context.Context, check *verdict.Check) bool {
 		if found == nil || width <= own || !d.changed(ctx, with(width)).Judge(ctx, found).Passed || d.passes(ctx, with(width)) == nil {
 			continue
 		}
-		check.Detail += fmt.Sprintf(
-			", as %s goes to a limit and forgets its integral while the error is over %g",
-			setup.Kind.Title,
-			own,
-		)
+		check.Detail += fmt.Sprintf(", as %s goes to a limit and forgets its integral while the error is over %g", setup.Kind.Title,
+			own)
 		check.Advice = fmt.Sprintf("raise PID_FUNCTIONAL_RANGE in the firmware, and give it as block.range = %g, which passes", width)
 		d.Result.LeastRange = width
 		return true

@@ -141,11 +141,8 @@ func (r Request) validate() error {
 	}
 	for _, o := range r.Outputs {
 		if !sane(o.Noise) {
-			return fmt.Errorf(
-				"the noise of %s must be above 0, not %g; for a clean sensor, give a third of its resolution",
-				o.Name,
-				o.Noise,
-			)
+			return fmt.Errorf("the noise of %s must be above 0, not %g; for a clean sensor, give a third of its resolution", o.Name,
+				o.Noise)
 		}
 		if !sane(o.Move) && !math.IsInf(o.Move, 1) {
 			return fmt.Errorf("the move of %s must be above 0, not %g", o.Name, o.Move)

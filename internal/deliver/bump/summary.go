@@ -15,13 +15,8 @@ func (p *Plan) WriteSummary(w io.Writer) error {
 	var text strings.Builder
 	var logged, swings, moves []string
 	for _, o := range p.request.Outputs {
-		logged, swings = append(
-			logged,
-			o.Name,
-		), append(
-			swings,
-			fmt.Sprintf("%s moves by up to %s", o.Name, phrase.Short(p.Swings[o.Name])),
-		)
+		logged = append(logged, o.Name)
+		swings = append(swings, fmt.Sprintf("%s moves by up to %s", o.Name, phrase.Short(p.Swings[o.Name])))
 		if sane(o.Move) {
 			moves = append(moves, fmt.Sprintf("%s stays within %g", o.Name, o.Move))
 		}
@@ -47,13 +42,9 @@ func (p *Plan) WriteSummary(w io.Writer) error {
 	if err := table.Flush(); err != nil {
 		return err
 	}
-	fmt.Fprintf(
-		&text,
+	fmt.Fprintf(&text,
 		"\nOn the model, %s.\nWith its noise, %s of its start if the model's gain and times are right to a factor of %g.\n",
-		phrase.And(swings),
-		phrase.And(moves),
-		roughness,
-	)
+		phrase.And(swings), phrase.And(moves), roughness)
 	fmt.Fprintf(&text, "Drift and loads add to that. If it nears the limit, make the next change early, and keep the log.\n"+
 		"If the noise is all that disturbs it, the fit should be good to about %.2g%%.\n", 100*p.Error)
 	for _, hz := range p.Unseen {

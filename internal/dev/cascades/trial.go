@@ -49,10 +49,8 @@ func (p Plant) Problem(w Way) string {
 			setpoints = append(setpoints, fmt.Sprintf("y%d = 'r%[1]d'", i+1))
 		}
 	}
-	text := fmt.Sprintf(
-		"outputs = ['y1']\ncontrols = ['u']\n[loop]\nstructure = 'pi'\ninner = [%s]\n",
-		strings.Join(inner[1:], ", "),
-	)
+	text := fmt.Sprintf("outputs = ['y1']\ncontrols = ['u']\n[loop]\nstructure = 'pi'\ninner = [%s]\n",
+		strings.Join(inner[1:], ", "))
 	if setpoints != nil {
 		text += "[log]\nsetpoints = { " + strings.Join(setpoints, ", ") + " }\n"
 	}

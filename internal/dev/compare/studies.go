@@ -146,10 +146,8 @@ func curved() (all []job) {
 			var worst float64
 			for _, level := range processes.Levels {
 				state := r.Shaping.Program.Start([]float64{level}, nil)
-				worst = max(
-					worst,
-					c.LoadError(level, 1.5, func(r, y float64) float64 { return state.Step([]float64{r}, []float64{y}, nil)[0] }),
-				)
+				worst = max(worst,
+					c.LoadError(level, 1.5, func(r, y float64) float64 { return state.Step([]float64{r}, []float64{y}, nil)[0] }))
 			}
 			return figures{"load error with 1.5 times the gain": worst}
 		}
@@ -163,13 +161,8 @@ func uncertain() (all []job) {
 		p, keys := u.At(u.Nominal), ""
 		p.Transfer = [][]string{{fmt.Sprintf(strings.ReplaceAll(u.Format, "%g", "%s"), "a", "b", "c")}}
 		for k, name := range "abc" {
-			keys += fmt.Sprintf(
-				"parameters.%[1]c = %g\nuncertainty.%[1]c = [%[3]g, %g]\n",
-				name,
-				u.Nominal[k],
-				u.Ranges[k][0],
-				u.Ranges[k][1],
-			)
+			keys += fmt.Sprintf("parameters.%[1]c = %g\nuncertainty.%[1]c = [%[3]g, %g]\n", name, u.Nominal[k], u.Ranges[k][0],
+				u.Ranges[k][1])
 		}
 		all = append(all, job{verb: "solve", problem: p.File(keys), judge: func(r *result.File) figures {
 			return figures{"true peak": u.Worst(r.Sampled, 30), "load error": new(u.At(u.Nominal).Truth()).LoadError(r.Sampled.Matrices)}

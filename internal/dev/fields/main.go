@@ -158,11 +158,8 @@ func (g generator) print(owner string, node ast.Node) (text string, public bool)
 	}
 	ast.Inspect(node, rename)
 	var out strings.Builder
-	_ = (&printer.Config{Mode: printer.UseSpaces | printer.TabIndent, Tabwidth: 8}).Fprint(
-		&out,
-		g.files,
-		node,
-	) // a Builder never fails
+	_ = (&printer.Config{Mode: printer.UseSpaces | printer.TabIndent, Tabwidth: 8}).Fprint(&out, g.files,
+		node) // a Builder never fails
 	return ownPackage.ReplaceAllString(out.String(), ""), public
 }
 

@@ -70,11 +70,8 @@ func octave(p textbook.Problem) (gamma, seconds float64, err error) {
 			call += "," + written(w[0])
 		}
 	}
-	script := fmt.Sprintf(
-		`pkg load control; G=ss([%s]); %s); tic; %[2]s); t=toc; printf("%%g %%g\n",norm(N,inf,1e-6),t)`,
-		&plant,
-		call,
-	)
+	script := fmt.Sprintf(`pkg load control; G=ss([%s]); %s); tic; %[2]s); t=toc; printf("%%g %%g\n",norm(N,inf,1e-6),t)`, &plant,
+		call)
 	out, err := exec.Command("octave", "--no-gui", "--quiet", "--eval", script).Output()
 	if _, unread := fmt.Sscan(string(out), &gamma, &seconds); unread != nil {
 		return 0, 0, fmt.Errorf("octave gave no γ (%v): %s", err, out)

@@ -47,16 +47,9 @@ func cascadesTable(ctx context.Context, searched [][]cascades.PI, disturbed bool
 				continue
 			}
 			o := p.Judge(cascades.Gains(r), best)
-			peaks, means, worst = append(
-				peaks,
-				o.Peak,
-			), append(
-				means,
-				stat.GeometricMean(o.Ratios, nil),
-			), append(
-				worst,
-				slices.Max(o.Ratios),
-			)
+			peaks = append(peaks, o.Peak)
+			means = append(means, stat.GeometricMean(o.Ratios, nil))
+			worst = append(worst, slices.Max(o.Ratios))
 			if row += " | " + cell(o); r.Shaping.Linear().LimitedBy == loopshape.Noise {
 				row += " (said to be limited by noise)"
 			}

@@ -52,18 +52,8 @@ func worksStudy(ctx context.Context) error {
 			blamed += one(sticks || slices.ContainsFunc(r.Shaping.Mishaps, func(m loopshape.Mishap) bool {
 				return m.Kind == "backlash" || m.Kind == "stiction"
 			}))
-			fmt.Fprintf(
-				os.Stderr,
-				"%d %s, 1 in %d: peak %.2f, Ki %.2f, gains %.2f off, %v %s\n",
-				next,
-				habit,
-				w.Every,
-				o.Peak,
-				o.LoadError,
-				off,
-				sticks,
-				r.Reason,
-			)
+			fmt.Fprintf(os.Stderr, "%d %s, 1 in %d: peak %.2f, Ki %.2f, gains %.2f off, %v %s\n", next, habit, w.Every, o.Peak,
+				o.LoadError, off, sticks, r.Reason)
 		}
 		fmt.Printf("| %s | %d of %d | %d | %d | %s | %.2f | %d | %d | %d | %d |\n", habit, len(t.peaks), t.tried, t.unstable, t.high,
 			spread("%.2f", t.peaks), stat.GeometricMean(t.ratios, nil), stated, near, far, blamed)

@@ -44,9 +44,7 @@ func (Timing) Describe(_ Numbers, _ []float64, l *Log) Finding {
 	return Finding{
 		Kind: "timing",
 		Size: l.Step,
-		Text: fmt.Sprintf(
-			"the steps in %s fell at different times between the rows; faster logging would pin the dead time",
-			l.ControlName,
-		),
+		Text: fmt.Sprintf("the steps in %s fell at different times between the rows; faster logging would pin the dead time",
+			l.ControlName),
 	}
 }

@@ -190,13 +190,8 @@ func (f *Fitted) describe(e *process.Estimate, members []model) {
 				bends = append(bends, miss[k]-2*miss[k-1]+miss[k-2])
 			}
 			fit.Stretches, missed = append(fit.Stretches, stretch), missed+floats.Dot(miss, miss)/float64(len(f.y))
-			fit.Horizon, e.Series = max(
-				fit.Horizon,
-				e.Step*float64(len(logged)),
-			), append(
-				e.Series,
-				[][]float64{logged, f.u[from:f.starts[w+1]]},
-			)
+			fit.Horizon = max(fit.Horizon, e.Step*float64(len(logged)))
+			e.Series = append(e.Series, [][]float64{logged, f.u[from:f.starts[w+1]]})
 		}
 	}
 	// White noise has a sixth of the variance of its second difference, which little else has much of.

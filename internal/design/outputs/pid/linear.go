@@ -66,10 +66,8 @@ func twoInputs(law block.Law) lti.System {
 	if law.OnError {
 		seen[0] = -1
 	}
-	s := lti.Parallel(
-		closedloop.Import(pi.Feedback()).Between(mat.NewDense(1, 2, []float64{-1, 1}), nil),
-		closedloop.Import(derivative.Feedback()).Between(mat.NewDense(1, 2, seen), nil),
-	)
+	s := lti.Parallel(closedloop.Import(pi.Feedback()).Between(mat.NewDense(1, 2, []float64{-1, 1}), nil),
+		closedloop.Import(derivative.Feedback()).Between(mat.NewDense(1, 2, seen), nil))
 	s.D.Set(0, 0, s.D.At(0, 0)+(law.B-1)*law.Kp)
 	return s
 }

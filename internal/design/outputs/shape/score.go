@@ -164,8 +164,6 @@ func (t *Task) PeakOn(model lti.Ported, k lti.System) float64 {
 	// The top may lie between the highest point's neighbours.
 	coarse := heights(angles...)
 	top := floats.MaxIdx(coarse)
-	return max(
-		coarse[top],
-		slices.Max(heights(floats.Span(make([]float64, 9), angles[max(top-1, 0)], angles[min(top+1, len(angles)-1)])...)),
-	)
+	return max(coarse[top],
+		slices.Max(heights(floats.Span(make([]float64, 9), angles[max(top-1, 0)], angles[min(top+1, len(angles)-1)])...)))
 }

@@ -96,7 +96,7 @@ func (t *table) place(s logfile.Signal) int {
 }
 
 // loops returns those of an export, or nil if there are fewer than two.
-func (t *table) loops() []starter.Loop {
+func (t *table) loops() []starter.Tagged {
 	if all := starter.Whole(starter.Loops(t.Contents)); len(all) > 1 {
 		return all
 	}

@@ -83,7 +83,7 @@ type Trial struct {
 	*Record
 	Bench
 	// Nominal is the loop on that model, in the family's units. Sweep is set once it is known to be stable.
-	Nominal closedloop.Loop
+	Nominal closedloop.Feedback
 	Sweep   *closedloop.Sweep
 	// Lost is set once the loop is unstable on another model.
 	Lost bool
@@ -92,7 +92,7 @@ type Trial struct {
 }
 
 // On returns the loop on another of the family's models.
-func (t *Trial) On(model lti.Ported) closedloop.Loop { return t.Nominal.On(t.Family.Exact(model)) }
+func (t *Trial) On(model lti.Ported) closedloop.Feedback { return t.Nominal.On(t.Family.Exact(model)) }
 
 // Judge fills in the verdict, checks, figures and warnings of a record's Controller. It stops at the first check that fails,
 // except for the present tuning, whose figures are wanted for as long as it is stable. Once ctx ends, it fails.

@@ -63,7 +63,7 @@ func nested(t *judge.Trial) *verdict.Check {
 		plant := f.Exact(model)
 		for i := len(names) - 1; i >= 0 && t.Context.Err() == nil; i-- {
 			closed := lti.Selection(lti.Span(i, len(names)), len(names))
-			loop := closedloop.Loop{Period: f.Period, Plant: plant.Between(nil, closed).Observed()}
+			loop := closedloop.Feedback{Period: f.Period, Plant: plant.Between(nil, closed).Observed()}
 			loop.Controller = t.Nominal.Controller.Between(closed.T(), nil).Driven()
 			if !(loop.Growth()*f.Period < f.Growth) {
 				c.Value, c.Detail = linalg.Bounded(math.Inf(1)), "the loop of "+names[i]+" is unstable while those outside it are in manual"

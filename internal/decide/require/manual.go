@@ -45,7 +45,7 @@ func inManual(t *judge.Trial) *verdict.Check {
 	t.InManual = make([]float64, len(names))
 	for i := range names {
 		others := lti.Selection(slices.Delete(lti.Span(0, len(names)), i, i+1), len(names))
-		open := closedloop.Loop{Controller: loop.Controller.Between(others.T(), nil).Pruned(), Period: loop.Period, AtOutputs: true}
+		open := closedloop.Feedback{Controller: loop.Controller.Between(others.T(), nil).Pruned(), Period: loop.Period, AtOutputs: true}
 		for _, model := range slices.Concat([]lti.Ported{f.Nominal}, f.Plausible) {
 			peak := math.Inf(1)
 			// The output that is left to itself may drift.

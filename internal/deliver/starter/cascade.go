@@ -18,10 +18,10 @@ type Level struct {
 }
 
 // withInner returns the roles of a loop, with those among some others that it gives their setpoints.
-func withInner(outer Loop, loops []Loop) Roles {
+func withInner(outer Tagged, loops []Tagged) Roles {
 	r, taken := outer.Roles, []string{outer.Tag}
 	for len(r.Inner) < multiloop.MostInner {
-		k := slices.IndexFunc(loops, func(l Loop) bool {
+		k := slices.IndexFunc(loops, func(l Tagged) bool {
 			return !slices.Contains(taken, l.Tag) && l.Setpoint != nil && !copies(*l.Setpoint, l.Output) &&
 				Feeds(together(r.Control, *l.Setpoint))
 		})

@@ -41,8 +41,8 @@ func splitTag(s logfile.Signal) (tag, parameter string) {
 	return "", ""
 }
 
-// Loop is the signals of an export that share a tag.
-type Loop struct {
+// Tagged is the signals of an export that share a tag.
+type Tagged struct {
 	Tag string
 	Roles
 	// Lacks says what is missing from one that cannot be used, and is otherwise empty.
@@ -50,7 +50,7 @@ type Loop struct {
 }
 
 // Loops returns those of a table, in its order. A tag with only one of a measurement, a setpoint and a control is no loop.
-func Loops(c logfile.Contents) (all []Loop) {
+func Loops(c logfile.Contents) (all []Tagged) {
 	var tags []string
 	blocks := map[string]map[string]*logfile.Signal{}
 	for k, s := range c.Signals {
@@ -76,7 +76,7 @@ func Loops(c logfile.Contents) (all []Loop) {
 			return nil
 		}
 		u := take(controlWords)
-		y, l := take(measurementWords), Loop{Tag: tag, Roles: Roles{Setpoint: take(setpointWords), Mode: take(modeWords)}}
+		y, l := take(measurementWords), Tagged{Tag: tag, Roles: Roles{Setpoint: take(setpointWords), Mode: take(modeWords)}}
 		switch {
 		case y != nil && u != nil:
 			l.Output, l.Control = *y, *u
@@ -93,15 +93,15 @@ func Loops(c logfile.Contents) (all []Loop) {
 }
 
 // Whole returns the loops that lack nothing.
-func Whole(loops []Loop) []Loop {
-	return slices.DeleteFunc(slices.Clone(loops), func(l Loop) bool { return l.Lacks != "" })
+func Whole(loops []Tagged) []Tagged {
+	return slices.DeleteFunc(slices.Clone(loops), func(l Tagged) bool { return l.Lacks != "" })
 }
 
 // exportLoops is the number of loops from which a log is a plant's export, and not a test of loops that interact.
 const exportLoops = 3
 
 // fromTags returns the roles of a cascade that is all of some loops, or else those of an export's first loop.
-func fromTags(loops []Loop) (Roles, bool) {
+func fromTags(loops []Tagged) (Roles, bool) {
 	for k := 0; len(loops) > 1 && len(loops) <= 1+multiloop.MostInner && k < len(loops); k++ {
 		if r := withInner(loops[k], loops); len(r.Inner) == len(loops)-1 {
 			return r, true
@@ -119,10 +119,10 @@ var ErrNoLoops = errors.New("no loop was found by its tags, which must be like F
 
 // FindLoop returns the table and the roles of the loop with a tag, in either letter case. They include any loops inside it.
 func FindLoop(tables []logfile.Contents, tag string) (logfile.Contents, Roles, error) {
-	var others []Loop
+	var others []Tagged
 	for _, c := range tables {
 		loops := Loops(c)
-		k := slices.IndexFunc(loops, func(l Loop) bool { return strings.EqualFold(l.Tag, tag) })
+		k := slices.IndexFunc(loops, func(l Tagged) bool { return strings.EqualFold(l.Tag, tag) })
 		if k >= 0 && loops[k].Lacks != "" {
 			return c, Roles{}, fmt.Errorf("%.60q cannot be used: %s", tag, loops[k].Lacks)
 		} else if k >= 0 {
@@ -139,7 +139,7 @@ func FindLoop(tables []logfile.Contents, tag string) (logfile.Contents, Roles, e
 // mostTags is the most that a sentence lists.
 const mostTags = 12
 
-func tagList(loops []Loop) string {
+func tagList(loops []Tagged) string {
 	var tags []string
 	for _, l := range loops {
 		tags = append(tags, printable(l.Tag))

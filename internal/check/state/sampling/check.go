@@ -86,7 +86,7 @@ func (d *Design) timing(period float64) string {
 
 // measureNoise adds the noise that reaches the controls to a loop's figures, and
 // warns if that is more than the controls moved in the log.
-func (d *Design) measureNoise(loop closedloop.Loop, figures *sampled.Loop) (warnings []string) {
+func (d *Design) measureNoise(loop closedloop.Feedback, figures *sampled.Loop) (warnings []string) {
 	fit := d.model.Fit
 	if fit == nil {
 		return nil

@@ -73,7 +73,7 @@ func (d *Design) outputs() (units []float64) {
 }
 
 // continuous returns a model's plant and cost under a loop's controller.
-func (d *Design) continuous(m *model.Model, loop closedloop.Loop) dissipation.Sampled {
+func (d *Design) continuous(m *model.Model, loop closedloop.Feedback) dissipation.Sampled {
 	g := d.game
 	symmetric := func(form mat.Matrix, units []float64) mat.Symmetric {
 		return mat.NewSymDense(len(units), congruent(form, units).RawMatrix().Data)
@@ -91,15 +91,15 @@ func (d *Design) continuous(m *model.Model, loop closedloop.Loop) dissipation.Sa
 
 // held returns a model's plant as the controller sees it.
 func (d *Design) held(m *model.Model, period, delay float64) lti.System {
-	s := d.continuous(m, closedloop.Loop{})
+	s := d.continuous(m, closedloop.Feedback{})
 	return lti.Hold(s.A, s.B, s.C, period, delay)
 }
 
 // loop returns the loop on the model designed on, with rates that are filtered
 // by so many seconds.
-func (d *Design) loop(period, filter float64) closedloop.Loop {
+func (d *Design) loop(period, filter float64) closedloop.Feedback {
 	law := lti.Series(d.estimator(period, filter), lti.Static(d.gain))
-	return closedloop.Loop{
+	return closedloop.Feedback{
 		Plant:      d.held(d.model, period, d.delay),
 		Controller: law,
 		Period:     period,
@@ -110,7 +110,7 @@ func (d *Design) loop(period, filter float64) closedloop.Loop {
 
 // figure returns the level that a loop meets on a model or, with no disturbances,
 // its cost over V.
-func (d *Design) figure(m *model.Model, loop closedloop.Loop) float64 {
+func (d *Design) figure(m *model.Model, loop closedloop.Feedback) float64 {
 	if d.game.Nw == 0 {
 		return linalg.Bounded(d.continuous(m, loop).CostFactor(d.value))
 	}
@@ -119,7 +119,7 @@ func (d *Design) figure(m *model.Model, loop closedloop.Loop) float64 {
 
 // deliver returns the controller, if the law is linear, and the estimator, if there
 // are rates. Both are in the rig's units.
-func (d *Design) deliver(loop closedloop.Loop, filter float64) (c *sampled.Controller, e *sampled.Estimator) {
+func (d *Design) deliver(loop closedloop.Feedback, filter float64) (c *sampled.Controller, e *sampled.Estimator) {
 	g := d.game
 	var measured []string
 	for _, i := range d.measured {

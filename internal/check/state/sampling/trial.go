@@ -17,7 +17,7 @@ import (
 // trial is one loop under test. Each check leaves what the next ones need.
 type trial struct {
 	*Design
-	loop          closedloop.Loop
+	loop          closedloop.Feedback
 	sweep         *closedloop.Sweep
 	limit, figure float64
 	models        int

@@ -146,8 +146,8 @@ func (f *Family) Sweep(model lti.Ported, angles []float64) []lti.Matrix {
 }
 
 // Close returns a controller's loop on the nominal model.
-func (f *Family) Close(c *sampled.Controller) closedloop.Loop {
-	return closedloop.Loop{Plant: f.Exact(f.Nominal), Controller: closedloop.Import(c.Matrices).InUnits(f.Outputs, f.Inputs),
+func (f *Family) Close(c *sampled.Controller) closedloop.Feedback {
+	return closedloop.Feedback{Plant: f.Exact(f.Nominal), Controller: closedloop.Import(c.Matrices).InUnits(f.Outputs, f.Inputs),
 		Period: c.Period, AtOutputs: !f.Cascade, Inner: len(f.Outputs) - f.Held(), Inputs: f.Inputs, Outputs: f.Outputs}
 }
 

@@ -15,8 +15,8 @@ import (
 	"alphapi/sampled"
 )
 
-// Loop is a plant with no direct term, whose inputs are the controller's outputs.
-type Loop struct {
+// Feedback is a plant with no direct term, whose inputs are the controller's outputs.
+type Feedback struct {
 	Plant, Controller lti.System
 	Period            float64
 	// AtOutputs takes S where the outputs are measured, and not at the controls.
@@ -29,19 +29,19 @@ type Loop struct {
 }
 
 // On returns the same controller's loop around another plant.
-func (l Loop) On(plant lti.System) Loop {
+func (l Feedback) On(plant lti.System) Feedback {
 	l.Plant = plant
 	return l
 }
 
 // Growth returns the growth rate, per second, of the loop's least stable mode.
-func (l Loop) Growth() float64 {
+func (l Feedback) Growth() float64 {
 	return lti.Growth(lti.Feedback(l.Plant, l.Controller).Poles()) / l.Period
 }
 
 // Tracking returns the loop from setpoints, which are taken from what the controller
 // reads, to the plant's outputs and then the controller's.
-func (l Loop) Tracking() lti.System {
+func (l Feedback) Tracking() lti.System {
 	n, m, p := l.Plant.Dims()
 	closed, k := lti.Feedback(l.Plant, l.Controller), l.Controller
 	states, _, _ := closed.Dims()
@@ -57,7 +57,7 @@ func (l Loop) Tracking() lti.System {
 
 // Sweep holds a loop's responses over a grid of frequencies.
 type Sweep struct {
-	Loop
+	Feedback
 	// Angles are the frequencies in radians per period.
 	Angles            []float64
 	plant, controller *lti.Response
@@ -68,8 +68,8 @@ type Sweep struct {
 type point struct{ g, k, s lti.Matrix }
 
 // Sweep evaluates the loop.
-func (l Loop) Sweep() *Sweep {
-	s := &Sweep{Loop: l, plant: lti.NewResponse(l.Plant), controller: lti.NewResponse(l.Controller)}
+func (l Feedback) Sweep() *Sweep {
+	s := &Sweep{Feedback: l, plant: lti.NewResponse(l.Plant), controller: lti.NewResponse(l.Controller)}
 	s.Angles = lti.Grid(lti.Feedback(l.Plant, l.Controller).Poles())
 	for _, angle := range s.Angles {
 		s.points = append(s.points, s.at(angle))
@@ -158,7 +158,7 @@ func (s *Sweep) SmallGain(replicas []lti.System, scale jackknife.Scale) (doubt, 
 
 // Noise returns the standard deviation of each control, when each measured signal
 // has white noise with the given one. Both are in the rig's units.
-func (l Loop) Noise(deviations []float64) []float64 {
+func (l Feedback) Noise(deviations []float64) []float64 {
 	n, m, p := l.Plant.Dims()
 	closed := lti.Feedback(l.Plant, l.Controller)
 	states, _, _ := closed.Dims()
@@ -195,7 +195,7 @@ func (s *Sweep) Figures() *sampled.Loop {
 }
 
 // ControlNoise is Noise by the controls' names. It is nil if the deviations are.
-func (l Loop) ControlNoise(controls []string, deviations []float64) map[string]float64 {
+func (l Feedback) ControlNoise(controls []string, deviations []float64) map[string]float64 {
 	if deviations == nil {
 		return nil
 	}
@@ -207,7 +207,7 @@ func (l Loop) ControlNoise(controls []string, deviations []float64) map[string]f
 }
 
 // Peak returns the higher peak of the loop's S and T, which is infinite if it is unstable.
-func (l Loop) Peak() float64 {
+func (l Feedback) Peak() float64 {
 	if !(l.Growth() < 0) {
 		return math.Inf(1)
 	}

@@ -14,8 +14,8 @@ import (
 func number(v float64) *mat.Dense { return mat.NewDense(1, 1, []float64{v}) }
 
 // scalar is x⁺ = ax + bu under u = −kx, every 0.1 s.
-func scalar(a, b, k float64) Loop {
-	return Loop{Plant: lti.System{A: number(a), B: number(b), C: number(1), D: number(0)}, Controller: lti.Static(number(-k)), Period: 0.1}
+func scalar(a, b, k float64) Feedback {
+	return Feedback{Plant: lti.System{A: number(a), B: number(b), C: number(1), D: number(0)}, Controller: lti.Static(number(-k)), Period: 0.1}
 }
 
 // The loop gain k/(z − 1) has the modulus k/(2 sin(θ/2)) and the lag π/2 + θ/2.

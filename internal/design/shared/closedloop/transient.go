@@ -42,7 +42,7 @@ type Response struct {
 }
 
 // Measure returns nil if the loop is unstable.
-func Measure(loop Loop) *Steps {
+func Measure(loop Feedback) *Steps {
 	_, m, p := loop.Plant.Dims()
 	s := &Steps{}
 	s.Loads, s.LoadError, s.LoadSettling = follow(loop, lti.Feedback(loop.Plant, loop.Controller), loop.Inputs)
@@ -58,7 +58,7 @@ func Measure(loop Loop) *Steps {
 
 // LoadResponse returns the response to a unit step in input j of the plant, with the integral of the first output's absolute error
 // in the rig's units. That leaves out any error that remains. The response is nil if the loop is unstable.
-func LoadResponse(loop Loop, j int) (_ *Response, iae float64) {
+func LoadResponse(loop Feedback, j int) (_ *Response, iae float64) {
 	closed := lti.Feedback(loop.Plant, loop.Controller).Between(lti.Selection([]int{j}, len(loop.Inputs)).T(), nil)
 	responses, sum, _ := follow(loop, closed, loop.Inputs[j:j+1])
 	if responses == nil {
@@ -68,7 +68,7 @@ func LoadResponse(loop Loop, j int) (_ *Response, iae float64) {
 }
 
 // follow steps each input of a closed loop. Units has their sizes in the rig's.
-func follow(loop Loop, closed lti.System, units []float64) (responses []Response, sum, settling float64) {
+func follow(loop Feedback, closed lti.System, units []float64) (responses []Response, sum, settling float64) {
 	var times []float64
 	var left []*mat.Dense
 	final := closed.Transient(visits, func(periods float64, values *mat.Dense) {

@@ -14,7 +14,7 @@ import (
 func TestLoadErrorOfIntegralControl(t *testing.T) {
 	const k, period = 0.1, 2
 	of := func(v float64) *mat.Dense { return mat.NewDense(1, 1, []float64{v}) }
-	loop := Loop{Plant: lti.System{A: of(0), B: of(1), C: of(1), D: of(0)}, Period: period, Inputs: []float64{1}, Outputs: []float64{1}}
+	loop := Feedback{Plant: lti.System{A: of(0), B: of(1), C: of(1), D: of(0)}, Period: period, Inputs: []float64{1}, Outputs: []float64{1}}
 	loop.Controller = lti.System{A: of(1), B: of(1), C: of(-k), D: of(-k)}
 	s := Measure(loop)
 	settling := period * (1 + math.Ceil(math.Log(band)/math.Log(1-k)))

@@ -94,7 +94,8 @@ func (d *designer) searchAgain(ctx context.Context, a attempt, step judge.Step, 
 	}
 	if step != judge.Restart {
 		c := d.task.Resume(ctx, a.candidate.Point, l)
-		if step != judge.Widened || c.Within(l) && c.Cost < widenedCost*a.candidate.Cost {
+		// A descent that sets out beyond the limits may stall there.
+		if c.Within(l) && (step != judge.Widened || c.Cost < widenedCost*a.candidate.Cost) {
 			return c
 		}
 	}

@@ -32,3 +32,8 @@ plant.transfer = "(1 + a*s)/((1 + 0.4*s)*(1 + 0.3*s))*exp(-0.5*s)"`)))))
 	}
 	testkit.WantClose(t, "the last output", []float64{y}, []float64{1}, 1e-3)
 }
+
+func TestAResponseTimeOfTooManyPeriodsIsRefusedBeforeAnySearch(t *testing.T) {
+	r := solve(t, signals+"loop = { period = 0.00025, structure = 'pi' }\ngoal.response_time = 60\nplant.transfer = '1/(0.1*s+1)'")
+	testkit.WantText(t, r.Reason+r.Advice, "60 s is too many periods of 0.25 ms", "a period of 0.91 ms or more")
+}

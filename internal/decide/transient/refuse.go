@@ -9,6 +9,7 @@ import (
 
 	"alphapi/goal"
 	"alphapi/internal/design/outputs/shape"
+	"alphapi/internal/design/outputs/simulate"
 	"alphapi/internal/kernel/phrase"
 	"alphapi/internal/verdict"
 )
@@ -31,6 +32,12 @@ func (t *Trials) Impossible() (*verdict.Check, *goal.Goal) {
 	}
 	c := &verdict.Check{Name: "goal", Value: 1}
 	switch script, kind := t.script(), g.Kind(); {
+	case g.ResponseTime > simulate.LongestReference*r.Period:
+		c.Detail = fmt.Sprintf("a response time of %s is too many periods of %s to be checked", phrase.Duration(g.ResponseTime),
+			phrase.Duration(r.Period))
+		c.Advice = fmt.Sprintf("check its unit, which is seconds; or run the loop at a period of %s or more",
+			phrase.Duration(phrase.RoundUp(g.ResponseTime/simulate.LongestReference)))
+		return c, nil
 	case kind == goal.Band && t.inside():
 		if held, beyond := keep(r.Control - g.Load); beyond {
 			g.Load = roundTowards(r.Control-held, 0)

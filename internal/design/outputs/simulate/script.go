@@ -21,6 +21,10 @@ const (
 	settledBy = 0.8
 	// LongestScript is the most periods in a script's own length.
 	LongestScript = 20_000_000
+	// compared is the number of its time constants over which a reference model is held against the output.
+	compared = 6
+	// LongestReference is the most periods in a reference model's time constant, for a run to show that the loop settles.
+	LongestReference = longestRun / compared
 	// Risen is the share of a move that a single lag has made after its time constant.
 	Risen = 1 - 1/math.E
 )
@@ -70,7 +74,7 @@ type Run struct {
 	Left, Waited float64
 	// Settling is the time after which the error stayed near zero, and Rise that at which a move had Risen.
 	Settling, Rise float64
-	// RMS is that of the error, and Mismatch that of the difference from a reference model over six of its time constants.
+	// RMS is that of the error, and Mismatch that of the difference from a reference model.
 	RMS, Mismatch float64
 	// Travel sums the control's changes, Effort integrates the square of its rate, and Quickest is the highest rate.
 	Travel, Effort, Quickest float64
@@ -121,9 +125,9 @@ func (r *Rig) Run(model Model, c Controller, s Script, pace float64, watch Watch
 			if run.Rise == 0 && share >= Risen {
 				run.Rise = time - h*(share-Risen)/(share-(before-from)/(to-from))
 			}
-			if since := (time - r.DeadTime) / s.Reference; since > 0 && since < 6 {
+			if since := (time - r.DeadTime) / s.Reference; since > 0 && since < compared {
 				miss := share + math.Expm1(-since)
-				run.Mismatch += miss * miss * h / (6 * s.Reference)
+				run.Mismatch += miss * miss * h / (compared * s.Reference)
 			}
 		}
 		if e > cmp.Or(s.Within, Near*run.Largest) {
@@ -143,13 +147,17 @@ func (r *Rig) Run(model Model, c Controller, s Script, pace float64, watch Watch
 		if last, before = u, y; float64(spent) > 0.75*allowed || 4*k > 3*periods {
 			late, run.Waited = max(late, e), cmp.Or(run.Waited, time)
 		}
-		calm := float64(k) > 1.5*float64(busy)+(3*r.DeadTime+6*s.Reference)/h+5
+		calm := float64(k) > 1.5*float64(busy)+3*r.DeadTime/h+5
 		if !timed && !watched && (calm || float64(spent) > allowed) {
 			break
 		}
 	}
 	if !timed && float64(busy) > settledBy*float64(k) {
 		run.Left = late
+	}
+	// An output that settled before the reference model did stays at its setpoint, so the rest of the mismatch has a closed form.
+	if since := (float64(k)*h - r.DeadTime) / s.Reference; since > 0 && since < compared {
+		run.Mismatch += (math.Exp(-2*since) - math.Exp(-2*compared)) / (2 * compared)
 	}
 	run.RMS, run.Mismatch = math.Sqrt(run.RMS/float64(max(k, 1))), math.Sqrt(run.Mismatch)
 	return run

@@ -42,7 +42,7 @@ func newParts(p Problem, s Settings) (parts []*Dataset, err error) {
 // wholeLoop reports whether a log may be fitted together with its controller. That fit's ranges are wide, and in a cascade each
 // part's doubt slows every loop outside it. So an inner loop is fitted that way only if its rows are snapshots.
 func (d *Dataset) wholeLoop(log *record.Log) bool {
-	return !d.outer && !(d.inner && choose.EveryPeriod(log))
+	return !d.outer && (!d.inner || !choose.EveryPeriod(log))
 }
 
 // addParts gives each part its signals of a sample.

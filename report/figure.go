@@ -24,7 +24,10 @@ var styles = map[figure.Role]struct {
 }
 
 // bandColours are by role. That of the present tuning lets the other show through.
-var bandColours = map[figure.Role]color.Color{figure.Main: color.RGBA{204, 227, 240, 255}, figure.Other: color.NRGBA{213, 94, 0, 56}}
+var bandColours = map[figure.Role]color.Color{
+	figure.Main:  color.RGBA{204, 227, 240, 255},
+	figure.Other: color.NRGBA{213, 94, 0, 56},
+}
 
 // drawn returns a section with some figures.
 func drawn(heading, text string, figures ...figure.Figure) (s section, err error) {

@@ -20,7 +20,8 @@ func (f *File) filterFacts(r *loopshape.Record) (facts []Fact) {
 	switch {
 	case r.Filters != nil && r.Unfiltered > 0:
 		text = []string{
-			fmt.Sprintf("the best %s that passes without filters has %s times the load error", formNames[r.Form], phrase.Short(r.Unfiltered)),
+			fmt.Sprintf("the best %s that passes without filters has %s times the load error", formNames[r.Form],
+				phrase.Short(r.Unfiltered)),
 		}
 	case r.Filters != nil:
 		text = []string{"no PID without filters was found to pass"}

@@ -85,7 +85,7 @@ func TestFeedforwardIsATickAway(t *testing.T) {
 	b.want("#model-facts", "feed → temperature")
 	_, printed, _ := strings.Cut(b.copied(), "Feedforward: gain ")
 	var gain float64
-	if fmt.Sscan(printed, &gain); math.Abs(gain-1.5) > 0.1 {
+	if _, err := fmt.Sscan(printed, &gain); err != nil || math.Abs(gain-1.5) > 0.1 {
 		t.Error("the settings are ", b.text("#settings"))
 	}
 	b.want("#responses", "after a step of 1 in feed", "feedback alone", "with feedforward")

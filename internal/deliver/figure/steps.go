@@ -76,7 +76,8 @@ func cascadeSteps(p loopshape.Problem, own, present *loopshape.Record) (all []Fi
 		if present != nil {
 			now = present.OuterStep
 		}
-		draw(fmt.Sprintf("a step of 1 in the setpoint, with no limits and the new tuning at the weight b = %.2g", own.Gains[0].B), *run, now)
+		draw(fmt.Sprintf("a step of 1 in the setpoint, with no limits and the new tuning at the weight b = %.2g", own.Gains[0].B),
+			*run, now)
 	}
 	return all
 }

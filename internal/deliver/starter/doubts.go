@@ -46,7 +46,8 @@ func (r *Roles) findChain() {
 	}
 	best := chainShare
 	for _, s := range r.Others[:min(len(r.Others), mostOthers)] {
-		if noiseless(s) || controlRank(s) > 0 || setpointName.MatchString(s.Name) || loadName.MatchString(s.Name) || twins(s, r.Output) {
+		if noiseless(s) || controlRank(s) > 0 || setpointName.MatchString(s.Name) || loadName.MatchString(s.Name) ||
+			twins(s, r.Output) {
 			continue
 		}
 		c := Chain{r.Output, s}

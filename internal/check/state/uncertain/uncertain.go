@@ -115,7 +115,8 @@ func (t *trial) figure(values []float64) float64 {
 			Controller: k,
 			Period:     t.Loop.Period,
 		}
-		growth, level = closedloop.Feedback{Plant: lti.Hold(s.A, s.B, s.C, s.Period, 0), Controller: k, Period: s.Period}.Growth(), s.Norm
+		loop := closedloop.Feedback{Plant: lti.Hold(s.A, s.B, s.C, s.Period, 0), Controller: k, Period: s.Period}
+		growth, level = loop.Growth(), s.Norm
 	}
 	switch {
 	case !(growth < 0):

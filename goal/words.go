@@ -58,7 +58,8 @@ func (o Outcome) Figures() string {
 	case o.Left > 0:
 		return "it stays up to " + short(o.Left) + " off"
 	case o.Kind == Band:
-		return fmt.Sprintf("by %s, with a travel of %s at %s a minute, and gone in %s", short(o.Largest), short(o.Travel), short(60*o.Quickest), long(o.Settling))
+		return fmt.Sprintf("by %s, with a travel of %s at %s a minute, and gone in %s", short(o.Largest), short(o.Travel),
+			short(60*o.Quickest), long(o.Settling))
 	case o.Kind == LoadError:
 		return short(o.Largest) + " and " + long(o.Settling)
 	case o.Kind == ResponseTime:

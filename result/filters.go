@@ -29,7 +29,8 @@ func (f *File) filterFacts(r *loopshape.Record) (facts []Fact) {
 		text = []string{"none is added, as none was found that clearly lowers the load error"}
 	}
 	if paths := f.Shaping.Model.Paths; asked.Share() > 0 && len(paths[len(paths)-1].Ringing()) > 0 {
-		text = append(text, "the peak holds with the plant's whole response "+phrase.Percent(asked.Share())+" higher or lower in frequency")
+		text = append(text,
+			"the peak holds with the plant's whole response "+phrase.Percent(asked.Share())+" higher or lower in frequency")
 	}
 	if text != nil {
 		facts = append(facts, Fact{"Filters", strings.Join(text, "; ")})

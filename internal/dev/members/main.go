@@ -46,7 +46,7 @@ func list(name string, t types.Type) {
 	if s, ok := t.Underlying().(*types.Struct); ok {
 		for i := range s.NumFields() {
 			if field := s.Field(i); field.Exported() {
-				fmt.Println(name, field.Name(), types.TypeString(field.Type(), bare), s.Tag(i))
+				fmt.Println(name, field.Name(), types.TypeString(unaliased(field.Type()), bare), s.Tag(i))
 			}
 		}
 	}
@@ -54,6 +54,18 @@ func list(name string, t types.Type) {
 		if method.Obj().Exported() {
 			fmt.Println(name, method.Obj().Name(), types.TypeString(unnamedResults(method.Type().(*types.Signature)), bare))
 		}
+	}
+}
+
+// unaliased returns a type under its own name. An alias is the same type to a caller.
+func unaliased(t types.Type) types.Type {
+	switch t := types.Unalias(t).(type) {
+	case *types.Pointer:
+		return types.NewPointer(unaliased(t.Elem()))
+	case *types.Slice:
+		return types.NewSlice(unaliased(t.Elem()))
+	default:
+		return t
 	}
 }
 

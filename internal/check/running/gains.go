@@ -24,6 +24,8 @@ const (
 	exactLaw = 0.01
 	// fewestChanges is the fewest rows that the gains are read from, and mostChanges the most.
 	fewestChanges, mostChanges = 30, 6000
+	// filterSpacing is the ratio between the derivative's filters that are tried first.
+	filterSpacing = 1.5
 	// earnedTerm is the factor by which a term must lower what is left, to be there.
 	earnedTerm = 1.25
 )
@@ -51,15 +53,25 @@ type lawShape struct {
 const closeGains = 0.02
 
 // Choose returns the gains of a regression if those are close. If not, it asks for those of the whole loop, and falls back on the
-// regression only if the log could not be fitted so. Any of these may be nil.
+// regression only if the log could not be fitted so. If the two contradict each other, it trusts neither. Any of these may be nil.
 func Choose(regressed *process.Gains, whole func() (_ *process.Gains, fitted bool)) *process.Gains {
 	if g := regressed; g != nil && g.Kp.Range[1]-g.Kp.Range[0] <= 2*closeGains*math.Abs(g.Kp.Value) {
 		return g
 	}
-	if g, fitted := whole(); fitted {
+	switch g, fitted := whole(); {
+	case !fitted:
+		return regressed
+	case g != nil && regressed != nil && (apart(g.Kp, regressed.Kp) || apart(g.Ki, regressed.Ki)):
+		return nil
+	default:
 		return g
 	}
-	return regressed
+}
+
+// apart reports whether two estimates of a term leave more than the share statedDoubt between their ranges.
+func apart(a, b process.Estimated) bool {
+	gap := max(a.Range[0], b.Range[0]) - min(a.Range[1], b.Range[1])
+	return a.Value*b.Value != 0 && gap > statedDoubt*math.Abs(a.Value)
 }
 
 // FitGains returns those that ran, as Choose does, or nil.
@@ -107,8 +119,14 @@ func Gains(r *history.Record) *process.Gains {
 		for _, late := range []int{0, 1, -1} {
 			try(lawShape{span: span, late: late})
 		}
-		for rows := 0.25; rows < 40 && own.left > 1e-8; rows *= 1.5 {
+		for rows := 0.25; rows < 40 && own.left > 1e-8; rows *= filterSpacing {
 			try(lawShape{span: span, late: shape.late, filter: rows * r.Step})
+		}
+		// A filter between two of those would leave as much as snapshots do.
+		for ratio := math.Sqrt(filterSpacing); shape.filter > 0 && ratio > 1.01 && own.left < exactLaw; ratio = math.Sqrt(ratio) {
+			for _, filter := range []float64{shape.filter * ratio, shape.filter / ratio} {
+				try(lawShape{span: span, late: shape.late, filter: filter})
+			}
 		}
 		if 2*own.left < best.left || own.left < best.left && best.Kp == 0 {
 			best = own

@@ -2,6 +2,7 @@ package starter
 
 import (
 	"fmt"
+	"slices"
 
 	"alphapi/logfile"
 )
@@ -12,6 +13,25 @@ type Chain struct{ Inner, Outer logfile.Signal }
 
 // mainShare is the share of what a control leaves of its output that another signal must explain, to be an input too.
 const mainShare = 0.5
+
+// findTwin looks for a signal that is the control in other units, or a reading of it. One that is named as the setpoint of a torque
+// or the like is the actuator's, and not the output's.
+func (r *Roles) findTwin() {
+	isTwin := func(s logfile.Signal) bool { return twins(s, r.Control) && !twins(s, r.Output) }
+	if r.Setpoint != nil && controlRank(*r.Setpoint) > 0 && isTwin(*r.Setpoint) {
+		r.Others, r.Setpoint = append(r.Others, *r.Setpoint), nil
+	}
+	k := slices.IndexFunc(r.Others[:min(len(r.Others), mostRanked)], func(s logfile.Signal) bool {
+		return controlRank(s) >= 0 && isTwin(s)
+	})
+	if k < 0 {
+		return
+	}
+	if readingName.MatchString(r.Control.Name) {
+		r.Control, r.Others[k] = r.Others[k], r.Control
+	}
+	r.Twin = new(r.Others[k])
+}
 
 // findInput takes another signal that moves the output in a test by hand for a disturbance. It must be stepped, or be named as
 // one, since a further reading of the plant explains the output too.
@@ -65,6 +85,11 @@ func (r Roles) doubts(name func(logfile.Signal) string) (text string) {
 	if r.MaySwap {
 		text += fmt.Sprintf("# Both %s and %s move %s. The log cannot show which your controller sets, so swap them if need be.\n",
 			name(r.Control), name(*r.Disturbance), name(r.Output))
+	}
+	if r.Twin != nil {
+		const format = "# %s moves just as %s does. Take the one that your controller sets: a reading of it comes later,\n" +
+			"# which hides some dead time and makes the gains too high.\n"
+		text += fmt.Sprintf(format, name(*r.Twin), name(r.Control))
 	}
 	if c := r.Chain; c != nil {
 		const format = "# %[1]s follows %[2]s. To tune them as a cascade, have both in log.columns, and write\n" +

@@ -23,6 +23,7 @@ var (
 		`^[uU]([\d_A-Z]|$)|^Q\d|(?i)command|cmd|control|force|torque|pwm|duty|heat|cool|chill|pump|valve|power|drive|relay|` +
 			`(^|[^a-z])(cv|mv|op|co)($|[^a-z\d])`)
 	likelyControl = regexp.MustCompile(`(?i)volt|fan|steam|fuel`)
+	readingName   = regexp.MustCompile(`^[Aa]ct[_A-Z]`)
 	coolerName    = regexp.MustCompile(`(?i)cool|chill|fridge`)
 	flagName      = regexp.MustCompile(`(?i)mode|state|status|enable|flag|alarm|active|running|door`)
 	loadName      = regexp.MustCompile(`^[wd]\d?$|(?i)disturb|ambient|outdoor`)
@@ -60,6 +61,8 @@ type Roles struct {
 	// MaySwap is set if only a guess tells the Control from the Disturbance. Chain is nil unless the log may be a cascade's.
 	MaySwap bool
 	Chain   *Chain
+	// Twin is nil unless another signal moves just as the Control does.
+	Twin *logfile.Signal
 	// Inner has a cascade's inner loops, from the outside in. The Control is then that of the last.
 	Inner []Level
 	// Block is the kind that a firmware's log came from, with its FullPower, or is empty.
@@ -204,6 +207,7 @@ func Guess(c logfile.Contents) (r Roles, found bool) {
 		}
 	}
 	r.Others = without(without(signals, r.Control), r.Output)
+	r.findTwin()
 	r.findSecond()
 	r.findInput()
 	r.findChain()

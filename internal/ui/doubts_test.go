@@ -31,6 +31,14 @@ func TestEitherOfTwoInputsMayBeTheControl(t *testing.T) {
 	testkit.WantText(t, b.stated(`press("#doubts button")`), `controls = ["feed"]`, `disturbances = ["steam"]`, `feedforward = ["steam"]`)
 }
 
+func TestAReadingOfTheControlIsPointedOut(t *testing.T) {
+	b := browse(t, serve(t, stepped("t,temperature,power,ActPower", 700, func(k int, y, u float64) string {
+		return fmt.Sprintf("%d,%.2f,%g,%g\n", k, y, u, 23*u)
+	})).Address())
+	b.until("#doubts", "ActPower moves just as power does")
+	testkit.WantText(t, b.stated(`press("#doubts button")`), `controls = ["ActPower"]`)
+}
+
 func TestAKcTypedBeforeTheModelTakesThePlantsAction(t *testing.T) {
 	b := browse(t, serve(t, stepped("t,temperature,power", 700, func(k int, y, u float64) string {
 		return fmt.Sprintf("%d,%.2f,%g\n", k, 200-y, u)

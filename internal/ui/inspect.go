@@ -24,6 +24,8 @@ type listing struct {
 	// output and its inner signal. Either may be nil.
 	Inputs []int `json:"inputs"`
 	Chain  []int `json:"chain"`
+	// Twins has those of the control and of a signal that moves just as it does, or is nil.
+	Twins []int `json:"twins"`
 }
 
 // tagged is a loop, with the place of its measurement among the signals.
@@ -128,6 +130,9 @@ func (s *Server) inspect(ctx context.Context, q request) (*listing, error) {
 	}
 	if r := t.roles; r.MaySwap {
 		l.Inputs = []int{t.place(r.Control), t.place(*r.Disturbance)}
+	}
+	if r := t.roles; r.Twin != nil {
+		l.Twins = []int{t.place(r.Control), t.place(*r.Twin)}
 	}
 	if c := t.roles.Chain; c != nil {
 		l.Chain = []int{t.place(c.Outer), t.place(c.Inner)}

@@ -158,12 +158,18 @@ function showFurther() {
 }
 
 // showDoubts asks what the log leaves open, for as long as the roles are among those that it is about.
-function showDoubts({ inputs, chain } = {}) {
+function showDoubts({ inputs, twins, chain } = {}) {
   const label = (place) => signals[place].label, [y, u, d] = ["output", "control", "disturbance"].map(placeOf), all = [];
   if (y >= 0 && inputs?.includes(u) && inputs.includes(d)) {
     all.push(banner("warning", "Check the control:",
       `both ${label(u)} and ${label(d)} move ${label(y)}, and the log cannot show which your controller sets. This takes ${label(u)}.`,
       button(`It sets ${label(d)}`, () => choose("control", d))));
+  }
+  if (twins?.includes(u)) {
+    const other = twins.find((place) => place !== u);
+    all.push(banner("warning", "Check the control:", `${label(other)} moves just as ${label(u)} does. Take the one that your ` +
+      `controller sets: a reading of it comes later, which makes the gains too high. This takes ${label(u)}.`,
+      button(`It sets ${label(other)}`, () => choose("control", other))));
   }
   if (chain?.includes(y) && isSingle() && !chain.includes(u) && d < 0) {
     const [outer, within] = chain, makeCascade = () => {

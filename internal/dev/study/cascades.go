@@ -6,6 +6,7 @@ import (
 	"os"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -37,7 +38,8 @@ func cascadesTable(ctx context.Context, searched [][]cascades.PI, disturbed bool
 	for k, p := range cascades.Plants {
 		best, row := searched[k], "| "+p.Name
 		for _, way := range cascades.Ways {
-			r, err := cascades.Learn(ctx, p.Problem(way), p.Log(way, disturbed, 100*seed+uint64(k)))
+			log := p.Log(way, disturbed, 100*seed+uint64(k))
+			r, err := cascades.Learn(ctx, p.Problem(way), log)
 			if err == nil {
 				err = r.Check()
 			}
@@ -51,7 +53,11 @@ func cascadesTable(ctx context.Context, searched [][]cascades.PI, disturbed bool
 			means = append(means, stat.GeometricMean(o.Ratios, nil))
 			worst = append(worst, slices.Max(o.Ratios))
 			if row += " | " + cell(o); r.Shaping.Linear().LimitedBy == loopshape.Noise {
-				row += " (said to be limited by noise)"
+				// The search has no such limit.
+				unlimited := strings.Replace(p.Problem(way), "[loop]\n", "[loop]\nnoise_gain = 1e6\n", 1)
+				if r, err = cascades.Learn(ctx, unlimited, log); err == nil && r.Check() == nil {
+					row += " (said to be limited by noise; without that limit, " + cell(p.Judge(cascades.Gains(r), best)) + ")"
+				}
 			}
 		}
 		fmt.Printf("%s | %s |\n", row, cell(p.Judge(p.Skogestad(1), best)))

@@ -233,3 +233,15 @@ func TestSweepsThatDisagreeAreWarnedOf(t *testing.T) {
 	table := testkit.Must(Read(t.Context(), "t.csv", strings.NewReader(text), Options{}))
 	testkit.WantText(t, fmt.Sprint(table.Assumptions), "differ by a factor of 2")
 }
+
+func TestAPhaseLagIsReadWithEitherSign(t *testing.T) {
+	const head = "Frequency (Hz),Gain (dB),Phase lag (deg)\n"
+	positive := strings.ReplaceAll(rows("{hz},{db},-{deg}"), "--", "")
+	for _, text := range []string{positive, downwards(positive), rows("{hz},{db},{deg}")} {
+		var parts []float64
+		for _, v := range testkit.Must(Read(t.Context(), "lag.csv", strings.NewReader(head+text), Options{})).Values {
+			parts = append(parts, imag(v))
+		}
+		testkit.WantClose(t, "the imaginary parts", parts, column(func(v complex128) float64 { return imag(v) }), 1e-6)
+	}
+}

@@ -34,6 +34,10 @@ func (g *grid) convert(t *Table, o Options) error {
 			return err
 		}
 		angle := g.phaseScale(t, o, readings)
+		if g.isLag(t.Columns.Phase, angle, readings) {
+			angle = -angle
+			t.Assumptions = append(t.Assumptions, g.name(t.Columns.Phase)+" rises with the frequency, so it is read as minus the phase")
+		}
 		value = func(r reading) complex128 { return cmplx.Rect(size(r.first), angle*r.second) }
 	}
 	rising := func(a, b reading) int { return cmp.Compare(a.frequency, b.frequency) }
@@ -186,6 +190,16 @@ func (g *grid) gainRule(t *Table, o Options, readings []reading) (func(float64) 
 		return func(v float64) float64 { return v }, nil
 	}
 	return func(v float64) float64 { return math.Pow(10, v/20) }, nil
+}
+
+// isLag reports whether a column of phases, with so many radians in its unit, is headed as a lag and rises as one does.
+func (g *grid) isLag(position int, angle float64, readings []reading) bool {
+	var rise float64
+	for k, r := range readings[min(1, len(readings)):] {
+		before := readings[k]
+		rise += math.Remainder(angle*(r.second-before.second), 2*math.Pi) * math.Copysign(1, r.frequency-before.frequency)
+	}
+	return rise > 0 && slices.Contains(strings.Fields(g.heading(position).label), "lag")
 }
 
 // phaseScale returns the radians in the column's unit.

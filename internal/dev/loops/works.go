@@ -123,6 +123,22 @@ func (w Works) Sticking(seed uint64) Works {
 	return w
 }
 
+// Kicked returns the loop under a PID whose derivative acts on the error, with a filter on its reading. Half get a strong inverse
+// response. Each of these can pass for another.
+func (w Works) Kicked(seed uint64) Works {
+	rng := rand.New(rand.NewPCG(seed, 36))
+	rate := w.Lags[0] * between(rng, 0.05, 0.3)
+	w.Lags = []float64{w.Lags[0], rate * between(rng, 1, 2)}
+	if w.Zero = 0; rng.IntN(2) == 0 {
+		w.Zero = -w.Lags[0] * between(rng, 0.2, 0.9)
+	}
+	w.C, w.Kd, w.Filter = 1, w.Kp*rate, rate*between(rng, 0.2, 0.6)
+	for k := 0; k < 20 && w.Peak(w.Kp, w.Ki, w.Kd, rate/10) > 1.8; k++ {
+		w.Kp, w.Ki, w.Kd = 0.8*w.Kp, 0.7*w.Ki, 0.8*w.Kd
+	}
+	return w
+}
+
 // Matters reports whether its valve adds half as much again to the mean absolute error.
 func (w Works) Matters(seed uint64) bool {
 	summed := func(w Works) (sum float64) {

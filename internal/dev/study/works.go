@@ -28,13 +28,17 @@ func worksStudy(ctx context.Context) error {
 	next := seed() + 3000
 	header("Record", "Accepted", "Unstable", "Others above 2.2", "True peak", "Integral gain over the best PI's",
 		"Gains stated", "Within 15%", "Over 30% off", "Valve blamed")
-	for _, habit := range []loops.Habit{loops.Steps, loops.Cascaded, loops.Bumps, loops.Upsets} {
+	const kicked = "setpoint steps, with a kick and a filter"
+	for _, habit := range []loops.Habit{loops.Steps, loops.Cascaded, loops.Bumps, loops.Upsets, kicked} {
 		var t tally
 		var stated, near, far, blamed int
 		for k := range each * len(loops.Ratios) {
 			next++
-			w := loops.NewWorks(habit, loops.Ratios[k/each], next)
-			r, err := learnWorks(ctx, w, []string{"pi", "pi", "pid"}[k%3], next)
+			w, structure := loops.NewWorks(habit, loops.Ratios[k/each], next), []string{"pi", "pi", "pid"}[k%3]
+			if habit == kicked {
+				w, structure = loops.NewWorks(loops.Steps, w.Every, next).Kicked(next), "pid"
+			}
+			r, err := learnWorks(ctx, w, structure, next)
 			if err != nil {
 				return err
 			}

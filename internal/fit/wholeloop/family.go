@@ -56,10 +56,12 @@ func (f *Fitted) furthest(ctx context.Context, from model, of feature, way float
 	return furthest
 }
 
-// plausibleRivals returns the other forms that the log does not rule out.
+// plausibleRivals returns the other forms that the log does not rule out. One that fits as well as the best is among them, however
+// many terms it has.
 func (f *Fitted) plausibleRivals() []model {
 	return slices.DeleteFunc(slices.Clone(f.rivals), func(m model) bool {
-		return m.miss > lostMiss || m.loss > f.best.loss+f.dispersion*(plausibleLoss-termPenalty*float64(max(0, m.terms-f.best.terms)))
+		allowed := max(0, plausibleLoss-termPenalty*float64(max(0, m.terms-f.best.terms)))
+		return m.miss > max(lostMiss, f.best.miss+closeMiss) || m.loss > f.best.loss+f.dispersion*allowed
 	})
 }
 

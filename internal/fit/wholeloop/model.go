@@ -172,6 +172,7 @@ func (r *rows) respond(m *model) (y, u []float64) {
 			if y[k], u[k] = output, control; m.late && !r.held[k] {
 				u[k] = start
 			}
+			u[k] += r.loose[k] * (r.u[k] - r.u[k-1] - u[k] + u[k-1])
 		}
 	}
 	return y, u

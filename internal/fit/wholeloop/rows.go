@@ -44,6 +44,8 @@ type rows struct {
 	timed []int
 	// bends has by how much the setpoint's slope, at the start and the end of each row, exceeds its change over that row.
 	bends [][2]float64
+	// loose has the share of the control's error that is forgiven in each row. It is zero but in the tail of a derivative's kick.
+	loose []float64
 	// Each row is one in stride of the log's. The loop's rise is in rows.
 	stride int
 	rise   float64
@@ -105,6 +107,7 @@ func newRows(l Log) *rows {
 	r.floors = [2]float64{leastNoise / 2, max(leastNoise/2, lawError*changes[len(changes)/2])}
 	r.timeSteps()
 	r.bend()
+	r.loosenKicks(changes[len(changes)/2])
 	r.law, r.lawLeft = r.regressed()
 	r.mostKp = r.largestKp()
 	return r
@@ -287,6 +290,28 @@ func (r *rows) bend() {
 			if before, after := r.r[k]-r.r[k-1], r.r[k+1]-r.r[k]; r.timed[k] == smooth && r.timed[k+1] == smooth && before*after != 0 {
 				r.bends[k][1], r.bends[k+1][0] = (after-before)/2, (before-after)/2
 			}
+		}
+	}
+}
+
+// A control that gives back the share kickFall of its jump within a row had a kick. Snapshots of its tail depend on the block's
+// filter and period, so they are known only to the share kickError of each fall.
+const kickFall, kickError = 0.25, 0.2
+
+// loosenKicks keeps those few rows from outweighing the rest. Usual is the size of the control's change in a row.
+func (r *rows) loosenKicks(usual float64) {
+	r.loose = make([]float64, len(r.y))
+	if r.EveryPeriod() {
+		return
+	}
+	for step, timed := range r.timed {
+		if timed == smooth {
+			continue
+		}
+		jump := r.u[step] - r.u[step-1]
+		for k, left := step, jump; k+1 < len(r.u) && (r.u[k]-r.u[k+1])/left > kickFall; k++ {
+			fall := r.u[k] - r.u[k+1]
+			r.loose[k], left = 1-usual/math.Hypot(usual, kickError*fall), fall
 		}
 	}
 }

@@ -63,8 +63,11 @@ func (r *rows) bounds(m *model, at int) (low, high float64) {
 			return 0.5, 4 * long
 		}
 		return shortestLag, 4 * long
-	case delay, smoothing, filter:
+	case delay, smoothing:
 		return 0, long
+	case filter:
+		// A slower one could only stand in for the integral.
+		return 0, 1 + r.rise
 	case zero:
 		return -long, 4 * long
 	case damping:
@@ -104,13 +107,15 @@ func (r *rows) problem(m *model) (p leastsq.Problem, start []float64, take func(
 
 // sketch returns the model near m whose free run follows the log best. The autoregression can stand in for a smooth response,
 // so the likelihood has false minima which this has not.
-func (r *rows) sketch(ctx context.Context, m model) model {
+// Its loss is then the size of what that run misses.
+func (r *rows) sketch(ctx context.Context, m model, iterations int) model {
 	p, start, take := r.problem(&m)
 	p.Residuals = func(x []float64) []float64 {
 		y, u := r.respond(take(x))
 		return append(r.swings(floats.SubTo(y, y, r.y)), r.swings(floats.SubTo(u, u, r.u))...)
 	}
-	return *take(leastsq.Minimize(ctx, p, start, leastsq.Settings{MaxIterations: mostIterations, Tolerance: 1e-3}))
+	m.loss = floats.Norm(p.Residuals(leastsq.Minimize(ctx, p, start, leastsq.Settings{MaxIterations: iterations, Tolerance: 1e-3})), 2)
+	return m
 }
 
 // refine returns the likeliest model near m, within so many steps. If pull is not nil, its square counts as twice a loss.
@@ -181,7 +186,7 @@ func (f *Fitted) search(ctx context.Context) {
 		weighted := followed[0]
 		weighted.x[weight], weighted.free[weight], weighted.terms = 0.3, true, 1
 		weighted.x[kp] = max(weighted.x[kp], weighted.x[ki]*f.rise/2)
-		if weighted = f.sketch(ctx, weighted); math.Abs(weighted.x[weight]-1) < 0.02 {
+		if weighted = f.sketch(ctx, weighted, mostIterations); math.Abs(weighted.x[weight]-1) < 0.02 {
 			weighted.free[weight], weighted.terms = false, 0
 		}
 		followed = append(followed, weighted)
@@ -202,7 +207,7 @@ func (f *Fitted) search(ctx context.Context) {
 	others := []model{timed(best, 1, true), timed(best, parts+1-best.parts, false)}
 	others[0].terms++
 	f.rivals = append(f.rivals, f.each(ctx, others, mostIterations)...)
-	f.rivals = append(f.rivals, f.each(ctx, f.restarts(slices.MinFunc(f.rivals, f.byScore(1)), starts), mostIterations)...)
+	f.restart(ctx, slices.MinFunc(f.rivals, f.byScore(1)), starts)
 	byScore := f.byScore(f.dispersionOf(slices.MinFunc(f.rivals, byLoss)))
 	f.best = slices.MinFunc(f.rivals, byScore)
 	if plain := f.best; plain.free[weight] {
@@ -215,6 +220,7 @@ func (f *Fitted) search(ctx context.Context) {
 	if m := f.best; m.x[weight] > 1 && m.x[ki] > 0 {
 		f.rivals = append(f.rivals, f.refine(ctx, unweighted(m), mostIterations, nil))
 	}
+	f.rivals = append(f.rivals, f.each(ctx, cancelled(f.best), mostIterations)...)
 	f.weighLoad(ctx, byScore)
 	if f.best.x[rate] > 0 && f.Known.Integrator == nil {
 		// A lag that the log does not tell from an integrator is one.
@@ -265,7 +271,7 @@ func (f *Fitted) byScore(dispersion float64) func(a, b model) int {
 func (f *Fitted) extend(ctx context.Context, m model) model {
 	for ctx.Err() == nil {
 		tried := f.each(ctx, f.extensions(m), trialIterations)
-		if tried == nil {
+		if len(tried) == 0 {
 			break
 		}
 		next := f.refine(ctx, tried[0], mostIterations, nil)
@@ -298,32 +304,6 @@ func (r *rows) extensions(m model) (all []model) {
 	add(map[int]float64{zero: -0.2 * time, lag: max(m.x[lag], 0.3*time), delay: m.x[delay] / 2})
 	add(map[int]float64{zero: r.rise / 2, lag: max(m.x[lag], r.rise/2)})
 	add(map[int]float64{damping: 0.8, lag: time / 3, delay: m.x[delay] / 2})
-	return all
-}
-
-// restarts returns fresh starts for a model that has a derivative. That and its kick, a filter and a zero can each stand in for
-// another, so adding them one at a time may end in a false minimum.
-func (r *rows) restarts(m model, starts []model) (all []model) {
-	if !m.free[kd] {
-		return nil
-	}
-	for k, start := range starts {
-		if k > 0 && start.x[rate] == starts[k-1].x[rate] {
-			continue
-		}
-		for _, filtered := range []bool{false, true} {
-			other := m
-			for _, at := range []int{gain, rate, lag, delay, zero, damping, weight, filter} {
-				other.x[at], other.free[at] = start.x[at], start.free[at]
-			}
-			other.x[kick], other.free[kick], other.terms = 0.9, true, 2
-			other.x[kp], other.x[kd] = 0.7*m.x[kp], 0.3*m.x[kd]
-			if filtered {
-				other.x[filter], other.free[filter], other.terms = 0.3*(start.x[delay]+start.x[lag]), true, 3
-			}
-			all = append(all, other)
-		}
-	}
 	return all
 }
 

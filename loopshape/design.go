@@ -41,7 +41,8 @@ func (f *Fitted) Design(ctx context.Context, p Problem, settings *Settings) (_ *
 	if f.start.Data == nil {
 		return f.fromTable(ctx, p, s)
 	}
-	periods := s.periods(p, f.start.Data.Step)
+	usual, assumed := assess.UsualPeriod(f.estimate, f.start.Data.Step)
+	periods := s.periods(p, usual)
 	if err := cmp.Or(checkPeriod(periods[0], f.start.Data.Step), s.validateBlock(p, periods[0]),
 		s.Faults.Admit(f.means, "its mean in the log")); err != nil {
 		return nil, err
@@ -49,6 +50,9 @@ func (f *Fitted) Design(ctx context.Context, p Problem, settings *Settings) (_ *
 	start := func() tune.Result {
 		r := f.start
 		r.Data, r.Checks, r.Notes = new(*r.Data), slices.Clone(r.Checks), slices.Clone(r.Notes)
+		if periods[0] == usual && s.Period == 0 {
+			r.Notes = append(r.Notes, assumed...)
+		}
 		if f.curved != nil && s.Weights.Any() {
 			r.Warnings = []string{"the plant's gain changes over the log, and γ holds only for its mean; leave out [weights] to follow it"}
 		}

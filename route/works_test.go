@@ -51,6 +51,31 @@ func TestALoopThatIsFasterThanItsLogIsSafe(t *testing.T) {
 	}
 }
 
+// Each of these has a false minimum, in which one term stands in for another.
+func TestAKickAFilterAndAnInverseResponseAreToldApart(t *testing.T) {
+	for seed, every := range map[uint64]int{1: 10, 4: 5, 6: 20} {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			w := loops.NewWorks(loops.Steps, every, seed).Kicked(seed)
+			if r := learnText(t, w.Problem("pid"), w.Log(seed)); r.Status != solver.Accepted || truePeak(w, r) > 1.8 {
+				t.Errorf("%+v:\n%s", w, brief(t, r))
+			}
+		})
+	}
+}
+
+func TestATuningIsNotJudgedAtTheStepOfASlowerLog(t *testing.T) {
+	t.Parallel()
+	w := slowLog
+	w.Habit, w.Kp, w.Ki = loops.Steps, 2.5, 0.04
+	r := learnText(t, loops.Problem, w.Log(2))
+	testkit.WantText(t, strings.Join(r.Notes, "\n"), "taken to run every 1 s")
+	testkit.WantClose(t, "its peak", []float64{*r.Shaping.Current.Peak}, []float64{w.Peak(w.Kp, w.Ki, 0, 0)}, 0.15)
+	if w.Every = 1; strings.Contains(strings.Join(learnText(t, loops.Problem, w.Log(2)).Notes, "\n"), "taken to run") {
+		t.Error("a log of every period is said to be slower than its loop")
+	}
+}
+
 // This is a slice of the works study.
 func TestDrawnLoopsAreSafeOrRefused(t *testing.T) {
 	testkit.Campaign(t)

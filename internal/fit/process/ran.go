@@ -36,6 +36,9 @@ type Joint struct {
 	// the setpoint.
 	ReadingFilter float64
 	LoadMoves     bool
+	// Faster is set if the controller ran several times in each row. The models' dead time has what its own period adds, so a
+	// design for any short period suits it.
+	Faster bool
 }
 
 // Later returns the estimate for controls that may have changed up to so many seconds before the rows that show them.

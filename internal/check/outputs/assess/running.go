@@ -24,8 +24,8 @@ func (l Log) Shown() verdict.Check {
 // Notes says what else a fit of the whole loop found.
 func (l Log) Notes() (notes []string) {
 	if lag := l.Joint.ReadingFilter; lag > 0 {
-		notes = append(notes, fmt.Sprintf("the controller filters its reading of %s over about %s; the model has that as a lag, "+
-			"so leave that filter as it is", l.Outputs[0], phrase.Duration(lag)))
+		notes = append(notes, fmt.Sprintf("the controller seems to filter its reading of %s, over roughly %s; the model has that "+
+			"as a lag, so leave any such filter as it is", l.Outputs[0], phrase.Duration(lag)))
 	}
 	if l.Joint.LoadMoves {
 		notes = append(notes, fmt.Sprintf("a load may come with each change of the setpoint, which leaves the gain less sure; "+
@@ -34,6 +34,21 @@ func (l Log) Notes() (notes []string) {
 		notes = append(notes, "the model's ranges assume that no load changed with the setpoint, as one may at a change of grade")
 	}
 	return notes
+}
+
+// periodsPerRow is taken for a controller that is faster than its log. The log cannot show how much faster, and a tenth of a row
+// adds next to no dead time.
+const periodsPerRow = 10
+
+// UsualPeriod returns that of a loop whose user states none: the log's step, unless its fit shows a faster controller. A note then
+// says so. The estimate may be nil.
+func UsualPeriod(e *process.Estimate, step float64) (period float64, notes []string) {
+	if e == nil || e.Joint == nil || !e.Joint.Faster {
+		return step, nil
+	}
+	period = phrase.RoundDown(step / periodsPerRow)
+	return period, []string{fmt.Sprintf("the controller ran faster than the log's rows, which are %s apart, so it is taken to run "+
+		"every %s; give its true period as loop.period", phrase.Duration(step), phrase.Duration(period))}
 }
 
 // Contradicted is the check that fails if the gains that ran could not have held the fitted plant.

@@ -61,10 +61,10 @@ type rows struct {
 
 const untimed, smooth = -1, -2
 
-// window is a part of a run, with how much its setpoint moved.
+// window is a part of a run, with how much its setpoint moved. Turn counts those of its run that moved more.
 type window struct {
-	run, from, to int
-	moved         float64
+	run, from, to, turn int
+	moved               float64
 }
 
 func newRows(l Log) *rows {
@@ -232,9 +232,17 @@ func (r *rows) windows(held [][]bool) (all []window) {
 	}
 	r.stride = max(1, min((total+mostRows-1)/mostRows, int(r.rise/rowsPerRise)))
 	slices.SortStableFunc(all, func(a, b window) int { return cmp.Compare(b.moved, a.moved) })
+	// The plant may differ between runs, so each has its turn, and no more than its share.
+	turns := map[int]int{}
+	for k, w := range all {
+		all[k].turn = turns[w.run]
+		turns[w.run]++
+	}
+	slices.SortStableFunc(all, func(a, b window) int { return a.turn - b.turn })
 	left := mostRows * r.stride
+	share := max(2*length, left/max(1, len(turns)))
 	for k := range all {
-		if all[k].to = min(all[k].to, all[k].from+left); left < min(length/2, mostRows*r.stride) {
+		if all[k].to = min(all[k].to, all[k].from+min(left, share)); left < min(length/2, mostRows*r.stride) {
 			all = all[:k]
 			break
 		}

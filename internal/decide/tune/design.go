@@ -145,6 +145,9 @@ func (d *designer) decide(ctx context.Context) {
 			r.Controllers = append(r.Controllers, a.Record)
 		}
 	}
+	if d.Structure == PIDStructure && best.Form == judge.PI && !d.Aim.Gentle() && d.Blocks.Plans == nil {
+		r.Notes = append(r.Notes, "no derivative was found that clearly helps, so these gains have none")
+	}
 	var gains []pid.Loop
 	if d.Curved != nil {
 		maker = &designer{Job: d.Curved.Job}

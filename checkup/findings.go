@@ -72,7 +72,7 @@ func (x examiner) valve(ctx context.Context, sound []history.Span, swing *runnin
 	x.Valve = &ValveEvidence{Evidence: v.Evidence, Chance: v.Chance, Time: v.Time, Command: v.Command, Position: v.Position}
 	test := fmt.Sprintf("take two minutes in manual, or longer for a slow loop: step %s by %.2g twice up and twice down, and if %s "+
 		"moves at each step, and by as much, the valve is sound", x.Control, v.Band*2/3, x.Output)
-	if !v.Sticks() {
+	if !v.Sticks() || swing == nil && running.AnswersAsSound(ctx, x.record) {
 		x.Unjudged = append(x.Unjudged, "the valve, as a sound one could have left this log too: "+test)
 		return false
 	}

@@ -76,6 +76,16 @@ func TestATuningIsNotJudgedAtTheStepOfASlowerLog(t *testing.T) {
 	}
 }
 
+func TestAStepBetweenTwoRowsIsNotTakenForAValve(t *testing.T) {
+	t.Parallel()
+	const seed = 604018
+	w := loops.NewWorks(loops.Steps, 30, seed)
+	all, _, err := route.Check(t.Context(), parse(w.Problem("pi")), nil, route.Log{Name: "log", Source: strings.NewReader(w.Log(seed))})
+	if x := testkit.Must(all, err).Now(); x.Valve == nil || x.Valve.Evidence < 2*x.Valve.Chance || len(x.Findings) > 0 {
+		t.Errorf("%+v", x.Facts())
+	}
+}
+
 // This is a slice of the works study.
 func TestDrawnLoopsAreSafeOrRefused(t *testing.T) {
 	testkit.Campaign(t)

@@ -80,16 +80,21 @@ func FitGains(ctx context.Context, r *history.Record) *process.Gains {
 }
 
 func wholeGains(ctx context.Context, r *history.Record) (_ *process.Gains, fitted bool) {
+	if fit := wholeLoop(ctx, r); fit != nil {
+		return fit.Gains(ctx), !fit.Opened()
+	}
+	return nil, false
+}
+
+// wholeLoop fits the spans that were in control, or returns nil.
+func wholeLoop(ctx context.Context, r *history.Record) *wholeloop.Fitted {
 	log := wholeloop.Log{Step: r.Step}
 	for _, s := range r.In(history.InControl) {
 		if r.Setpoint != nil {
 			log.Runs = append(log.Runs, [][]float64{r.Output[s.From:s.To], r.Control[s.From:s.To], r.Setpoint[s.From:s.To]})
 		}
 	}
-	if fit := wholeloop.Fit(ctx, log); fit != nil {
-		return fit.Gains(ctx), !fit.Opened()
-	}
-	return nil, false
+	return wholeloop.Fit(ctx, log)
 }
 
 // Tuning returns the values of some gains, or nil for nil.

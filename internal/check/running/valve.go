@@ -90,6 +90,13 @@ func Stiction(ctx context.Context, r *history.Record, spans []history.Span, ran 
 	return new(slices.MaxFunc(all, byOdds))
 }
 
+// AnswersAsSound reports whether a loop with a sound valve follows all of a record's setpoint moves closely. Stiction's regression
+// can take a long dead time, or a step between two rows, for a valve. A fit of the whole loop has both.
+func AnswersAsSound(ctx context.Context, r *history.Record) bool {
+	fit := wholeLoop(ctx, r)
+	return fit != nil && fit.Follows()
+}
+
 // longestBlock returns the most rows to average. A block must show the loop at work, so it is short against the integral time or
 // the swing. In a longer one, a control that cancels a load looks like one that moves nothing.
 func longestBlock(r *history.Record, ran *pid.Tuning, swing *Oscillation) int {

@@ -78,6 +78,12 @@ func Fit(ctx context.Context, l Log) *Fitted {
 // Described reports whether the model leaves nothing but chance at the moves.
 func (f *Fitted) Described() bool { return f.dispersion < describedDispersion }
 
+// Follows reports whether the model, which is linear, leaves little room for anything else: it is twice as close as one that
+// merely serves.
+func (f *Fitted) Follows() bool {
+	return f.dispersion < describedDispersion/2 && f.best.miss < closeMiss/2
+}
+
 // Synchronous reports whether the controller ran once in each row, so that the log shows when each control changed.
 func (f *Fitted) Synchronous() bool { return f.best.parts == 1 || f.stride > 1 }
 

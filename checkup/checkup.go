@@ -144,7 +144,11 @@ func Examine(ctx context.Context, r *Record, l Loop) *Report {
 	sound, swing := x.sensor(), running.Oscillating(r, x.spans)
 	var sticks bool
 	if x.byHand() && !running.FedBack(r, x.spans) {
-		x.Unjudged = append(x.Unjudged, "the valve, as the log shows no feedback; if a controller ran, name its setpoint")
+		text := "the valve, as the log shows no feedback"
+		if r.Setpoint == nil {
+			text += "; if a controller ran, name its setpoint"
+		}
+		x.Unjudged = append(x.Unjudged, text)
 	} else {
 		sticks = x.valve(ctx, sound, swing)
 	}

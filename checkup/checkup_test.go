@@ -124,3 +124,26 @@ func TestAnErrorThatAveragesOutIsNoOffset(t *testing.T) {
 		t.Errorf("got %g", offset)
 	}
 }
+
+// idle is a loop whose control stands at 40 under a noisy reading. Its setpoint may track that, and its mode may say manual.
+func idle(tracks, moded bool) *Record {
+	r, rng := history.New(4), rand.New(rand.NewPCG(1, 2))
+	for k := range 1000 {
+		y, setpoint := math.Round(5000+10*rng.NormFloat64())/100, 53.0
+		if tracks {
+			setpoint = y
+		}
+		r.Add(float64(k), []float64{y, 40, setpoint, 0})
+	}
+	r.End(history.Roles{Control: 1, Setpoint: 2, Mode: map[bool]int{true: 3, false: -1}[moded], Automatic: 1})
+	return r
+}
+
+func TestALoopInManualThroughoutHasNoOtherFault(t *testing.T) {
+	x := Examine(t.Context(), idle(true, true), loop)
+	text := fmt.Sprint(Reports{x}.Table())
+	if testkit.WantText(t, text, "Error not measured", "100% in manual"); x.Kinds() != "manual" {
+		t.Error(x.Facts())
+	}
+	testkit.WantText(t, fmt.Sprint(Examine(t.Context(), idle(false, false), loop).Facts()), "u never moves")
+}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"alphapi/internal/check/running"
 	"alphapi/internal/clean/history"
 	"alphapi/internal/kernel/phrase"
@@ -135,6 +137,11 @@ func (x examiner) limits(ends ends) {
 
 // manual finds a loop that is seldom in control.
 func (x examiner) manual() {
+	if r := x.record; x.Manual == nil && r.Setpoint != nil && len(x.Findings) == 0 && floats.Min(r.Control) == floats.Max(r.Control) &&
+		x.RMSError > 0 {
+		x.find(Finding{Kind: Manual, Size: 1, Evidence: x.Control + " never moves, so the loop seems to be in manual",
+			Advice: "find out why; to tune it, step " + x.Control + " up and down while it is there"})
+	}
 	if x.Manual == nil || *x.Manual <= longInManual {
 		return
 	}

@@ -93,13 +93,13 @@ func (all Reports) Table() (rows [][]string) {
 		}
 		rows = append(rows, row)
 	}
-	percent := func(share float64) string { return fmt.Sprintf("%.2g%%", min(100*share, 99)) }
+	percent := func(share float64) string { return phrase.Short(phrase.Rounded(100*share, 2)) + "%" }
 	if len(all) > 1 {
 		add("Log", func(x *Report) string { return x.Log })
 		add("Findings", (*Report).Kinds)
 	}
-	add("Error", func(x *Report) string { return phrase.Short(x.RMSError) + " RMS" })
-	add("Travel", func(x *Report) string { return phrase.Short(x.Travel) + " of " + x.Control + " an hour" })
+	add("Error", func(x *Report) string { return x.inControl(phrase.Short(x.RMSError) + " RMS") })
+	add("Travel", func(x *Report) string { return x.inControl(phrase.Short(x.Travel) + " of " + x.Control + " an hour") })
 	add("Time", func(x *Report) string {
 		text := percent(x.AtLimit) + " at a limit"
 		if x.Manual != nil {
@@ -108,7 +108,7 @@ func (all Reports) Table() (rows [][]string) {
 		if x.ShutDown > 0 {
 			text += ", " + percent(x.ShutDown) + " shut down"
 		}
-		return strings.ReplaceAll(text, "99%", "99% or more")
+		return text
 	})
 	add("Gains", func(x *Report) string {
 		if x.Controller == nil {
@@ -137,4 +137,12 @@ func (all Reports) WriteSummary(w io.Writer) error {
 		return err
 	}
 	return table.Flush()
+}
+
+// inControl returns a figure that is taken while the loop is in control, unless it never was.
+func (x *Report) inControl(figure string) string {
+	if x.Manual != nil && *x.Manual+x.ShutDown > 1-1e-9 {
+		return "not measured, as the loop was never in control"
+	}
+	return figure
 }

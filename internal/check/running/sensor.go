@@ -2,6 +2,7 @@ package running
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -99,6 +100,8 @@ func (s *Sensor) findLoss(r *history.Record, spans []history.Span) {
 	var offGrid, changes float64
 	for _, span := range spans {
 		mean := floats.Sum(y[span.From:span.To]) / float64(span.Rows())
+		// In manual, a setpoint may track the reading.
+		aimed := r.Setpoint != nil && !slices.Equal(r.Setpoint[span.From:span.To], y[span.From:span.To])
 		for k := span.From + 2; k < span.To; k++ {
 			change, bend := y[k]-y[k-1], math.Abs(y[k]-2*y[k-1]+y[k-2])
 			// Along a line, rounding bends a signal by up to its last digit.
@@ -110,7 +113,7 @@ func (s *Sensor) findLoss(r *history.Record, spans []history.Span) {
 					offGrid++
 				}
 			}
-			if r.Setpoint != nil {
+			if aimed {
 				mean = r.Setpoint[k]
 			}
 			squares += (y[k] - mean) * (y[k] - mean)

@@ -269,8 +269,8 @@ func (w Works) Peak(kp, ki, kd, filter float64) (peak float64) {
 
 // BestKi returns the highest integral gain of a PI with a peak of 1.6, on a grid.
 func (w Works) BestKi() (best float64) {
-	for kp := w.Kp / 2; math.Abs(kp) < 6*math.Abs(w.Kp); kp *= 1.15 {
-		for ki := cmp.Or(best, w.Ki/4); w.Peak(kp, ki, 0, 0) <= 1.6; ki *= 1.04 {
+	for kp := w.Kp / 8; math.Abs(kp) < 6*math.Abs(w.Kp); kp *= 1.15 {
+		for ki := cmp.Or(best, w.Ki/16); w.Peak(kp, ki, 0, 0) <= 1.6; ki *= 1.04 {
 			best = ki
 		}
 	}

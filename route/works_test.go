@@ -76,6 +76,15 @@ func TestATuningIsNotJudgedAtTheStepOfASlowerLog(t *testing.T) {
 	}
 }
 
+func TestAWeightedPIDIsNotStatedAsAWeakerPI(t *testing.T) {
+	t.Parallel()
+	const seed = 903016
+	w := loops.NewWorks(loops.Steps, 10, seed)
+	if r := learnText(t, w.Problem("pi"), w.Log(seed)); r.Ran != nil && math.Abs(r.Ran.Kp/w.Kp-1) > 0.3 {
+		t.Errorf("Kp is %g, and is stated as %g", w.Kp, r.Ran.Kp)
+	}
+}
+
 func TestAStepBetweenTwoRowsIsNotTakenForAValve(t *testing.T) {
 	t.Parallel()
 	const seed = 604018

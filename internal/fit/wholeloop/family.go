@@ -92,6 +92,10 @@ func (f *Fitted) Gains(ctx context.Context) *process.Gains {
 		}
 		*own.value = process.Estimated{Value: x[at] * own.unit, Range: process.Range{x[at] * own.unit, x[at] * own.unit}}
 		ends := f.profile(ctx, func(m *model) float64 { return math.Log(m.x[at] + 1e-3*x[at]) })
+		// A PID with a setpoint weight can answer as a PI with lower gains does.
+		if f.fullest.loss < f.best.loss && at != kd {
+			ends = append(ends, f.fullest)
+		}
 		for _, m := range slices.Concat(ends, f.plausibleRivals()) {
 			if !(math.Abs(math.Log(m.x[at]/x[at])) < statedGains) {
 				return nil

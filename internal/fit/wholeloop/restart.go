@@ -28,6 +28,7 @@ func (f *Fitted) restart(ctx context.Context, best model, starts []model) {
 	all = sketched(all[:sketchesFollowed], mostIterations)
 	own := f.withEveryTerm(best)
 	m := f.each(ctx, append(all, own, inverse(own)), mostIterations)[0]
+	f.fullest = m
 	// Beside a derivative, one that does only as well may have a simpler form that is plausible.
 	bar := best.loss - termPenalty
 	if best.free[kd] {

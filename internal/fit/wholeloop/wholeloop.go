@@ -51,6 +51,8 @@ type Fitted struct {
 	best model
 	// rivals are the other forms that were tried.
 	rivals []model
+	// fullest is the best with every term.
+	fullest model
 	// confounded is set where a load may come with the setpoint. It is the explanation with that load if the best has none, and
 	// else the one without. No log can prove either, so both are plausible.
 	confounded *model

@@ -50,7 +50,7 @@ func (f *Fitted) Design(ctx context.Context, p Problem, settings *Settings) (_ *
 	start := func() tune.Result {
 		r := f.start
 		r.Data, r.Checks, r.Notes = new(*r.Data), slices.Clone(r.Checks), slices.Clone(r.Notes)
-		if periods[0] == usual && s.Period == 0 {
+		if slices.Equal(periods, []float64{usual}) && s.Period == 0 {
 			r.Notes = append(r.Notes, assumed...)
 		}
 		if f.curved != nil && s.Weights.Any() {

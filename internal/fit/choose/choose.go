@@ -28,8 +28,8 @@ type Log struct {
 // WholeLoop fits a log whose signals are a reading, a control and a setpoint. The estimate is nil unless that fit is the one to
 // design on, and the gains are nil unless it fixes those that ran. Placed reports whether it shows when the control changed.
 //
-// Where the log has every period, and so little noise that it shows more than a few lags, the other fitters follow it better.
-// So they do where the loop was open for most of its moves.
+// Where the log has every period, and either no load or so little noise that it shows more than a few lags, the other fitters
+// follow it better. So they do where the loop was open for most of its moves.
 func WholeLoop(ctx context.Context, l *record.Log, known process.Known) (_ *process.Estimate, _ *process.Gains, placed bool) {
 	if l.Width != 4 {
 		return nil, nil, false
@@ -40,7 +40,7 @@ func WholeLoop(ctx context.Context, l *record.Log, known process.Known) (_ *proc
 	switch {
 	case fit == nil:
 		return nil, nil, false
-	case fit.Strays():
+	case fit.Strays() || fit.EveryPeriod() && fit.Unloaded():
 		return nil, nil, true
 	case fit.Synchronous() && !fit.Described() || fit.Opened():
 		return nil, fit.Gains(ctx), fit.Synchronous()

@@ -26,6 +26,7 @@ func (f *Fitted) restart(ctx context.Context, best model, starts []model) {
 	}
 	all := sketched(f.fullStarts(best, starts), trialIterations)
 	all = sketched(all[:sketchesFollowed], mostIterations)
+	f.closest = all[0]
 	own := f.withEveryTerm(best)
 	m := f.each(ctx, append(all, own, inverse(own)), mostIterations)[0]
 	f.fullest = m
@@ -128,4 +129,15 @@ func cancelled(m model) (all []model) {
 		all = append(all, other)
 	}
 	return all
+}
+
+// withClosestPlant returns the likeliest model that has the plant whose free run follows the log best. The autoregression can hide
+// what another plant misses, so this one has as good a claim as the best, and counts as no further term.
+func (f *Fitted) withClosestPlant(ctx context.Context) model {
+	m := f.closest
+	m.terms = f.best.terms
+	for _, at := range []int{gain, rate, lag, delay, zero} {
+		m.free[at] = false
+	}
+	return f.refine(ctx, m, mostIterations, nil)
 }

@@ -11,6 +11,8 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/lagged"
 )
@@ -27,6 +29,8 @@ const (
 	describedDispersion, closeMiss = 4, 0.25
 	// lostMiss is the share beyond which the model has not found the moves at all. The autoregression then stands in for it.
 	lostMiss = 0.6
+	// loadedSwing is the factor on the noise's variance from which a load is as large as that noise.
+	loadedSwing = 2
 	// exactLaw is the share of the control's changes that a PI leaves to rounding, if the log has each of its periods.
 	exactLaw = 0.01
 	// openGain is the logarithm of the factor on the gain, each way, beyond which the moves did not show the plant.
@@ -51,8 +55,8 @@ type Fitted struct {
 	best model
 	// rivals are the other forms that were tried.
 	rivals []model
-	// fullest is the best with every term.
-	fullest model
+	// fullest is the best with every term, and closest the one whose free run follows the log best.
+	fullest, closest model
 	// confounded is set where a load may come with the setpoint. It is the explanation with that load if the best has none, and
 	// else the one without. No log can prove either, so both are plausible.
 	confounded *model
@@ -93,6 +97,20 @@ func (f *Fitted) Synchronous() bool { return f.best.parts == 1 || f.stride > 1 }
 // and may start far from rest, which this fit assumes of each window.
 func (f *Fitted) Strays() bool {
 	return f.lawLeft < exactLaw && f.best.miss > closeMiss && f.best.miss < lostMiss
+}
+
+// Unloaded reports whether a free run leaves nothing of the reading but the sensor's noise. That changes no more over the loop's
+// rise than from row to row, where a load would.
+func (f *Fitted) Unloaded() bool {
+	y, _ := f.respond(&f.closest)
+	floats.Sub(y, f.y)
+	var near, far float64
+	for w, from := range f.starts[:len(f.starts)-1] {
+		for k, span := from, max(shortestWindow/10, int(f.rise)); k+span < f.starts[w+1]; k++ {
+			near, far = near+math.Pow(y[k+1]-y[k], 2), far+math.Pow(y[k+span]-y[k], 2)
+		}
+	}
+	return far < loadedSwing*near
 }
 
 // Opened reports whether the reading made most of its moves while the control was held, as in a warm-up or a bump in manual.

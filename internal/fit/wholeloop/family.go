@@ -56,10 +56,10 @@ func (f *Fitted) furthest(ctx context.Context, from model, of feature, way float
 	return furthest
 }
 
-// plausibleRivals returns the other forms that the log does not rule out. One that fits as well as the best is among them, however
-// many terms it has.
-func (f *Fitted) plausibleRivals() []model {
-	return slices.DeleteFunc(slices.Clone(f.rivals), func(m model) bool {
+// plausibleRivals returns the other forms that the log does not rule out, among those of the search and some more. One that fits as
+// well as the best is among them, however many terms it has.
+func (f *Fitted) plausibleRivals(more ...model) []model {
+	return slices.DeleteFunc(slices.Concat(f.rivals, more), func(m model) bool {
 		allowed := max(0, plausibleLoss-termPenalty*float64(max(0, m.terms-f.best.terms)))
 		return m.miss > max(lostMiss, f.best.miss+closeMiss) || m.loss > f.best.loss+f.dispersion*allowed
 	})
@@ -136,7 +136,7 @@ func (f *Fitted) Estimate(ctx context.Context) *process.Estimate {
 	e.Joint.ReadingFilter, e.Joint.LoadMoves = f.best.x[filter]*step, f.confounded != nil
 	e.Joint.Faster = !f.Synchronous() && !f.EveryPeriod()
 	members := []process.Transfer{nominal.Sharpened(step/float64(f.best.parts), false), f.plant(f.best, false)}
-	for _, m := range slices.Concat(ends, f.plausibleRivals()) {
+	for _, m := range slices.Concat(ends, f.plausibleRivals(f.withClosestPlant(ctx))) {
 		members = append(members, f.plant(m, true))
 	}
 	if m := f.confounded; m != nil {

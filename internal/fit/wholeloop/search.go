@@ -221,7 +221,6 @@ func (f *Fitted) search(ctx context.Context) {
 		f.rivals = append(f.rivals, f.refine(ctx, unweighted(m), mostIterations, nil))
 	}
 	f.rivals = append(f.rivals, f.each(ctx, cancelled(f.best), mostIterations)...)
-	f.rivals = append(f.rivals, f.withClosestPlant(ctx))
 	f.weighLoad(ctx, byScore)
 	if f.best.x[rate] > 0 && f.Known.Integrator == nil {
 		// A lag that the log does not tell from an integrator is one.

@@ -40,8 +40,11 @@ func WholeLoop(ctx context.Context, l *record.Log, known process.Known) (_ *proc
 	switch {
 	case fit == nil:
 		return nil, nil, false
-	case fit.Strays() || fit.EveryPeriod() && fit.Unloaded():
+	case fit.Strays():
 		return nil, nil, true
+	case fit.EveryPeriod() && fit.Unloaded():
+		// Snapshots of so quiet a loop may follow one law too, so a stated period is still believed.
+		return nil, nil, false
 	case fit.Synchronous() && !fit.Described() || fit.Opened():
 		return nil, fit.Gains(ctx), fit.Synchronous()
 	}

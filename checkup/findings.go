@@ -137,15 +137,15 @@ func (x examiner) limits(ends ends) {
 
 // manual finds a loop that is seldom in control.
 func (x examiner) manual() {
-	if r := x.record; x.Manual == nil && r.Setpoint != nil && len(x.Findings) == 0 && floats.Min(r.Control) == floats.Max(r.Control) &&
-		x.RMSError > 0 {
-		x.find(Finding{Kind: Manual, Size: 1, Evidence: x.Control + " never moves, so the loop seems to be in manual",
-			Advice: "find out why; to tune it, step " + x.Control + " up and down while it is there"})
+	advice := "find out why; to tune it, step " + x.Control + " up and down while it is there"
+	unexplained := x.Manual == nil && x.record.Setpoint != nil && len(x.Findings) == 0 && x.RMSError > 0
+	if unexplained && floats.Min(x.record.Control) == floats.Max(x.record.Control) {
+		x.find(Finding{Kind: Manual, Size: 1, Advice: advice,
+			Evidence: x.Control + " never moves, so the loop seems to be in manual"})
 	}
 	if x.Manual == nil || *x.Manual <= longInManual {
 		return
 	}
-	advice := "find out why; to tune it, step " + x.Control + " up and down while it is there"
 	if x.movedInManual() {
 		advice = "find out why; alphapi learn may tune it from the moves that were made"
 	}

@@ -114,7 +114,8 @@ func (r *rows) sketch(ctx context.Context, m model, iterations int) model {
 		y, u := r.respond(take(x))
 		return append(r.swings(floats.SubTo(y, y, r.y)), r.swings(floats.SubTo(u, u, r.u))...)
 	}
-	m.loss = floats.Norm(p.Residuals(leastsq.Minimize(ctx, p, start, leastsq.Settings{MaxIterations: iterations, Tolerance: 1e-3})), 2)
+	least := leastsq.Minimize(ctx, p, start, leastsq.Settings{MaxIterations: iterations, Tolerance: 1e-3})
+	m.loss = floats.Norm(p.Residuals(least), 2)
 	return m
 }
 

@@ -107,7 +107,8 @@ func (f *Fitted) Unloaded() bool {
 	var near, far float64
 	for w, from := range f.starts[:len(f.starts)-1] {
 		for k, span := from, max(shortestWindow/10, int(f.rise)); k+span < f.starts[w+1]; k++ {
-			near, far = near+math.Pow(y[k+1]-y[k], 2), far+math.Pow(y[k+span]-y[k], 2)
+			step, swing := y[k+1]-y[k], y[k+span]-y[k]
+			near, far = near+step*step, far+swing*swing
 		}
 	}
 	return far < loadedSwing*near

@@ -81,6 +81,10 @@ func inspect(ctx context.Context, name string, source io.Reader, o Options, hold
 				c.findTime(Options{TimeUnit: c.TimeUnit, DateOrder: o.DateOrder})
 			}
 		}
+		// An export has so many of these that each collection would be slow.
+		for k := range c.Signals {
+			c.Signals[k].start = nil
+		}
 	}
 	return tables, nil
 }

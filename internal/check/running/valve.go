@@ -13,6 +13,7 @@ import (
 
 	"alphapi/internal/clean/history"
 	"alphapi/internal/design/outputs/pid"
+	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/valve"
 )
@@ -163,8 +164,8 @@ func (d record) search(ctx context.Context) (best Valve) {
 	blocks := window{history.Span{To: len(d.u)}, d.each}.blocks
 	dy, readings := past(blocks(d.y))
 	readings = append(readings, slices.Repeat([]float64{1}, len(dy)))
-	_, controls := past(blocks(d.u))
-	weights := calm(slices.Concat(readings, controls), dy)
+	du, moves := past(blocks(d.u))
+	weights := calm(slices.Concat(readings, moves), dy)
 	for _, column := range append(readings, dy) {
 		floats.Mul(column, weights)
 	}
@@ -173,10 +174,10 @@ func (d record) search(ctx context.Context) (best Valve) {
 	floor := faintest * faintest * stat.PopVariance(d.y, nil) * float64(len(dy))
 	misfit := func(left []float64) float64 { return floats.Dot(left, left) + floor }
 	leave := func(positions []float64) []float64 {
-		_, moves := past(blocks(positions))
-		for c := range moves {
-			floats.Mul(moves[c], weights)
-			moves[c], _ = own.Remainder(moves[c])
+		lagged.PastTo(du, moves, blocks(positions), []int{0, len(du)})
+		for _, column := range moves {
+			floats.Mul(column, weights)
+			own.Remove(column)
 		}
 		left, _ := linalg.NewProjection(moves).Remainder(errors)
 		return left

@@ -57,3 +57,24 @@ func TestUnsteady(t *testing.T) {
 		}
 	}
 }
+
+func TestPastToKeepsNothingOfTheEarlierSignal(t *testing.T) {
+	first, second := make([]float64, 100), make([]float64, 100)
+	for k := range first {
+		first[k], second[k] = float64(k*k), float64(k%7)
+	}
+	changes, past := Past(first, []int{0, 100})
+	PastTo(changes, past, second, []int{0, 40, 100})
+	for k := range second {
+		var change, before float64
+		if k != 0 && k != 40 {
+			change = second[k] - second[k-1]
+		}
+		if k > 1 && k != 40 && k != 41 {
+			before = second[k-1] - second[k-2]
+		}
+		if changes[k] != change || past[0][k] != before {
+			t.Fatalf("row %d has %v after %v, want %v after %v", k, changes[k], past[0][k], change, before)
+		}
+	}
+}

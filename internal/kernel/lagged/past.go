@@ -35,11 +35,18 @@ func (m *Memory) Add(change float64) {
 
 // Past returns a signal's changes, and the Memory before each. Starts has the first row of each of its runs, and then its length.
 func Past(signal []float64, starts []int) (changes []float64, past linalg.Columns) {
+	all := linalg.NewColumns(len(signal), 1+len(NewMemory(len(signal)).Values))
+	PastTo(all[0], all[1:], signal, starts)
+	return all[0], all[1:]
+}
+
+// PastTo is Past, into what that returned for another signal of the same length.
+func PastTo(changes []float64, past linalg.Columns, signal []float64, starts []int) {
 	m := NewMemory(len(signal))
-	all := linalg.NewColumns(len(signal), 1+len(m.Values))
-	changes, past = all[0], all[1:]
 	for w, from := range starts[:len(starts)-1] {
 		clear(m.Values)
+		changes[from] = 0
+		past.SetRow(from, m.Values)
 		for k := from + 1; k < starts[w+1]; k++ {
 			for c, v := range m.Values {
 				past[c][k] = v
@@ -48,5 +55,4 @@ func Past(signal []float64, starts []int) (changes []float64, past linalg.Column
 			m.Add(changes[k])
 		}
 	}
-	return changes, past
 }

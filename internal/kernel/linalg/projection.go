@@ -32,9 +32,15 @@ func NewProjection(columns Columns) *Projection {
 
 // Remainder returns what the columns leave of a target, and their weights. Those are zero if the columns are not finite.
 func (p *Projection) Remainder(target []float64) (rest, weights []float64) {
-	rest, weights = append(rest, target...), make([]float64, len(p.columns))
+	rest = append(rest, target...)
+	return rest, p.Remove(rest)
+}
+
+// Remove is Remainder in place.
+func (p *Projection) Remove(target []float64) (weights []float64) {
+	weights = make([]float64, len(p.columns))
 	if !p.usable {
-		return rest, weights
+		return weights
 	}
 	for i, column := range p.columns {
 		weights[i] = floats.Dot(column, target) * p.scales[i]
@@ -43,7 +49,7 @@ func (p *Projection) Remainder(target []float64) (rest, weights []float64) {
 	_ = p.factor.SolveVecTo(v, v) // the ridge bounds its condition
 	floats.Mul(weights, p.scales)
 	for i, column := range p.columns {
-		floats.AddScaled(rest, -weights[i], column)
+		floats.AddScaled(target, -weights[i], column)
 	}
-	return rest, weights
+	return weights
 }

@@ -48,6 +48,9 @@ func (a Matrix) Dot(b Matrix) (sum complex128) {
 
 // Mul returns ab.
 func (a Matrix) Mul(b Matrix) Matrix {
+	if a.Rows == 1 && b.Columns == 1 {
+		return Matrix{1, 1, []complex128{a.Dot(b)}}
+	}
 	out := NewMatrix(a.Rows, b.Columns)
 	for i := range a.Rows {
 		row := out.Row(i)

@@ -38,7 +38,12 @@ type Others struct {
 }
 
 // PeakOf returns the larger gain of S and T for a plant and a controller.
-func (f *Frequency) PeakOf(g, k lti.Matrix) float64 { return f.PeakAround(f.Family.Around(g, k)) }
+func (f *Frequency) PeakOf(g, k lti.Matrix) float64 {
+	if g.Columns == 1 && (g.Rows == 1 || f.Family.Cascade) && f.lag <= trustedLag {
+		return scalarPeak(k.Dot(g))
+	}
+	return f.PeakAround(f.Family.Around(g, k))
+}
 
 // PeakAround returns that for a loop gain, in positive feedback.
 func (f *Frequency) PeakAround(loop lti.Matrix) float64 { return peak(loop, f.lag) }
@@ -92,10 +97,14 @@ func peak(loop lti.Matrix, lag float64) float64 {
 		return max(1, gain) / max(1-gain, 0.05)
 	}
 	if len(loop.Data) == 1 {
-		loop := loop.Data[0]
-		square := real(loop)*real(loop) + imag(loop)*imag(loop)
-		return math.Sqrt(max(1, square) / math.Abs(1-2*real(loop)+square))
+		return scalarPeak(loop.Data[0])
 	}
 	s := loop.Complement().Inverse()
 	return max(s.Norm(), s.Complement().Norm())
+}
+
+// scalarPeak returns that of a single loop. A search spends much of its time here, so it makes no matrix.
+func scalarPeak(loop complex128) float64 {
+	square := real(loop)*real(loop) + imag(loop)*imag(loop)
+	return math.Sqrt(max(1, square) / math.Abs(1-2*real(loop)+square))
 }

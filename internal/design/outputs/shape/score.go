@@ -133,16 +133,39 @@ func (t *Task) encircles(gains []lti.Matrix) bool {
 	if !t.family.Spanned && !t.family.Profiled || !t.stable || len(gains[0].Data) > 1 && !t.family.Cascade {
 		return false
 	}
-	turned := make([]float64, len(t.family.Plausible)+len(t.family.Perturbed))
+	curves := make([]winding, len(t.family.Plausible)+len(t.family.Perturbed))
 	for at, k := range gains {
-		for m, g := range slices.Concat(t.others[at].Plausible, t.others[at].Perturbed) {
-			ratio := (1 - k.Dot(g)) / (1 - k.Dot(t.Nominal[at]))
-			turned[m] += math.Remainder(cmplx.Phase(ratio)-turned[m], 2*math.Pi)
+		nominal, others := cmplx.Conj(1-k.Dot(t.Nominal[at])), &t.others[at]
+		for m, g := range others.Plausible {
+			curves[m].add((1 - k.Dot(g)) * nominal)
+		}
+		for m, g := range others.Perturbed {
+			curves[len(others.Plausible)+m].add((1 - k.Dot(g)) * nominal)
 		}
 	}
 	// Each unstable pole takes half a turn. One alone leaves the circle at z = −1.
-	return slices.ContainsFunc(turned, func(angle float64) bool { return angle < -0.75*math.Pi })
+	return slices.ContainsFunc(curves, func(w winding) bool { return w.angle() < -0.75*math.Pi })
 }
+
+// winding follows a curve round the origin in straight steps, from the positive real axis.
+type winding struct {
+	last  complex128
+	turns float64
+}
+
+func (w *winding) add(next complex128) {
+	above, was := !math.Signbit(imag(next)), !math.Signbit(imag(w.last))
+	switch leftwards := imag(next * cmplx.Conj(w.last)); {
+	case was && !above && leftwards > 0:
+		w.turns++
+	case above && !was && leftwards < 0:
+		w.turns--
+	}
+	w.last = next
+}
+
+// angle returns how far it has turned, in radians.
+func (w winding) angle() float64 { return cmplx.Phase(w.last) + 2*math.Pi*w.turns }
 
 // PeakOn returns the peak of S and T with another model, on the grid and at that model's own resonances.
 // The controller is in the plane of z.

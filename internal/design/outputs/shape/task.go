@@ -101,6 +101,12 @@ func NewTask(f *family.Family, objective Objective, bounds []Bound) *Task {
 				all[at] = append(all[at], g)
 			}
 		}
+		// A search reads all the models at one frequency, which is quicker if they lie side by side.
+		for _, own := range all {
+			for m := range own {
+				own[m].Data = slices.Clone(own[m].Data)
+			}
+		}
 		return all
 	}
 	plausible, perturbed, stabilised := sweep(f.Plausible), sweep(f.Perturbed), sweep(f.Stabilised)

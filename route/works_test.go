@@ -126,12 +126,27 @@ func TestOnlyAValveThatSticksIsNamed(t *testing.T) {
 	sticky.Static, sticky.Sliding = 2.5, 0.5
 	for seed := range uint64(3) {
 		for _, w := range []loops.Works{sound, sticky} {
-			all, _, err := route.Check(t.Context(), parse(w.Problem("pi")), nil, route.Log{Name: "log", Source: strings.NewReader(w.Log(seed))})
-			x := testkit.Must(all, err).Now()
-			if named := slices.ContainsFunc(x.Findings, func(f checkup.Finding) bool { return f.Kind == checkup.Stiction }); named != (w.Static > 0) {
-				t.Errorf("with a band of %g and seed %d: %+v", w.Static+w.Sliding, seed, x.Findings)
-			}
+			wantNamedIfItSticks(t, w, seed)
 		}
+	}
+}
+
+// In these loops, the control's latest changes predict the reading better than the true valve's position does.
+func TestAValveIsFoundUnderAStillSetpoint(t *testing.T) {
+	t.Parallel()
+	for seed, every := range map[uint64]int{915000: 10, 974000: 5, 1078000: 20} {
+		w := loops.NewWorks(loops.Quiet, every, seed)
+		wantNamedIfItSticks(t, w, seed)
+		wantNamedIfItSticks(t, w.Sticking(seed), seed)
+	}
+}
+
+func wantNamedIfItSticks(t *testing.T, w loops.Works, seed uint64) {
+	t.Helper()
+	all, _, err := route.Check(t.Context(), parse(w.Problem("pi")), nil, route.Log{Name: "log", Source: strings.NewReader(w.Log(seed))})
+	x := testkit.Must(all, err).Now()
+	if named := slices.ContainsFunc(x.Findings, func(f checkup.Finding) bool { return f.Kind == checkup.Stiction }); named != (w.Static > 0) {
+		t.Errorf("with a band of %g and seed %d: %+v", w.Static+w.Sliding, seed, x.Findings)
 	}
 }
 

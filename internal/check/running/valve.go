@@ -24,7 +24,10 @@ const (
 	surrogates, beyondChance = 9, 2
 	// leastChance is the gain in log likelihood that the best of some hundred valves has by chance in any record. One that gains
 	// under leastEvidence leaves no doubt.
-	leastChance, leastEvidence = 6, 8
+	leastChance, leastEvidence = 6, 10
+	// Under a still setpoint the control only echoes the sensor, with what that read between the rows. So its latest echoedChanges
+	// predict the reading whatever the valve does, and a valve that sticks must not lose by hiding them.
+	echoedChanges = 2
 	// A valve that does not travel twice each way only marks a few times in the record. Unless the setpoint chose those, a sudden
 	// load at one of them would pass for it. So it is given no credit for the eventBlocks in a row that speak most for it.
 	fewestTravels, eventBlocks = 4, 8
@@ -165,7 +168,10 @@ func (d record) search(ctx context.Context) (best Valve) {
 	dy, readings := past(blocks(d.y))
 	readings = append(readings, slices.Repeat([]float64{1}, len(dy)))
 	du, moves := past(blocks(d.u))
-	weights := calm(slices.Concat(readings, moves), dy)
+	weights, still := calm(slices.Concat(readings, moves), dy), floats.Min(d.r) == floats.Max(d.r)
+	for k := 0; still && k < echoedChanges; k++ {
+		readings = append(readings, slices.Clone(moves[k]))
+	}
 	for _, column := range append(readings, dy) {
 		floats.Mul(column, weights)
 	}
@@ -188,7 +194,6 @@ func (d record) search(ctx context.Context) (best Valve) {
 			sound = left
 		}
 	}
-	still := floats.Min(d.r) == floats.Max(d.r)
 	try := func(v Valve) {
 		positions := v.positions(d.u)
 		left, against := leave(positions), misfit(sound)

@@ -16,7 +16,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
@@ -48,7 +47,8 @@ func BenchmarkLearn(b *testing.B) {
 			}
 			log := writeLog(b, path, job.rows, job.noise)
 			var parsing, learning, processor time.Duration
-			var peak int64
+			var peak float64
+			forgetPeak(b)
 			for b.Loop() {
 				start := time.Now()
 				parseBare(b, log)
@@ -61,14 +61,14 @@ func BenchmarkLearn(b *testing.B) {
 				}
 				learning += time.Since(start)
 				processor += command.ProcessState.UserTime() + command.ProcessState.SystemTime()
-				peak = max(peak, int64(command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss))
+				peak = max(peak, peakMemory(command))
 			}
 			b.ReportMetric(0, "ns/op")
 			b.ReportMetric(1e3*parsing.Seconds()/float64(b.N), "parse-ms")
 			b.ReportMetric(1e3*learning.Seconds()/float64(b.N), "learn-ms")
 			b.ReportMetric(1e3*processor.Seconds()/float64(b.N), "learn-cpu-ms")
 			b.ReportMetric(learning.Seconds()/parsing.Seconds(), "ratio")
-			b.ReportMetric(float64(peak)*1024/1e6, "peak-MB")
+			b.ReportMetric(peak, "peak-MB")
 		})
 	}
 }
@@ -80,15 +80,16 @@ func BenchmarkOutputs(b *testing.B) {
 		b.Run(fmt.Sprint("rows=", rows), func(b *testing.B) {
 			log := filepath.Join(b.TempDir(), "log.csv")
 			testkit.Must(exec.Command(binary, "simulate", job, "--duration", fmt.Sprint(2*rows), "-o", log).Output())
-			var peak int64
+			var peak float64
+			forgetPeak(b)
 			for b.Loop() {
 				command := exec.Command(binary, "learn", job, log, "--json")
 				if output, err := command.CombinedOutput(); err != nil {
 					b.Fatalf("%v: %.2000s", err, output)
 				}
-				peak = max(peak, int64(command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss))
+				peak = max(peak, peakMemory(command))
 			}
-			b.ReportMetric(float64(peak)*1024/1e6, "peak-MB")
+			b.ReportMetric(peak, "peak-MB")
 		})
 	}
 }
@@ -206,15 +207,16 @@ func BenchmarkLargeFile(b *testing.B) {
 			log := testkit.Must(os.Create(filepath.Join(b.TempDir(), "log")))
 			defer log.Close()
 			file.write(log)
-			var peak int64
+			var peak float64
+			forgetPeak(b)
 			for b.Loop() {
 				command := exec.Command("sh", "-c", `ulimit -v 2000000 && exec "$@"`, "sh", binary, "learn", job, log.Name())
 				if output, _ := command.CombinedOutput(); command.ProcessState.ExitCode() != file.status || bytes.Contains(output, []byte("out of memory")) {
 					b.Fatalf("%.2000s", output)
 				}
-				peak = max(peak, int64(command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss))
+				peak = max(peak, peakMemory(command))
 			}
-			b.ReportMetric(float64(peak)*1024/1e6, "peak-MB")
+			b.ReportMetric(peak, "peak-MB")
 		})
 	}
 }
@@ -339,15 +341,16 @@ func BenchmarkMonth(b *testing.B) {
 	testkit.Must(0, errors.Join(w.Flush(), file.Close(), os.WriteFile(job, []byte(loops.Problem), 0o600)))
 	for _, args := range [][]string{{"inspect", log}, {"check", job, log}, {"learn", job, log}} {
 		b.Run(args[0], func(b *testing.B) {
-			var peak int64
+			var peak float64
+			forgetPeak(b)
 			for b.Loop() {
 				command := exec.Command(binary, args...)
 				if output, err := command.CombinedOutput(); err != nil {
 					b.Fatalf("%v: %.2000s", err, output)
 				}
-				peak = max(peak, int64(command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss))
+				peak = max(peak, peakMemory(command))
 			}
-			b.ReportMetric(float64(peak)*1024/1e6, "peak-MB")
+			b.ReportMetric(peak, "peak-MB")
 		})
 	}
 }

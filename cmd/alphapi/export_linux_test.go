@@ -5,7 +5,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"syscall"
 	"testing"
 
 	"alphapi/internal/dev/loops"
@@ -31,13 +30,14 @@ func BenchmarkExport(b *testing.B) {
 			log := testkit.Must(os.Create(filepath.Join(b.TempDir(), "plant.csv")))
 			defer log.Close()
 			loops.WriteExport(log, form == "long", plant...)
+			forgetPeak(b)
 			for b.Loop() {
 				command := exec.Command(binary, "check", log.Name())
 				if output, _ := command.CombinedOutput(); command.ProcessState.ExitCode() != 1 {
 					b.Fatalf("%.2000s", output)
 				}
 				b.ReportMetric(command.ProcessState.UserTime().Seconds(), "cpu-s")
-				b.ReportMetric(float64(command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)*1024/1e6, "peak-MB")
+				b.ReportMetric(peakMemory(command), "peak-MB")
 			}
 		})
 	}

@@ -17,8 +17,9 @@ const (
 
 // restart adds rivals that set out with every term, and lose those that do not earn their place (backward elimination). A
 // derivative and its kick, a setpoint weight, a filter and a zero can each stand in for another, so adding them one at a time may
-// end in a false minimum. The starts are told apart by their free runs, which have fewer of those.
-func (f *Fitted) restart(ctx context.Context, best model, starts []model) {
+// end in a false minimum. The starts are told apart by their free runs, which have fewer of those. All have the best's timing.
+// It returns the one whose free run is closest, and the likeliest with every term.
+func (f *Fitted) restart(ctx context.Context, best model, starts []model) (closest, fullest model) {
 	sketched := func(all []model, iterations int) []model {
 		all = iter.Map(all, func(m *model) model { return f.sketch(ctx, *m, iterations) })
 		slices.SortStableFunc(all, func(a, b model) int { return cmp.Compare(a.loss, b.loss) })
@@ -26,10 +27,9 @@ func (f *Fitted) restart(ctx context.Context, best model, starts []model) {
 	}
 	all := sketched(f.fullStarts(best, starts), trialIterations)
 	all = sketched(all[:sketchesFollowed], mostIterations)
-	f.closest = all[0]
 	own := f.withEveryTerm(best)
 	m := f.each(ctx, append(all, own, inverse(own)), mostIterations)[0]
-	f.fullest = m
+	closest, fullest = all[0], m
 	// Beside a derivative, one that does only as well may have a simpler form that is plausible.
 	bar := best.loss - termPenalty
 	if best.free[kd] {
@@ -43,6 +43,7 @@ func (f *Fitted) restart(ctx context.Context, best model, starts []model) {
 		}
 		m = f.refine(ctx, simpler[0], mostIterations, nil)
 	}
+	return closest, fullest
 }
 
 // absent has the value of each term that a model may lack. A kick comes with a derivative, as half of all blocks have one.

@@ -208,7 +208,14 @@ func (f *Fitted) search(ctx context.Context) {
 	others := []model{timed(best, 1, true), timed(best, parts+1-best.parts, false)}
 	others[0].terms++
 	f.rivals = append(f.rivals, f.each(ctx, others, mostIterations)...)
-	f.restart(ctx, slices.MinFunc(f.rivals, f.byScore(1)), starts)
+	best = slices.MinFunc(f.rivals, f.byScore(1))
+	f.closest, f.fullest = f.restart(ctx, best, starts)
+	// A false minimum may have chosen the timing too, unless the log itself shows that it has every period.
+	if best.parts == 1 && f.stride == 1 && !f.EveryPeriod() {
+		if closest, fullest := f.restart(ctx, timed(best, parts, false), starts); byLoss(fullest, f.fullest) < 0 {
+			f.closest, f.fullest = closest, fullest
+		}
+	}
 	byScore := f.byScore(f.dispersionOf(slices.MinFunc(f.rivals, byLoss)))
 	f.best = slices.MinFunc(f.rivals, byScore)
 	if plain := f.best; plain.free[weight] {

@@ -210,7 +210,7 @@ func TestWhatALogHidesIsNotTakenForThePlant(t *testing.T) {
 		103041: loops.NewWorks(loops.Cascaded, 20, 103041), 103073: loops.NewWorks(loops.Upsets, 1, 103073),
 		103077: loops.NewWorks(loops.Upsets, 2, 103077), 103088: loops.NewWorks(loops.Upsets, 10, 103088),
 		203033: loops.NewWorks(loops.Cascaded, 5, 203033), 203034: loops.NewWorks(loops.Cascaded, 5, 203034),
-		303015: loops.NewWorks(loops.Steps, 10, 303015),
+		303015: loops.NewWorks(loops.Steps, 10, 303015), 303048: loops.NewWorks(loops.Cascaded, 30, 303048),
 		303023: loops.NewWorks(loops.Steps, 30, 303023), 303064: loops.NewWorks(loops.Bumps, 10, 303064),
 	} {
 		r := learnText(t, w.Problem("pi"), w.Log(seed))

@@ -64,6 +64,9 @@ func (l line) numbers() (count int) {
 	return count
 }
 
+// isRow reports whether it has several numbers.
+func (l line) isRow() bool { return len(l.cells) > 1 && l.numbers() > 1 }
+
 func (l line) isHeader() bool {
 	return len(l.cells) > 1 && l.numbers() == 0 &&
 		slices.ContainsFunc(l.cells, func(text string) bool { return newHeading(text).role == frequency })
@@ -75,14 +78,14 @@ func locate(lines []line) (header, first int) {
 	header, first = -1, -1
 	for k := 0; k+1 < min(len(lines), mostPreamble); k++ {
 		switch {
-		case lines[k].numbers() > 1 && (header >= 0 || lines[k+1].numbers() > 1):
+		case lines[k].isRow() && (header >= 0 || lines[k+1].isRow()):
 			if header >= 0 {
 				return header, k
 			}
 			if first < 0 {
 				first = k
 			}
-		case first >= 0 && k > first+glance && lines[k-1].numbers() > 1:
+		case first >= 0 && k > first+glance && lines[k-1].isRow():
 			return -1, first
 		case header >= 0 && header == k-1 && slices.ContainsFunc(lines[k].cells, isUnit):
 		case lines[k].isHeader():

@@ -23,6 +23,9 @@ func fromText(ctx context.Context, data []byte, most int) (*grid, error) {
 	}
 	var chosen rune
 	for _, separator := range separators {
+		if separator != ' ' && !strings.ContainsRune(text, separator) {
+			continue
+		}
 		header, first := locate(split(ctx, text, separator, mostPreamble))
 		if header >= 0 || first >= 0 && chosen == 0 {
 			chosen = separator

@@ -49,11 +49,10 @@ func (r *Record) Add(time float64, parts ...[]float64) {
 	if (r.seen-1)%r.Stride != 0 {
 		return
 	}
-	// Append would grow by a quarter at a time, and leave five times the record as garbage.
-	if more := min(max(1024, len(r.Time)), r.most()-len(r.Time)); len(r.Time) == cap(r.Time) {
-		r.Time = slices.Grow(r.Time, more)
+	if len(r.Time) == cap(r.Time) {
+		r.Time = r.grown(r.Time)
 		for c, column := range r.Columns {
-			r.Columns[c] = slices.Grow(column, more)
+			r.Columns[c] = r.grown(column)
 		}
 	}
 	r.Time = append(r.Time, time-r.start)
@@ -67,6 +66,17 @@ func (r *Record) Add(time float64, parts ...[]float64) {
 
 // most returns the even number of rows that are kept.
 func (r *Record) most() int { return min(MostRows, mostValues/(1+len(r.Columns))&^1) }
+
+// grown returns a full column with more room. Append would leave five times the record as garbage. These sizes end exactly at
+// the most, so the last copy is small, and memory that is never written costs nothing.
+func (r *Record) grown(column []float64) []float64 {
+	const factor = 8
+	size := r.most()
+	for size/factor > len(column) {
+		size /= factor
+	}
+	return append(make([]float64, 0, size), column...)
+}
 
 func halved(values []float64) []float64 {
 	for k := range len(values) / 2 {

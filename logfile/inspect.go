@@ -136,7 +136,7 @@ func inspectTable(ctx context.Context, t table, h header, labels *finder, m matc
 		if err == io.EOF {
 			break
 		}
-		if _, skipped := errors.AsType[stray](err); err != nil && !skipped {
+		if err != nil && !errors.As(err, new(stray)) {
 			return c, fmt.Errorf("%s %d: %w", t.place(), line, err)
 		}
 		listed := len(signals)

@@ -132,7 +132,7 @@ func (l Layout) logged() []string {
 func (l Layout) heading(name string) string { return cmp.Or(l.Columns[name], name) }
 
 // sample returns the sample that shares row's memory.
-func (l Layout) sample(row []float64) sim.Sample {
+func (l *Layout) sample(row []float64) sim.Sample {
 	u := 1 + len(l.States)
 	w := u + len(l.Controls)
 	return sim.Sample{T: row[0], X: row[1:u:u], U: row[u:w:w], W: row[w:len(row):len(row)]}

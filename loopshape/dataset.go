@@ -57,7 +57,7 @@ func NewDataset(p Problem, settings *Settings) (*Dataset, error) {
 // Add appends a copy of s to the current run. Values must be finite and time must not
 // run backwards; a sample that breaks either rule is refused.
 func (d *Dataset) Add(s sim.Sample) error {
-	p, others := d.problem, len(d.problem.Disturbances)+len(d.settings.Setpoints)
+	p, others := &d.problem, len(d.problem.Disturbances)+len(d.settings.Setpoints)
 	if len(s.X) != len(p.Outputs) || len(s.U) != len(p.Controls) || len(s.W) != others {
 		return fmt.Errorf("the sample has %d outputs, %d controls and %d disturbances, but the problem has %d, %d and %d",
 			len(s.X), len(s.U), len(s.W), len(p.Outputs), len(p.Controls), others)

@@ -1,6 +1,10 @@
 package record
 
-import "slices"
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // gapWindow is the number of neighbouring steps against which one is judged.
 const gapWindow = 64
@@ -28,7 +32,7 @@ func (w *stepWindow) longestStep() float64 {
 	for i := range steps {
 		steps[i] = w.steps[i].length
 	}
-	if shortest, longest := slices.Min(steps), slices.Max(steps); longest <= 1.5*shortest {
+	if shortest, longest := floats.Min(steps), floats.Max(steps); longest <= 1.5*shortest {
 		return longest
 	}
 	slices.Sort(steps)

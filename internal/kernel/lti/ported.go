@@ -122,13 +122,13 @@ func (s System) Pruned() System {
 			kept = append(kept, i)
 		}
 	}
-	return s.keeping(kept)
+	return s.Keeping(kept)
 }
 
-// keeping returns the system with only the listed states.
-func (s System) keeping(kept []int) System {
+// Keeping returns the system with only the listed states, in that order.
+func (s System) Keeping(kept []int) System {
 	n, _, _ := s.Dims()
-	if len(kept) == n {
+	if len(kept) == n && slices.IsSorted(kept) {
 		return s
 	}
 	if kept == nil {
@@ -179,7 +179,7 @@ func (s System) Driven() System {
 		}
 	}
 	slices.Sort(kept)
-	return s.keeping(kept)
+	return s.Keeping(kept)
 }
 
 // Observed returns the system without the states that reach no output, unless it has no others.
@@ -196,6 +196,5 @@ func (s System) Reversed() System {
 	n, _, _ := s.Dims()
 	order := Span(0, n)
 	slices.Reverse(order)
-	pick := Selection(order, n)
-	return System{Product(pick, s.A, pick.T()), Product(pick, s.B), Product(s.C, pick.T()), s.D}
+	return s.Keeping(order)
 }

@@ -56,6 +56,29 @@ type Balanced struct {
 	lti.System
 	// Values has the Hankel singular value of each state.
 	Values []float64
+	// rest has the modes that Reduce set aside, or is nil.
+	rest *lti.System
+}
+
+// Reduce balances the modes of s that are left of an edge, or returns nil. Drop and Keep leave the others as they are.
+func Reduce(s lti.System, edge, share float64) *Balanced {
+	stable, rest := Split(s, edge)
+	if stable == nil {
+		return nil
+	}
+	b := Balance(*stable, share)
+	if b != nil {
+		b.rest = rest
+	}
+	return b
+}
+
+// whole returns a smaller system, with any modes that were set aside.
+func (b *Balanced) whole(small lti.System) lti.System {
+	if b.rest == nil {
+		return small
+	}
+	return lti.Parallel(*b.rest, small).Driven()
 }
 
 // root returns an L for which LLᵀ solves aᵀx + xa + cᵀc = 0, or nil.
@@ -99,16 +122,14 @@ func Balance(s lti.System, share float64) *Balanced {
 	into := lti.Product(seen, lti.Rescaled(lti.Block(&u, 0, 0, n, len(values)), nil, weights)).T()
 	from := lti.Product(driven, lti.Rescaled(lti.Block(&v, 0, 0, n, len(values)), nil, weights))
 	return &Balanced{
-		lti.System{A: lti.Product(into, s.A, from), B: lti.Product(into, s.B), C: lti.Product(s.C, from), D: s.D},
-		values,
+		System: lti.System{A: lti.Product(into, s.A, from), B: lti.Product(into, s.B), C: lti.Product(s.C, from), D: s.D},
+		Values: values,
 	}
 }
 
 // Drop returns the system with at most so many states, and the same direct term.
 func (b *Balanced) Drop(order int) lti.System {
-	n, _, _ := b.Dims()
-	pick := lti.Selection(lti.Span(0, min(order, n)), n)
-	return lti.System{A: lti.Product(pick, b.A, pick.T()), B: lti.Product(pick, b.B), C: lti.Product(b.C, pick.T()), D: b.D}
+	return b.whole(b.Keeping(lti.Span(0, min(order, len(b.Values)))))
 }
 
 // Keep returns the system with so many states, which may be none. The rest are taken
@@ -116,34 +137,34 @@ func (b *Balanced) Drop(order int) lti.System {
 func (b *Balanced) Keep(order int) lti.System {
 	n, m, p := b.Dims()
 	if order >= n {
-		return b.System
+		return b.whole(b.System)
 	}
 	// Eliminating the last states of [A B; C D] leaves the smaller system's.
-	whole, kept := mat.NewDense(n+p, n+m, nil), slices.Concat(lti.Span(0, order), lti.Span(n, n+p))
-	lti.Place(whole, 0, 0, b.A)
-	lti.Place(whole, 0, n, b.B)
-	lti.Place(whole, n, 0, b.C)
-	lti.Place(whole, n, n, b.D)
+	joined, kept := mat.NewDense(n+p, n+m, nil), slices.Concat(lti.Span(0, order), lti.Span(n, n+p))
+	lti.Place(joined, 0, 0, b.A)
+	lti.Place(joined, 0, n, b.B)
+	lti.Place(joined, n, 0, b.C)
+	lti.Place(joined, n, n, b.D)
 	rows, columns := lti.Selection(kept, n+p), lti.Selection(slices.Concat(lti.Span(0, order), lti.Span(n, n+m)), n+m).T()
 	var settled mat.Dense
 	if !linalg.Usable(
-		settled.Solve(lti.Block(whole, order, order, n-order, n-order), lti.Product(lti.Block(whole, order, 0, n-order, n+m), columns)),
+		settled.Solve(lti.Block(joined, order, order, n-order, n-order), lti.Product(lti.Block(joined, order, 0, n-order, n+m), columns)),
 	) {
-		return b.System
+		return b.whole(b.System)
 	}
-	small := lti.Sum(lti.Product(rows, whole, columns), -1, lti.Product(rows, lti.Block(whole, 0, order, n+p, n-order), &settled))
+	small := lti.Sum(lti.Product(rows, joined, columns), -1, lti.Product(rows, lti.Block(joined, 0, order, n+p, n-order), &settled))
 	part := func(i, j, height, width int) *mat.Dense {
 		return mat.DenseCopyOf(lti.Block(small, i, j, height, width))
 	}
 	if order == 0 {
 		s := lti.Static(small)
 		s.A.Set(0, 0, -1)
-		return s
+		return b.whole(s)
 	}
-	return lti.System{
+	return b.whole(lti.System{
 		A: part(0, 0, order, order),
 		B: part(0, order, order, m),
 		C: part(order, 0, p, order),
 		D: part(order, order, p, m),
-	}
+	})
 }

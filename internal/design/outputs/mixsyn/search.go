@@ -125,11 +125,7 @@ func (t *task) climb(ctx context.Context, start candidate, part func(*easing) *f
 
 // reduce returns the controller with the fewest states whose γ is within costOfOrder of k's. Slow and unstable modes are kept.
 func (t *task) reduce(ctx context.Context, k lti.System) lti.System {
-	stable, rest := truncate.Split(k, -slowShare*t.bandwidth/2)
-	if stable == nil {
-		return k
-	}
-	balanced := truncate.Balance(*stable, 1e-12)
+	balanced := truncate.Reduce(k, -slowShare*t.bandwidth/2, 1e-12)
 	if balanced == nil {
 		return k
 	}
@@ -140,11 +136,6 @@ func (t *task) reduce(ctx context.Context, k lti.System) lti.System {
 			forms = append(forms, balanced.Drop(order))
 		}
 		for _, small := range forms {
-			if rest != nil && order == 0 {
-				small = lti.System{A: rest.A, B: rest.B, C: rest.C, D: small.D}
-			} else if rest != nil {
-				small = lti.Parallel(*rest, small)
-			}
 			if t.gamma(small) < limit {
 				return small
 			}

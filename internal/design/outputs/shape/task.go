@@ -156,20 +156,12 @@ func cut(s lti.System, m int, slow float64) lti.System {
 	if n <= most {
 		return s
 	}
-	stable, rest := truncate.Split(s, -slow)
-	if stable == nil {
-		return s
-	}
-	balanced := truncate.Balance(*stable, 1e-7)
+	balanced := truncate.Reduce(s, -slow, 1e-7)
 	if balanced == nil {
 		return s
 	}
 	// Dropping the states, and not settling them, keeps the high frequencies.
-	small := balanced.Drop(most)
-	if rest != nil {
-		small = lti.Parallel(small, *rest)
-	}
-	return small
+	return balanced.Drop(most)
 }
 
 // grid returns angles that resolve the plant's modes and delays, and reach below any

@@ -21,6 +21,9 @@ import (
 // −1 beyond. From a quarter of the sampling rate there is little room left for one.
 const exposedGain = 0.1
 
+// clearGrowth is the radius beyond which a pole is no integrator that was rounded.
+const clearGrowth = 1 + 1e-7
+
 // OnPoints holds a loop to the measured points of a table. Above the last, its gain must be so low that the peak holds at any phase.
 func OnPoints(table *rational.Result) judge.Requirement {
 	return judge.Requirement{
@@ -45,7 +48,7 @@ func onPoints(t *judge.Trial, table *rational.Result) *verdict.Check {
 	loop.Controller = func(w float64) complex128 {
 		return -k.At(w * period).Data[0] * cmplx.Rect(1, -w*period*t.Family.Late)
 	}
-	loop.UnstablePoles = table.UnstablePoles + growing(t.Nominal.Controller)
+	loop.UnstablePoles = table.UnstablePoles + lti.Beyond(t.Nominal.Controller.Poles(), clearGrowth)
 	r, err := nyquist.Judge(loop)
 	c := &verdict.Check{Name: "measured", Value: linalg.Bounded(r.Least), Limit: linalg.Bounded(t.Wanted.Peak)}
 	top := phrase.Hertz(table.Band[1])
@@ -75,15 +78,4 @@ func onPoints(t *judge.Trial, table *rational.Result) *verdict.Check {
 			"where the loop's gain matters")
 	}
 	return c
-}
-
-// growing counts a sampled system's poles that clearly grow.
-func growing(s lti.System) (count int) {
-	const rounding = 1e-7
-	for _, pole := range s.Poles() {
-		if lti.Growth([]complex128{pole}) > rounding {
-			count++
-		}
-	}
-	return count
 }

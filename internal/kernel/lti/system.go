@@ -8,6 +8,7 @@ import (
 
 	"alphapi/internal/kernel/linalg"
 
+	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -197,6 +198,11 @@ func Growth(poles []complex128) float64 {
 		radius = max(radius, cmplx.Abs(pole))
 	}
 	return math.Log(radius)
+}
+
+// Beyond counts the poles that are not within a radius.
+func Beyond(poles []complex128, radius float64) int {
+	return cmplxs.Count(func(pole complex128) bool { return !(cmplx.Abs(pole) < radius) }, poles)
 }
 
 // Gramian returns the sum of aᵀᵏ·c·aᵏ over k, by doubling. It reports false if

@@ -109,13 +109,7 @@ func Raised(peak, exposure float64) float64 {
 
 // shares reports whether a model may have copies of a mode that does not decay.
 func (f *Family) shares(model lti.Ported) bool {
-	var count int
-	for _, pole := range model.Core.Poles() {
-		if lti.Growth([]complex128{pole}) > -f.Slow {
-			count++
-		}
-	}
-	return count > 1 && !f.Cascade && len(f.Inputs)*len(f.Outputs) > 1
+	return !f.Cascade && len(f.Inputs)*len(f.Outputs) > 1 && lti.Beyond(model.Core.Poles(), math.Exp(-f.Slow)) > 1
 }
 
 // Merged returns the nominal model, given in the bilinear plane, without such copies.

@@ -68,7 +68,7 @@ func NewTask(f *family.Family, objective Objective, bounds []Bound) *Task {
 	}
 	poles, order := f.Nominal.Core.Poles(), delayOrder
 	t.stable, t.delay = lti.Growth(poles) < f.Slow, f.Nominal.LongestDelay()
-	t.Growing = len(slices.DeleteFunc(slices.Clone(poles), func(pole complex128) bool { return cmplx.Abs(pole) < 1-f.Slow }))
+	t.Growing = lti.Beyond(poles, 1-f.Slow)
 	if lti.Growth(poles)*f.Nominal.LongestDelay() > hardGrowth {
 		order = hardDelayOrder
 	}

@@ -2,7 +2,6 @@ package steer
 
 import (
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -61,7 +60,7 @@ func newModel(plant lti.Ported, controls, held int, leak float64) *model {
 	slices.Sort(delays)
 	m.gather(plant, slices.Compact(delays))
 	// Integrators beyond one for each output would drift apart without bound. The feedback makes up for a leak in them.
-	if n, _, _ := m.Dims(); len(slices.DeleteFunc(m.Poles(), func(pole complex128) bool { return cmplx.Abs(pole) < 1-leak })) > p {
+	if n, _, _ := m.Dims(); lti.Beyond(m.Poles(), 1-leak) > p {
 		m.A = lti.Sum(m.A, -leak, lti.Identity(n))
 	}
 	if !m.balance() {

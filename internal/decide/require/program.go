@@ -5,10 +5,8 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"gonum.org/v1/gonum/cmplxs"
-	"gonum.org/v1/gonum/mat"
 
 	"alphapi/internal/decide/judge"
 	"alphapi/internal/design/outputs/family"
@@ -108,9 +106,8 @@ func (t *installed) gathered(taps lti.Matrix, angle float64) lti.Matrix {
 // steers tests that the steered copy is stable, and comes to rest at the setpoints.
 func steers(t *installed) *verdict.Check {
 	s, outputs := t.copied(), len(t.Measured)
-	n, m, _ := s.Dims()
-	goal := lti.Block(mat.NewDense(m, len(t.Copy.N[0]), slices.Concat(t.Copy.N...)), 0, 0, m, outputs)
-	s.A = lti.Sum(s.A, -1, lti.Product(s.B, mat.NewDense(m, n, slices.Concat(t.Copy.F...))))
+	goal := lti.Block(closedloop.Dense(t.Copy.N), 0, 0, len(t.Controls), outputs)
+	s.A = lti.Sum(s.A, -1, lti.Product(s.B, closedloop.Dense(t.Copy.F)))
 	s = s.Between(goal, nil).InUnits(t.Outputs, nil)
 	c := &verdict.Check{Name: "steering", Limit: trackingError, Detail: "the steering of its copy of the model is unstable"}
 	if !s.Finite() || !(lti.Growth(s.Poles()) < 0) {

@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"alphapi/internal/decide/judge"
 	"alphapi/internal/design/outputs/shape"
 	"alphapi/internal/design/shared/closedloop"
@@ -71,11 +69,7 @@ func unwinds(t *judge.Trial) *verdict.Check {
 	c := t.Controller
 	k := closedloop.Import(c.Matrices)
 	if len(c.AntiWindup) > 0 {
-		correction := mat.NewDense(len(c.AntiWindup), len(c.Controls), nil)
-		for i, row := range c.AntiWindup {
-			correction.SetRow(i, row)
-		}
-		k.A = lti.Sum(k.A, -1, lti.Product(correction, k.C))
+		k.A = lti.Sum(k.A, -1, lti.Product(closedloop.Dense(c.AntiWindup), k.C))
 	}
 	growth := lti.Growth(k.Poles()) / c.Period
 	check := &verdict.Check{Name: "windup", Passed: growth*c.Period < -1e-12, Value: linalg.Bounded(growth)}

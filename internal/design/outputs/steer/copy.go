@@ -153,14 +153,11 @@ func withLeads(p *sampled.Program) *sampled.Program {
 		return p
 	}
 	n, m, outputs := len(c.A), len(p.Controls), len(p.Measured)
-	dense := func(rows [][]float64) *mat.Dense {
-		return mat.NewDense(len(rows), len(rows[0]), slices.Concat(rows...))
-	}
-	b := lti.Block(dense(c.B), 0, 0, n, m)
-	rest := lti.Sum(lti.Sum(lti.Identity(n), -1, dense(c.A)), 1, lti.Product(b, dense(c.F)))
+	b := lti.Block(closedloop.Dense(c.B), 0, 0, n, m)
+	rest := lti.Sum(lti.Sum(lti.Identity(n), -1, closedloop.Dense(c.A)), 1, lti.Product(b, closedloop.Dense(c.F)))
 	// The lag is the mean delay of the steered response: its slope at z = 1.
 	var once, twice mat.Dense
-	if !linalg.Usable(once.Solve(rest, lti.Product(b, lti.Block(dense(c.N), 0, 0, m, outputs)))) ||
+	if !linalg.Usable(once.Solve(rest, lti.Product(b, lti.Block(closedloop.Dense(c.N), 0, 0, m, outputs)))) ||
 		!linalg.Usable(twice.Solve(rest, &once)) {
 		return p
 	}

@@ -176,8 +176,7 @@ func pairs(holding [][]float64, outputs int) (chosen []int) {
 	if outputs < 2 || len(holding) != outputs {
 		return nil
 	}
-	inverse, gain := mat.NewDense(outputs, outputs, nil), &mat.Dense{}
-	inverse.Apply(func(j, i int, _ float64) float64 { return holding[j][i] }, inverse)
+	inverse, gain := lti.Block(closedloop.Dense(holding), 0, 0, outputs, outputs), &mat.Dense{}
 	if gain.Inverse(inverse) != nil {
 		return nil
 	}

@@ -1,6 +1,8 @@
 package closedloop
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/mat"
 
 	"alphapi/internal/kernel/lti"
@@ -28,6 +30,11 @@ func Rows(m mat.Matrix) [][]float64 {
 		rows[i] = mat.Row(nil, i, m)
 	}
 	return rows
+}
+
+// Dense undoes Rows. There must be a row and a column.
+func Dense(rows [][]float64) *mat.Dense {
+	return mat.NewDense(len(rows), len(rows[0]), slices.Concat(rows...))
 }
 
 // Import returns the system of valid matrices.

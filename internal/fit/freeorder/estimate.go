@@ -27,18 +27,23 @@ func (m *Model) Estimate(controls int) *process.Estimate {
 	sampler := func(plant lti.Ported) process.Sampler {
 		return func(period float64) lti.Ported { return plant.Resampled(period / m.Step) }
 	}
-	samplers := func(all ...[]Transfer) (plants []process.Sampler) {
-		for _, model := range all {
-			plants = append(plants, sampler(m.Plant(model, controls)))
+	e := &process.Estimate{Rows: m.Rows, Stride: m.Stride, Step: m.Step, Deviation: m.Deviation, Rest: m.Rest(), Series: m.data}
+	e.Nominal, e.Paths = sampler(m.Plant(m.Outputs, controls)), m.paths(m.Outputs, controls)
+	// The ranges span all the draws that a loop is checked on.
+	admit := func(draws ...[]Transfer) (plants []process.Sampler) {
+		for _, draw := range draws {
+			plants = append(plants, sampler(m.Plant(draw, controls)))
+			for k, other := range m.paths(draw, controls) {
+				e.Paths[k].Widen(other)
+			}
 		}
 		return plants
 	}
-	e := &process.Estimate{Rows: m.Rows, Stride: m.Stride, Step: m.Step, Deviation: m.Deviation, Rest: m.Rest(), Series: m.data}
-	e.Nominal, e.Plausible = samplers(m.Outputs)[0], samplers(m.Draws(1)...)
-	e.Extreme = samplers(slices.Concat(m.Draws(extremeDraws), m.Draws(-extremeDraws))...)
+	e.Plausible = admit(m.Draws(1)...)
+	e.Extreme = admit(slices.Concat(m.Draws(extremeDraws), m.Draws(-extremeDraws))...)
 	e.Radii = func(angles []float64) [][]float64 { return m.radii(angles, controls) }
 	if m.Rival != nil {
-		e.Plausible = append(e.Plausible, samplers(m.Rival)...)
+		e.Plausible = append(e.Plausible, admit(m.Rival)...)
 	}
 	e.Slow = process.SlowOverLog / (m.Step * float64(m.Rows))
 	if inputs := len(m.Mean) - len(m.Outputs); inputs > controls {
@@ -46,25 +51,10 @@ func (m *Model) Estimate(controls int) *process.Estimate {
 	}
 	quiet := true
 	for i, noise := range m.Noise() {
-		e.Paths = append(e.Paths, m.paths(m.Outputs, i, controls)...)
 		e.Fits = append(e.Fits, process.Fit{Order: m.Outputs[i].Order(), Noise: linalg.Bounded(noise), Prediction: m.Predict(i)})
 		missed := m.Missed(i)
 		e.Missed = append(e.Missed, math.Sqrt(max(0, missed*missed-noise*noise)))
 		quiet = quiet && missed/m.Deviation[i] < quietLevel
-	}
-	// The ranges span all the draws that a loop is checked on.
-	widen := func(draws ...[]Transfer) {
-		for _, draw := range draws {
-			for i := range draw {
-				for j, other := range m.paths(draw, i, controls) {
-					e.Paths[i*controls+j].Widen(other)
-				}
-			}
-		}
-	}
-	widen(slices.Concat(m.Draws(1), m.Draws(extremeDraws), m.Draws(-extremeDraws))...)
-	if m.Rival != nil {
-		widen(m.Rival)
 	}
 	if quiet {
 		return e
@@ -85,19 +75,19 @@ func (m *Model) Estimate(controls int) *process.Estimate {
 	// Errors that are not steady noise leave the error bars too narrow. But the free runs of a
 	// plant that grows magnify its noise, so they are no measure of the model.
 	if e.Misfit != process.NoMisfit && !e.Grows() {
-		copy(e.Plausible, samplers(m.Draws(jackknife.Confidence)...))
-		widen(m.Draws(jackknife.Confidence)...)
+		copy(e.Plausible, admit(m.Draws(jackknife.Confidence)...))
 		e.Unexplained = e.Missed
 	}
 	return e
 }
 
-// paths describes how each control moves output i.
-func (m *Model) paths(outputs []Transfer, i, controls int) (paths []process.Path) {
-	t := outputs[i]
-	for j, b := range t.B[:controls] {
-		b = floats.ScaleTo(slices.Clone(b), m.Deviation[i]/m.Deviation[len(m.Outputs)+j], b)
-		paths = append(paths, process.SampledPath(t.A, b, t.Delay[j], m.Step, m.Step*float64(m.Rows)/process.SlowOverLog))
+// paths describes how each control moves each output in turn.
+func (m *Model) paths(outputs []Transfer, controls int) (paths []process.Path) {
+	for i, t := range outputs {
+		for j, b := range t.B[:controls] {
+			b = floats.ScaleTo(slices.Clone(b), m.Deviation[i]/m.Deviation[len(m.Outputs)+j], b)
+			paths = append(paths, process.SampledPath(t.A, b, t.Delay[j], m.Step, m.Step*float64(m.Rows)/process.SlowOverLog))
+		}
 	}
 	return paths
 }

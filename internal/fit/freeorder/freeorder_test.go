@@ -30,7 +30,7 @@ func fit(t *testing.T, seed uint64, late int, other func(row int, rng *rand.Rand
 		y = 0.9*y + 0.1*inputs[row]
 	}
 	testkit.Must(store.EndRun())
-	return testkit.Must(Fit(t.Context(), store.Log(), nil))
+	return testkit.Must(Fit(t.Context(), store.Log(), func(int, int) {}))
 }
 
 func nothing(int, *rand.Rand) float64 { return 0 }
@@ -147,7 +147,7 @@ func TestARXHasNoGainWhereAMultisineHadNoPower(t *testing.T) {
 		y = 0.9*y + 0.1*(u+math.Copysign(0.05, u))
 	}
 	testkit.Must(store.EndRun())
-	arx, ok := testkit.Must(Fit(t.Context(), store.Log(), nil)).ARX(1)
+	arx, ok := testkit.Must(Fit(t.Context(), store.Log(), func(int, int) {})).ARX(1)
 	if !ok {
 		t.Fatal("there is no ARX model")
 	}

@@ -40,7 +40,7 @@ type Model struct {
 }
 
 // Fit fits a model to a log, whose states are the outputs. Every signal must vary.
-// Progress, if it is not nil, is told each output and order that is tried.
+// Progress is told each output and order that is tried.
 func Fit(ctx context.Context, l *record.Log, progress func(output, order int)) (*Model, error) {
 	m := &Model{Mean: l.Mean, Deviation: l.Deviation}
 	m.prepare(l.Even())
@@ -54,11 +54,7 @@ func Fit(ctx context.Context, l *record.Log, progress func(output, order int)) (
 		if o.runs == nil {
 			return nil, ErrTooShort
 		}
-		best, rival, ok := o.choose(ctx, func(order int) {
-			if progress != nil {
-				progress(i, order)
-			}
-		})
+		best, rival, ok := o.choose(ctx, func(order int) { progress(i, order) })
 		if !ok || ctx.Err() != nil {
 			return nil, cmp.Or(ctx.Err(), ErrTooShort)
 		}

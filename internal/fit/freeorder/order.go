@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sourcegraph/conc"
+	"github.com/sourcegraph/conc/iter"
 
 	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/kernel/linalg"
@@ -25,7 +25,7 @@ func (o *output) choose(ctx context.Context, progress func(order int)) (best, ri
 	if !o.setSkip(s, delays) {
 		return best, rival, false
 	}
-	best.score, rival.score = math.Inf(1), math.Inf(1)
+	best.score = math.Inf(1)
 	var all []fitted
 	for order, worse := 1, 0; order <= MaxOrder && worse < 2 && ctx.Err() == nil; order++ {
 		progress(order)
@@ -59,13 +59,11 @@ func (o *output) choose(ctx context.Context, progress func(order int)) (best, ri
 		return best, rival, false
 	}
 	best = o.demote(ctx, best)
+	rival = best
 	for _, f := range all {
-		if f.Order() > best.Order() && f.score < min(rival.score, best.score) {
+		if f.Order() > best.Order() && f.score < rival.score {
 			rival = f
 		}
-	}
-	if rival.A == nil {
-		rival = best
 	}
 	return best, rival, true
 }
@@ -121,17 +119,13 @@ func stepTest(runs lagged.Data, k int) bool {
 
 // bestOf refines the starts side by side, and returns the credible fit with the best score.
 func (o output) bestOf(ctx context.Context, starts []func() Transfer) fitted {
-	fits := make([]fitted, len(starts))
-	var work conc.WaitGroup
-	for k, start := range starts {
-		work.Go(func() {
-			fits[k] = o.refine(ctx, start())
-			if !fits[k].credible(o.rows()) {
-				fits[k].score = math.Inf(1)
-			}
-		})
-	}
-	work.Wait()
+	fits := iter.Map(starts, func(start *func() Transfer) fitted {
+		f := o.refine(ctx, (*start)())
+		if !f.credible(o.rows()) {
+			f.score = math.Inf(1)
+		}
+		return f
+	})
 	return slices.MinFunc(fits, func(a, b fitted) int { return cmp.Compare(a.score, b.score) })
 }
 

@@ -106,10 +106,7 @@ func (s *sketch) fit(order int, inputs, delays []int, rounds int) (best Transfer
 		zero.B, zero.Delay = append(zero.B, make(poly.Poly, order+1)), append(zero.Delay, s.shift[j]+delays[at])
 	}
 	// The first weights are those of a plant whose poles are all fairly slow.
-	denominator := poly.Poly{1}
-	for range order {
-		denominator = denominator.Times(poly.Poly{1, -0.8})
-	}
+	denominator := poly.FromRoots(slices.Repeat([]complex128{0.8}, order))
 	best, least = zero, math.Inf(1)
 	for range rounds {
 		for k, angle := range s.angles {

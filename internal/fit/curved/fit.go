@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sourcegraph/conc"
 	"github.com/sourcegraph/conc/iter"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -52,16 +51,11 @@ func Fit(ctx context.Context, l *record.Log, linear *process.Estimate) *Plant {
 		return nil
 	}
 	straight := f.validate(ctx, f.refine(ctx, f.start(ctx), -1))
-	all := make([]fitted, len(kinds))
-	var work conc.WaitGroup
-	for k := range all {
-		work.Go(func() {
-			m := straight.model
-			m.kind = kinds[k]
-			all[k] = f.validate(ctx, f.refine(ctx, m, -1))
-		})
-	}
-	work.Wait()
+	all := iter.Map(kinds, func(k *kind) fitted {
+		m := straight.model
+		m.kind = *k
+		return f.validate(ctx, f.refine(ctx, m, -1))
+	})
 	best := all[0]
 	for _, other := range all[1:] {
 		if other.count() > 1 && !f.bends(other.model) {
@@ -243,17 +237,11 @@ func (f *fitter) reform(ctx context.Context, best fitted) fitted {
 	if best.lower != nil {
 		return best
 	}
-	starts := best.paths[0].Others()
-	all := make([]model, len(starts))
-	var work conc.WaitGroup
-	for k, p := range starts {
-		work.Go(func() {
-			m := best.model
-			m.paths = append([]loworder.Path{p}, m.paths[1:]...)
-			all[k] = f.refine(ctx, m, -1)
-		})
-	}
-	work.Wait()
+	all := iter.Map(best.paths[0].Others(), func(p *loworder.Path) model {
+		m := best.model
+		m.paths = append([]loworder.Path{*p}, m.paths[1:]...)
+		return f.refine(ctx, m, -1)
+	})
 	least, found := math.Sqrt(worthCurve)*floats.Norm(f.errors(best.model), 2), -1
 	for k, m := range all {
 		if size := floats.Norm(f.errors(m), 2); size < least && (m.paths[0].Slow || !m.lag) {

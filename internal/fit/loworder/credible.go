@@ -80,7 +80,7 @@ func (p Path) shown(rows int) bool {
 
 // sign says whether the members agree on that of the main control's gain, and the log shows it.
 func (f *fitter) sign(own family) process.Sign {
-	main := own.best.main(f.controls)
+	main := own.best.main(f.Controls)
 	best := own.best.Paths[main]
 	switch {
 	case own.contradicted:
@@ -89,7 +89,7 @@ func (f *fitter) sign(own family) process.Sign {
 		return m.Paths[main].Gain*best.Gain <= 0
 	}):
 		return process.SignOpen
-	case f.known.Sign == 0 && (own.best.coincident || !best.shown(f.longestHold(main))):
+	case f.Known.Sign == 0 && (own.best.coincident || !best.shown(f.longestHold(main))):
 		return process.SignOpen
 	}
 	return process.SignShown

@@ -17,7 +17,7 @@ import (
 
 // addErrors adds what the best models leave of the log, and where they rest.
 func (f *Fitted) addErrors(e *process.Estimate, best []Model) {
-	e.Errors, e.Effects = make(lagged.Data, len(f.Runs)), make([]lagged.Data, f.controls)
+	e.Errors, e.Effects = make(lagged.Data, len(f.Runs)), make([]lagged.Data, f.Controls)
 	for j := range e.Effects {
 		e.Effects[j] = make(lagged.Data, len(f.Runs))
 	}
@@ -47,7 +47,7 @@ func (f *Fitted) addErrors(e *process.Estimate, best []Model) {
 		}
 		noise := max(size*own.noise[0].Sensor(), f.Floor[i]*math.Sqrt2) * math.Sqrt(readings)
 		fit := process.Fit{Noise: linalg.Bounded(noise * f.Deviation[i])}
-		for _, p := range m.Paths[:f.controls] {
+		for _, p := range m.Paths[:f.Controls] {
 			fit.Order = max(fit.Order, p.Order())
 		}
 		var balance []float64
@@ -110,18 +110,11 @@ func (f *fitter) freeRun(p parts, m Model, r int) (miss, added, weights []float6
 	}
 	floats.Sub(miss, added)
 	// A row that says nothing has no part in the offset.
-	seen := func(v []float64) []float64 {
-		v = slices.Clone(v)
-		for at, variance := range f.noise[r].variance {
-			v[at] /= math.Sqrt(1 + variance)
-		}
-		return v
-	}
 	var counted linalg.Columns
 	for _, column := range columns {
-		counted = append(counted, seen(column))
+		counted = append(counted, f.noise[r].discounted(column))
 	}
-	weights = linalg.Solve(counted, seen(miss)).Solutions[0]
+	weights = linalg.Solve(counted, f.noise[r].discounted(miss)).Solutions[0]
 	floats.Sub(miss, columns.Times(weights))
 	return miss, added, weights
 }
@@ -144,10 +137,7 @@ func (f *fitter) freeRuns(m Model) (p process.Prediction, balance []float64) {
 			}
 		}
 		p.Stretches = append(p.Stretches, stretch)
-		counted := slices.Clone(miss)
-		for at, variance := range f.noise[r].variance {
-			counted[at] /= math.Sqrt(1 + variance)
-		}
+		counted := f.noise[r].discounted(miss)
 		missed, moved = missed+floats.Dot(counted, counted), moved+stat.PopVariance(logged, nil)*float64(len(logged))
 		if r == 0 {
 			balance = f.balance(m, weights)

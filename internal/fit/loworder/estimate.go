@@ -123,7 +123,7 @@ func (f *Fitted) members(of func(family) []Model) (plants []*process.Plant) {
 		for _, own := range all {
 			models = append(models, own[k%len(own)])
 		}
-		plants = append(plants, f.Plant(models, 0, f.controls))
+		plants = append(plants, f.Plant(models, 0, f.Controls))
 	}
 	return plants
 }
@@ -146,10 +146,10 @@ func (f *Fitted) Estimate() *process.Estimate {
 		e.Sign = max(e.Sign, newFitter(f.Rows, i).sign(own))
 	}
 	e.Mishaps = append(e.Mishaps, f.evident...)
-	nominal := f.Plant(best, 0, f.controls)
+	nominal := f.Plant(best, 0, f.Controls)
 	e.Nominal, e.Paths = nominal.Sample, nominal.Paths()
-	if f.Inputs() > f.controls {
-		e.Disturbed = f.Plant(best, f.controls, f.Inputs()).Sample
+	if f.Inputs() > f.Controls {
+		e.Disturbed = f.Plant(best, f.Controls, f.Inputs()).Sample
 	}
 	for _, plant := range f.members(func(own family) []Model { return slices.Concat(own.members, own.simpler) }) {
 		for at, other := range plant.Paths() {
@@ -174,9 +174,9 @@ func (f *Fitted) Estimate() *process.Estimate {
 
 // radii returns each path's at two standard errors, which is two thirds of the way to the furthest plausible model.
 func (f *Fitted) radii(angles []float64) [][]float64 {
-	radii := linalg.NewColumns(len(angles), len(f.families)*f.controls)
+	radii := linalg.NewColumns(len(angles), len(f.families)*f.Controls)
 	for k, radius := range radii {
-		i, j := k/f.controls, k%f.controls
+		i, j := k/f.Controls, k%f.Controls
 		for _, m := range f.families[i].members {
 			for at, angle := range angles {
 				radius[at] = max(radius[at], cmplx.Abs(m.Paths[j].At(angle)-f.families[i].best.Paths[j].At(angle)))

@@ -62,7 +62,7 @@ func (f *fitter) explain(ctx context.Context, pool []Model) []Model {
 			for _, from := range f.bases(pool, leader) {
 				for k, kind := range mishap.Kinds {
 					// Beside several controls, anything but a start could stand in for a weak one.
-					if !from.has[k] && (f.controls == 1 || mishap.Starts(kind)) {
+					if !from.has[k] && (f.Controls == 1 || mishap.Starts(kind)) {
 						jobs = append(jobs, job{from, k})
 					}
 				}
@@ -193,7 +193,7 @@ func (f *fitter) pruned(ctx context.Context, m Model) []Model {
 // integrating returns the model with an integrator for its slow lag, unless that lag gains its penalty.
 func (f *fitter) integrating(ctx context.Context, m Model) Model {
 	p := m.Paths[0]
-	if len(m.Paths) > 1 || !p.Slow || p.Rate*p.Span > 1 || f.known.Integrator != nil {
+	if len(m.Paths) > 1 || !p.Slow || p.Rate*p.Span > 1 || f.Known.Integrator != nil {
 		return m
 	}
 	p.Integrates, p.Rate = true, 0

@@ -27,7 +27,7 @@ type family struct {
 
 // family gathers that of some ranked explanations.
 func (f *fitter) family(ctx context.Context, pool []Model) (out family) {
-	wrong := func(m Model) bool { return float64(f.known.Sign)*m.Paths[0].Gain < 0 }
+	wrong := func(m Model) bool { return float64(f.Known.Sign)*m.Paths[0].Gain < 0 }
 	stated := slices.DeleteFunc(slices.Clone(pool), wrong)
 	out.contradicted = len(stated) == 0 || stated[0].score() > pool[0].score()+promising
 	if !out.contradicted {
@@ -38,13 +38,13 @@ func (f *fitter) family(ctx context.Context, pool []Model) (out family) {
 	others := slices.DeleteFunc(slices.Concat(bases, f.profile(ctx, pool[0], bases, edge)), wrong)
 	out.apart = slices.DeleteFunc(f.apart(ctx, out.best), wrong)
 	out.members = slices.Concat([]Model{out.best}, out.apart, others)
-	out.simpler = slices.DeleteFunc(slices.Concat(f.withoutDetail(out, edge), f.plainer(out)), wrong)
+	out.simpler = slices.DeleteFunc(slices.Concat(f.withoutDetail(out), f.plainer(out)), wrong)
 	return out
 }
 
 // alike reports whether two models agree on the sign of the main control's gain.
 func (f *fitter) alike(m, best Model) bool {
-	main := best.main(f.controls)
+	main := best.main(f.Controls)
 	return m.Paths[main].Gain*best.Paths[main].Gain > 0
 }
 
@@ -67,7 +67,7 @@ func (m Model) surprises(given scenario) int {
 
 // withoutDetail returns the best explanations that each lack one part of the best of all, where that part is faint.
 // The likelihood trusts its explanations to be the only ones, so a loop must not lean on any such part.
-func (f *fitter) withoutDetail(own family, edge float64) (models []Model) {
+func (f *fitter) withoutDetail(own family) (models []Model) {
 	lacks := []func(Model) bool{Model.plain}
 	for k, kind := range own.best.all {
 		// A ramp has its own stand-in, among the unseen models.
@@ -77,7 +77,7 @@ func (f *fitter) withoutDetail(own family, edge float64) (models []Model) {
 	}
 	for _, test := range lacks {
 		for _, m := range first(own.pool, func(m Model) bool { return test(m) && f.alike(m, own.best) && m.within(own.best.scenario) }) {
-			if m.shortfall() >= edge && f.missed(m) < faint {
+			if m.shortfall() >= own.edge && f.missed(m) < faint {
 				models = append(models, m)
 			}
 		}
@@ -103,7 +103,7 @@ func (f *fitter) plainer(own family) (models []Model) {
 			models = append(models, eye)
 		}
 	}
-	main := best.main(f.controls)
+	main := best.main(f.Controls)
 	if p := best.Paths[main]; p.Pair && p.Damping < provenDamping {
 		p.Damping = provenDamping
 		models = append(models, best.with(main, p))

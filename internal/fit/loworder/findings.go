@@ -9,22 +9,18 @@ import (
 
 // findings describes the mishaps of the best explanation.
 func (f *fitter) findings(own family) (found []mishap.Finding) {
-	describe := func(m Model, k int) mishap.Finding {
-		var weights []float64
-		for _, run := range f.divide(m) {
-			weights = append(weights, run.weights[k]...)
-		}
-		scene := *f.scene
-		scene.Gain = m.Paths[0].Gain
-		finding := mishap.Kinds[k].Describe(m.x[k], weights, &scene)
-		finding.Size = linalg.Bounded(finding.Size)
-		return finding
-	}
+	scene := *f.scene
+	scene.Gain = own.best.Paths[0].Gain
 	for k, kind := range own.best.all {
 		if f.given.has[k] {
 			continue
 		}
-		finding := describe(own.best, k)
+		var weights []float64
+		for _, run := range f.divide(own.best) {
+			weights = append(weights, run.weights[k]...)
+		}
+		finding := kind.Describe(own.best.x[k], weights, &scene)
+		finding.Size = linalg.Bounded(finding.Size)
 		finding.Unsure = slices.ContainsFunc(own.pool, func(m Model) bool {
 			// Stiction and backlash are one valve's.
 			alike := mishap.OfValve(kind) && (m.has[placeOf(mishap.Stiction{})] || m.has[placeOf(mishap.Backlash{})])

@@ -4,11 +4,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sourcegraph/conc"
+	"github.com/sourcegraph/conc/iter"
 	"gonum.org/v1/gonum/floats"
 
 	"alphapi/internal/fit/mishap"
 	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/lti"
 )
 
 // fitter fits models to one output. It keeps the last responses, so it is not safe for concurrent use.
@@ -51,12 +52,7 @@ func newFitter(r *Rows, output int) *fitter {
 
 // each returns what so many jobs give, each with a fitter of its own.
 func (f *fitter) each(count int, job func(f *fitter, k int) []Model) []Model {
-	found := make([][]Model, count)
-	var work conc.WaitGroup
-	for k := range found {
-		work.Go(func() { found[k] = job(newFitter(f.Rows, f.output), k) })
-	}
-	work.Wait()
+	found := iter.Map(lti.Span(0, count), func(k *int) []Model { return job(newFitter(f.Rows, f.output), *k) })
 	return slices.Concat(found...)
 }
 

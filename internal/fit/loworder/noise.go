@@ -117,6 +117,15 @@ func (n *Noise) Whiten(v []float64) []float64 {
 	return v
 }
 
+// discounted returns a copy of a run in which each reading is shrunk by its own variance.
+func (n *Noise) discounted(v []float64) []float64 {
+	v = slices.Clone(v)
+	for at, variance := range n.variance {
+		v[at] /= math.Sqrt(1 + variance)
+	}
+	return v
+}
+
 // Sensor returns the white noise that is as strong at the highest frequencies, for innovations of size 1.
 func (n *Noise) Sensor() float64 {
 	return math.Sqrt(1+math.Exp(2*n.x[1])/3.3) / math.Sqrt(1+1.3*n.memory+n.memory*n.memory)

@@ -7,6 +7,8 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/cmplxs"
+
 	"alphapi/internal/fit/mishap"
 )
 
@@ -146,13 +148,7 @@ func spread(models []Model) (ordered []Model) {
 	for next := 0; gaps[next] > alike; next = slices.Index(gaps, slices.Max(gaps)) {
 		ordered = append(ordered, models[next])
 		for k := range gaps {
-			var gap float64
-			for at, v := range responses[k] {
-				if apart := cmplx.Abs(v - responses[next][at]); apart > gap {
-					gap = apart
-				}
-			}
-			gaps[k] = min(gaps[k], gap)
+			gaps[k] = min(gaps[k], cmplxs.Distance(responses[next], responses[k], math.Inf(1)))
 		}
 	}
 	return ordered

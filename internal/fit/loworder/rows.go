@@ -9,7 +9,6 @@ import (
 
 	"alphapi/internal/clean/record"
 	"alphapi/internal/fit/mishap"
-	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/lti"
@@ -27,13 +26,10 @@ type Rows struct {
 	Step   float64
 	// Floor has each output's least noise, which its rounding sets.
 	Floor []float64
-	*record.Log
+	Log
 
 	// given has the mishaps that every explanation must have: a start, unless the inputs are known to have rested.
-	given    scenario
-	known    process.Known
-	feedback bool
-	controls int
+	given scenario
 	// steady keeps a fit to real lags and to no drift, as one by eye would be.
 	steady bool
 	// byEye has such a fit of each output.
@@ -82,7 +78,7 @@ func Bridged(l *record.Log) *record.Log {
 // NewRows averages an even log in blocks of about so many rows. It returns nil if no run is long enough.
 func NewRows(l Log, stride int) *Rows {
 	// Only a block of odd length can be centred on a row. Any other would add to the dead time.
-	r := &Rows{Log: l.Log, known: l.Known, feedback: l.Feedback, controls: l.Controls, Stride: max(1, stride-1+stride%2)}
+	r := &Rows{Log: l, Stride: max(1, stride-1+stride%2)}
 	r.Step = l.Step * float64(r.Stride)
 	series := l.Series(lti.Span(0, l.Width-1))
 	for i := range l.States {
@@ -206,7 +202,7 @@ func Relay(l Log) bool {
 		return false
 	}
 	return slices.ContainsFunc(l.Series([]int{0, 1}), func(run linalg.Columns) bool {
-		_, found := mishap.BetweenRows{}.Mend(&mishap.Raw{Output: run[0], Control: run[1]})
+		_, found := mishap.BetweenRows(&mishap.Raw{Output: run[0], Control: run[1]})
 		return found
 	})
 }

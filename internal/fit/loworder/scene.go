@@ -20,7 +20,7 @@ func (r *Rows) mend(l Log, run linalg.Columns) (variances [][]float64) {
 			raw.Control = run[l.States]
 		}
 		for _, evident := range mishap.Evidents {
-			found, so := evident.Mend(raw)
+			found, so := evident(raw)
 			if so && !slices.ContainsFunc(r.evident, func(known mishap.Finding) bool { return known.Kind == found.Kind }) {
 				r.evident = append(r.evident, found)
 			}

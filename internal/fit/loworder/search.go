@@ -51,9 +51,9 @@ func (f *fitter) scan(ctx context.Context, m Model, j int) (starts []Path) {
 		var best trial
 		form := shape.at(1).Form
 		for speed := shape.slowest / span; speed < 2 && ctx.Err() == nil && f.allows(form) &&
-			(form.plain() || f.controls == 1); speed *= shape.ratio {
+			(form.plain() || f.Controls == 1); speed *= shape.ratio {
 			p := shape.at(speed)
-			p.Span, p.passing = span, j >= f.controls
+			p.Span, p.passing = span, j >= f.Controls
 			f.delays(m.with(j, f.bounded(p)), j, speed, func(t trial) {
 				best.keep(t)
 				if p.plain() {
@@ -117,17 +117,17 @@ func (f *fitter) delays(m Model, j int, speed float64, visit func(trial)) {
 
 // allows reports whether a form suits what is known of the plant.
 func (f *fitter) allows(form Form) bool {
-	integrates := f.known.Integrator != nil && *f.known.Integrator
+	integrates := f.Known.Integrator != nil && *f.Known.Integrator
 	return (form.Slow || !integrates) && (form.plain() || !f.steady)
 }
 
 // bounded returns a path that keeps to what is known of the plant.
 func (f *fitter) bounded(p Path) Path {
 	// Under feedback, a block of the control has the answer to some of the next block's noise, which would pass for the plant's.
-	if f.feedback && f.Stride > 1 {
+	if f.Feedback && f.Stride > 1 {
 		p.soonest = 1
 	}
-	switch known := f.known.Integrator; {
+	switch known := f.Known.Integrator; {
 	case known == nil:
 	case *known:
 		p.Integrates, p.Rate = true, 0
@@ -144,7 +144,7 @@ func (f *fitter) compare(ctx context.Context, m Model) (all []Model) {
 		// A form with a zero sets out from the best without one.
 		for _, zero := range []bool{false, true} {
 			// A weak control's path would spend further numbers on whatever the strong one's leaves.
-			weak := j < f.controls && j != m.main(f.controls)
+			weak := j < f.Controls && j != m.main(f.Controls)
 			kinds := slices.DeleteFunc(slices.Clone(forms), func(form Form) bool {
 				return form.Zero != zero || !f.allows(form) || weak && !form.plain()
 			})

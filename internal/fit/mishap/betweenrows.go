@@ -16,12 +16,11 @@ const (
 	relayScatter = 0.25
 )
 
-// BetweenRows is a relay that runs faster than the logger. Each switch is then logged up to a row late, and the
+// BetweenRows mends a relay that runs faster than the logger. Each switch is then logged up to a row late, and the
 // dead time comes out short.
-type BetweenRows struct{}
-
-// Mend moves the switches half a row earlier, if the control has two levels and each switch one way comes at about the same output.
-func (BetweenRows) Mend(r *Raw) (f Finding, found bool) {
+//
+// It moves the switches half a row earlier, if the control has two levels and each switch one way comes at about the same output.
+func BetweenRows(r *Raw) (f Finding, found bool) {
 	u, rows := r.Control, renewals(r.Control)
 	if len(rows) < fewestSwitches {
 		return f, false

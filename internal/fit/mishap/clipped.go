@@ -11,11 +11,10 @@ import (
 	"alphapi/internal/kernel/phrase"
 )
 
-// Clipped is a reading that stays at an end of its sensor's range.
-type Clipped struct{}
-
-// Mend sets aside the rows at an extreme that a lively reading keeps exactly. A rounded or a noiseless one may rest there.
-func (Clipped) Mend(r *Raw) (f Finding, found bool) {
+// Clipped mends a reading that stays at an end of its sensor's range.
+//
+// It sets aside the rows at an extreme that a lively reading keeps exactly. A rounded or a noiseless one may rest there.
+func Clipped(r *Raw) (f Finding, found bool) {
 	y := r.Output
 	for _, end := range []float64{floats.Min(y), floats.Max(y)} {
 		var at, longest, run, repeats, turns int

@@ -1,13 +1,11 @@
 package mishap
 
 // Evident is a mishap that the rows show with no fit. Every explanation then has it, so it pays nothing.
-type Evident interface {
-	// Mend looks at the rows as they were logged. If it finds its mishap, it corrects them and says so.
-	Mend(r *Raw) (f Finding, found bool)
-}
+// It looks at the rows as they were logged. If it finds its mishap, it corrects them and says so.
+type Evident func(r *Raw) (f Finding, found bool)
 
 // Evidents lists them in the order in which they are looked for.
-var Evidents = []Evident{Clipped{}, Held{}, BetweenRows{}}
+var Evidents = []Evident{Clipped, Held, BetweenRows}
 
 // Raw is one run of an output, row for row.
 type Raw struct {

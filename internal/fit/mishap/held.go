@@ -15,12 +15,11 @@ const (
 	onLattice = 0.02
 )
 
-// Held is a reading that is stored only once it has moved by some band.
-type Held struct{}
-
-// Mend joins the renewals by lines, and keeps only those and two loose points in each long hold. It leaves alone a
+// Held mends a reading that is stored only once it has moved by some band.
+//
+// It joins the renewals by lines, and keeps only those and two loose points in each long hold. It leaves alone a
 // reading that is rounded, whose changes are multiples of one step, or that a slow sensor renews at a steady pace.
-func (Held) Mend(r *Raw) (f Finding, found bool) {
+func Held(r *Raw) (f Finding, found bool) {
 	y, rows := r.Output, renewals(r.Output)
 	if len(rows) < fewestHeld || 2*len(rows) > len(y) {
 		return f, false

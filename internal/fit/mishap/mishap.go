@@ -5,7 +5,6 @@ package mishap
 
 import (
 	"math"
-	"strconv"
 
 	"alphapi/internal/kernel/phrase"
 )
@@ -156,6 +155,5 @@ func way(change float64) string {
 
 // amount writes the size of a change, to two digits.
 func amount(v float64) string {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(math.Abs(v), 'g', 2, 64), 64) // it was just written
-	return phrase.Short(rounded)
+	return phrase.Short(phrase.Rounded(math.Abs(v), 2))
 }

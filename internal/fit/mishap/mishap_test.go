@@ -49,7 +49,7 @@ func TestOnlyTheirOwnReadingsAreMended(t *testing.T) {
 			}
 			var found string
 			for _, evident := range Evidents {
-				if f, so := evident.Mend(r); so {
+				if f, so := evident(r); so {
 					found += f.Kind
 				}
 			}

@@ -2,9 +2,11 @@ package excitation
 
 import (
 	"math"
+	"math/bits"
 	"math/cmplx"
 
 	"gonum.org/v1/gonum/dsp/fourier"
+	"gonum.org/v1/gonum/floats"
 )
 
 const (
@@ -22,19 +24,15 @@ const (
 // stands clear of the noise. It is the smoothed empirical transfer function estimate (Ljung, System Identification, 6.4).
 // It returns nil unless the control sweeps the frequencies, as a chirp or a multisine does.
 func Response(control, output []float64) (angles []float64, values []complex128) {
-	rows, size := min(len(control), mostRows)-1, 1
-	for size < rows {
-		size *= 2
-	}
+	rows := min(len(control), mostRows) - 1
 	if rows < 2*fewestBands*fewestBins {
 		return nil, nil
 	}
+	size := 1 << bits.Len(uint(rows-1))
 	// Changes have no offset and little drift to leak into other frequencies.
 	transform := func(signal []float64) []complex128 {
 		changes := make([]float64, size)
-		for k := range rows {
-			changes[k] = signal[k+1] - signal[k]
-		}
+		floats.SubTo(changes[:rows], signal[1:rows+1], signal[:rows])
 		return fourier.NewFFT(size).Coefficients(nil, changes)
 	}
 	u, y, independent := transform(control), transform(output), float64(rows)/float64(size)

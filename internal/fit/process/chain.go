@@ -122,10 +122,7 @@ const sharedRoot = 2e-3
 // Parts divides a valid plant with one control into those of a cascade. Each but the last leads from the next output to its own.
 // The names are the outputs', for the error if one does not follow from the next.
 func (p *Plant) Parts(names []string) (parts []*Plant, _ error) {
-	rows := slices.Concat(p.Transfer...)
-	if p.Transfer == nil {
-		rows = p.transfers()
-	}
+	rows := p.transfers()
 	for i, row := range rows {
 		if row.absent() {
 			return nil, fmt.Errorf("the control does not move %s", names[i])

@@ -39,14 +39,7 @@ func polynomials(s lti.System) (a, b poly.Poly) {
 	for k := range impulse {
 		impulse[k], x = lti.Product(s.C, x).At(0, 0), lti.Product(s.A, x)
 	}
-	for k := range impulse {
-		var sum float64
-		for j := range k + 1 {
-			sum += a[j] * impulse[k-j]
-		}
-		b = append(b, sum)
-	}
-	return a, b
+	return a, a.Times(impulse)[:len(impulse)]
 }
 
 // Transfer returns the function that the path describes.

@@ -96,11 +96,7 @@ func describe(factor float64, poles, zeros []complex128, slowest float64) (p Pat
 
 // Paths describes a valid plant, row by row.
 func (p *Plant) Paths() (paths []Path) {
-	transfers := slices.Concat(p.Transfer...)
-	if p.Transfer == nil {
-		transfers = p.transfers()
-	}
-	for _, t := range transfers {
+	for _, t := range p.transfers() {
 		var path Path
 		if numerator, denominator := poly.Poly(t.Numerator).Trimmed(), poly.Poly(t.Denominator).Trimmed(); !t.absent() {
 			poles := denominator.Roots()
@@ -112,9 +108,12 @@ func (p *Plant) Paths() (paths []Path) {
 	return paths
 }
 
-// transfers returns the transfer functions of the matrices. Closing one path's loop
+// transfers returns the plant's transfer functions, row by row. For matrices, closing one path's loop
 // changes the characteristic polynomial by that path's numerator.
 func (p *Plant) transfers() (transfers []Transfer) {
+	if p.Transfer != nil {
+		return slices.Concat(p.Transfer...)
+	}
 	characteristic := func(a *mat.Dense) poly.Poly { return poly.FromRoots(lti.System{A: a}.Poles()) }
 	denominator := characteristic(p.A)
 	outputs, _ := p.C.Dims()

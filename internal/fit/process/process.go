@@ -125,9 +125,7 @@ func (t Transfer) realise() lti.System {
 func hold(s lti.System, period, delay float64) lti.System {
 	direct := lti.Zero(1, 1, 1)
 	direct.B.Set(0, 0, 1)
-	if _, m, p := s.Dims(); m == 1 && p == 1 {
-		direct.C.Set(0, 0, s.D.At(0, 0))
-	}
+	direct.C.Set(0, 0, s.D.At(0, 0))
 	if math.IsInf(s.A.At(0, 0), -1) {
 		return direct
 	}

@@ -45,7 +45,7 @@ func (p *Path) Widen(other Path) {
 			lags = append(lags, pair.Damping/pair.Frequency, pair.Damping/pair.Frequency)
 		}
 	}
-	slices.SortFunc(lags, func(a, b float64) int { return cmp.Compare(math.Abs(b), math.Abs(a)) })
+	lags = slowestFirst(lags)
 	r.DeadTime.Widen(other.DeadTime)
 	switch {
 	case other.Integrators > p.Integrators:

@@ -76,14 +76,12 @@ func apart(a, b process.Estimated) bool {
 
 // FitGains returns those that ran, as Choose does, or nil.
 func FitGains(ctx context.Context, r *history.Record) *process.Gains {
-	return Choose(Gains(r), func() (*process.Gains, bool) { return wholeGains(ctx, r) })
-}
-
-func wholeGains(ctx context.Context, r *history.Record) (_ *process.Gains, fitted bool) {
-	if fit := wholeLoop(ctx, r); fit != nil {
-		return fit.Gains(ctx), !fit.Opened()
-	}
-	return nil, false
+	return Choose(Gains(r), func() (_ *process.Gains, fitted bool) {
+		if fit := wholeLoop(ctx, r); fit != nil {
+			return fit.Gains(ctx), !fit.Opened()
+		}
+		return nil, false
+	})
 }
 
 // wholeLoop fits the spans that were in control, or returns nil.
@@ -109,28 +107,27 @@ func Tuning(g *process.Gains) *pid.Tuning {
 // on those of the three terms, away from the limits. Longer differences see through rounding, and through a record that is stored on change.
 func Gains(r *history.Record) *process.Gains {
 	best := lawFit{left: explainedLaw}
-	low, high := floats.Min(r.Control), floats.Max(r.Control)
 	for span := 1; span <= 64 && best.left > exactLaw; span *= 4 {
-		rows := freeRows(r, span, low, high)
+		rows := freeRows(r, span)
 		if len(rows) < fewestChanges {
 			continue
 		}
-		shape, own := lawShape{span: span}, lawFit{left: math.Inf(1)}
+		own := lawFit{left: math.Inf(1)}
 		try := func(other lawShape) {
 			if fit := regress(r, rows, other); fit.left*1.1 < own.left {
-				shape, own = other, fit
+				own = fit
 			}
 		}
 		for _, late := range []int{0, 1, -1} {
 			try(lawShape{span: span, late: late})
 		}
 		for rows := 0.25; rows < 40 && own.left > 1e-8; rows *= filterSpacing {
-			try(lawShape{span: span, late: shape.late, filter: rows * r.Step})
+			try(lawShape{span: span, late: own.late, filter: rows * r.Step})
 		}
 		// A filter between two of those would leave as much as snapshots do.
-		for ratio := math.Sqrt(filterSpacing); shape.filter > 0 && ratio > 1.01 && own.left < exactLaw; ratio = math.Sqrt(ratio) {
-			for _, filter := range []float64{shape.filter * ratio, shape.filter / ratio} {
-				try(lawShape{span: span, late: shape.late, filter: filter})
+		for ratio := math.Sqrt(filterSpacing); own.filter > 0 && ratio > 1.01 && own.left < exactLaw; ratio = math.Sqrt(ratio) {
+			for _, filter := range []float64{own.filter * ratio, own.filter / ratio} {
+				try(lawShape{span: span, late: own.late, filter: filter})
 			}
 		}
 		if 2*own.left < best.left || own.left < best.left && best.Kp == 0 {
@@ -156,7 +153,7 @@ func Gains(r *history.Record) *process.Gains {
 	if best.span = max(best.span, longSpan); best.left > everyPeriod {
 		best.earlier = longSpan / 2
 	}
-	rows := freeRows(r, best.span+best.earlier, low, high)
+	rows := freeRows(r, best.span+best.earlier)
 	if len(rows) < fewestChanges {
 		return nil
 	}
@@ -197,7 +194,7 @@ func Gains(r *history.Record) *process.Gains {
 // Gentle returns a PI with the action of the one that ran and a tenth of its speed, or nil if the log does not show that action.
 // A plant that the true gains held is held by these too, however little is known of the true ones.
 func Gentle(r *history.Record) *process.Gains {
-	rows := freeRows(r, longSpan, floats.Min(r.Control), floats.Max(r.Control))
+	rows := freeRows(r, longSpan)
 	if len(rows) < fewestChanges || r.Setpoint == nil {
 		return nil
 	}
@@ -218,7 +215,8 @@ const longSpan, statedDoubt = 16, 0.1
 const traceTerm = 1e-6
 
 // freeRows lists rows that end a difference in which the loop was in control, the control was off its limits, and it moved.
-func freeRows(r *history.Record, span int, low, high float64) (rows []int) {
+func freeRows(r *history.Record, span int) (rows []int) {
+	low, high := floats.Min(r.Control), floats.Max(r.Control)
 	spans := r.In(history.InControl)
 	stride := 1 + history.Count(spans)/mostChanges
 	var tried int

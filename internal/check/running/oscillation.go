@@ -19,8 +19,6 @@ type Oscillation struct {
 	Unsteadiness float64
 	// Clipped is the share of the time for which the control was at its ends.
 	Clipped float64
-	// share is that of the error's variance which repeats after a period.
-	share float64
 }
 
 const (
@@ -49,13 +47,16 @@ func Oscillating(r *history.Record, spans []history.Span) (best *Oscillation) {
 		if 3*len(found) < len(all) {
 			continue
 		}
-		period := median(found, func(o Oscillation) float64 { return o.Period })
+		median := func(figure func(Oscillation) float64) float64 {
+			return history.Quantile(0.5, 0, len(found), func(k int) float64 { return figure(found[k]) })
+		}
+		period := median(func(o Oscillation) float64 { return o.Period })
 		found = slices.DeleteFunc(found, func(o Oscillation) bool { return math.Abs(math.Log(o.Period/period)) > 0.3 })
 		o := &Oscillation{
-			Period: period, Size: median(found, func(o Oscillation) float64 { return o.Size }),
-			Cycles:       median(found, func(o Oscillation) float64 { return o.Cycles }),
-			Unsteadiness: median(found, func(o Oscillation) float64 { return o.Unsteadiness }),
-			Clipped:      median(found, func(o Oscillation) float64 { return o.Clipped }),
+			Period: period, Size: median(func(o Oscillation) float64 { return o.Size }),
+			Cycles:       median(func(o Oscillation) float64 { return o.Cycles }),
+			Unsteadiness: median(func(o Oscillation) float64 { return o.Unsteadiness }),
+			Clipped:      median(func(o Oscillation) float64 { return o.Clipped }),
 		}
 		// A coarser scale sees the same swing over more cycles, and a little smaller.
 		if 3*len(found) >= len(all) && (best == nil || o.Size > 0.9*best.Size) {
@@ -74,10 +75,7 @@ func (w window) oscillation(r *history.Record) (o Oscillation, so bool) {
 	for k, v := range e {
 		e[k] = max(-far, min(v-middle, far))
 	}
-	times := floats.Span(make([]float64, count), 0, 1)
-	level, slope := stat.LinearRegression(times, e, nil, false)
-	floats.AddScaled(e, -slope, times)
-	floats.AddConst(-level, e)
+	detrend(e)
 	power, correlations := floats.Dot(e, e)/float64(count), make([]float64, count/fewestCycles*3/2+2)
 	for lag := range correlations {
 		correlations[lag] = floats.Dot(e[lag:], e[:count-lag]) / float64(count-lag) / power
@@ -91,7 +89,9 @@ func (w window) oscillation(r *history.Record) (o Oscillation, so bool) {
 		return o, false
 	}
 	crest := up + floats.MaxIdx(correlations[up:min(2*up+1, len(correlations)-1)+1])
-	if o.share = correlations[crest]; o.share < repeating || crest*fewestCycles > count {
+	// share is that of the error's variance which repeats after a period.
+	share := correlations[crest]
+	if share < repeating || crest*fewestCycles > count {
 		return o, false
 	}
 	// A period of a few blocks may first show as a crest at twice its length. It is over three times the lag before the trough.
@@ -101,11 +101,19 @@ func (w window) oscillation(r *history.Record) (o Oscillation, so bool) {
 		return o, false
 	}
 	o.Period, o.Cycles = blocks*float64(w.stride)*r.Step, float64(count)/blocks
-	o.Size, o.Unsteadiness = math.Sqrt(2*power*o.share), unsteadiness(e, blocks)
+	o.Size, o.Unsteadiness = math.Sqrt(2*power*share), unsteadiness(e, blocks)
 	u := r.Control[w.From:w.To]
 	low, high := floats.Min(u), floats.Max(u)
 	o.Clipped = float64(floats.Count(func(v float64) bool { return v == low || v == high }, u)) / float64(len(u))
 	return o, true
+}
+
+// detrend takes the line that fits a signal best out of it.
+func detrend(signal []float64) {
+	times := floats.Span(make([]float64, len(signal)), 0, 1)
+	level, slope := stat.LinearRegression(times, signal, nil, false)
+	floats.AddScaled(signal, -slope, times)
+	floats.AddConst(-level, signal)
 }
 
 // phasor returns the size and the phase of a signal's part with a period, between two blocks.
@@ -148,10 +156,7 @@ func Persists(signal []float64, spans []history.Span, rows, size float64) bool {
 			return false
 		}
 		part := slices.Clone(signal[s.To-int(cycles*rows) : s.To])
-		times := floats.Span(make([]float64, len(part)), 0, 1)
-		level, slope := stat.LinearRegression(times, part, nil, false)
-		floats.AddScaled(part, -slope, times)
-		floats.AddConst(-level, part)
+		detrend(part)
 		swing := 2 * cmplx.Abs(phasor(part, rows, 0, len(part)))
 		return swing > size/3 && swing > stat.StdDev(part, nil)
 	})

@@ -1,10 +1,7 @@
 package running
 
 import (
-	"cmp"
-	"slices"
-
-	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/floats"
 
 	"alphapi/internal/clean/history"
 )
@@ -48,23 +45,9 @@ func windows(spans []history.Span, stride, fewest, most, count int) (all []windo
 // errors returns the blocks of the setpoint less the output or, with no setpoint, those of the output with its sign turned.
 func (w window) errors(r *history.Record) []float64 {
 	e := w.blocks(r.Output)
-	for k := range e {
-		e[k] = -e[k]
-	}
+	floats.Scale(-1, e)
 	if r.Setpoint != nil {
-		for k, v := range w.blocks(r.Setpoint) {
-			e[k] += v
-		}
+		floats.Add(e, w.blocks(r.Setpoint))
 	}
 	return e
-}
-
-// median returns that of a figure of some items.
-func median[T any](items []T, figure func(T) float64) float64 {
-	var values []float64
-	for _, item := range items {
-		values = append(values, figure(item))
-	}
-	slices.SortFunc(values, cmp.Compare)
-	return stat.Quantile(0.5, stat.Empirical, values, nil)
 }

@@ -42,7 +42,7 @@ func WholeLoop(ctx context.Context, l *record.Log, known process.Known) (_ *proc
 		return nil, nil, false
 	case fit.Strays():
 		return nil, nil, true
-	case fit.EveryPeriod() && fit.Unloaded():
+	case fit.EveryPeriod && fit.Unloaded():
 		// Snapshots of so quiet a loop may follow one law too, so a stated period is still believed.
 		return nil, nil, false
 	case fit.Synchronous() && !fit.Described() || fit.Opened():
@@ -121,5 +121,5 @@ func (l Log) ring(lags *loworder.Fitted) (period float64) {
 
 // EveryPeriod reports whether a log of a reading, a control and a setpoint has each period of the controller that ran.
 func EveryPeriod(l *record.Log) bool {
-	return l.Width == 4 && wholeloop.Log{Runs: l.Series([]int{0, 1, 2})}.EveryPeriod()
+	return l.Width == 4 && wholeloop.EveryPeriod(l.Series([]int{0, 1, 2}))
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/kernel/linalg"
 )
 
@@ -14,10 +15,10 @@ const lawMemory = 3
 // The log then has all that the loop did, so the plant can be fitted to the control directly.
 //
 // The usual row decides. A faster controller's answer to the noise between rows would be lost beside its answer to a step.
-func (l Log) EveryPeriod() bool {
+func EveryPeriod(runs lagged.Data) bool {
 	var rows [][]float64
 	var changes []float64
-	for _, run := range l.Runs {
+	for _, run := range runs {
 		y, u, r := run[0], run[1], run[2]
 		for k := lawMemory + 1; k < len(u) && len(rows) < 4*mostRows; k++ {
 			// A control that stands still is in manual or at a limit.

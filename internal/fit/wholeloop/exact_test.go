@@ -20,7 +20,7 @@ func TestSnapshotsAreToldFromEveryPeriod(t *testing.T) {
 				run[0], run[1], run[2] = append(run[0], reading), append(run[1], u), append(run[2], setpoint)
 			}
 		}
-		if got := (Log{Runs: lagged.Data{run}}).EveryPeriod(); got != (stride == 1) {
+		if got := EveryPeriod(lagged.Data{run}); got != (stride == 1) {
 			t.Errorf("with %d periods in a row, got %v", stride, got)
 		}
 	}

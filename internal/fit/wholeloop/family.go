@@ -134,7 +134,7 @@ func (f *Fitted) Estimate(ctx context.Context) *process.Estimate {
 		e.Joint.Looseness = math.Inf(1)
 	}
 	e.Joint.ReadingFilter, e.Joint.LoadMoves = f.best.x[filter]*step, f.confounded != nil
-	e.Joint.Faster = !f.Synchronous() && !f.EveryPeriod()
+	e.Joint.Faster = !f.Synchronous() && !f.EveryPeriod
 	members := []process.Transfer{nominal.Sharpened(step/float64(f.best.parts), false), f.plant(f.best, false)}
 	for _, m := range slices.Concat(ends, f.plausibleRivals(f.withClosestPlant(ctx))) {
 		members = append(members, f.plant(m, true))

@@ -57,6 +57,8 @@ type rows struct {
 	// law has the PI of a regression from row to row, and lawLeft the share of the control's changes that it leaves.
 	law     []float64
 	lawLeft float64
+	// EveryPeriod is set if the log has each period of its controller.
+	EveryPeriod bool
 }
 
 const untimed, smooth = -1, -2
@@ -105,6 +107,7 @@ func newRows(l Log) *rows {
 	}
 	slices.Sort(changes)
 	r.floors = [2]float64{leastNoise / 2, max(leastNoise/2, lawError*changes[len(changes)/2])}
+	r.EveryPeriod = EveryPeriod(l.Runs)
 	r.timeSteps()
 	r.bend()
 	r.loosenKicks(changes[len(changes)/2])
@@ -309,7 +312,7 @@ const kickFall, kickError = 0.25, 0.2
 // loosenKicks keeps those few rows from outweighing the rest. Usual is the size of the control's change in a row.
 func (r *rows) loosenKicks(usual float64) {
 	r.loose = make([]float64, len(r.y))
-	if r.EveryPeriod() {
+	if r.EveryPeriod {
 		return
 	}
 	for step, timed := range r.timed {

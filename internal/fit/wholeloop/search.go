@@ -211,7 +211,7 @@ func (f *Fitted) search(ctx context.Context) {
 	best = slices.MinFunc(f.rivals, f.byScore(1))
 	f.closest, f.fullest = f.restart(ctx, best, starts)
 	// A false minimum may have chosen the timing too, unless the log itself shows that it has every period.
-	if best.parts == 1 && f.stride == 1 && !f.EveryPeriod() {
+	if best.parts == 1 && f.stride == 1 && !f.EveryPeriod {
 		if closest, fullest := f.restart(ctx, timed(best, parts, false), starts); byLoss(fullest, f.fullest) < 0 {
 			f.closest, f.fullest = closest, fullest
 		}

@@ -65,6 +65,9 @@ func (d *decoder) text(v *value) string {
 	return v.text
 }
 
+// on reads a switch, which is off if v is absent.
+func (d *decoder) on(v *value) bool { return d.is(v, isSwitch) && v.on }
+
 // expression compiles text or a number. It returns nil only after a failure.
 func (d *decoder) expression(v *value, variables []string) *expr.Expr {
 	if v.kind == isNumber && linalg.Finite([]float64{v.number}) {
@@ -132,12 +135,29 @@ func (d *decoder) list(v *value, names []string) []*value {
 	return v.list
 }
 
-// vector returns nil if v is absent.
-func (d *decoder) vector(v *value, names []string) (x []float64) {
-	for _, element := range d.list(v, names) {
-		x = append(x, d.number(element))
+// elements reads each of a list's. It returns nil if there are none.
+func elements[T any](list []*value, read func(*value) T) (all []T) {
+	for _, element := range list {
+		all = append(all, read(element))
 	}
-	return x
+	return all
+}
+
+// entries reads each of a table's, in the order of the file. It returns nil if v is not a table.
+func entries[T any](v *value, read func(*value) T) map[string]T {
+	if v.kind != isTable {
+		return nil
+	}
+	all := map[string]T{}
+	for _, name := range v.names() {
+		all[name] = read(v.get(name))
+	}
+	return all
+}
+
+// vector returns nil if v is absent.
+func (d *decoder) vector(v *value, names []string) []float64 {
+	return elements(d.list(v, names), d.number)
 }
 
 // matrix reads a list of rows. A single column may be a plain list.

@@ -189,7 +189,7 @@ func (d *decoder) settings(f *File) {
 		Interval: d.positive(s.get("interval")), Tolerance: d.positive(s.get("tolerance")),
 		MaxIterations: d.count(s.get("max_iterations")), Start: solver.Start(d.text(s.get("start"))),
 		ResidualTolerance: d.positive(s.get("residual_tolerance")), MaxStep: d.positive(s.get("max_step")),
-		Plain: d.is(s.get("plain"), isSwitch) && s.get("plain").on,
+		Plain: d.on(s.get("plain")),
 	}
 	if window := s.get("window"); !window.isAuto() {
 		f.Settings.Window = d.positive(window)

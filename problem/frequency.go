@@ -49,14 +49,11 @@ func (d *decoder) sensitivityWeights(f *File) {
 	if !table.given() {
 		return
 	}
-	diagonal := func(v *value) (all []loopshape.Transfer) {
+	diagonal := func(v *value) []loopshape.Transfer {
 		if v.given() && v.kind != isList {
 			return []loopshape.Transfer{d.rational(v)}
 		}
-		for _, element := range v.list {
-			all = append(all, d.rational(element))
-		}
-		return all
+		return elements(v.list, d.rational)
 	}
 	s.Weights, s.NoIntegral = loopshape.Weights{
 		S:  diagonal(table.get("S")),

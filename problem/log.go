@@ -55,7 +55,7 @@ func (d *decoder) column(o *logfile.Options, name string, v *value) {
 // test reads the keys of [log] that say how the plant was tested. Setpoints are read as further disturbances.
 func (d *decoder) test(f *File) {
 	p, s, table := f.Shaping.Problem, &f.Shaping.Settings, f.root.get("log")
-	s.OpenLoop = d.is(table.get("open_loop"), isSwitch) && table.get("open_loop").on
+	s.OpenLoop = d.on(table.get("open_loop"))
 	setpoints := d.table(table.get("setpoints"), p.Outputs...)
 	for _, name := range p.Outputs {
 		if v := setpoints.get(name); v.given() {
@@ -87,10 +87,7 @@ func (d *decoder) running(f *File) {
 		f.Stretches = d.stretches(given)
 		return
 	}
-	f.RunStretches = map[string][][2]Instant{}
-	for _, name := range given.names() {
-		f.RunStretches[name] = d.stretches(given.get(name))
-	}
+	f.RunStretches = entries(given, d.stretches)
 }
 
 // StretchesOf returns those that are stated for the log at a path, or nil.
@@ -127,22 +124,13 @@ func (d *decoder) stretches(list *value) (all [][2]Instant) {
 func (d *decoder) recording(f *File) {
 	p, table, r := f.Problem, f.root.get("log"), &f.Settings.Recording
 	r.BetweenRows = solver.BetweenRows(d.text(table.get("between_rows")))
-	if rates := d.table(table.get("rates"), p.States...); rates.given() {
-		r.Rates = map[string]string{}
-		for _, name := range rates.names() {
-			r.Rates[name] = d.text(rates.get(name))
+	r.Rates = entries(d.table(table.get("rates"), p.States...), d.text)
+	r.Unlogged = entries(d.table(table.get("unlogged"), p.Disturbances...), func(v *value) solver.Entry {
+		if v.kind == isText {
+			return solver.Entry{Control: d.text(v)}
 		}
-	}
-	if unlogged := d.table(table.get("unlogged"), p.Disturbances...); unlogged.given() {
-		r.Unlogged = map[string]solver.Entry{}
-		for _, name := range unlogged.names() {
-			if v := unlogged.get(name); v.kind == isText {
-				r.Unlogged[name] = solver.Entry{Control: d.text(v)}
-			} else {
-				r.Unlogged[name] = solver.Entry{Column: d.vector(v, p.States)}
-			}
-		}
-	}
+		return solver.Entry{Column: d.vector(v, p.States)}
+	})
 	f.Log.States = r.Logged(p.States)
 	f.Log.Disturbances = r.Logged(p.Disturbances)
 	f.Log.Linear = r.BetweenRows == solver.Linear
@@ -157,8 +145,5 @@ func (d *decoder) operatingPoint(f *File) {
 	if v.kind != isTable {
 		d.fail(v, `must be "auto", or a table of steady values such as { %s = 1.5 }`, p.States[0])
 	}
-	p.OperatingPoint = map[string]float64{}
-	for _, name := range d.table(v, slices.Concat(p.States, p.Controls, p.Disturbances)...).names() {
-		p.OperatingPoint[name] = d.number(v.get(name))
-	}
+	p.OperatingPoint = d.named(v, slices.Concat(p.States, p.Controls, p.Disturbances))
 }

@@ -24,28 +24,17 @@ func (d *decoder) loop(f *File) {
 
 // limits returns nil if the table is absent.
 func (d *decoder) limits(table *value, names []string) map[string]sampled.Limit {
-	if !d.table(table, names...).given() {
-		return nil
-	}
-	limits := map[string]sampled.Limit{}
-	for _, name := range table.names() {
-		if ends := d.vector(table.get(name), []string{"the lower limit", "the upper limit"}); ends != nil {
-			limits[name] = sampled.Limit{Low: ends[0], High: ends[1]}
+	return entries(d.table(table, names...), func(v *value) sampled.Limit {
+		if ends := d.vector(v, []string{"the lower limit", "the upper limit"}); ends != nil {
+			return sampled.Limit{Low: ends[0], High: ends[1]}
 		}
-	}
-	return limits
+		return sampled.Limit{}
+	})
 }
 
 // named reads a table with a number for some of the names. It returns nil if the table is absent.
 func (d *decoder) named(table *value, names []string) map[string]float64 {
-	if !d.table(table, names...).given() {
-		return nil
-	}
-	numbers := map[string]float64{}
-	for _, name := range table.names() {
-		numbers[name] = d.number(table.get(name))
-	}
-	return numbers
+	return entries(d.table(table, names...), d.number)
 }
 
 // delivery reads what kind of controller is wanted.
@@ -53,9 +42,7 @@ func (d *decoder) delivery(f *File) {
 	s, loop := &f.Shaping.Settings, f.root.get("loop")
 	s.Structure = loopshape.Structure(strings.ToLower(d.text(loop.get("structure"))))
 	if names := loop.get("feedforward"); d.is(names, isList) {
-		for _, name := range names.list {
-			s.Feedforward = append(s.Feedforward, d.text(name))
-		}
+		s.Feedforward = elements(names.list, d.text)
 	}
 	s.Faults.Valid = d.limits(loop.get("valid"), slices.Concat(f.Shaping.Problem.Outputs, s.Feedforward))
 	s.Faults.Safe = d.named(loop.get("safe"), f.Problem.Controls)

@@ -17,10 +17,7 @@ import (
 func (d *decoder) loops(f *File) {
 	layout := &f.Shaping.Settings.Layout
 	if pairs := f.root.find("loop.pairs"); d.is(pairs, isTable) {
-		layout.Pairs = map[string]string{}
-		for _, name := range pairs.names() {
-			layout.Pairs[name] = d.text(pairs.get(name))
-		}
+		layout.Pairs = entries(pairs, d.text)
 	}
 	if all := f.root.get("loops"); d.is(all, isTable) {
 		layout.Loops = map[string]multiloop.Loop{}
@@ -34,7 +31,7 @@ func (d *decoder) loops(f *File) {
 // ownLoop reads the table of one of several loops.
 func (d *decoder) ownLoop(f *File, table *value) multiloop.Loop {
 	l := multiloop.Loop{Structure: strings.ToLower(d.text(table.get("structure"))), Block: d.blockOf(f, table.get("block"))}
-	l.Keep = d.is(table.get("keep"), isSwitch) && table.get("keep").on
+	l.Keep = d.on(table.get("keep"))
 	if shared := f.Shaping.Settings.Block; l.Block == nil && shared != nil && table.get("current").given() {
 		l.Block = new(*shared)
 	}
@@ -69,7 +66,7 @@ func (d *decoder) filters(f *File) {
 	if notches := loop.get("notches"); d.number(notches) != 0 {
 		o.Notches = d.count(notches)
 	}
-	o.LowPass = d.is(loop.get("low_pass"), isSwitch) && loop.get("low_pass").on
+	o.LowPass = d.on(loop.get("low_pass"))
 	o.Drift = d.optional(f.root.find("known.resonance_drift"))
 	for k, name := range slices.Concat([]string{""}, outputs) {
 		list := f.root.get("loops").get(name).get("current").get("filters")
@@ -79,14 +76,13 @@ func (d *decoder) filters(f *File) {
 		if d.is(list, isList) && k > 0 && k < len(outputs) {
 			d.fail(list, "filters follow only the loop that moves the control")
 		}
-		for _, table := range list.list {
-			o.Present = append(o.Present, d.filter(d.table(table, "kind", "frequency_hz", "depth_db", "width_hz")))
-		}
+		o.Present = append(o.Present, elements(list.list, d.filter)...)
 	}
 }
 
 // filter reads one, which is a notch unless it says otherwise.
 func (d *decoder) filter(table *value) filter.Filter {
+	d.table(table, "kind", "frequency_hz", "depth_db", "width_hz")
 	own := filter.Filter{Kind: filter.Kind(cmp.Or(d.text(table.get("kind")), string(filter.Notch)))}
 	own.Frequency = d.positive(d.need(table.get("frequency_hz")))
 	own.Depth, own.Width = d.positive(table.get("depth_db")), d.positive(table.get("width_hz"))

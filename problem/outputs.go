@@ -141,15 +141,11 @@ func (d *decoder) transfers(v *value, p loopshape.Problem) (rows [][]loopshape.T
 		d.fail(v, "is in the variable s, so no parameter may have that name")
 	}
 	for _, row := range d.list(asRows(v, len(p.Outputs)), p.Outputs) {
-		elements := []*value{row}
+		cells := []*value{row}
 		if row.kind == isList || len(p.Controls) > 1 {
-			elements = d.list(row, p.Controls)
+			cells = d.list(row, p.Controls)
 		}
-		var transfers []loopshape.Transfer
-		for _, element := range elements {
-			transfers = append(transfers, d.transfer(element))
-		}
-		rows = append(rows, transfers)
+		rows = append(rows, elements(cells, d.transfer))
 	}
 	return rows
 }

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"errors"
 	"fmt"
 	"html/template"
 	"image/color"
@@ -108,10 +109,11 @@ func (c *chart) label(name string, thumbnail plot.Thumbnailer) {
 	c.legendWidth = max(c.legendWidth, 1.1*c.legend.TextStyle.Width(name)+28)
 }
 
-// addTo draws the chart as the section's next figure.
-func (c *chart) addTo(s *section, caption string) error {
+// addTo draws the chart as the section's next figure, or adds to the section's error.
+func (c *chart) addTo(s *section, caption string) {
 	if c.err != nil {
-		return fmt.Errorf("drawing %q: %w", caption, c.err)
+		s.err = errors.Join(s.err, fmt.Errorf("drawing %q: %w", caption, c.err))
+		return
 	}
 	for _, axis := range []*plot.Axis{&c.X, &c.Y} {
 		if size := max(math.Abs(axis.Min), math.Abs(axis.Max)); axis.Max-axis.Min < 1e-6*size && axis.Min <= axis.Max {
@@ -123,16 +125,14 @@ func (c *chart) addTo(s *section, caption string) error {
 	c.Draw(draw.Crop(canvas, 0, -c.legendWidth-8, 0, 0))
 	c.legend.Draw(draw.Crop(canvas, figureWidth-c.legendWidth, 0, 0, 0))
 	var document strings.Builder
-	if _, err := svg.WriteTo(&document); err != nil {
-		return err
-	}
+	_, err := svg.WriteTo(&document)
+	s.err = errors.Join(s.err, err)
 	_, root, _ := strings.Cut(document.String(), "<svg")
 	_, inside, _ := strings.Cut(root, ">")
 	inside = strings.TrimSuffix(strings.TrimSpace(inside), "</svg>")
 	// The image of a heat map must stretch to its axes.
 	inside = strings.ReplaceAll(inside, "<image ", `<image preserveAspectRatio="none" `)
 	s.Figures = append(s.Figures, picture{caption, figureWidth, figureHeight, template.HTML(inside)})
-	return nil
 }
 
 // compactTicks is the default ticks with short labels.

@@ -16,9 +16,9 @@ func WriteCheck(w io.Writer, title string, reports checkup.Reports) error {
 		Sections []section
 	}{Reports: reports, Title: cmp.Or(title, "The loop of "+reports.Now().Output)}
 	for _, x := range reports {
-		s, err := drawn(x.Log, "", figure.Check(x)...)
-		if err != nil {
-			return err
+		s := drawn(x.Log, "", figure.Check(x)...)
+		if s.err != nil {
+			return s.err
 		}
 		p.Sections = append(p.Sections, s)
 	}

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"errors"
 	"fmt"
 	"math"
 
@@ -16,7 +15,7 @@ import (
 const plottedIterations = 400
 
 // convergence plots the course of an iteration that made several steps.
-func convergence(r *result.File) (section, error) {
+func convergence(r *result.File) section {
 	s, history := section{Heading: "Convergence"}, r.History
 	// The plotted iterations are spread over the history, from first to last.
 	count := min(len(history), plottedIterations)
@@ -47,5 +46,7 @@ func convergence(r *result.File) (section, error) {
 	if len(terms) > maxLines {
 		caption = fmt.Sprintf("The %d largest of the %d weights of V.", maxLines, len(terms))
 	}
-	return s, errors.Join(steps.addTo(&s, "The change in the weights, and the relative residual."), weights.addTo(&s, caption))
+	steps.addTo(&s, "The change in the weights, and the relative residual.")
+	weights.addTo(&s, caption)
+	return s
 }

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"errors"
 	"image/color"
 	"math"
 	"slices"
@@ -30,8 +29,8 @@ var bandColours = map[figure.Role]color.Color{
 }
 
 // drawn returns a section with some figures.
-func drawn(heading, text string, figures ...figure.Figure) (s section, err error) {
-	s = section{Heading: heading, Text: text}
+func drawn(heading, text string, figures ...figure.Figure) section {
+	s := section{Heading: heading, Text: text}
 	for _, f := range figures {
 		c := newChart(f.X.Label, f.Y.Label)
 		if f.X.Decades {
@@ -52,9 +51,9 @@ func drawn(heading, text string, figures ...figure.Figure) (s section, err error
 			c.dashes = styles[figure.Other].dashes
 			c.piece(m.Name, 3+k%(maxLines-4), 2, func(i int) (x, y float64) { return m.X, ends[i] })
 		}
-		err = errors.Join(err, c.addTo(&s, f.Caption))
+		c.addTo(&s, f.Caption)
 	}
-	return s, err
+	return s
 }
 
 // band shades one.

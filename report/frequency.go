@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/plot"
 
 	"alphapi/internal/deliver/figure"
-	"alphapi/sampled"
+	"alphapi/result"
 )
 
 // decadeTicks labels logarithms with the powers of ten that they stand for.
@@ -21,7 +21,7 @@ func (decadeTicks) Ticks(low, high float64) []plot.Tick {
 	return ticks
 }
 
-func sensitivity(l *sampled.Loop) (section, error) {
+func sensitivity(r *result.File) section {
 	return drawn("Sensitivity", "S is the share of a disturbance that the sampled loop leaves, and T the share of sensor "+
-		"noise or of a model's error that it passes on. A low peak means wide margins.", figure.Sensitivity(l))
+		"noise or of a model's error that it passes on. A low peak means wide margins.", figure.Sensitivity(r.Loop))
 }

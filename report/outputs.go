@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -26,33 +25,32 @@ func leadingSections(r *result.File) []builder {
 	if figures = append(figures, figure.Feedforward(r)...); figures == nil {
 		return nil
 	}
-	return []builder{func() (section, error) { return drawn("", "", figures...) }}
+	return []builder{func(*result.File) section { return drawn("", "", figures...) }}
 }
 
 // outputSections lists the further ones.
 func outputSections(r *result.File) (builders []builder) {
-	p, m := r.Problem.Shaping.Problem, r.Shaping.Model
 	if trials := figure.Trials(r); trials != nil {
-		builders = append(builders, func() (section, error) {
+		builders = append(builders, func(*result.File) section {
 			return drawn("The PID's responses", "These are run through the block's own law.", trials...)
 		})
 	}
 	if r.Shaping.Schedule != nil {
-		builders = append(builders, func() (section, error) { return alongTheRange(p, r.Shaping.Schedule.Points) })
+		builders = append(builders, alongTheRange)
 	}
-	if m != nil && r.Shaping.Table == nil {
-		builders = append(builders, func() (section, error) { return frequencyResponse(r) })
+	if r.Shaping.Model != nil && r.Shaping.Table == nil {
+		builders = append(builders, frequencyResponse)
 	}
 	if loop := figure.OpenLoop(r); loop != nil {
-		builders = append(builders, func() (section, error) { return drawn("Open loop", "", loop...) })
+		builders = append(builders, func(*result.File) section { return drawn("Open loop", "", loop...) })
 	}
 	if r.Loop != nil {
-		builders = append(builders, func() (section, error) { return sensitivity(r.Loop) })
+		builders = append(builders, sensitivity)
 	}
 	return builders
 }
 
-func frequencyResponse(r *result.File) (section, error) {
+func frequencyResponse(r *result.File) section {
 	var text string
 	if r.Shaping.Model.Fits != nil {
 		text = "The band bounds the fit's uncertainty, at about 95%. Where it widens, the log says little. "
@@ -70,18 +68,18 @@ type rival struct {
 }
 
 // steps plots the loop's responses to its loads, beside those of the simpler controllers, and the moves of its setpoints.
-func steps(ctx context.Context, r *result.File, model *problem.File) (section, error) {
+func steps(ctx context.Context, r *result.File, model *problem.File) section {
 	s, details := section{Heading: "Load and setpoint steps"}, r.Shaping
 	p, own := r.Problem.Shaping.Problem, cmp.Or(r.Controllers().Linear().Steps, &loopshape.Steps{})
 	s.Text = "These are deviations on the model that was designed for."
-	var err error
 	if model != r.Problem {
+		var err error
 		if own, err = loopshape.Try(r.Sampled, model.Shaping.Plant); err != nil {
-			return s, model.Locate(err)
+			return section{err: model.Locate(err)}
 		}
 		if own == nil {
 			s.Text = "The closed loop is UNSTABLE on the model that was given."
-			return s, nil
+			return s
 		}
 		s.Text = fmt.Sprintf("These are deviations on the model that was given. The load error there is %.4g.", own.LoadError)
 	}
@@ -97,25 +95,25 @@ func steps(ctx context.Context, r *result.File, model *problem.File) (section, e
 		}
 	}
 	for j, run := range own.Loads {
-		err = errors.Join(err, stepCharts(&s, p, "a load of 1 at "+p.Controls[j], run, rivals))
+		stepCharts(&s, p, "a load of 1 at "+p.Controls[j], run, rivals)
 	}
 	moves, sizes := own.Setpoints, slices.Repeat([]float64{1}, len(own.Setpoints))
 	if path := details.Setpoint; path != nil {
 		moves, sizes = slices.Clone(path.Moves), path.Sizes
 		s.Text += " A setpoint moves under the exported update, within the limits."
-		for i := 0; i < len(moves) && model != r.Problem && err == nil; i++ {
-			moves[i], err = stepsim.Move(ctx, model, &stepsim.Design{File: r, Steps: own}, i, sizes[i])
+		for i := 0; i < len(moves) && model != r.Problem && s.err == nil; i++ {
+			moves[i], s.err = stepsim.Move(ctx, model, &stepsim.Design{File: r, Steps: own}, i, sizes[i])
 		}
 	}
 	for i, run := range moves {
-		err = errors.Join(err, stepCharts(&s, p, fmt.Sprintf("the setpoint of %s rises by %.3g", p.Outputs[i], sizes[i]), run, nil))
+		stepCharts(&s, p, fmt.Sprintf("the setpoint of %s rises by %.3g", p.Outputs[i], sizes[i]), run, nil)
 	}
-	return s, err
+	return s
 }
 
 // stepCharts draws the outputs, and then the controls, after one step.
-func stepCharts(s *section, p loopshape.Problem, step string, run loopshape.Response, rivals []rival) error {
-	draw := func(kind string, names []string, first int) error {
+func stepCharts(s *section, p loopshape.Problem, step string, run loopshape.Response, rivals []rival) {
+	draw := func(kind string, names []string, first int) {
 		c := newChart("time (s)", "")
 		line := func(name string, r loopshape.Response, k int) {
 			c.line(name, len(r.Time), func(i int) (x, y float64) { return r.Time[i], r.Signals[k][i] })
@@ -126,7 +124,8 @@ func stepCharts(s *section, p loopshape.Problem, step string, run loopshape.Resp
 		for _, r := range rivals {
 			line(r.name, r.Response, first)
 		}
-		return c.addTo(s, "The "+kind+" after "+step+".")
+		c.addTo(s, "The "+kind+" after "+step+".")
 	}
-	return errors.Join(draw("outputs", p.Outputs, 0), draw("controls", p.Controls, len(p.Outputs)))
+	draw("outputs", p.Outputs, 0)
+	draw("controls", p.Controls, len(p.Outputs))
 }

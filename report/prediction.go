@@ -8,7 +8,7 @@ import (
 )
 
 // prediction plots the log against the fitted model's free runs.
-func prediction(r *result.File) (section, error) {
+func prediction(r *result.File) section {
 	m := r.Model
 	s := section{Heading: "The log and the fitted model", Text: fmt.Sprintf(
 		"Each stretch of %.3g s is predicted from its inputs and a fitted initial state, "+
@@ -36,10 +36,8 @@ func prediction(r *result.File) (section, error) {
 			label = []string{"", ""}
 		}
 		if label[0] == "" && len(s.Figures) < maxLines {
-			if err := c.addTo(&s, name+", as logged and as predicted."); err != nil {
-				return s, err
-			}
+			c.addTo(&s, name+", as logged and as predicted.")
 		}
 	}
-	return s, nil
+	return s
 }

@@ -1,13 +1,13 @@
 package report
 
 import (
-	"errors"
-
 	"alphapi/loopshape"
+	"alphapi/result"
 )
 
 // alongTheRange plots a curved plant's gain, and the load errors of both controllers, against the control.
-func alongTheRange(p loopshape.Problem, points []loopshape.Point) (section, error) {
+func alongTheRange(r *result.File) section {
+	p, points := r.Problem.Shaping.Problem, r.Shaping.Schedule.Points
 	s := section{
 		Heading: "Along the range",
 		Text:    "The exported controller follows the plant's curves. The fixed one must suit its highest gain.",
@@ -19,5 +19,7 @@ func alongTheRange(p loopshape.Problem, points []loopshape.Point) (section, erro
 	line(gain, p.Outputs[0], func(at loopshape.Point) float64 { return at.Gain })
 	line(load, "exported", func(at loopshape.Point) float64 { return at.LoadError })
 	line(load, "fixed", func(at loopshape.Point) float64 { return at.FixedLoadError })
-	return s, errors.Join(gain.addTo(&s, "The plant's gain at each level."), load.addTo(&s, "The error after a load of 1 there."))
+	gain.addTo(&s, "The plant's gain at each level.")
+	load.addTo(&s, "The error after a load of 1 there.")
+	return s
 }

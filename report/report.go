@@ -46,9 +46,11 @@ func (p page) Subject() string {
 type section struct {
 	Heading, Text string
 	Figures       []picture
+	// err has whatever went wrong in making it. A section with one must not be shown.
+	err error
 }
 
-type builder func() (section, error)
+type builder func(*result.File) section
 
 // Write writes the page for r, whatever its verdict. The responses of an
 // accepted result use model's plant or, if model is nil, that of r's problem or
@@ -66,7 +68,7 @@ func Write(ctx context.Context, w io.Writer, r *result.File, model *problem.File
 		builders = p.stateSections(ctx, model)
 	} else {
 		p.Caveat, leading, builders = result.ShapingCaveat, leadingSections(r), outputSections(r)
-		stepped := func() (section, error) { return steps(ctx, r, model) }
+		stepped := func(r *result.File) section { return steps(ctx, r, model) }
 		// Unless a single PID is delivered, these are the only responses.
 		if own := r.Shaping.Linear(); p.Accepted && (own == nil || own.Trials == nil) {
 			leading = append(leading, stepped)
@@ -75,8 +77,8 @@ func Write(ctx context.Context, w io.Writer, r *result.File, model *problem.File
 		}
 	}
 	for k, build := range append(leading, builders...) {
-		s, err := build()
-		if err = errors.Join(err, ctx.Err()); err != nil {
+		s := build(r)
+		if err := errors.Join(s.err, ctx.Err()); err != nil {
 			return err
 		}
 		if k < len(leading) {
@@ -92,13 +94,13 @@ func Write(ctx context.Context, w io.Writer, r *result.File, model *problem.File
 func (p *page) stateSections(ctx context.Context, model *problem.File) (builders []builder) {
 	r := p.File
 	if r.Model != nil {
-		builders = append(builders, func() (section, error) { return prediction(r) })
+		builders = append(builders, prediction)
 	}
 	if r.Loop != nil {
-		builders = append(builders, func() (section, error) { return sensitivity(r.Loop) })
+		builders = append(builders, sensitivity)
 	}
 	if g := r.Guarantee; p.Accepted && g != nil && g.Level != nil {
-		builders = append(builders, func() (section, error) { return checkedSet(r) })
+		builders = append(builders, checkedSet)
 	}
 	if formulas := r.Formulas(); formulas != nil && (r.Iterations > 0 || r.Status != solver.Rejected) {
 		controls := 1 + len(r.Problem.Problem.Controls)
@@ -106,12 +108,12 @@ func (p *page) stateSections(ctx context.Context, model *problem.File) (builders
 		p.Controls = formulas[1:controls]
 		p.Disturbances = formulas[controls:]
 		if len(r.History) > 1 {
-			builders = append(builders, func() (section, error) { return convergence(r) })
+			builders = append(builders, convergence)
 		}
-		builders = append(builders, func() (section, error) { return valueSlice(r) })
+		builders = append(builders, valueSlice)
 	}
 	if p.Accepted {
-		builders = append(builders, func() (section, error) { return responses(ctx, r, model) })
+		builders = append(builders, func(r *result.File) section { return responses(ctx, r, model) })
 	}
 	return builders
 }

@@ -124,7 +124,10 @@ func TestSampledLoopIsShown(t *testing.T) {
 func TestTimeAxisFitsTheResponse(t *testing.T) {
 	for _, rate := range []float64{0.003, 15} {
 		f := testkit.Must(problem.Parse("p.toml", fmt.Appendf(nil, "states=['x']\ncontrols=['u']\ncost={Q=1,R=1}\nplant={A=[0],B=[%g]}", rate)))
-		s := testkit.Must(responses(t.Context(), solve(t, f), f))
+		s := responses(t.Context(), solve(t, f), f)
+		if s.err != nil {
+			t.Fatal(s.err)
+		}
 		var last float64
 		for _, label := range regexp.MustCompile(`>([0-9.]+)</text>`).FindAllStringSubmatch(string(s.Figures[1].Drawing), 3) {
 			last = max(last, testkit.Must(strconv.ParseFloat(label[1], 64)))

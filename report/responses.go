@@ -41,26 +41,25 @@ type response struct {
 }
 
 // responses simulates the model with and without the controller.
-func responses(ctx context.Context, r *result.File, model *problem.File) (section, error) {
+func responses(ctx context.Context, r *result.File, model *problem.File) section {
 	s, p := section{Heading: "Responses"}, r.Problem.Problem
 	if model.Plant == nil && r.Model != nil {
-		var err error
-		model, err = withFittedPlant(r)
-		if err != nil {
-			return s, err
+		model, s.err = withFittedPlant(r)
+		if s.err != nil {
+			return s
 		}
 		s.Text = "The problem has no [plant], so these runs use the model fitted to the log. "
 	}
 	if model.Plant == nil {
 		s.Text = "The problem has no [plant]. To see open- and closed-loop responses, give a model with --model."
-		return s, nil
+		return s
 	}
 	model = withTestDuration(model, r)
 	e := statesim.Test(model, &r.Result, statesim.Options{})
 	steps, err := e.Steps()
 	if err != nil || steps > maxSteps {
-		return s, fmt.Errorf("%s: simulation: a report takes 1 to %d steps, not %g s in steps of %g s", model.Name, maxSteps,
-			e.Duration, e.Step)
+		return section{err: fmt.Errorf("%s: simulation: a report takes 1 to %d steps, not %g s in steps of %g s", model.Name,
+			maxSteps, e.Duration, e.Step)}
 	}
 	record := func(e sim.Experiment, limit float64) (run response) {
 		count := 0
@@ -78,7 +77,7 @@ func responses(ctx context.Context, r *result.File, model *problem.File) (sectio
 	}
 	closed := record(e, math.Inf(1))
 	if _, invalid := errors.AsType[*solver.FieldError](closed.failure); invalid {
-		return s, model.Locate(closed.failure)
+		return section{err: model.Locate(closed.failure)}
 	}
 	peak := floats.Norm(slices.Concat(closed.Range.Lower, closed.Range.Upper), math.Inf(1))
 	open := record(statesim.Uncontrolled(e), runaway*peak)
@@ -90,7 +89,7 @@ func responses(ctx context.Context, r *result.File, model *problem.File) (sectio
 	closed.show(shown)
 	open.show(max(shown, min(open.active(), 3*shown)))
 
-	draw := func(run response, caption string, names []string, values func(sim.Sample) []float64) error {
+	draw := func(run response, caption string, names []string, values func(sim.Sample) []float64) {
 		c := newChart("time (s)", "")
 		if r.OperatingPoint != nil {
 			c.Y.Label.Text = "deviation"
@@ -103,17 +102,16 @@ func responses(ctx context.Context, r *result.File, model *problem.File) (sectio
 		if len(names) > maxLines {
 			caption += fmt.Sprintf(" Only the first %d are drawn.", maxLines)
 		}
-		return c.addTo(&s, caption)
+		c.addTo(&s, caption)
 	}
 	states := func(s sim.Sample) []float64 { return s.X }
-	err = errors.Join(
-		draw(open, "Open loop: the states with no control.", p.States, states),
-		draw(closed, "Closed loop: the states under the controller.", p.States, states),
-		draw(closed, "The controls in the closed loop.", p.Controls, func(s sim.Sample) []float64 { return s.U }))
+	draw(open, "Open loop: the states with no control.", p.States, states)
+	draw(closed, "Closed loop: the states under the controller.", p.States, states)
+	draw(closed, "The controls in the closed loop.", p.Controls, func(s sim.Sample) []float64 { return s.U })
 	if len(p.Disturbances) > 0 {
-		err = errors.Join(err, draw(closed, "The test disturbance.", p.Disturbances, func(s sim.Sample) []float64 { return s.W }))
+		draw(closed, "The test disturbance.", p.Disturbances, func(s sim.Sample) []float64 { return s.W })
 	}
-	return s, err
+	return s
 }
 
 // active counts the samples until every signal has settled, and a few more.

@@ -10,7 +10,7 @@ import (
 )
 
 // checkedSet draws the guarantee's set beside the linear controller's.
-func checkedSet(r *result.File) (section, error) {
+func checkedSet(r *result.File) section {
 	g, states := r.Guarantee, r.Problem.Problem.States
 	s := section{
 		Heading: "Checked set",
@@ -28,16 +28,14 @@ func checkedSet(r *result.File) (section, error) {
 		})
 	}
 	for first := 0; first < len(states) && first < 4; first += 2 {
-		if err := drawSets(&s, r, max(0, min(first, len(states)-2)), sets); err != nil {
-			return s, err
-		}
+		drawSets(&s, r, max(0, min(first, len(states)-2)), sets)
 	}
-	return s, nil
+	return s
 }
 
 // drawSets draws the slice of each set over two neighbouring states, or its
 // interval if there is only one.
-func drawSets(s *section, r *result.File, i int, sets []func(x []float64) bool) error {
+func drawSets(s *section, r *result.File, i int, sets []func(x []float64) bool) {
 	states, extent := r.Problem.Problem.States, r.Guarantee.Extent
 	j := min(i+1, len(states)-1)
 	steady := func(k int) float64 { return r.OperatingPoint[states[k]] }
@@ -72,7 +70,7 @@ func drawSets(s *section, r *result.File, i int, sets []func(x []float64) bool) 
 	if len(states) > 2 {
 		caption += ", with the other states at the operating point"
 	}
-	return c.addTo(s, caption+".")
+	c.addTo(s, caption+".")
 }
 
 // edge returns where a ray from the origin first leaves a set, within four times

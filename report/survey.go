@@ -24,9 +24,9 @@ func WriteSurvey(w io.Writer, s *survey.Survey) error {
 	for k, l := range s.Loops {
 		own := shown{Loop: l}
 		if k < mostDrawn && len(l.Findings) > 0 {
-			plots, err := drawn("", "", figure.Check(l.Report)...)
-			if err != nil {
-				return err
+			plots := drawn("", "", figure.Check(l.Report)...)
+			if plots.err != nil {
+				return plots.err
 			}
 			own.Sections = []section{plots}
 		}

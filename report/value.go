@@ -1,7 +1,6 @@
 package report
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
@@ -18,7 +17,7 @@ const (
 )
 
 // valueSlice plots V over the first two states, and along each state's axis.
-func valueSlice(r *result.File) (section, error) {
+func valueSlice(r *result.File) section {
 	s, states := section{Heading: "Value function"}, r.Problem.Problem.States
 	axes := newChart("position in the state's range", "V")
 	for k, name := range states {
@@ -29,11 +28,11 @@ func valueSlice(r *result.File) (section, error) {
 			return position, r.Controller.V(x)
 		})
 	}
-	var err error
 	if len(states) > 1 {
-		err = addPlane(&s, r)
+		addPlane(&s, r)
 	}
-	return s, errors.Join(err, axes.addTo(&s, "V along each state's axis, from the lower end of the region (0) to the upper (1)."))
+	axes.addTo(&s, "V along each state's axis, from the lower end of the region (0) to the upper (1).")
+	return s
 }
 
 // across returns the value of state k a fraction of the way across the region,
@@ -55,7 +54,7 @@ func (p plane) X(c int) float64    { return p.steady[0] + across(p.region, 0, (f
 func (p plane) Y(r int) float64    { return p.steady[1] + across(p.region, 1, (float64(r)+0.5)/gridSize) }
 func (p plane) Z(c, r int) float64 { return p.values[r*gridSize+c] }
 
-func addPlane(s *section, r *result.File) error {
+func addPlane(s *section, r *result.File) {
 	states := r.Problem.Problem.States
 	grid := plane{r.Region, [2]float64{r.OperatingPoint[states[0]], r.OperatingPoint[states[1]]}, make([]float64, gridSize*gridSize)}
 	x := make([]float64, len(states))
@@ -75,7 +74,8 @@ func addPlane(s *section, r *result.File) error {
 	}
 	shades, err := brewer.GetPalette(brewer.TypeSequential, "YlGnBu", bands)
 	if err != nil {
-		return err
+		s.err = err
+		return
 	}
 	heat := plotter.NewHeatMap(grid, shades)
 	heat.Min, heat.Max, heat.Rasterized = 0, bands-1, true
@@ -91,5 +91,5 @@ func addPlane(s *section, r *result.File) error {
 			caption += " from the operating point"
 		}
 	}
-	return c.addTo(s, caption+".")
+	c.addTo(s, caption+".")
 }

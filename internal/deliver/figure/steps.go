@@ -22,44 +22,37 @@ func Responses(r *result.File) (all []Figure) {
 	if trials != nil && s.Linear() == s.BestPID() {
 		return trials
 	}
-	names := slices.Concat(p.Outputs, p.Controls)
-	draw := func(event string, run loopshape.Response, present *loopshape.Response) {
-		for k, name := range names {
-			all = append(all, step(name, k, event, run, present))
-		}
-	}
 	for j, run := range s.Design.Loads[:min(len(s.Design.Loads), mostSteps)] {
 		var present *loopshape.Response
 		if c := s.Controller(loopshape.PresentKind); c != nil && c.Steps != nil && j < len(c.Steps.Loads) {
 			present = &c.Steps.Loads[j]
 		}
-		draw("a load of 1 at "+p.Controls[j], run, present)
+		all = append(all, step(p, "a load of 1 at "+p.Controls[j], run, present)...)
 	}
 	for i := 0; s.Setpoint != nil && i < min(len(s.Setpoint.Moves), mostSteps); i++ {
-		draw(fmt.Sprintf("the setpoint of %s rises by %s", p.Outputs[i], phrase.Short(s.Setpoint.Sizes[i])), s.Setpoint.Moves[i], nil)
+		event := fmt.Sprintf("the setpoint of %s rises by %s", p.Outputs[i], phrase.Short(s.Setpoint.Sizes[i]))
+		all = append(all, step(p, event, s.Setpoint.Moves[i], nil)...)
 	}
 	return all
 }
 
-// step draws signal k of a response. That of the present tuning may be nil.
-func step(name string, k int, event string, run loopshape.Response, present *loopshape.Response) Figure {
+// step draws each output and then each control of a response. That of the present tuning may be nil.
+func step(p loopshape.Problem, event string, run loopshape.Response, present *loopshape.Response) (all []Figure) {
 	axis, unit := TimeAxis(run.Time[len(run.Time)-1])
 	scaled := func(t float64) float64 { return t / unit }
-	f := Figure{Name: "step", Caption: fmt.Sprintf("The change in %s after %s.", name, event), X: axis, Y: Axis{Label: name}}
-	if present != nil {
-		f.line("present tuning", Other, mapped(present.Time, scaled), present.Signals[k])
+	for k, name := range slices.Concat(p.Outputs, p.Controls) {
+		f := Figure{Name: "step", Caption: fmt.Sprintf("The change in %s after %s.", name, event), X: axis, Y: Axis{Label: name}}
+		if present != nil {
+			f.line("present tuning", Other, mapped(present.Time, scaled), present.Signals[k])
+		}
+		f.line("new controller", Main, mapped(run.Time, scaled), run.Signals[k])
+		all = append(all, f)
 	}
-	f.line("new controller", Main, mapped(run.Time, scaled), run.Signals[k])
-	return f
+	return all
 }
 
 // cascadeSteps has the output, each inner signal and the control after a load at each place, and after a step in the setpoint.
 func cascadeSteps(p loopshape.Problem, own, present *loopshape.Record) (all []Figure) {
-	draw := func(event string, run loopshape.Response, present *loopshape.Response) {
-		for k, name := range slices.Concat(p.Outputs, p.Controls) {
-			all = append(all, step(name, k, event, run, present))
-		}
-	}
 	for k, run := range own.Cascade.Loads {
 		event := "a load of 1 at " + p.Controls[0]
 		if k > 0 {
@@ -69,15 +62,15 @@ func cascadeSteps(p loopshape.Problem, own, present *loopshape.Record) (all []Fi
 		if present != nil && present.Cascade != nil {
 			now = &present.Cascade.Loads[k]
 		}
-		draw(event, run, now)
+		all = append(all, step(p, event, run, now)...)
 	}
 	if run := own.OuterStep; run != nil && len(run.Time) > 0 && own.Trials == nil {
 		var now *loopshape.Response
 		if present != nil {
 			now = present.OuterStep
 		}
-		draw(fmt.Sprintf("a step of 1 in the setpoint, with no limits and the new tuning at the weight b = %.2g", own.Gains[0].B),
-			*run, now)
+		const format = "a step of 1 in the setpoint, with no limits and the new tuning at the weight b = %.2g"
+		all = append(all, step(p, fmt.Sprintf(format, own.Gains[0].B), *run, now)...)
 	}
 	return all
 }

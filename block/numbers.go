@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"alphapi/internal/kernel/phrase"
 )
 
 // round returns a value that can be typed, by a rule such as math.Floor.
@@ -21,8 +23,7 @@ func (f Field) round(v float64, rule func(float64) float64) float64 {
 	if math.Abs(count-math.Round(count)) < 1e-6 {
 		rule = math.Round
 	}
-	// Parsing gives the very number that a user would type.
-	typed, _ := strconv.ParseFloat(fmt.Sprintf("%.12g", min(step*max(1, rule(count)), cmp.Or(f.Most, math.Inf(1)))), 64)
+	typed := phrase.Rounded(min(step*max(1, rule(count)), cmp.Or(f.Most, math.Inf(1))), 12)
 	return math.Copysign(typed, v)
 }
 
@@ -182,7 +183,7 @@ func (s *Setup) Express(g Gains) (_ map[string]float64, possible bool) {
 	exact, near := s.numbers(g), s.Possible(g)
 
 	for at, v := range exact {
-		n[k.Fields[at].Name], _ = strconv.ParseFloat(fmt.Sprintf("%.5g", v), 64)
+		n[k.Fields[at].Name] = phrase.Rounded(v, 5)
 	}
 	delete(n, "")
 	lacks := k.Terms == 1 && g.Ki != 0 || k.Terms > 0 && k.Terms < 3 && g.Kd != 0

@@ -9,7 +9,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"alphapi/block"
@@ -77,20 +76,11 @@ func signals(p *problem.File) multiloop.Signals {
 func signs(r *result.File) map[string]float64 {
 	m, loops, all := r.Shaping.Model, signals(r.Problem), map[string]float64{}
 	for i := 0; m != nil && i < len(loops.Outputs); i++ {
-		var path loopshape.Path
 		if j := slices.Index(loops.Controls, r.Problem.Shaping.Settings.Layout.Moves(loops, i)); loops.Cascade {
-			path = m.Parts[i]
+			all[loops.Outputs[i]] = m.Parts[i].Direction()
 		} else if j >= 0 {
-			path = m.Paths[i*len(loops.Controls)+j]
-		} else {
-			continue
+			all[loops.Outputs[i]] = m.Paths[i*len(loops.Controls)+j].Direction()
 		}
-		sign := math.Copysign(1, path.Gain)
-		// A growing mode reverses it at rest.
-		for _, lag := range path.TimeConstants {
-			sign *= math.Copysign(1, lag)
-		}
-		all[loops.Outputs[i]] = sign
 	}
 	return all
 }
@@ -152,7 +142,7 @@ func bare(n numbers, g block.Gains, digits int) numbers {
 		n["b"] = g.B
 	}
 	for name, v := range n {
-		n[name], _ = strconv.ParseFloat(fmt.Sprintf("%.*g", digits, v), 64)
+		n[name] = phrase.Rounded(v, digits)
 	}
 	return n
 }

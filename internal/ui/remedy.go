@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"alphapi/block"
+	"alphapi/internal/kernel/phrase"
 	"alphapi/result"
 )
 
@@ -39,13 +40,10 @@ func (s *Server) remedies(ctx context.Context, q request) (*mended, error) {
 		return s.noisier(ctx, q, r), ctx.Err()
 	}
 	m := &mended{Advice: r.Advice}
-	offer := func(c remedy) bool {
-		tried, _, err := s.result(ctx, q.with(c.Settings...))
-		if err != nil || tried.Check() != nil {
-			return false
+	offer := func(c remedy) {
+		if tried, _, err := s.result(ctx, q.with(c.Settings...)); err == nil && tried.Check() == nil {
+			m.Remedies = append(m.Remedies, c)
 		}
-		m.Remedies = append(m.Remedies, c)
-		return true
 	}
 	for _, c := range slices.Concat(advised(r), s.statements(ctx, q, r)) {
 		offer(c)
@@ -76,8 +74,7 @@ func (s *Server) noisier(ctx context.Context, q request, r *result.File) *mended
 	if !heldByNoise(r) {
 		return &mended{}
 	}
-	limit, _ := strconv.ParseFloat(fmt.Sprintf("%.2g", 2*r.Loop.NoiseGain), 64) // it was just written
-	c := set("Allow twice the noise", "loop.noise_gain", limit)
+	c := set("Allow twice the noise", "loop.noise_gain", phrase.Rounded(2*r.Loop.NoiseGain, 2))
 	tried, _, err := s.result(ctx, q.with(c.Settings...))
 	if err != nil || tried.Check() != nil {
 		return &mended{}

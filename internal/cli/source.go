@@ -11,14 +11,6 @@ import (
 	"alphapi/route"
 )
 
-// logName returns what messages call the log at a path.
-func logName(path string) string {
-	if path == "-" {
-		return "standard input"
-	}
-	return path
-}
-
 // meteredFile is a log that shows how much of it has been read.
 type meteredFile struct {
 	io.Reader
@@ -31,18 +23,17 @@ type meteredFile struct {
 
 // openLog opens a file, or standard input for "-".
 func (a *app) openLog(path string) (*meteredFile, error) {
-	m := &meteredFile{Reader: a.stdin, console: a.console, path: logName(path)}
 	if path == "-" {
-		return m, nil
+		return &meteredFile{Reader: a.stdin, console: a.console, path: "standard input"}, nil
 	}
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, textio.FileError(path, err)
 	}
+	m := &meteredFile{Reader: file, file: file, console: a.console, path: path}
 	if info, err := file.Stat(); err == nil {
 		m.size = info.Size()
 	}
-	m.Reader, m.file = file, file
 	return m, nil
 }
 

@@ -2,9 +2,9 @@ package dissipation
 
 import (
 	"math"
-	"math/cmplx"
 
 	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/lti"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -20,23 +20,20 @@ func (l Linear) CostFactor(p mat.Matrix) float64 {
 	value := congruent(p, unit)
 	// The cost less V is the integral of L + V̇ along the loop. Under a high
 	// gain, PB is small and must be formed before it meets the gain.
-	var drift, push, feedback, pull, excess mat.Dense
-	drift.Mul(value, l.A)
-	push.Mul(value, l.B)
-	feedback.Mul(&push, l.Gain)
-	drift.Add(&drift, &feedback)
-	pull.Mul(l.R, l.Gain)
-	excess.Mul(l.Gain.T(), &pull)
-	for _, term := range []mat.Matrix{l.Q, &drift, drift.T()} {
-		excess.Add(&excess, term)
+	feedback := lti.Product(lti.Product(value, l.B), l.Gain)
+	drift := lti.Sum(lti.Product(value, l.A), 1, feedback)
+	excess := lti.Product(l.Gain.T(), lti.Product(l.R, l.Gain))
+	for _, term := range []mat.Matrix{l.Q, drift, drift.T()} {
+		excess.Add(excess, term)
 	}
-	if mat.Norm(&excess, 1) == 0 {
+	if mat.Norm(excess, 1) == 0 {
 		return 1
 	}
-	if !integrate(l.closed(), &excess) {
+	total, settled := integrate(l.closed(), excess)
+	if !settled {
 		return math.Inf(1)
 	}
-	return costFactor(value, &excess)
+	return costFactor(value, total)
 }
 
 // costFactor returns the least factor, from 1 up, for which value + excess is
@@ -66,36 +63,18 @@ func costFactor(value *mat.SymDense, excess *mat.Dense) float64 {
 	return factor
 }
 
-// integrate replaces c by ∫exp(aᵀt)·c·exp(at), by Smith's doubling of the
+// integrate returns ∫exp(aᵀt)·c·exp(at), by Smith's doubling of the
 // Cayley transform. It reports false if the sum does not settle.
-func integrate(a, c *mat.Dense) bool {
+func integrate(a, c *mat.Dense) (*mat.Dense, bool) {
 	n, _ := a.Dims()
-	slowest, fastest := math.Inf(1), 0.0
-	for _, pole := range eigenvalues(a) {
-		slowest, fastest = min(slowest, cmplx.Abs(pole)), max(fastest, cmplx.Abs(pole))
+	slowest, fastest := speeds(eigenvalues(a))
+	shift := math.Sqrt(slowest) * math.Sqrt(fastest)
+	shifted := lti.Sum(lti.Identity(n), -1/shift, a)
+	var inverse mat.Dense
+	if !linalg.InRange(shifted) || !linalg.Usable(inverse.Inverse(shifted)) {
+		return nil, false
 	}
-	shift := math.Sqrt(max(slowest, 1e-20*fastest)) * math.Sqrt(fastest)
-	var inverse, power, term mat.Dense
-	power.Scale(-1/shift, a)
-	for i := range n {
-		power.Set(i, i, power.At(i, i)+1)
-	}
-	if !linalg.InRange(&power) || !linalg.Usable(inverse.Inverse(&power)) {
-		return false
-	}
-	term.Product(inverse.T(), c, &inverse)
-	c.Scale(2/shift, &term)
-	power.Scale(2, &inverse)
-	for i := range n {
-		power.Set(i, i, power.At(i, i)-1)
-	}
-	for range 80 {
-		if size := mat.Norm(&power, 1); !(size > 1e-10) {
-			return linalg.InRange(c) && !math.IsNaN(size)
-		}
-		term.Product(power.T(), c, &power)
-		c.Add(c, &term)
-		power.Mul(&power, &power)
-	}
-	return false
+	first := lti.Product(inverse.T(), c, &inverse)
+	first.Scale(2/shift, first)
+	return lti.Gramian(lti.Sum(lti.Identity(n), -2, &inverse), first)
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/lti"
 	"alphapi/sampled"
 
 	"gonum.org/v1/gonum/floats"
@@ -54,7 +55,12 @@ func Hull(points [][]float64) (d Domain, surrounds bool) {
 	// The directions are spread evenly once the cloud is made round.
 	var covariance mat.SymDense
 	stat.CovarianceMatrix(&covariance, cloud, nil)
-	normals := slices.Concat(axes(n), newFrame(&covariance, slices.Repeat([]float64{1}, n)).directions(min(100*n, 400), 1))
+	round := newFrame(&covariance, slices.Repeat([]float64{1}, n))
+	axes := lti.Identity(n).RawMatrix().Data
+	normals := slices.Collect(slices.Chunk(axes, n))
+	for _, y := range sphere(n, min(100*n, 400), 1) {
+		normals = append(normals, round.point(y))
+	}
 	lows := make([]float64, len(normals))
 	highs := make([]float64, len(normals))
 	columns := mat.DenseCopyOf(cloud.T())
@@ -80,15 +86,6 @@ func Hull(points [][]float64) (d Domain, surrounds bool) {
 		}
 	}
 	return d, surrounds
-}
-
-func axes(n int) [][]float64 {
-	list := make([][]float64, n)
-	for i := range list {
-		list[i] = make([]float64, n)
-		list[i][i] = 1
-	}
-	return list
 }
 
 // Reach returns the largest t for which t·x is in the domain.
@@ -164,7 +161,7 @@ type frame struct{ *mat.Dense }
 // given scale.
 func newFrame(form mat.Matrix, scale []float64) frame {
 	n, scaled := len(scale), congruent(form, scale)
-	f := frame{mat.NewDense(n, n, slices.Concat(axes(n)...))}
+	f := frame{lti.Identity(n)}
 	var eigen mat.EigenSym
 	if size := mat.Norm(scaled, 1); size > 1e-290 && linalg.InRange(scaled) {
 		scaled.ScaleSym(1/size, scaled)
@@ -185,15 +182,6 @@ func (f frame) point(y []float64) []float64 {
 		x[i] = floats.Dot(f.RawRowView(i), y) / size
 	}
 	return x
-}
-
-// directions returns the images of sphere's points.
-func (f frame) directions(count int, seed uint64) [][]float64 {
-	list := sphere(f.RawMatrix().Rows, count, seed)
-	for k, y := range list {
-		list[k] = f.point(y)
-	}
-	return list
 }
 
 // sphere returns up to count unit vectors: all there are for one state, even

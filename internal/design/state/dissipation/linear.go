@@ -6,13 +6,13 @@ package dissipation
 import (
 	"math"
 	"math/big"
+	"math/cmplx"
 	"slices"
 
 	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/lti"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack"
-	lapackgonum "gonum.org/v1/gonum/lapack/gonum"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -23,30 +23,18 @@ type Linear struct {
 	Q, R          mat.Symmetric
 }
 
-func (l Linear) closed() *mat.Dense {
-	var loop mat.Dense
-	loop.Mul(l.B, l.Gain)
-	loop.Add(&loop, l.A)
-	return &loop
-}
+func (l Linear) closed() *mat.Dense { return lti.Sum(l.A, 1, lti.Product(l.B, l.Gain)) }
 
 // balanced returns the same loop in states scaled by powers of two, which it
 // also returns.
 func (l Linear) balanced() (Linear, []float64) {
-	n, _ := l.A.Dims()
-	unit := make([]float64, n)
-	lapackgonum.Implementation{}.Dgebal(lapack.Scale, n, l.closed().RawMatrix().Data, n, unit)
-	scaled := func(a *mat.Dense, factor func(i, j int) float64) *mat.Dense {
-		if a == nil {
-			return nil
-		}
-		var out mat.Dense
-		out.Apply(func(i, j int, v float64) float64 { return v * factor(i, j) }, a)
-		return &out
+	unit := lti.Balancing(l.closed())
+	l.A = lti.Rescaled(l.A, unit, unit)
+	l.B = lti.Rescaled(l.B, unit, nil)
+	l.Gain = lti.Rescaled(l.Gain, nil, unit)
+	if l.K != nil {
+		l.K = lti.Rescaled(l.K, unit, nil)
 	}
-	rows := func(i, _ int) float64 { return 1 / unit[i] }
-	l.A, l.B, l.K = scaled(l.A, func(i, j int) float64 { return unit[j] / unit[i] }), scaled(l.B, rows), scaled(l.K, rows)
-	l.Gain = scaled(l.Gain, func(_, j int) float64 { return unit[j] })
 	if l.Q != nil {
 		l.Q = congruent(l.Q, unit)
 	}
@@ -70,6 +58,16 @@ func eigenvalues(a *mat.Dense) []complex128 {
 		return nil
 	}
 	return eigen.Values(nil)
+}
+
+// speeds returns the least and the greatest magnitude among some poles. The least is
+// kept from vanishing beside the greatest.
+func speeds(poles []complex128) (slowest, fastest float64) {
+	slowest = math.Inf(1)
+	for _, pole := range poles {
+		slowest, fastest = min(slowest, cmplx.Abs(pole)), max(fastest, cmplx.Abs(pole))
+	}
+	return max(slowest, 1e-20*fastest), fastest
 }
 
 // Stable reports whether the loop is stable, with the largest real part among
@@ -168,33 +166,14 @@ func root(q mat.Symmetric) (rows [][]float64) {
 // no end to them. The loop must be stable.
 func (l Linear) LongestPeriod() (period float64, ok bool) {
 	l, _ = l.balanced()
-	n, m := l.B.Dims()
 	stableAt := func(h float64) bool {
-		var exp mat.Dense
-		joined := mat.NewDense(n+m, n+m, nil)
-		joined.Slice(0, n, 0, n).(*mat.Dense).Scale(h, l.A)
-		for j := range m {
-			// Each column is scaled to its gain, so the controls' units do not matter.
-			for i := range n {
-				joined.Set(i, n+j, h*l.B.At(i, j)*floats.Norm(l.Gain.RawRowView(j), 2))
-			}
-		}
-		if !(mat.Norm(joined, 1) < 1e15) {
-			return false
-		}
-		exp.Exp(joined)
-		step := mat.DenseCopyOf(exp.Slice(0, n, 0, n))
-		for j := range m {
-			if size := floats.Norm(l.Gain.RawRowView(j), 2); size > 0 {
-				step.RankOne(step, 1/size, exp.Slice(0, n, n, n+m).(*mat.Dense).ColView(j), l.Gain.RowView(j))
-			}
-		}
-		poles := eigenvalues(step)
-		return poles != nil && !slices.ContainsFunc(poles, func(z complex128) bool { return math.Hypot(real(z), imag(z)) > 1+1e-12 })
+		step, push := lti.Advance(l.A, l.B, h)
+		poles := eigenvalues(lti.Sum(step, 1, lti.Product(push, l.Gain)))
+		return poles != nil && !slices.ContainsFunc(poles, func(z complex128) bool { return cmplx.Abs(z) > 1+1e-12 })
 	}
 	fastest, slowest := 0.0, math.Inf(1)
 	for _, pole := range eigenvalues(l.closed()) {
-		fastest = max(fastest, math.Hypot(real(pole), imag(pole)))
+		fastest = max(fastest, cmplx.Abs(pole))
 		slowest = min(slowest, -real(pole))
 	}
 	low, high := 0.0, 0.1/fastest

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/lti"
 
 	"github.com/sourcegraph/conc"
 	"gonum.org/v1/gonum/mat"
@@ -72,18 +73,15 @@ func (r response) at(frequency float64) float64 {
 func (r response) crossings(level float64) (frequencies []float64) {
 	n, m := r.B.Dims()
 	rows, _ := r.output.Dims()
-	var c, k, push, weight, top, bottom, h mat.Dense
-	c.Mul(r.output.Slice(0, rows, n, n+m), r.Gain)
-	c.Add(&c, r.output.Slice(0, rows, 0, n))
+	c := lti.Sum(r.output.Slice(0, rows, 0, n), 1, lti.Product(r.output.Slice(0, rows, n, n+m), r.Gain))
+	var k, top, bottom, h mat.Dense
 	// The level is shared out to give the two blocks the same size.
-	share := math.Sqrt(mat.Norm(&c, 1)) / math.Sqrt(mat.Norm(r.K, 1))
-	c.Scale(1/share/math.Sqrt(level), &c)
+	share := math.Sqrt(mat.Norm(c, 1)) / math.Sqrt(mat.Norm(r.K, 1))
+	c.Scale(1/share/math.Sqrt(level), c)
 	k.Scale(share/math.Sqrt(level), r.K)
-	push.Mul(&k, k.T())
-	weight.Mul(c.T(), &c)
 	loop := r.closed()
-	top.Augment(loop, &push)
-	bottom.Augment(&weight, loop.T())
+	top.Augment(loop, lti.Product(&k, k.T()))
+	bottom.Augment(lti.Product(c.T(), c), loop.T())
 	bottom.Scale(-1, &bottom)
 	h.Stack(&top, &bottom)
 	for _, v := range eigenvalues(&h) {
@@ -124,14 +122,12 @@ func (l Linear) Norm(effort Effort) float64 {
 		budget = 3
 	}
 	var grid []float64
-	slowest, fastest := math.Inf(1), 0.0
 	for _, pole := range poles {
-		slowest, fastest = min(slowest, cmplx.Abs(pole)), max(fastest, cmplx.Abs(pole))
 		if imag(pole) > 0 && len(grid) < budget {
 			grid = append(grid, imag(pole))
 		}
 	}
-	slowest = max(slowest, 1e-20*fastest)
+	slowest, fastest := speeds(poles)
 	for k := range budget {
 		grid = append(grid, slowest/10*math.Pow(100*fastest/slowest, float64(k)/float64(budget-1)))
 	}

@@ -2,7 +2,6 @@ package dissipation
 
 import (
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -43,10 +42,7 @@ func (s Sampled) lifted() lti.System {
 		inputs = &mat.Dense{}
 		inputs.Augment(s.B, s.K)
 	}
-	var fastest float64
-	for _, pole := range eigenvalues(s.A) {
-		fastest = max(fastest, cmplx.Abs(pole))
-	}
+	_, fastest := speeds(eigenvalues(s.A))
 	var lengths []float64
 	if rest > 0 {
 		lengths = append(lengths, rest)

@@ -79,13 +79,8 @@ func newProbe(l Certificate, d Domain) *probe {
 func (p *probe) at(ray []float64, t float64) (v, excess float64) {
 	x, m, q := floats.ScaleTo(p.x, t, ray), p.Plant.Controls, p.Plant.Disturbances
 	v, u := p.Value(p.gradient, x), p.Control(x)
-	if !(v > 0 && floats.Dot(p.gradient, x) > 0) {
+	if !(v > 0 && floats.Dot(p.gradient, x) > 0) || p.saturates(u) {
 		return v, math.Inf(1)
-	}
-	for j, limit := range p.Limits {
-		if u[j] != limit.Clamp(u[j]) {
-			return v, math.Inf(1)
-		}
 	}
 	p.Plant.F(p.f, x)
 	p.Plant.G(p.g, x)
@@ -117,13 +112,10 @@ func (p *probe) at(ray []float64, t float64) (v, excess float64) {
 // linearised loop speaks for that part.
 const nearest = 1e-5
 
-// saturates reports whether a control is beyond its limit at t·ray.
-func (p *probe) saturates(ray []float64, t float64) bool {
-	if p.Limits == nil {
-		return false
-	}
-	for j, u := range p.Control(floats.ScaleTo(p.x, t, ray)) {
-		if u != p.Limits[j].Clamp(u) {
+// saturates reports whether a control is beyond its limit.
+func (p *probe) saturates(u []float64) bool {
+	for j, limit := range p.Limits {
+		if u[j] != limit.Clamp(u[j]) {
 			return true
 		}
 	}
@@ -151,7 +143,7 @@ func (p *probe) walk(ray []float64, enough float64) (level float64, edge, satura
 				t = middle
 			}
 		}
-		saturated = good > 0 && p.saturates(ray, t)
+		saturated = good > 0 && p.saturates(p.Control(floats.ScaleTo(p.x, t, ray)))
 		return level, saturated, saturated
 	}
 	return level, end == reach, false

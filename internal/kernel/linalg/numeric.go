@@ -37,6 +37,17 @@ func Quadratic(a mat.Matrix, x []float64) float64 {
 	return mat.Inner(v, a, v)
 }
 
+// Congruent returns the matrix of the same quadratic form in states x/unit. It reads a's upper triangle.
+func Congruent(a mat.Matrix, unit []float64) *mat.SymDense {
+	out := mat.NewSymDense(len(unit), nil)
+	for i := range unit {
+		for j := i; j < len(unit); j++ {
+			out.SetSym(i, j, a.At(i, j)*unit[i]*unit[j])
+		}
+	}
+	return out
+}
+
 // Bounded replaces NaN and the infinities, which JSON cannot hold, with a
 // value that fails any upper limit.
 func Bounded(v float64) float64 {

@@ -133,14 +133,7 @@ func (j *Judge) checkLoop(name, subject string, gain *mat.Dense, inputs int) ver
 // checkPositive tests V's curvature p at the origin, with the states scaled to
 // the box. The guarantee tests V further out.
 func (j *Judge) checkPositive(p *mat.SymDense, uncertainty float64) verdict.Check {
-	scale := j.Box.Scale()
-	scaled := mat.NewSymDense(len(scale), nil)
-	for i := range scale {
-		for j := i; j < len(scale); j++ {
-			scaled.SetSym(i, j, p.At(i, j)*scale[i]*scale[j])
-		}
-	}
-	least, greatest := linalg.EigenRange(scaled)
+	least, greatest := linalg.EigenRange(linalg.Congruent(p, j.Box.Scale()))
 	check := verdict.Check{
 		Name:   "positive",
 		Value:  -linalg.Ratio(-least, math.Abs(greatest)),

@@ -30,7 +30,7 @@ type Design struct {
 	// is the rate of, or −1.
 	measured, rateOf []int
 	gain             *mat.Dense
-	value            *mat.Dense
+	value            *mat.SymDense
 	delay            float64
 }
 
@@ -44,7 +44,7 @@ func New(m *model.Model, c *game.Controller, r game.Recording, states []float64)
 		d.controls = append(d.controls, 1/math.Sqrt(g.R.At(j, j)))
 	}
 	d.gain = lti.Rescaled(lti.Block(game.LocalGain(c), 0, 0, g.Nu, g.Nx), d.controls, states)
-	d.value = congruent(game.CriticCurvature(g, c.Critic, m.Box.Scale()), states)
+	d.value = linalg.Congruent(game.CriticCurvature(g, c.Critic, m.Box.Scale()), states)
 	for i, name := range g.States {
 		d.rateOf = append(d.rateOf, slices.Index(g.States, r.Rates[name]))
 		if d.rateOf[i] < 0 {
@@ -55,13 +55,6 @@ func New(m *model.Model, c *game.Controller, r game.Recording, states []float64)
 		d.delay = m.Fit.Log.Delay
 	}
 	return d
-}
-
-// congruent returns the matrix of a quadratic form in other units.
-func congruent(form mat.Matrix, units []float64) *mat.Dense {
-	var out mat.Dense
-	out.Apply(func(i, j int, v float64) float64 { return v * units[i] * units[j] }, form)
-	return &out
 }
 
 // outputs returns the size of one unit of each measured state.
@@ -75,14 +68,11 @@ func (d *Design) outputs() (units []float64) {
 // continuous returns a model's plant and cost under a loop's controller.
 func (d *Design) continuous(m *model.Model, loop closedloop.Feedback) dissipation.Sampled {
 	g := d.game
-	symmetric := func(form mat.Matrix, units []float64) mat.Symmetric {
-		return mat.NewSymDense(len(units), congruent(form, units).RawMatrix().Data)
-	}
 	s := dissipation.Sampled{Controller: loop.Controller, Period: loop.Period, Delay: d.delay}
 	s.A = lti.Rescaled(m.Local.A, d.states, d.states)
 	s.B = lti.Rescaled(lti.Block(m.Local.Inputs, 0, 0, g.Nx, g.Nu), d.states, d.controls)
 	s.C = lti.Selection(d.measured, g.Nx)
-	s.Q, s.R = symmetric(m.Local.Q, d.states), symmetric(m.Local.R, d.controls)
+	s.Q, s.R = linalg.Congruent(m.Local.Q, d.states), linalg.Congruent(m.Local.R, d.controls)
 	if g.Nw > 0 {
 		s.K = lti.Rescaled(lti.Block(m.Local.Inputs, 0, g.Nu, g.Nx, g.Nw), d.states, nil)
 	}

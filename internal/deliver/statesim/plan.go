@@ -4,7 +4,6 @@ package statesim
 import (
 	"cmp"
 	"math"
-	"math/cmplx"
 	"math/rand/v2"
 	"slices"
 
@@ -12,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/phrase"
 	"alphapi/problem"
 	"alphapi/sim"
@@ -139,15 +139,11 @@ func rates(f *problem.File, r *solver.Result) (growth, speed float64) {
 		}
 		dynamics(dst, x, u, w)
 	}, make([]float64, n), &fd.JacobianSettings{Formula: fd.Central})
-	var eigen mat.Eigen
-	if !(floats.Norm(jacobian.RawMatrix().Data, 1) < 1e100) || !eigen.Factorize(jacobian, mat.EigenNone) {
+	spectrum := linalg.SpectrumOf(jacobian)
+	if !(floats.Norm(jacobian.RawMatrix().Data, 1) < 1e100) || math.IsNaN(spectrum.Radius) {
 		return 0, 0
 	}
-	growth = math.Inf(-1)
-	for _, pole := range eigen.Values(nil) {
-		growth, speed = max(growth, real(pole)), max(speed, cmplx.Abs(pole))
-	}
-	return growth, speed
+	return spectrum.Abscissa, spectrum.Radius
 }
 
 // timeScale returns 1 s for everyday rates, and otherwise the power of ten

@@ -142,12 +142,7 @@ func (ls LeastSquares) DependentColumns(threshold float64) (dependent []int) {
 	}
 	var directions mat.Dense
 	svd.UTo(&directions)
-	rank := 0
-	for _, v := range svd.Values(nil) {
-		if v >= threshold {
-			rank++
-		}
-	}
+	rank := floats.Count(func(v float64) bool { return v >= threshold }, svd.Values(nil))
 	for i := range ls.Scale {
 		if Norm(directions.RawRowView(i)[rank:]) > 0.01 {
 			dependent = append(dependent, i)

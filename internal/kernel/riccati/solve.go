@@ -2,6 +2,7 @@ package riccati
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -119,12 +120,7 @@ func (e *Equation) solve() Solution {
 const margin = 1e-6
 
 func clearOfAxis(s *linalg.Schur) bool {
-	for _, re := range s.Real {
-		if math.Abs(re) < margin {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(s.Real, func(re float64) bool { return math.Abs(re) < margin })
 }
 
 // clearlyOnAxis reports whether a Hamiltonian matrix has an imaginary

@@ -86,8 +86,7 @@ func (t *trial) model(values []float64) *model.Model {
 }
 
 func (t *trial) linear(m *model.Model) dissipation.Linear {
-	g := game.Of(t.controller)
-	return m.LinearLoop(lti.Block(game.LocalGain(t.controller), 0, 0, g.Nu, g.Nx), g.Nu)
+	return m.LinearLoop(game.LocalGain(t.controller), game.Of(t.controller).Nu)
 }
 
 // figure is that of a box.Report, for the loop near the origin as it will run.

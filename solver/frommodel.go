@@ -112,7 +112,7 @@ func (d *design) solveLinear(ctx context.Context, g *game.Game, reference riccat
 			return nil, err
 		}
 		return d.Check(ctx, g, t, reference, func(c *Controller) iterate.Measurement {
-			residual := steps.Residual()
+			residual := steps.Point.Residual()
 			m := iterate.Measurement{Residuals: Residuals{Fit: residual, HeldOut: residual}}
 			m.AddFitError(&d.Model, c, redo)
 			return m

@@ -54,7 +54,6 @@ func (in *integrator) fill(c *cell, s record.Segment, i int) int {
 		i += in.addPanel(c, s, i, in.choosePanel(s, first, i, last))
 	}
 	c.last, c.end = s.First+i, s.Time(i)
-	in.stats.Steps += i - first
 	in.stats.Duration += c.end - c.start
 	return i
 }

@@ -24,9 +24,9 @@ type Window struct {
 // Stats describes a reduction.
 type Stats struct {
 	Windows int
-	// Steps and Duration total the cells. The other two total the part that
+	// Duration totals the cells. The other two total the part that
 	// had to be integrated one step at a time.
-	Steps, TrapezoidSteps       int
+	TrapezoidSteps              int
 	Duration, TrapezoidDuration float64
 	// Length is the mean length of a window in seconds.
 	Length float64

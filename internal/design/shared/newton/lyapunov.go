@@ -18,9 +18,6 @@ type Lyapunov struct {
 	step    riccati.Step
 }
 
-// Residual returns the Riccati equation's relative residual at the current point.
-func (s *Lyapunov) Residual() float64 { return s.Point.Residual() }
-
 func (s *Lyapunov) Propose() (relative float64, ok bool) {
 	s.step, ok = s.Point.Step()
 	return s.step.Relative, ok

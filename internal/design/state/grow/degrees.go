@@ -30,7 +30,7 @@ func (gr *growth) best(ctx context.Context) (best *Stage, err error) {
 		games = gr.candidates()
 	}
 	if linear != nil && linear.Failure == "" {
-		linear = new(*linear).checked(ctx)
+		linear = new(*linear).check(ctx, dissipation.Thorough)
 	} else {
 		linear = nil
 	}

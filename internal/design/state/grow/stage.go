@@ -60,12 +60,6 @@ func (s *Stage) repeat(ctx context.Context, on *model.Model) (game.Weights, bool
 	return again.Weights, err == nil && again.Failure == ""
 }
 
-// checked replaces the stage's set by that of a thorough search.
-func (s *Stage) checked(ctx context.Context) *Stage {
-	s.set = s.Loop(s.Controller(), s.shape).Search(ctx, s.Domain, dissipation.Thorough)
-	return s
-}
-
 // filled reports whether the stage's set reaches the edge of the domain.
 func (s *Stage) filled() bool { return s.usable() && s.set.Filled }
 

@@ -55,20 +55,21 @@ func (m *Model) setTangent(g *game.Game) error {
 	return err
 }
 
+// driftAlong returns f where state j has a value and the others are zero.
+func driftAlong(e *game.Evaluator, j int, value float64) []float64 {
+	x := make([]float64, len(e.Drift))
+	x[j] = value
+	e.Load(x)
+	return slices.Clone(e.Drift)
+}
+
 // findKink describes a state along which f's slopes on the two sides of the origin
 // differ, or returns nothing. Largest has the size of each rate over the region.
 func findKink(g *game.Game, e *game.Evaluator, scale, largest []float64) string {
-	x := make([]float64, g.Nx)
-	drift := func(j int, at float64) []float64 {
-		x[j] = at
-		e.Load(x)
-		x[j] = 0
-		return slices.Clone(e.Drift)
-	}
-	centre := drift(0, 0)
+	centre := driftAlong(e, 0, 0)
 	for j, size := range scale {
 		h := 0x1p-24 * size
-		above, below := drift(j, h), drift(j, -h)
+		above, below := driftAlong(e, j, h), driftAlong(e, j, -h)
 		for i, v := range centre {
 			if left, right := (v-below[i])/h, (above[i]-v)/h; math.Abs(right-left)*size > kinkShare*largest[i] {
 				return fmt.Sprintf("the rate of %s has a kink at %s = 0, where its slope goes from %.4g to %.4g", g.States[i], g.States[j],
@@ -94,16 +95,11 @@ func farFrom(points [][]float64) (far [][]float64) {
 // make it exact for a linear plant.
 func slopes(e *game.Evaluator, scale []float64) *mat.Dense {
 	n := len(scale)
-	a, x := mat.NewDense(n, n, nil), make([]float64, n)
+	a := mat.NewDense(n, n, nil)
 	for j := range n {
 		central := func(h float64) []float64 {
-			x[j] = h
-			e.Load(x)
-			slope := slices.Clone(e.Drift)
-			x[j] = -h
-			e.Load(x)
-			x[j] = 0
-			floats.Sub(slope, e.Drift)
+			slope := driftAlong(e, j, h)
+			floats.Sub(slope, driftAlong(e, j, -h))
 			floats.Scale(0.5/h, slope)
 			return slope
 		}

@@ -7,7 +7,10 @@
 // change in F.
 package weakform
 
-import "alphapi/basis"
+import (
+	"alphapi/basis"
+	"slices"
+)
 
 // NoInput marks an integrand that is not multiplied by an input.
 const NoInput = -1
@@ -24,7 +27,6 @@ type Terms struct {
 	integrands    []integrand
 	columns       []column
 
-	monomialAt  map[string]int
 	productAt   map[[2]int]int
 	integrandAt map[integrand]int
 	columnAt    map[column]int
@@ -44,7 +46,7 @@ type column struct{ integrand, order int }
 // NewTerms returns an empty list for so many states.
 func NewTerms(states int) *Terms {
 	return &Terms{states: states, slots: 1 + states,
-		monomialAt: map[string]int{}, productAt: map[[2]int]int{}, integrandAt: map[integrand]int{}, columnAt: map[column]int{}}
+		productAt: map[[2]int]int{}, integrandAt: map[integrand]int{}, columnAt: map[column]int{}}
 }
 
 // Width returns the number of columns.
@@ -69,27 +71,16 @@ func (t *Terms) Product(a, b int) int {
 }
 
 // Monomial returns the slot of the product of the monomials.
-func (t *Terms) Monomial(factors ...basis.Monomial) int {
-	powers := make([]byte, t.states)
-	for _, m := range factors {
-		for _, i := range m {
-			powers[i]++
+func (t *Terms) Monomial(factors ...basis.Monomial) (slot int) {
+	states := slices.Concat(factors...)
+	slices.Sort(states)
+	for _, i := range states {
+		if slot == 0 {
+			slot = 1 + i
+		} else {
+			slot = t.Product(slot, 1+i)
 		}
 	}
-	slot, ok := t.monomialAt[string(powers)]
-	if ok {
-		return slot
-	}
-	for i, power := range powers {
-		for range power {
-			if slot == 0 {
-				slot = 1 + i
-			} else {
-				slot = t.Product(slot, 1+i)
-			}
-		}
-	}
-	t.monomialAt[string(powers)] = slot
 	return slot
 }
 

@@ -53,12 +53,9 @@ func costFactor(value *mat.SymDense, excess *mat.Dense) float64 {
 	if !chol.Factorize(congruent(value, unit)) || !linalg.Usable(chol.SolveTo(&ratio, congruent(excess, unit))) {
 		return math.Inf(1)
 	}
-	factor, values := 1.0, eigenvalues(&ratio)
-	for _, v := range values {
+	factor := 1.0
+	for _, v := range eigenvalues(&ratio) {
 		factor = max(factor, 1+real(v))
-	}
-	if values == nil {
-		return math.Inf(1)
 	}
 	return factor
 }

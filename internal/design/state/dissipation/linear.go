@@ -52,13 +52,8 @@ func congruent(a mat.Matrix, unit []float64) *mat.SymDense {
 	return out
 }
 
-func eigenvalues(a *mat.Dense) []complex128 {
-	var eigen mat.Eigen
-	if !linalg.InRange(a) || !eigen.Factorize(a, mat.EigenNone) {
-		return nil
-	}
-	return eigen.Values(nil)
-}
+// eigenvalues returns a's, or one that is infinite if they cannot be found.
+func eigenvalues(a *mat.Dense) []complex128 { return lti.System{A: a}.Poles() }
 
 // speeds returns the least and the greatest magnitude among some poles. The least is
 // kept from vanishing beside the greatest.
@@ -79,9 +74,6 @@ func (l Linear) Stable() (abscissa float64, stable bool) {
 	l, _ = l.balanced()
 	loop := l.closed()
 	poles := eigenvalues(loop)
-	if poles == nil {
-		return math.Inf(1), false
-	}
 	abscissa = math.Inf(-1)
 	for _, pole := range poles {
 		abscissa = max(abscissa, real(pole))
@@ -168,8 +160,7 @@ func (l Linear) LongestPeriod() (period float64, ok bool) {
 	l, _ = l.balanced()
 	stableAt := func(h float64) bool {
 		step, push := lti.Advance(l.A, l.B, h)
-		poles := eigenvalues(lti.Sum(step, 1, lti.Product(push, l.Gain)))
-		return poles != nil && !slices.ContainsFunc(poles, func(z complex128) bool { return cmplx.Abs(z) > 1+1e-12 })
+		return lti.Growth(eigenvalues(lti.Sum(step, 1, lti.Product(push, l.Gain)))) <= 1e-12
 	}
 	fastest, slowest := 0.0, math.Inf(1)
 	for _, pole := range eigenvalues(l.closed()) {

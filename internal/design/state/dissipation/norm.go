@@ -111,7 +111,7 @@ func (l Linear) Norm(effort Effort) float64 {
 		copy(r.output.RawRowView(n + j)[n:], row)
 	}
 	poles := eigenvalues(l.closed())
-	if poles == nil {
+	if cmplx.IsInf(poles[0]) {
 		return math.Inf(1)
 	}
 	slices.SortFunc(poles, func(a, b complex128) int {

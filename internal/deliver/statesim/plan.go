@@ -139,11 +139,12 @@ func rates(f *problem.File, r *solver.Result) (growth, speed float64) {
 		}
 		dynamics(dst, x, u, w)
 	}, make([]float64, n), &fd.JacobianSettings{Formula: fd.Central})
-	spectrum := linalg.SpectrumOf(jacobian)
-	if !(floats.Norm(jacobian.RawMatrix().Data, 1) < 1e100) || math.IsNaN(spectrum.Radius) {
-		return 0, 0
+	if floats.Norm(jacobian.RawMatrix().Data, 1) < 1e100 {
+		if spectrum := linalg.SpectrumOf(jacobian); !math.IsNaN(spectrum.Radius) {
+			return spectrum.Abscissa, spectrum.Radius
+		}
 	}
-	return spectrum.Abscissa, spectrum.Radius
+	return 0, 0
 }
 
 // timeScale returns 1 s for everyday rates, and otherwise the power of ten

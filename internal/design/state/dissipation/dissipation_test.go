@@ -2,6 +2,7 @@ package dissipation
 
 import (
 	"fmt"
+	"go/build"
 	"math"
 	"math/cmplx"
 	"path/filepath"
@@ -30,12 +31,21 @@ func scalar(a, k float64) Linear {
 
 // Of the kernels that the design uses, it may call only the tests for failure.
 func TestSharesNoCodeWithTheIteration(t *testing.T) {
-	shared := regexp.MustCompile(`"alphapi/(solver|internal/(design|fit)/\w+|internal/kernel/(riccati|wide))"|linalg\.\w+`)
+	shared := regexp.MustCompile(`"alphapi/(solver|internal/(design|fit)/[\w/]+|internal/kernel/(riccati|wide))"|linalg\.\w+`)
 	for _, path := range testkit.Must(filepath.Glob("*.go")) {
 		for _, use := range shared.FindAllString(testkit.ReadFile(path), -1) {
 			if use != "linalg.InRange" && use != "linalg.Usable" && !strings.HasSuffix(path, "_test.go") {
 				t.Errorf("%s uses %s", path, use)
 			}
+		}
+	}
+}
+
+// The checks here lean on package lti, so the iteration must not.
+func TestTheIterationLeavesLTIToItsChecks(t *testing.T) {
+	for _, folder := range []string{"../game", "../grow", "../iterate", "../model", "../../shared/newton"} {
+		if slices.Contains(testkit.Must(build.ImportDir(folder, 0)).Imports, "alphapi/internal/kernel/lti") {
+			t.Errorf("%s imports lti", folder)
 		}
 	}
 }

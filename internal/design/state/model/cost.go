@@ -9,7 +9,6 @@ import (
 
 	"alphapi/internal/design/state/game"
 	"alphapi/internal/kernel/linalg"
-	"alphapi/internal/kernel/lti"
 	"alphapi/internal/verdict"
 )
 
@@ -39,7 +38,11 @@ func localCost(g *game.Game, box game.Box, points [][]float64) (q mat.Symmetric,
 	half := mat.NewSymDense(g.Nx, nil)
 	fd.Hessian(half, func(y []float64) float64 { return g.Cost(floats.MulTo(x, y, scale)) / 2 },
 		make([]float64, g.Nx), &fd.Settings{Formula: fd.Central, Step: 0x1p-14})
-	half = linalg.Congruent(half, lti.Reciprocals(scale))
+	for i := range g.Nx {
+		for j := i; j < g.Nx; j++ {
+			half.SetSym(i, j, half.At(i, j)/(scale[i]*scale[j]))
+		}
+	}
 	dense := mat.DenseCopyOf(half)
 	costs, misfit := make([]float64, len(points)), 0.0
 	for k, x := range points {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"alphapi/internal/clean/history"
+	"alphapi/internal/kernel/lagged"
 )
 
 // Sensor is what is wrong with a record's readings. The zero value is nothing.
@@ -37,14 +38,11 @@ func CheckSensor(r *history.Record, spans []history.Span) (s Sensor) {
 	var changes, turns, last float64
 	for _, span := range spans {
 		low, high = min(low, floats.Min(y[span.From:span.To])), max(high, floats.Max(y[span.From:span.To]))
-		for k, from := span.From+1, span.From; k <= span.To; k++ {
-			if k < span.To && y[k] == y[from] {
-				continue
+		for from, to := range lagged.Stays(y[span.From:span.To]) {
+			if to-from > 2 {
+				runs = append(runs, history.Span{From: span.From + from, To: span.From + to})
 			}
-			if k-from > 2 {
-				runs = append(runs, history.Span{From: from, To: k})
-			}
-			if from = k; k < span.To {
+			if k := span.From + to; k < span.To {
 				if changes++; (y[k]-y[k-1])*last < 0 {
 					turns++
 				}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"alphapi/internal/kernel/lagged"
 )
 
 // Event is what makes a stretch show the plant.
@@ -148,15 +150,12 @@ func (r *Record) holds() (all []Span) {
 	var lengths []float64
 	var runs []Span
 	for _, s := range r.In(InControl) {
-		for k, from := s.From+1, s.From; k <= s.To; k++ {
-			if k == s.To || r.Control[k] != r.Control[from] {
-				if k-from >= shortestStretch/2 {
-					runs = append(runs, Span{from, k, InManual})
-				}
-				if len(lengths) < sampledRows {
-					lengths = append(lengths, float64(k-from))
-				}
-				from = k
+		for from, to := range lagged.Stays(r.Control[s.From:s.To]) {
+			if to-from >= shortestStretch/2 {
+				runs = append(runs, Span{s.From + from, s.From + to, InManual})
+			}
+			if len(lengths) < sampledRows {
+				lengths = append(lengths, float64(to-from))
 			}
 		}
 	}

@@ -90,10 +90,7 @@ func follows(d lagged.Data, k int, outputs []int, rested bool) bool {
 func Saturated(d lagged.Data, k, outputs int) bool {
 	for _, run := range d {
 		u, low, high := run[k], slices.Min(run[k]), slices.Max(run[k])
-		for from, to := 0, 0; from < len(u); from = to {
-			for to < len(u) && u[to] == u[from] {
-				to++
-			}
+		for from, to := range lagged.Stays(u) {
 			if to-from < shortestHold || u[from] != low && u[from] != high {
 				continue
 			}

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/kernel/linalg"
 )
 
@@ -156,30 +157,24 @@ func (r *rows) largestKp() float64 {
 // holds marks the rows of each run at which the control was held. It returns nil if that changes too seldom for a PID that ran in
 // every row.
 func holds(l Log, ends [2]float64) (held [][]bool) {
-	each := func(visit func(run, from, to int)) {
-		for n, run := range l.Runs {
-			for k, from := 1, 0; k <= len(run[1]); k++ {
-				if k == len(run[1]) || run[1][k] != run[1][from] {
-					visit(n, from, k)
-					from = k
-				}
-			}
+	var lengths []int
+	for _, run := range l.Runs {
+		for from, to := range lagged.Stays(run[1]) {
+			lengths = append(lengths, to-from)
 		}
 	}
-	var lengths []int
-	each(func(_, from, to int) { lengths = append(lengths, to-from) })
 	if slices.Sort(lengths); len(lengths) < shortestWindow/10 || lengths[len(lengths)/10] > 1 {
 		return nil
 	}
-	for _, run := range l.Runs {
+	for n, run := range l.Runs {
 		held = append(held, make([]bool, len(run[1])))
-	}
-	each(func(n, from, to int) {
-		limited := to-from >= atLimit && slices.Contains(ends[:], l.Runs[n][1][from])
-		for k := from; k < to && (limited || to-from >= longHold*lengths[len(lengths)/2]); k++ {
-			held[n][k] = true
+		for from, to := range lagged.Stays(run[1]) {
+			limited := to-from >= atLimit && slices.Contains(ends[:], run[1][from])
+			for k := from; k < to && (limited || to-from >= longHold*lengths[len(lengths)/2]); k++ {
+				held[n][k] = true
+			}
 		}
-	})
+	}
 	return held
 }
 

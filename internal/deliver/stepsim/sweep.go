@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"alphapi/bode"
+	"alphapi/internal/kernel/poly"
 	"alphapi/problem"
 )
 
@@ -29,17 +30,9 @@ func WriteSweep(w io.Writer, f *problem.File, seed uint64) error {
 	fmt.Fprintln(out, "Frequency (Hz),Magnitude (dB),Phase (deg)")
 	for _, hertz := range floats.LogSpan(make([]float64, sweepPoints), top/math.Pow10(sweepDecades), top) {
 		at := complex(0, 2*math.Pi*hertz)
-		v := horner(g.Numerator, at) / horner(g.Denominator, at) * cmplx.Exp(-at*complex(g.Delay+s.Plant.Delay, 0))
+		v := poly.Poly(g.Numerator).Value(at) / poly.Poly(g.Denominator).Value(at) * cmplx.Exp(-at*complex(g.Delay+s.Plant.Delay, 0))
 		v *= 1 + sweepNoise/math.Sqrt2*complex(random.NormFloat64(), random.NormFloat64())
 		fmt.Fprintf(out, "%.6g,%.3f,%.2f\n", hertz, 20*math.Log10(cmplx.Abs(v)), cmplx.Phase(v)*180/math.Pi)
 	}
 	return out.Flush()
-}
-
-// horner returns a polynomial's value. Its highest power is first.
-func horner(coefficients []float64, s complex128) (sum complex128) {
-	for _, c := range coefficients {
-		sum = sum*s + complex(c, 0)
-	}
-	return sum
 }

@@ -53,13 +53,8 @@ func times(t process.Transfer, factor float64) process.Transfer {
 
 // gainAt returns a model's at a frequency.
 func gainAt(t process.Transfer, frequency float64) float64 {
-	value := func(p []float64) (sum complex128) {
-		for _, v := range p {
-			sum = sum*complex(0, frequency) + complex(v, 0)
-		}
-		return sum
-	}
-	return cmplx.Abs(value(t.Numerator) / value(t.Denominator))
+	s := complex(0, frequency)
+	return cmplx.Abs(poly.Poly(t.Numerator).Value(s) / poly.Poly(t.Denominator).Value(s))
 }
 
 // credible reports whether the plant differs enough along its range to matter, and no more than the log bears out. Both

@@ -103,6 +103,14 @@ func (p Poly) Within(radius float64) Poly {
 	return FromRoots(roots)
 }
 
+// Value returns that at a point in the plane of s or z, by Horner's rule.
+func (p Poly) Value(s complex128) (sum complex128) {
+	for _, v := range p {
+		sum = sum*s + complex(v, 0)
+	}
+	return sum
+}
+
 // At returns the value as a polynomial in the delay, at an angle in radians per period.
 func (p Poly) At(angle float64) (sum complex128) {
 	delay := cmplx.Rect(1, -angle)

@@ -169,13 +169,7 @@ func (l Problem) draw(r *Result, angles []float64) {
 
 // modulus returns the size of one signal's weight at a frequency in rad/s.
 func modulus(weights []process.Transfer, signal int, frequency float64) float64 {
-	at := func(coefficients []float64) float64 {
-		var sum complex128
-		for _, c := range coefficients {
-			sum = sum*complex(0, frequency) + complex(c, 0)
-		}
-		return cmplx.Abs(sum)
-	}
+	at := func(p poly.Poly) float64 { return cmplx.Abs(p.Value(complex(0, frequency))) }
 	if len(weights) == 0 || at(weights[signal%len(weights)].Numerator) == 0 {
 		return 0
 	}

@@ -54,7 +54,7 @@ func (f *File) Brief() *Brief {
 	}
 	b := &Brief{Verdict: string(f.Status) + ": " + f.Reason, Next: f.Advice}
 	parts := &b.Parts
-	parts.Model, parts.Reading = f.evidence(), f.readingFacts()
+	parts.Model, parts.Reading = f.modelFacts(mostPaths, loopshape.Path.Brief), f.readingFacts()
 	b.Evidence = slices.Concat(parts.Model, parts.Reading)
 	if f.Status != solver.Accepted {
 		return b
@@ -274,19 +274,6 @@ func (f *File) noiseFacts(own, present *loopshape.Record) []Fact {
 		parts[0] = "with the exported controller, " + parts[0]
 	}
 	return []Fact{{"Noise", strings.Join(parts, "; ")}}
-}
-
-// evidence describes the model.
-func (f *File) evidence() (facts []Fact) {
-	for k, path := range f.shownPaths() {
-		if k < mostPaths {
-			facts = append(facts, Fact{"Model", path.Control + " → " + path.Output + ": " + path.Brief()})
-		}
-	}
-	for _, found := range f.Shaping.Mishaps {
-		facts = append(facts, Fact{"Also found", found.Text})
-	}
-	return facts
 }
 
 func (f *File) readingFacts() (facts []Fact) {

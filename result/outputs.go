@@ -3,6 +3,7 @@ package result
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -22,15 +23,15 @@ var obstacles = map[loopshape.Obstacle]string{
 
 // outputFacts describes a design for outputs: the plant and what to install first, and the method last.
 func (f *File) outputFacts() []Fact {
-	s := f.Shaping
+	s, model := f.Shaping, f.modelFacts(math.MaxInt, loopshape.Path.String)
 	if s.Design == nil || s.Model == nil || f.Sampled == nil {
-		return slices.Concat(f.modelFacts(), f.fitFacts(), f.settingFacts())
+		return slices.Concat(model, f.fitFacts(), f.settingFacts())
 	}
 	first, later := []Fact(nil), f.currentFacts()
 	if f.keepsPresent() {
 		first, later = later, nil
 	}
-	return slices.Concat(first, f.modelFacts(), f.scheduleFacts(), f.controllerFacts(), f.uncertaintyFacts(), later, f.pidFacts(),
+	return slices.Concat(first, model, f.scheduleFacts(), f.controllerFacts(), f.uncertaintyFacts(), later, f.pidFacts(),
 		f.filterFacts(f.Controllers().Linear()), f.feedforwardFacts(),
 		f.trialFacts(), f.stepFacts(), f.rivalFacts(), f.weightFacts(f.Controllers().Linear()), marginFacts(f.deliveredLoop()),
 		f.pointFacts(f.Controllers().Linear()), f.tableFacts(), f.fitFacts(), f.settingFacts(), f.methodFacts())
@@ -115,10 +116,11 @@ func (f *File) shownPaths() []loopshape.Path {
 	return append(paths, m.Disturbances...)
 }
 
-// modelFacts describes each path.
-func (f *File) modelFacts() (facts []Fact) {
-	for _, path := range f.shownPaths() {
-		facts = append(facts, Fact{"Model", path.Control + " → " + path.Output + ": " + path.String()})
+// modelFacts describes up to so many paths in some words, and what else the log shows.
+func (f *File) modelFacts(most int, words func(loopshape.Path) string) (facts []Fact) {
+	paths := f.shownPaths()
+	for _, path := range paths[:min(len(paths), most)] {
+		facts = append(facts, Fact{"Model", path.Control + " → " + path.Output + ": " + words(path)})
 	}
 	for _, found := range f.Shaping.Mishaps {
 		facts = append(facts, Fact{"Also found", found.Text})

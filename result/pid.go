@@ -147,8 +147,7 @@ func (f *File) blockTitle() string {
 // plainly writes a gain to four digits, with no exponent unless it is extreme.
 func plainly(v float64) string {
 	if size := math.Abs(v); size > 1e-9 && size < 1e12 {
-		rounded, _ := strconv.ParseFloat(fmt.Sprintf("%.4g", v), 64)
-		return strconv.FormatFloat(rounded, 'f', -1, 64)
+		return strconv.FormatFloat(phrase.Rounded(v, 4), 'f', -1, 64)
 	}
 	return fmt.Sprintf("%.4g", v)
 }

@@ -9,6 +9,7 @@ import (
 	"text/tabwriter"
 	"unicode"
 
+	"alphapi/internal/kernel/phrase"
 	"alphapi/solver"
 )
 
@@ -47,11 +48,7 @@ func (f *File) Facts() []Fact {
 	if f.Iterations == 0 && f.Status != solver.NotConverged {
 		method = "none: the verdict came before any iteration"
 	} else if f.Start != "" {
-		noun := "iterations"
-		if f.Iterations == 1 {
-			noun = "iteration"
-		}
-		method += fmt.Sprintf(", %d %s from the %s start", f.Iterations, noun, f.Start)
+		method += fmt.Sprintf(", %s from the %s start", phrase.Count(f.Iterations, "iteration"), f.Start)
 	}
 	facts := []Fact{{"Level", level}, {"Method", method}}
 	if d := f.Data; d != nil {

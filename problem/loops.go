@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"alphapi/block"
 	"alphapi/filter"
 	"alphapi/goal"
+	"alphapi/internal/design/outputs/pid"
 	"alphapi/internal/verdict"
 	"alphapi/multiloop"
 )
@@ -36,7 +36,7 @@ func (d *decoder) ownLoop(f *File, table *value) multiloop.Loop {
 		l.Block = new(*shared)
 	}
 	if t, weight := d.tuning(table.get("current"), l.Block); t != nil {
-		l.Current = &block.Gains{Kp: t.Kp, Ki: t.Ki, Kd: t.Kd, Filter: t.Filter, B: *cmp.Or(weight, new(1.0))}
+		l.Current = new(pid.Weighted(*t, weight))
 	}
 	return l
 }

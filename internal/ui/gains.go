@@ -13,6 +13,7 @@ import (
 
 	"alphapi/block"
 	"alphapi/bode"
+	"alphapi/internal/design/outputs/pid"
 	"alphapi/internal/kernel/phrase"
 	"alphapi/loopshape"
 	"alphapi/multiloop"
@@ -106,7 +107,7 @@ func recommended(r *result.File) map[string]map[string]numbers {
 // printed returns a loop's numbers under the name of its block, or of each form if it has none.
 func printed(l loopshape.PIDLoop, settings *block.Settings) map[string]numbers {
 	if settings == nil {
-		g := block.Gains{Kp: l.Kp, Ki: l.Ki, Kd: l.Kd, Filter: l.Filter, B: l.B}
+		g := pid.Weighted(l.Tuning, &l.B)
 		return map[string]numbers{"kp": parallel(g, 4), "kc": standard(g, 4)}
 	}
 	n := maps.Clone(settings.Numbers)
@@ -211,7 +212,7 @@ func typed(q request, step, sign float64) (block.Gains, error) {
 	s := p.Shaping.Settings
 	own := s.Layout.Loops[q.Name]
 	if t := s.Current; t != nil {
-		return block.Gains{Kp: t.Kp, Ki: t.Ki, Kd: t.Kd, Filter: t.Filter, B: *cmp.Or(s.CurrentB, new(1.0))}, nil
+		return pid.Weighted(*t, s.CurrentB), nil
 	} else if own.Current != nil {
 		return *own.Current, nil
 	}

@@ -175,7 +175,7 @@ func (r *Record) PIDs() (loops []shape.Element) {
 	for _, l := range r.Gains {
 		loops = append(loops, shape.Element{
 			Output: slices.Index(r.Controller.Measured, l.Output), Control: slices.Index(r.Controller.Controls, l.Control),
-			Gains: block.Gains{Kp: l.Kp, Ki: l.Ki, Kd: l.Kd, Filter: l.Filter, B: l.B}})
+			Gains: pid.Weighted(l.Tuning, &l.B)})
 	}
 	if loops != nil {
 		loops[len(loops)-1].Filters = r.Filters

@@ -1,7 +1,6 @@
 package tune
 
 import (
-	"cmp"
 	"context"
 	"math"
 
@@ -121,13 +120,11 @@ func (j *Job) single(sign float64) *block.Gains {
 	if t == nil {
 		return nil
 	}
-	g := block.Gains{Kp: t.Kp, Ki: t.Ki, Kd: t.Kd, Filter: t.Filter, B: *cmp.Or(j.CurrentB, new(1.0))}
 	if s.Named() {
-		return new(s.Presumed(g))
+		return new(s.Presumed(pid.Weighted(*t, j.CurrentB)))
 	}
 	if best := j.Result.BestPID(); best != nil && asPrinted(*t, best.Gains[0].Tuning) {
-		own := best.Gains[0]
-		g.Kp, g.Ki, g.Kd, g.Filter = own.Kp, own.Ki, own.Kd, own.Filter
+		t = &best.Gains[0].Tuning
 	}
-	return &g
+	return new(pid.Weighted(*t, j.CurrentB))
 }

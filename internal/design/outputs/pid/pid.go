@@ -2,6 +2,7 @@
 package pid
 
 import (
+	"cmp"
 	"errors"
 
 	"alphapi/block"
@@ -31,6 +32,11 @@ func (t Tuning) Validate() error {
 		return errors.New("the filter's time must not be negative")
 	}
 	return nil
+}
+
+// Weighted returns the gains of a tuning with a setpoint weight. Nil stands for 1.
+func Weighted(t Tuning, b *float64) block.Gains {
+	return block.Gains{Kp: t.Kp, Ki: t.Ki, Kd: t.Kd, Filter: t.Filter, B: *cmp.Or(b, new(1.0))}
 }
 
 // Loop is a Tuning with its signals, and with the weight b on its setpoint.

@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"alphapi/internal/clean/history"
+	"alphapi/internal/kernel/lagged"
 )
 
 // window is a part of a span, with its rows averaged in blocks.
@@ -14,14 +15,7 @@ type window struct {
 
 // blocks returns a signal's means over the window.
 func (w window) blocks(signal []float64) []float64 {
-	means := make([]float64, w.Rows()/w.stride)
-	for k := range means {
-		for _, v := range signal[w.From+k*w.stride:][:w.stride] {
-			means[k] += v
-		}
-		means[k] /= float64(w.stride)
-	}
-	return means
+	return lagged.Means(signal[w.From:w.To], w.stride)
 }
 
 // windows divides some spans into windows of so many blocks, from fewest to most. It returns up to count, from all over the record.

@@ -45,17 +45,15 @@ func follows(d lagged.Data, k int, outputs []int, rested bool) bool {
 	var target []float64
 	var columns linalg.Columns
 	stride := max(1, d.Rows(0)/instrumentBlocks)
-	var padded lagged.Data
-	for _, run := range d {
-		// A step within the first block must not be averaged away.
-		run = slices.Clone(run)
-		for c, column := range run {
-			run[c] = append(slices.Repeat(column[:1], stride), column...)
+	for _, rows := range d {
+		if len(rows[0]) < stride {
+			continue
 		}
-		padded = append(padded, run)
-	}
-	for _, run := range padded.Averaged(stride, 0, 0) {
-		var own linalg.Columns
+		var run, own linalg.Columns
+		for _, column := range rows {
+			// A step within the first block must not be averaged away, so the first row leads.
+			run = append(run, slices.Concat(column[:1], lagged.Means(column, stride)))
+		}
 		for s, i := range outputs {
 			setpoint := run[len(run)-len(outputs)+s]
 			// Lags of every speed span the loop's answer to a setpoint, whatever its controller.

@@ -52,18 +52,25 @@ func (d Data) Averaged(stride, first, lead int) (out Data) {
 		if blocks < 2 {
 			continue
 		}
-		means := linalg.NewColumns(blocks, len(run))
+		var means linalg.Columns
 		for k, column := range run {
 			if k >= first {
 				column = column[lead:]
 			}
-			for i := range blocks {
-				means[k][i] = floats.Sum(column[i*stride:(i+1)*stride]) / float64(stride)
-			}
+			means = append(means, Means(column[:blocks*stride], stride))
 		}
 		out = append(out, means)
 	}
 	return out
+}
+
+// Means returns a signal's over each whole block of so many rows.
+func Means(signal []float64, stride int) []float64 {
+	means := make([]float64, len(signal)/stride)
+	for i := range means {
+		means[i] = floats.Sum(signal[i*stride:(i+1)*stride]) / float64(stride)
+	}
+	return means
 }
 
 // Term is a signal so many rows ago.

@@ -152,12 +152,15 @@ func Grid(poles []complex128) []float64 {
 	return slices.Compact(grid)
 }
 
-// Peak returns the largest value of f, given its values over a grid, after a
-// golden-section search around the highest of those.
+// Peak returns the largest value of f, given its values over a grid, after a Climb from the highest of those.
 func Peak(grid, values []float64, f func(angle float64) float64) float64 {
-	k := floats.MaxIdx(values)
+	return Climb(grid, values, floats.MaxIdx(values), 12, f)
+}
+
+// Climb returns the highest value of f in so many rounds of a golden-section search, between the neighbours of a grid's point k.
+func Climb(grid, values []float64, k, rounds int, f func(angle float64) float64) float64 {
 	low, middle, high, peak := grid[max(k-1, 0)], grid[k], grid[min(k+1, len(grid)-1)], values[k]
-	for range 12 {
+	for range rounds {
 		if middle-low > high-middle {
 			low, high = high, low
 		}

@@ -145,7 +145,7 @@ func (l Linear) Norm(effort Effort) float64 {
 	peak = max(peak, slices.Max(gains))
 	for k := 1; k+1 < len(grid) && n <= 12 && effort == Thorough; k++ {
 		if gains[k] >= max(gains[k-1], gains[k+1], peak/2) && gains[k] > (1+1e-7)*min(gains[k-1], gains[k+1]) {
-			peak = max(peak, r.climb(grid[k-1], grid[k], grid[k+1]))
+			peak = max(peak, lti.Climb(grid, gains, k, 24, r.at))
 		}
 	}
 	for round := 0; round < 30 && peak > 0 && peak < math.Inf(1); round++ {
@@ -157,24 +157,6 @@ func (l Linear) Norm(effort Effort) float64 {
 		if peak <= level {
 			break
 		}
-	}
-	return peak
-}
-
-// climb narrows three frequencies, of which the middle has the highest gain.
-func (r response) climb(low, middle, high float64) float64 {
-	peak := r.at(middle)
-	for range 24 {
-		if middle-low > high-middle {
-			low, high = high, low
-		}
-		probe := middle + 0.382*(high-middle)
-		if gain := r.at(probe); gain > peak {
-			low, middle, peak = middle, probe, gain
-		} else {
-			high = probe
-		}
-		low, high = min(low, high), max(low, high)
 	}
 	return peak
 }

@@ -1,7 +1,6 @@
 package logfile
 
 import (
-	"bytes"
 	"strconv"
 	"strings"
 )
@@ -12,8 +11,6 @@ const labviewMark = "LabVIEW Measurement"
 // Its blocks of settings become blank lines, and each row gets its time from Delta_X if it
 // has none.
 type labviewText struct {
-	records
-	out       bytes.Buffer
 	delimiter string
 	// inSettings is set within a block of settings, and headed once the headings are written.
 	inSettings, headed bool
@@ -21,19 +18,7 @@ type labviewText struct {
 	width              int
 }
 
-func (l *labviewText) Read(p []byte) (int, error) {
-	for l.out.Len() == 0 {
-		line, size, err := l.lineAt(0)
-		if err != nil {
-			return 0, err
-		}
-		l.out.WriteString(l.rewrite(line) + "\n")
-		l.consume(size, 1)
-	}
-	return l.out.Read(p)
-}
-
-func (l *labviewText) rewrite(line string) string {
+func (l *labviewText) rewrite(line string) (string, error) {
 	if l.delimiter == "" {
 		l.delimiter, l.inSettings = map[bool]string{true: ",", false: "\t"}[strings.Contains(line, ",")], true
 	}
@@ -42,22 +27,22 @@ func (l *labviewText) rewrite(line string) string {
 	case key == "X_Value":
 		l.inSettings, l.width = false, len(cells)-count(cells[len(cells)-1] == "Comment")
 		if l.headed {
-			return ""
+			return "", nil
 		}
 		l.headed = true
-		return strings.ReplaceAll(strings.Join(cells[:l.width], l.delimiter), "X_Value", "time (s)")
+		return strings.ReplaceAll(strings.Join(cells[:l.width], l.delimiter), "X_Value", "time (s)"), nil
 	case key == "Delta_X" && len(cells) > 1:
 		l.step, _ = strconv.ParseFloat(strings.Replace(cells[1], ",", ".", 1), 64) // with none, the rows have no times
-		return ""
+		return "", nil
 	case key == "Channels" || strings.HasPrefix(key, "***"):
 		l.inSettings = key != "***End_of_Header***" || !l.headed
-		return ""
+		return "", nil
 	case l.inSettings || trim(line) == "":
-		return ""
+		return "", nil
 	case key == "" && l.step > 0:
 		// A whole number with an exponent has no decimal mark to differ from the file's.
 		cells[0] = strconv.FormatFloat(l.elapsed*1e9, 'f', 0, 64) + "e-9"
 		l.elapsed += l.step
 	}
-	return strings.Join(cells[:min(len(cells), l.width)], l.delimiter)
+	return strings.Join(cells[:min(len(cells), l.width)], l.delimiter), nil
 }

@@ -1,6 +1,7 @@
 package logfile
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -80,6 +81,28 @@ func (r *records) endHeader() { r.buffer, r.pastHeader = nil, true }
 
 // consume drops the text before an offset.
 func (r *records) consume(offset, lines int) { r.text, r.line = r.text[offset:], r.line+lines }
+
+// rewritten is a text whose lines are changed one for one, so that they keep their numbers.
+type rewritten struct {
+	records
+	rewrite func(line string) (string, error)
+	out     bytes.Buffer
+}
+
+func (r *rewritten) Read(p []byte) (int, error) {
+	if r.out.Len() == 0 {
+		line, size, err := r.lineAt(0)
+		if err == nil {
+			line, err = r.rewrite(line)
+		}
+		if err != nil {
+			return 0, err
+		}
+		r.out.WriteString(line + "\n")
+		r.consume(size, 1)
+	}
+	return r.out.Read(p)
+}
 
 // split appends the cells of a line to cells. A quote has a meaning only at the
 // start of a cell, and only if its partner ends one. If the last cell's quote is

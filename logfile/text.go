@@ -34,12 +34,12 @@ func openText(source io.Reader, m matcher) (table, header, error) {
 	t := &textTable{records: records{source: textio.NewReader(source, codePage(m.Encoding))}}
 	lines := t.firstLines()
 	if len(lines) > 0 && strings.HasPrefix(lines[0], labviewMark) {
-		t.records = records{source: &labviewText{records: t.records}}
+		t.records = records{source: &rewritten{records: t.records, rewrite: new(labviewText).rewrite}}
 		lines = t.firstLines()
 	}
 	heatTest := len(lines) > 0 && heatTestLine.MatchString(lines[0])
 	if heatTest {
-		t.records = records{source: &heatTestText{records: t.records}}
+		t.records = records{source: &rewritten{records: t.records, rewrite: new(heatTestText).rewrite}}
 		lines = t.firstLines()
 	}
 	version, lasts := firmware.Version(lines), clock.Lasts(lines)

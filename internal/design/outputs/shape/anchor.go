@@ -18,8 +18,6 @@ type anchor struct {
 	solutions [2]*mat.Dense
 }
 
-func newAnchor(form Form) *anchor { return &anchor{form: form} }
-
 // record returns a Solver that keeps what it solves, for the point x.
 func (a *anchor) record(x []float64) Solver {
 	a.x = x

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sourcegraph/conc"
+	"github.com/sourcegraph/conc/iter"
 
 	"alphapi/internal/kernel/simplex"
 	"alphapi/internal/kernel/sqp"
@@ -96,11 +97,7 @@ func (t *Task) Best(points []Point, l Limits) (place int) {
 
 // follow replaces each candidate by the end of a descent from it.
 func (t *Task) follow(ctx context.Context, all []Candidate, l Limits, iterations int) {
-	var work conc.WaitGroup
-	for k := range all {
-		work.Go(func() { all[k] = t.descend(ctx, all[k], l, iterations) })
-	}
-	work.Wait()
+	iter.ForEach(all, func(c *Candidate) { *c = t.descend(ctx, *c, l, iterations) })
 }
 
 // Resume is Search from a point that was found for other limits, or on another task of the same size. From the
@@ -165,7 +162,7 @@ func (t *Task) scan(ctx context.Context, rows [][]Point, l Limits) []Candidate {
 
 // descend returns the best candidate that it meets on the way down from one.
 func (t *Task) descend(ctx context.Context, from Candidate, l Limits, iterations int) Candidate {
-	best, base := from, newAnchor(from.Form)
+	best, base := from, &anchor{form: from.Form}
 	problem := sqp.Problem{
 		Func: func(x []float64) sqp.Point {
 			c := t.tryWith(Point{from.Form, x}, base.record(x), l, nil)

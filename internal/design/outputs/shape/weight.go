@@ -125,16 +125,7 @@ func (f Factor) system() lti.System {
 	if f.A == 0 {
 		return lead
 	}
-	return lti.Series(lead, proportionalIntegral(1, f.A))
-}
-
-// proportionalIntegral returns k(1 + a/w).
-func proportionalIntegral(k, a float64) lti.System {
-	s := lti.Zero(1, 1, 1)
-	s.B.Set(0, 0, k*a)
-	s.C.Set(0, 0, 1)
-	s.D.Set(0, 0, k)
-	return s
+	return lti.Series(lead, poly.Realise(poly.Poly{1, 0}, poly.Poly{1, f.A}))
 }
 
 // Controller returns Glover and McFarlane's controller for the weighted plant.

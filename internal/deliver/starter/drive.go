@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"alphapi/internal/clean/history"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/logfile"
 )
@@ -140,12 +141,7 @@ func distance(s, setpoint logfile.Signal) float64 {
 	if y == nil {
 		return math.Abs(s.Mean - setpoint.Mean)
 	}
-	errors := floats.SubTo(make([]float64, len(y)), y, r)
-	for k, e := range errors {
-		errors[k] = math.Abs(e)
-	}
-	slices.Sort(errors)
-	return stat.Quantile(0.5, stat.Empirical, errors, nil)
+	return history.Quantile(0.5, 0, len(y), func(k int) float64 { return math.Abs(y[k] - r[k]) })
 }
 
 // tracks reports whether a signal stays near a setpoint, and moves with it if that moves often.
@@ -157,25 +153,24 @@ func tracks(s, setpoint logfile.Signal) bool {
 // trails reports whether a signal is all but another, and moves towards it, as a servo does after its reference.
 func trails(s, reference logfile.Signal) bool {
 	y, r := together(s, reference)
-	if y == nil || apart(s, reference) > trackedShare/10 {
-		return false
-	}
+	return y != nil && apart(s, reference) <= trackedShare/10 && closing(y, r) > 0.8
+}
+
+// closing returns the correlation of a signal's next change with its gap to a reference.
+func closing(y, r []float64) float64 {
 	last := len(y) - 1
 	return stat.Correlation(floats.SubTo(make([]float64, last), r[:last], y[:last]),
-		floats.SubTo(make([]float64, last), y[1:], y[:last]), nil) > 0.8
+		floats.SubTo(make([]float64, last), y[1:], y[:last]), nil)
 }
 
 // commands reports whether a signal is the setpoint of another, whatever its name: that follows it with a gain of one, and one
 // of the rest acts on the gap between them, as a controller's output does.
 func commands(setpoint, s logfile.Signal, rest []logfile.Signal) bool {
 	y, r := together(s, setpoint)
-	if y == nil || setpoint.Changes == 0 || apart(s, setpoint) > trackedShare/5 {
+	if y == nil || setpoint.Changes == 0 || apart(s, setpoint) > trackedShare/5 || !(closing(y, r) > 0.1) {
 		return false
 	}
-	gap, last := floats.SubTo(make([]float64, len(y)), r, y), len(y)-1
-	if !(stat.Correlation(gap[:last], floats.SubTo(make([]float64, last), y[1:], y[:last]), nil) > 0.1) {
-		return false
-	}
+	gap := floats.SubTo(make([]float64, len(y)), r, y)
 	return slices.ContainsFunc(rest, func(u logfile.Signal) bool {
 		values, _ := together(u, s)
 		return len(values) == len(gap) && u.Changes > 0 && math.Abs(stat.Correlation(values, gap, nil)) > 0.3

@@ -284,9 +284,9 @@ func (s *Settings) Fixed() bool {
 func (s *Settings) job(p Problem, f *family.Family) tune.Job {
 	j := tune.Job{Outputs: p.Outputs, Controls: p.Controls, Limits: p.Limits, Structure: s.Structure, Current: s.Current}
 	j.CurrentB, j.Layout, j.Filters, j.Weights = s.CurrentB, s.Layout, s.Filters, mixsyn.Weights(s.Weights)
-	j.Family, j.Objective, j.Path.Faults, j.Progress = f, shape.LoadError{}, s.Faults, s.Progress
+	j.Family, j.Objective, j.Path.Faults, j.Progress = f, shape.LoadError, s.Faults, s.Progress
 	if s.NoIntegral {
-		j.Objective = shape.LoadGain{}
+		j.Objective = shape.LoadGain
 	}
 	j.Wanted = judge.Wanted{Peak: s.PeakLimit(), Noise: cmp.Or(s.NoiseGain, math.Inf(1)), NoiseInWords: "the noise gain",
 		Integral: !s.NoIntegral}

@@ -119,26 +119,20 @@ func (t *Trials) responseTime(run simulate.Run) float64 {
 	return max(run.Rise-t.rig.DeadTime, t.rig.Period/100)
 }
 
-// objective is that of some Trials. If nearest is set, it lowers the goal's own figure, and keeps no limit on that.
-type objective struct {
-	*Trials
-	nearest bool
-}
-
 // Objective returns what a search lowers, which has the trials for its bound. If there are none, it is the usual one.
 func (t *Trials) Objective(usual shape.Objective) shape.Objective {
 	if t.scripts == nil {
 		return usual
 	}
-	return objective{Trials: t}
+	return t.objective(false)
 }
 
-// Integral is true.
-func (objective) Integral() bool { return true }
-
-// Rough reports whether there is a goal, or a warm-up that may stall.
-func (o objective) Rough() bool {
-	return o.Goal.Kind() != goal.LoadError || o.Setup.Kind.Range > 0
+// objective returns that of the trials. If nearest is set, it lowers the goal's own figure, and keeps no limit on that.
+func (t *Trials) objective(nearest bool) shape.Objective {
+	// A warm-up is smooth, unless a block's range may stall it.
+	rough := t.Goal.Kind() != goal.LoadError || t.Setup.Kind.Range > 0
+	measure := func(l shape.Attempt) (cost, excess float64) { return t.measure(l, nearest) }
+	return shape.Objective{Integral: true, Rough: rough, Measure: measure}
 }
 
 // searched returns the gains with the setpoint weight that suits the goal best.
@@ -158,28 +152,28 @@ func (t *Trials) weighted(loops []shape.Element, b float64) []shape.Element {
 	return loops
 }
 
-// Measure runs the goal's script, and any warm-up, on the critical models.
-func (o objective) Measure(l shape.Attempt) (cost, excess float64) {
+// measure runs the goal's script, and any warm-up, on the critical models.
+func (t *Trials) measure(l shape.Attempt, nearest bool) (cost, excess float64) {
 	cost = l.IAE
-	if last := o.scripts[len(o.scripts)-1]; last.Kind == goal.WarmUp {
-		_, _, excess = o.run(last, l)
+	if last := t.scripts[len(t.scripts)-1]; last.Kind == goal.WarmUp {
+		_, _, excess = t.run(last, l)
 	}
-	script, kind := o.scripts[0].Script, o.scripts[0].Kind
-	if kind == goal.WarmUp || script.Length() > longestSearched*o.rig.Period {
+	script, kind := t.scripts[0].Script, t.scripts[0].Kind
+	if kind == goal.WarmUp || script.Length() > longestSearched*t.rig.Period {
 		return cost, excess
 	}
-	nominal, worst, own := o.run(o.scripts[0], l)
-	if o.nearest {
+	nominal, worst, own := t.run(t.scripts[0], l)
+	if nearest {
 		// Once the goal is met, or no nearer, the load error decides.
-		return max(o.figure(worst), wellMet*o.limit()) * math.Pow(l.IAE, tieWeight), max(excess, o.excess(goal.WarmUp, script, worst))
+		return max(t.figure(worst), wellMet*t.limit()) * math.Pow(l.IAE, tieWeight), max(excess, t.excess(goal.WarmUp, script, worst))
 	}
 	switch kind {
 	case goal.Profile:
 		cost = nominal.RMS
 	case goal.Band:
-		f := o.Family
+		f := t.Family
 		cost = nominal.Effort * math.Pow(l.IAE, recoveryWeight)
-		own = max(own, l.IAE*f.Period*f.Outputs[0]/f.Inputs[0]/(slowest*math.Abs(o.rig.Gain)*o.rig.Lag))
+		own = max(own, l.IAE*f.Period*f.Outputs[0]/f.Inputs[0]/(slowest*math.Abs(t.rig.Gain)*t.rig.Lag))
 	case goal.ResponseTime:
 		cost = (nominal.Mismatch + mismatchFloor + own - (1 - onTime)) * math.Pow(l.IAE, loadWeight)
 	}

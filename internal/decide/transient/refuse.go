@@ -84,7 +84,7 @@ func (t *Trials) Closest(ctx context.Context, task *shape.Task, search shape.Str
 	if t.Goal.Keys() == "" {
 		return shape.Candidate{}, false
 	}
-	c := task.For(objective{t, true}).Search(ctx, search, l)
+	c := task.For(t.objective(true)).Search(ctx, search, l)
 	return c, c.Within(l)
 }
 
@@ -150,7 +150,7 @@ func (t *Trials) Cost(ctx context.Context, task *shape.Task, c shape.Candidate, 
 	if t.Goal.Overshoot == nil {
 		return nil
 	}
-	ratio := c.Cost / task.For(shape.LoadError{}).Search(ctx, t.Structure(t.Terms()[0]), l).Cost
+	ratio := c.Cost / task.For(shape.LoadError).Search(ctx, t.Structure(t.Terms()[0]), l).Cost
 	if ratio < dearGoal {
 		return nil
 	}

@@ -125,7 +125,7 @@ func (d *designer) whyUnstable(ctx context.Context) string {
 	switch {
 	case d.Structure.Fixed() && stabilises(d.Objective, d.hInfinity()):
 		return `set loop.structure = "free", which gives a stable loop`
-	case d.Wanted.Integral && stabilises(shape.LoadGain{}, d.structures()[0]):
+	case d.Wanted.Integral && stabilises(shape.LoadGain, d.structures()[0]):
 		return "set loop.integral = false, which gives a stable loop; " +
 			"or check that the controls can hold every output at a new value, each apart from the others"
 	}

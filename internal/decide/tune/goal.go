@@ -31,7 +31,7 @@ func AtBestPeriod(ctx context.Context, periods []float64, job func(period float6
 			break
 		}
 		cost, limits := math.Inf(1), d.Wanted.Limits()
-		if c := d.task.For(shape.LoadError{}).Search(ctx, d.structures()[0].search, limits); c.Within(limits) {
+		if c := d.task.For(shape.LoadError).Search(ctx, d.structures()[0].search, limits); c.Within(limits) {
 			cost = c.Cost * period
 		}
 		if worthTerm*cost < least {
@@ -52,7 +52,7 @@ func (d *designer) refuseGoal(ctx context.Context, attempts []attempt) bool {
 	if d.trials.Requirements() == nil || nearest.last.Form == nil || math.IsInf(nearest.last.Cost, 1) {
 		return false
 	}
-	plain := d.task.For(shape.LoadError{}).Search(ctx, attempts[0].search, limits)
+	plain := d.task.For(shape.LoadError).Search(ctx, attempts[0].search, limits)
 	if !plain.Within(limits) {
 		return false
 	}

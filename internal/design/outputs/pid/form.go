@@ -122,7 +122,7 @@ func (b *Blocks) Structure(terms int, filters ...filter.Filter) shape.Structure 
 		shapes = [][]float64{{-0.1, -1.2}, {-1.5, 0}, {-4.5, 0}}
 	}
 	return func(t *shape.Task) [][]shape.Point {
-		f := form{Blocks: b, integral: t.Objective.Integral(), filters: filters}
+		f := form{Blocks: b, integral: t.Objective.Integral, filters: filters}
 		if b.Cascade {
 			return f.nested(t, terms, shapes)
 		}

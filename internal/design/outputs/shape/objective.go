@@ -3,14 +3,14 @@ package shape
 import "alphapi/internal/kernel/lti"
 
 // An Objective is what a search lowers, within its Limits.
-type Objective interface {
-	// Integral reports whether the controller has integral action.
-	Integral() bool
-	// Rough reports whether its figures have kinks and steps, as those of a simulation with limits have.
-	Rough() bool
+type Objective struct {
+	// Integral is set if the controller has integral action.
+	Integral bool
+	// Rough is set if its figures have kinks and steps, as those of a simulation with limits have.
+	Rough bool
 	// Measure returns the positive cost of a loop that is stable on the nominal model. Excess is the ratio of a figure of
 	// the objective's own to its limit, or zero if there is none. It may be called from several goroutines.
-	Measure(l Attempt) (cost, excess float64)
+	Measure func(l Attempt) (cost, excess float64)
 }
 
 // Attempt is a controller under trial.
@@ -26,31 +26,13 @@ type Attempt struct {
 }
 
 // LoadError is the Objective of the least integral of absolute error (IAE) after a step load.
-type LoadError struct{}
-
-// Integral is true.
-func (LoadError) Integral() bool { return true }
-
-// Rough is false.
-func (LoadError) Rough() bool { return false }
-
-// Measure returns the IAE.
-func (LoadError) Measure(l Attempt) (cost, excess float64) { return l.IAE, 0 }
+var LoadError = Objective{Integral: true, Measure: func(l Attempt) (cost, excess float64) { return l.IAE, 0 }}
 
 // LoadGain is the Objective of the least peak gain from the loads to the outputs, which allows a steady error.
-type LoadGain struct{}
-
-// Integral is false.
-func (LoadGain) Integral() bool { return false }
-
-// Rough is false.
-func (LoadGain) Rough() bool { return false }
-
-// Measure returns that peak.
-func (LoadGain) Measure(l Attempt) (cost, excess float64) {
+var LoadGain = Objective{Measure: func(l Attempt) (cost, excess float64) {
 	for at, k := range l.Controller.Sweep(l.task.Angles) {
 		g := l.task.Nominal[at]
 		cost = max(cost, g.Mul(k).Complement().Inverse().Mul(g).Norm())
 	}
 	return cost, 0
-}
+}}

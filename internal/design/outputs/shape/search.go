@@ -47,13 +47,13 @@ func (c Candidate) Beats(other Candidate, l Limits) bool {
 // none, the one that exceeds them least. Its Cost is infinite if none is stable. The result
 // does not depend on the number of cores.
 func (t *Task) Search(ctx context.Context, structure Structure, l Limits) Candidate {
-	if !t.Objective.Rough() {
+	if !t.Objective.Rough {
 		return t.searchSmooth(ctx, structure, l)
 	}
 	// Slopes say little of such an objective, so it is also approached from the least load error.
 	ends := make([]Candidate, 2)
 	var work conc.WaitGroup
-	work.Go(func() { ends[0] = t.Resume(ctx, t.For(LoadError{}).searchSmooth(ctx, structure, l).Point, l) })
+	work.Go(func() { ends[0] = t.Resume(ctx, t.For(LoadError).searchSmooth(ctx, structure, l).Point, l) })
 	work.Go(func() { ends[1] = t.polish(ctx, t.searchSmooth(ctx, structure, l), l) })
 	work.Wait()
 	return better(l, ends[0], ends[1])
@@ -112,7 +112,7 @@ func (t *Task) Resume(ctx context.Context, w Point, l Limits) Candidate {
 // polish follows a rough objective further, by ever smaller simplices.
 func (t *Task) polish(ctx context.Context, c Candidate, l Limits) Candidate {
 	for _, size := range []float64{-0.4, 0.15, -0.05} {
-		if t.Objective.Rough() && !math.IsInf(c.Cost, 1) {
+		if t.Objective.Rough && !math.IsInf(c.Cost, 1) {
 			c = t.bySimplex(ctx, c, l, size, polishEach*len(c.X))
 		}
 	}
@@ -176,7 +176,7 @@ func (t *Task) descend(ctx context.Context, from Candidate, l Limits, iterations
 		},
 	}
 	sqp.Minimize(ctx, problem, t.bounded(from, l), sqp.Settings{MaxIterations: iterations, Tolerance: settled})
-	if best.Within(l) || t.stable || math.IsInf(best.Cost, 1) || len(t.Nominal[0].Data) > 1 || t.Objective.Rough() {
+	if best.Within(l) || t.stable || math.IsInf(best.Cost, 1) || len(t.Nominal[0].Data) > 1 || t.Objective.Rough {
 		return best
 	}
 	// Around a plant that grows, the few controllers that are stable lie in narrow valleys, which a simplex follows better.

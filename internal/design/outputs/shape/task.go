@@ -214,7 +214,7 @@ func (t *Task) notches() (zeros []complex128) {
 func (t *Task) NoiseFloor() float64 {
 	g := t.Nominal[0]
 	floor := 0.0
-	if t.Objective.Integral() && g.Rows == g.Columns {
+	if t.Objective.Integral && g.Rows == g.Columns {
 		floor = t.family.WeighNoise(g.Inverse()).Norm()
 	}
 	if !(floor < 1e100) {

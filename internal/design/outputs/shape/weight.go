@@ -48,7 +48,7 @@ func (t *Task) newWeight(at int) (Weight, bool) {
 	if !(g.Frobenius() < 1e100) || !svd.Factorize(stacked, mat.SVDThin) {
 		return Weight{}, false
 	}
-	if !t.Objective.Integral() {
+	if !t.Objective.Integral {
 		count = min(count, svd.Rank(1e-9))
 	}
 	if count == 0 || svd.Rank(1e-12) < count {
@@ -88,7 +88,7 @@ func (w Weight) Factors(x []float64) (factors []Factor) {
 		}
 		corner := func(logarithm, most float64) float64 { return max(slowest, min(crossover*math.Exp(logarithm), most)) }
 		f := Factor{B: corner(x[2], 100), C: corner(x[2]+x[3], fastestCorner), LeadDamping: damping(x[4]), LagDamping: damping(x[5])}
-		if t.Objective.Integral() {
+		if t.Objective.Integral {
 			f.A = corner(x[1]+weakness*x[7], 100)
 		}
 		quadratic := func(corner, damping float64) float64 {

@@ -195,7 +195,7 @@ func (d *designer) prepare(ctx context.Context) bool {
 	}
 	r.RelativeGains = require.RelativeGains(d.Family)
 	if check := require.Pairing(r.RelativeGains, d.Outputs, d.Controls, d.Layout.Pairs); check != nil && d.Wanted.Integral &&
-		d.task.Stable() {
+		d.task.Stable {
 		return Conclude(r, *check)
 	}
 	floor := d.task.NoiseFloor()

@@ -22,7 +22,7 @@ const (
 // Along a row the innermost gets faster, and with it those outside: by as much again, or only as far as it lets them.
 func (f form) nested(t *shape.Task, terms int, shapes [][]float64) (rows [][]shape.Point) {
 	flips := []float64{1}
-	if !t.Stable() {
+	if !t.Stable {
 		flips = append(flips, -1)
 	}
 	for _, flip := range flips {

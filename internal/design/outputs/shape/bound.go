@@ -77,7 +77,7 @@ func (t *Task) figures(f *Frequency, at int, gain lti.Matrix) Figures {
 		// By the small-gain theorem, the loop is then as stable as on the coarse model.
 		f.Other = t.family.Around(t.approximate[at].Minus(f.G), f.KS).Norm()
 	}
-	if t.stable && t.Angles[at]*(t.family.DeadTime/t.family.Period+0.5) > math.Pi {
+	if t.Stable && t.Angles[at]*(t.family.DeadTime/t.family.Period+0.5) > math.Pi {
 		f.Other = max(f.Other, loop.Norm()/lateGain)
 	}
 	if !f.Limits.Nominal {

@@ -64,7 +64,7 @@ func (t *Task) score(p Point, controller lti.System, l Limits, places []int) Sco
 	s.Cost, s.Goal = t.Objective.Measure(Attempt{p, wiring.PIDs, k, iae, t})
 	// A controller with a growing mode of its own would be a needless hazard on a stable plant.
 	var hazard float64
-	if whole := places == nil; t.stable && (whole || places[0] == 0) {
+	if whole := places == nil; t.Stable && (whole || places[0] == 0) {
 		if growth := lti.Growth(k.Poles()); growth > 1e-9 {
 			hazard = 1.05 + growth
 		}
@@ -78,7 +78,7 @@ func (t *Task) score(p Point, controller lti.System, l Limits, places []int) Sco
 	for _, other := range wiring.Variants {
 		variants = append(variants, lti.NewResponse(other))
 	}
-	point := &Frequency{Family: t.family, Limits: l, Stable: t.stable, PIDs: wiring.PIDs}
+	point := &Frequency{Family: t.family, Limits: l, Stable: t.Stable, PIDs: wiring.PIDs}
 	var gains []lti.Matrix
 	for _, at := range places {
 		gains = append(gains, response.At(t.Angles[at]))
@@ -130,7 +130,7 @@ func (t *Task) loadError(k lti.System) float64 {
 // encircles reports whether, by Nyquist's criterion, a single loop is unstable on a model of a wide family. Its peak
 // can be low there, with a resonance or a dead time on the wrong side of the critical point.
 func (t *Task) encircles(gains []lti.Matrix) bool {
-	if !t.family.Spanned && !t.family.Profiled || !t.stable || len(gains[0].Data) > 1 && !t.family.Cascade {
+	if !t.family.Spanned && !t.family.Profiled || !t.Stable || len(gains[0].Data) > 1 && !t.family.Cascade {
 		return false
 	}
 	curves := make([]winding, len(t.family.Plausible)+len(t.family.Perturbed))

@@ -176,7 +176,7 @@ func (t *Task) descend(ctx context.Context, from Candidate, l Limits, iterations
 		},
 	}
 	sqp.Minimize(ctx, problem, t.bounded(from, l), sqp.Settings{MaxIterations: iterations, Tolerance: settled})
-	if best.Within(l) || t.stable || math.IsInf(best.Cost, 1) || len(t.Nominal[0].Data) > 1 || t.Objective.Rough {
+	if best.Within(l) || t.Stable || math.IsInf(best.Cost, 1) || len(t.Nominal[0].Data) > 1 || t.Objective.Rough {
 		return best
 	}
 	// Around a plant that grows, the few controllers that are stable lie in narrow valleys, which a simplex follows better.

@@ -32,8 +32,8 @@ type Task struct {
 	bounds    []Bound
 	// coarse is the nominal model with short delays, in the bilinear plane. Loaded is the same in the plane of z, with all its loads.
 	coarse, loaded lti.System
-	// stable is set if the plant has no growing mode.
-	stable bool
+	// Stable is set if the plant has no growing mode.
+	Stable bool
 	// Growing counts its modes that do not clearly decay, and delay is its longest, in periods.
 	Growing int
 	delay   float64
@@ -67,7 +67,7 @@ func NewTask(f *family.Family, objective Objective, bounds []Bound) *Task {
 		}
 	}
 	poles, order := f.Nominal.Core.Poles(), delayOrder
-	t.stable, t.delay = lti.Growth(poles) < f.Slow, f.Nominal.LongestDelay()
+	t.Stable, t.delay = lti.Growth(poles) < f.Slow, f.Nominal.LongestDelay()
 	t.Growing = lti.Beyond(poles, 1-f.Slow)
 	if lti.Growth(poles)*f.Nominal.LongestDelay() > hardGrowth {
 		order = hardDelayOrder
@@ -119,9 +119,6 @@ func NewTask(f *family.Family, objective Objective, bounds []Bound) *Task {
 	}
 	return t
 }
-
-// Stable reports whether the plant has no growing mode.
-func (t *Task) Stable() bool { return t.stable }
 
 // For returns the task with another objective.
 func (t Task) For(o Objective) *Task {

@@ -156,10 +156,13 @@ func (s *Sweep) SmallGain(replicas []lti.System, scale jackknife.Scale) (doubt, 
 	return doubt, frequency
 }
 
-// Noise returns the standard deviation of each control, when each measured signal
-// has white noise with the given one. Both are in the rig's units.
-func (l Feedback) Noise(deviations []float64) []float64 {
-	n, m, p := l.Plant.Dims()
+// ControlNoise returns the standard deviation of each control by its name, when each measured signal
+// has white noise with the given one. Both are in the rig's units. It is nil if the deviations are.
+func (l Feedback) ControlNoise(controls []string, deviations []float64) map[string]float64 {
+	if deviations == nil {
+		return nil
+	}
+	n, _, p := l.Plant.Dims()
 	closed := lti.Feedback(l.Plant, l.Controller)
 	states, _, _ := closed.Dims()
 	noise := slices.Clone(deviations)
@@ -171,10 +174,10 @@ func (l Feedback) Noise(deviations []float64) []float64 {
 	lti.Place(entry, 0, 0, lti.Product(l.Plant.B, k.D))
 	lti.Place(entry, n, 0, k.B)
 	spread, _ := lti.Gramian(closed.A.T(), lti.Product(entry, entry.T()))
-	out := make([]float64, m)
-	for j := range out {
+	out := map[string]float64{}
+	for j, name := range controls {
 		variance := linalg.Quadratic(spread, closed.C.RawRowView(p+j))
-		out[j] = linalg.Bounded(unit(l.Inputs, j) * math.Hypot(math.Sqrt(max(variance, 0)), linalg.Norm(k.D.RawRowView(j))))
+		out[name] = linalg.Bounded(unit(l.Inputs, j) * math.Hypot(math.Sqrt(max(variance, 0)), linalg.Norm(k.D.RawRowView(j))))
 	}
 	return out
 }
@@ -192,18 +195,6 @@ func (s *Sweep) Figures() *sampled.Loop {
 		s.addMargins(f, j)
 	}
 	return f
-}
-
-// ControlNoise is Noise by the controls' names. It is nil if the deviations are.
-func (l Feedback) ControlNoise(controls []string, deviations []float64) map[string]float64 {
-	if deviations == nil {
-		return nil
-	}
-	noise := map[string]float64{}
-	for j, deviation := range l.Noise(deviations) {
-		noise[controls[j]] = deviation
-	}
-	return noise
 }
 
 // Peak returns the higher peak of the loop's S and T, which is infinite if it is unstable.

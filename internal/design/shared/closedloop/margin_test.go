@@ -27,7 +27,7 @@ func TestFiguresOfAnIntegrator(t *testing.T) {
 	for name, pair := range map[string][2]float64{
 		"S": {f.SensitivityPeak, 2 / (2 - k)}, "T": {f.ComplementaryPeak, 1}, "KS": {f.NoiseGain, 2 * k / (2 - k)},
 		"gain": {*f.GainMargin, 2 / k}, "phase": {*f.PhaseMargin, margin * 180 / math.Pi}, "delay": {*f.DelayMargin, 0.1 * margin / angle},
-		"bandwidth": {f.Bandwidth, angle / 0.1}, "noise": {l.Noise([]float64{3})[0], 3 * k * math.Sqrt(2/(2-k))}, "growth": {l.Growth(), 10 * math.Log(1-k)},
+		"bandwidth": {f.Bandwidth, angle / 0.1}, "noise": {l.ControlNoise([]string{"u"}, []float64{3})["u"], 3 * k * math.Sqrt(2/(2-k))}, "growth": {l.Growth(), 10 * math.Log(1-k)},
 	} {
 		testkit.WantClose(t, name, pair[:1], pair[1:], 2e-4)
 	}

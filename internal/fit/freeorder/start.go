@@ -80,9 +80,7 @@ func newSketch(runs lagged.Data) *sketch {
 		return nil
 	}
 	s.a, s.b = make([][]complex128, len(s.shift)), make([][]complex128, len(s.shift))
-	for k := range bands.Count() {
-		s.angles = append(s.angles, bands.Centre(k))
-	}
+	s.angles = bands.Centres
 	for j := range s.shift {
 		for k, energy := range bands.Energy(runs, 1+j) {
 			a, b := arx.Polynomials(s.angles[k], len(s.shift))

@@ -41,15 +41,15 @@ func compare(arx *freeorder.ARX, fitted lti.System, d lagged.Data) *comparison {
 	for j := range controls {
 		energy = append(energy, b.Energy(d, arx.Outputs+j))
 	}
-	for k := range b.Count() {
-		a, free := arx.Polynomials(b.Centre(k), controls)
-		simple := a.Mul(c.fitted.At(b.Centre(k)))
+	for k, angle := range b.Centres {
+		a, free := arx.Polynomials(angle, controls)
+		simple := a.Mul(c.fitted.At(angle))
 		for at := range free.Data {
 			weight := complex(math.Sqrt(energy[at%controls][k]), 0)
 			free.Data[at] *= weight
 			simple.Data[at] *= weight
 		}
-		c.angles, c.free, c.simple = append(c.angles, b.Centre(k)), append(c.free, free.Data), append(c.simple, simple.Data)
+		c.angles, c.free, c.simple = append(c.angles, angle), append(c.free, free.Data), append(c.simple, simple.Data)
 	}
 	return c
 }

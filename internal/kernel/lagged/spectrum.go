@@ -23,9 +23,9 @@ const (
 
 // Bands divides the frequencies, in radians per row, and measures signals over them.
 type Bands struct {
-	// Edges rise from 0 to π.
-	Edges      []float64
-	transforms map[int]*fourier.FFT
+	// Edges rise from 0 to π, and Centres has the middle of each band.
+	Edges, Centres []float64
+	transforms     map[int]*fourier.FFT
 }
 
 // NewBands returns the bands that suit the runs.
@@ -40,20 +40,17 @@ func NewBands(d Data) *Bands {
 		b.Edges = append(b.Edges, edge)
 	}
 	b.Edges = append(b.Edges, math.Pi)
+	for k, edge := range b.Edges[1:] {
+		b.Centres = append(b.Centres, (b.Edges[k]+edge)/2)
+	}
 	return b
 }
-
-// Count returns the number of bands.
-func (b *Bands) Count() int { return len(b.Edges) - 1 }
-
-// Centre returns the middle of band k.
-func (b *Bands) Centre(k int) float64 { return (b.Edges[k] + b.Edges[k+1]) / 2 }
 
 // Energy returns the part of signal k's sum of squares that is in each band. It
 // goes by the signal's changes, so that a step counts wherever it is, and the
 // difference between a run's ends does not.
 func (b *Bands) Energy(d Data, k int) []float64 {
-	energy := make([]float64, b.Count())
+	energy := make([]float64, len(b.Centres))
 	for _, run := range d {
 		n := len(run[k]) - 1
 		if n < 2 {
@@ -72,7 +69,7 @@ func (b *Bands) Energy(d Data, k int) []float64 {
 		band := 0
 		for bin, v := range b.transforms[size].Coefficients(nil, changes)[1:] {
 			angle := 2 * math.Pi * float64(bin+1) / float64(size)
-			for band+1 < b.Count() && angle > b.Edges[band+1] {
+			for band+1 < len(b.Centres) && angle > b.Edges[band+1] {
 				band++
 			}
 			sine := math.Sin(angle / 2)

@@ -119,10 +119,7 @@ func causes(l Log) *verdict.Check {
 	c := &verdict.Check{Name: "cause", Passed: true, Value: linalg.Bounded(math.Inf(1)), Limit: 1}
 	c.Detail = "the log shows that the controls move the outputs, and do not merely follow them"
 	bands := lagged.NewBands(l.Errors)
-	angles := make([]float64, bands.Count())
-	for k := range angles {
-		angles[k] = bands.Centre(k)
-	}
+	angles := bands.Centres
 	values := l.Nominal(l.Step).Sweep(angles)
 	for j, name := range l.Controls {
 		if l.Outside[j] != "" && len(l.Controls) == 1 {

@@ -11,7 +11,6 @@ import (
 
 	"alphapi/internal/read/firmware"
 	"alphapi/internal/read/keyed"
-	"alphapi/internal/read/xlsx"
 )
 
 // maxKeys is the most names that a keyed log may have.
@@ -223,10 +222,6 @@ func (t *keyedTable) mended(pairs []keyed.Pair) []keyed.Pair {
 	t.whole = pairs
 	return pairs
 }
-
-func (t *keyedTable) stored(int) xlsx.Cell { return xlsx.Cell{} }
-
-func (t *keyedTable) place() string { return "line" }
 
 // header finds the wanted columns among the names.
 func (t *keyedTable) header(m matcher) (header, error) {

@@ -7,6 +7,8 @@ import (
 	"io"
 	"strings"
 	"unsafe"
+
+	"alphapi/internal/read/xlsx"
 )
 
 const bufferSize = 1 << 16
@@ -34,6 +36,10 @@ type records struct {
 	// unfinished is set once a last line with no end has been returned.
 	unfinished bool
 }
+
+// A table in any text stores all its cells alike, and counts lines.
+func (*records) stored(int) xlsx.Cell { return xlsx.Cell{} }
+func (*records) place() string        { return "line" }
 
 // lineAt returns the line that starts at an offset in the unconsumed text, and
 // the offset of the next.

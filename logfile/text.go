@@ -12,7 +12,6 @@ import (
 	"alphapi/internal/read/clock"
 	"alphapi/internal/read/firmware"
 	"alphapi/internal/read/textio"
-	"alphapi/internal/read/xlsx"
 )
 
 // textTable is a table in delimited text.
@@ -107,10 +106,6 @@ func headings(text string, delimiter byte) []string {
 	}
 	return joined
 }
-
-func (t *textTable) stored(int) xlsx.Cell { return xlsx.Cell{} }
-
-func (t *textTable) place() string { return "line" }
 
 // next skips remarks and repeats of the header.
 func (t *textTable) next() (cells []string, line int, repeated bool, err error) {

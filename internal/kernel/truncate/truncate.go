@@ -147,9 +147,8 @@ func (b *Balanced) Keep(order int) lti.System {
 	lti.Place(joined, n, n, b.D)
 	rows, columns := lti.Selection(kept, n+p), lti.Selection(slices.Concat(lti.Span(0, order), lti.Span(n, n+m)), n+m).T()
 	var settled mat.Dense
-	if !linalg.Usable(
-		settled.Solve(lti.Block(joined, order, order, n-order, n-order), lti.Product(lti.Block(joined, order, 0, n-order, n+m), columns)),
-	) {
+	driven := lti.Product(lti.Block(joined, order, 0, n-order, n+m), columns)
+	if !linalg.Usable(settled.Solve(lti.Block(joined, order, order, n-order, n-order), driven)) {
 		return b.whole(b.System)
 	}
 	small := lti.Sum(lti.Product(rows, joined, columns), -1, lti.Product(rows, lti.Block(joined, 0, order, n+p, n-order), &settled))

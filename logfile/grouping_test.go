@@ -2,7 +2,11 @@ package logfile
 
 import (
 	"strconv"
+	"strings"
 	"testing"
+
+	"alphapi/internal/dev/testkit"
+	"alphapi/sim"
 
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
@@ -28,5 +32,19 @@ func TestOtherNumbersKeepTheirMarks(t *testing.T) {
 		if got := (&rising{last}).ungrouped(cell); got != cell {
 			t.Errorf("after %g, %q became %q", last, cell, got)
 		}
+	}
+}
+
+// Once a file has shown its decimal point, a count such as 1.000 would read as a plain number.
+func TestALongCountIsReadPastItsSeparator(t *testing.T) {
+	text := "time (s),x,u\n"
+	for k := range 3000 {
+		text += message.NewPrinter(language.German).Sprintf("%d", k) + ",0.5,0.25\n"
+	}
+	tables := testkit.Must(Inspect(t.Context(), "log", strings.NewReader(text), Options{}))
+	layout := Layout{States: []string{"x"}, Controls: []string{"u"}}
+	summary := testkit.Must(Summarise(t.Context(), "log", strings.NewReader(text), layout, func(sim.Sample) error { return nil }))
+	if high := tables[0].Signals[0].High; high != 2999 || summary.Length != 2999 {
+		t.Errorf("the times end at %g, and last %g s", high, summary.Length)
 	}
 }

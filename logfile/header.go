@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"alphapi/internal/read/clock"
 
@@ -53,6 +54,11 @@ type header struct {
 // trim removes spaces, byte-order marks and the DOS end-of-file mark.
 func trim(cell string) string {
 	return strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' || r == '\x1a' })
+}
+
+// isBlank reports whether trim leaves nothing. The first byte usually settles that.
+func isBlank(cell string) bool {
+	return cell == "" || (cell[0] <= ' ' || cell[0] >= utf8.RuneSelf) && trim(cell) == ""
 }
 
 // splitUnit separates a heading from a unit written after it: in brackets, on a

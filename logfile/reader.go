@@ -87,7 +87,7 @@ func (r *reader) errorAt(line int, err error) error {
 // filled returns the number of cells up to the last that is not empty.
 func filled(cells []string) int {
 	n := len(cells)
-	for n > 0 && !startsWithNumber(cells[n-1]) && trim(cells[n-1]) == "" {
+	for n > 0 && isBlank(cells[n-1]) {
 		n--
 	}
 	return n

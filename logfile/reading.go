@@ -31,7 +31,10 @@ func (n *numbers) reading(cell string, kind xlsx.Kind) (v float64, unit string, 
 		return math.NaN(), "", nil
 	}
 	v, _, err = n.read(cell, kind)
-	if err == errBlank {
+	switch err {
+	case nil:
+		return v, "", nil
+	case errBlank:
 		return math.NaN(), "", nil
 	}
 	if _, unreadable := errors.AsType[stray](err); !unreadable {

@@ -64,7 +64,12 @@ func (s *Signal) add(v float64) {
 		s.Changes++
 	}
 	s.Length++
-	s.Low, s.High, s.Mean, s.last = min(s.Low, v), max(s.High, v), s.Mean+(v-s.Mean)/float64(s.Length), v
+	if v < s.Low {
+		s.Low = v
+	} else if v > s.High {
+		s.High = v
+	}
+	s.Mean, s.last = s.Mean+(v-s.Mean)/float64(s.Length), v
 }
 
 // OutlineRows is the most values in a Signal's Outline.
@@ -94,6 +99,10 @@ func (s *Signal) addCell(cell string, stored *xlsx.Cell, n *numbers) {
 	}
 	if s.Length == 0 && s.stamps == nil && !isNumber(cell) && clock.IsStamp(cell) {
 		s.stamps = clock.New("", "s", "")
+	}
+	if v, plain := s.counted.plain(cell, stored.Kind, n); plain && s.stamps == nil && len(s.start) == clockRows {
+		s.add(v)
+		return
 	}
 	var v float64
 	var err error

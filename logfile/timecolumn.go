@@ -51,6 +51,9 @@ func (t *timeColumn) read(cells []string, source table) (float64, error) {
 		return t.Stamp(cell)
 	}
 	stored := source.stored(t.column)
+	if v, plain := t.counted.plain(cell, stored.Kind, t.numbers); plain && stored.Format == xlsx.Plain {
+		return t.Number(v, cell, stored)
+	}
 	v, text, err := t.numbers.read(t.counted.ungrouped(cell), stored.Kind)
 	if err != nil {
 		v, text, err = t.withUnit(cell, err)

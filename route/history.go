@@ -60,8 +60,7 @@ func scan(ctx context.Context, p *problem.File, log Log, keep bool, add func(sim
 		if math.IsNaN(origin) {
 			origin = s.T
 		}
-		s.T, s.W = s.T-origin, s.W[:len(p.Log.Disturbances)]
-		return add(s)
+		return add(sim.Sample{T: s.T - origin, X: s.X, U: s.U, W: s.W[:len(p.Log.Disturbances)]})
 	})
 	if err != nil || !keep {
 		return nil, summary, err

@@ -87,7 +87,7 @@ func follows(d lagged.Data, k int, outputs []int, rested bool) bool {
 // many signals crosses much of its range. The loop is open for that time.
 func Saturated(d lagged.Data, k, outputs int) bool {
 	for _, run := range d {
-		u, low, high := run[k], slices.Min(run[k]), slices.Max(run[k])
+		u, low, high := run[k], floats.Min(run[k]), floats.Max(run[k])
 		for from, to := range lagged.Stays(u) {
 			if to-from < shortestHold || u[from] != low && u[from] != high {
 				continue

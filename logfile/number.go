@@ -83,9 +83,9 @@ func (n *numbers) parse(cell string) (float64, string, error) {
 	return 0, "", stray{fmt.Errorf("%.40q is not a number", cell)}
 }
 
-// quick reads a plain number, once the file has shown its decimal mark.
+// quick reads a plain number, if it is whole or the file has shown its decimal mark.
 func (n *numbers) quick(cell string) (float64, bool) {
-	if n.doubtful != "" || n.mark == 0 {
+	if n.doubtful != "" || n.mark == 0 && strings.Contains(cell, ".") {
 		return 0, false
 	}
 	if n.mark == ',' {

@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"text/template"
 
 	"alphapi/result"
@@ -32,7 +33,8 @@ const (
 //go:embed *.tmpl
 var sources embed.FS
 
-var templates = template.Must(template.ParseFS(sources, "*.tmpl"))
+// templates are parsed when they are first needed, so that the other commands do not wait for them.
+var templates = sync.OnceValue(func() *template.Template { return template.Must(template.ParseFS(sources, "*.tmpl")) })
 
 var identifier = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]{0,47}$`)
 
@@ -86,7 +88,7 @@ func Write(ctx context.Context, w io.Writer, r *result.File, l Language, name st
 		return fmt.Errorf("the name %q is one that the class uses itself; choose another", name)
 	}
 	var text strings.Builder
-	if err := templates.ExecuteTemplate(&text, string(l)+".tmpl", u.file(r)); err != nil {
+	if err := templates().ExecuteTemplate(&text, string(l)+".tmpl", u.file(r)); err != nil {
 		return err
 	}
 	_, err = io.WriteString(w, text.String())
@@ -100,6 +102,6 @@ var words = regexp.MustCompile(`(?m)^\s*%.*$|\w+`)
 func usesWord(p *sampled.Program, r *result.File, name string) bool {
 	var text strings.Builder
 	// Write meets any error again.
-	_ = templates.ExecuteTemplate(&text, "matlab.tmpl", newUpdate(p, dialects[MATLAB], "").file(r))
+	_ = templates().ExecuteTemplate(&text, "matlab.tmpl", newUpdate(p, dialects[MATLAB], "").file(r))
 	return slices.Contains(words.FindAllString(text.String(), -1), name)
 }

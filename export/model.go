@@ -76,7 +76,7 @@ func WriteModel(w io.Writer, r *result.File, l Language, name string) error {
 	})
 	f.DeadTimes = table("[", "]", func(p loopshape.Path) string { return number(p.DeadTime) })
 	var text strings.Builder
-	if err := templates.ExecuteTemplate(&text, string(l)+"-model.tmpl", f); err != nil {
+	if err := templates().ExecuteTemplate(&text, string(l)+"-model.tmpl", f); err != nil {
 		return err
 	}
 	_, err := io.WriteString(w, text.String())

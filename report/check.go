@@ -22,5 +22,5 @@ func WriteCheck(w io.Writer, title string, reports checkup.Reports) error {
 		}
 		p.Sections = append(p.Sections, s)
 	}
-	return pageTemplate.ExecuteTemplate(w, "check", p)
+	return pageTemplate().ExecuteTemplate(w, "check", p)
 }

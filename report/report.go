@@ -8,6 +8,7 @@ import (
 	"errors"
 	"html/template"
 	"io"
+	"sync"
 
 	"alphapi/problem"
 	"alphapi/result"
@@ -17,7 +18,7 @@ import (
 //go:embed page.html
 var pageSource string
 
-var pageTemplate = template.Must(template.New("page").Parse(pageSource))
+var pageTemplate = sync.OnceValue(func() *template.Template { return template.Must(template.New("page").Parse(pageSource)) })
 
 type page struct {
 	*result.File
@@ -87,7 +88,7 @@ func Write(ctx context.Context, w io.Writer, r *result.File, model *problem.File
 			p.Sections = append(p.Sections, s)
 		}
 	}
-	return pageTemplate.Execute(w, p)
+	return pageTemplate().Execute(w, p)
 }
 
 // stateSections sets the formulas of a state-feedback design, and lists its sections.

@@ -32,5 +32,5 @@ func WriteSurvey(w io.Writer, s *survey.Survey) error {
 		}
 		p.Shown = append(p.Shown, own)
 	}
-	return pageTemplate.ExecuteTemplate(w, "survey", p)
+	return pageTemplate().ExecuteTemplate(w, "survey", p)
 }

@@ -371,3 +371,46 @@ func BenchmarkHistorian(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkPlainCSV times inspect and learn on long logs of random steps, written with decimals and as whole counts. It takes
+// several in turn, as the number of orders that a fit tries varies with the noise.
+func BenchmarkPlainCSV(b *testing.B) {
+	binaries, job := builds(b), filepath.Join(b.TempDir(), "p.toml")
+	testkit.Must(0, os.WriteFile(job, []byte("outputs = ['y']\ncontrols = ['u']"), 0o600))
+	for _, decimals := range []int{2, 0} {
+		var logs []string
+		for seed := range uint64(20) {
+			logs = append(logs, writeSteps(b, seed, decimals))
+		}
+		for _, args := range [][]string{{"inspect"}, {"learn", job}} {
+			for _, binary := range binaries {
+				b.Run(fmt.Sprintf("%s/decimals=%d/%s", args[0], decimals, binary[0]), func(b *testing.B) {
+					var peak float64
+					forgetPeak(b)
+					for turn := 0; b.Loop(); turn++ {
+						command := exec.Command(binary[1], append(args, logs[turn%len(logs)])...)
+						testkit.Must(command.Output())
+						peak = max(peak, peakMemory(command))
+					}
+					b.ReportMetric(peak, "peak-MB")
+				})
+			}
+		}
+	}
+}
+
+// writeSteps writes 200,000 rows of a lag under random steps.
+func writeSteps(b *testing.B, seed uint64, decimals int) string {
+	log := testkit.Must(os.Create(filepath.Join(b.TempDir(), "log.csv")))
+	w, rng, u, y := bufio.NewWriter(log), rand.New(rand.NewPCG(seed, 1)), 0.0, 0.0
+	fmt.Fprintln(w, "t,u,y")
+	for row := range 200_000 {
+		if row%50 == 0 {
+			u = 500 * rng.NormFloat64()
+		}
+		fmt.Fprintf(w, "%d,%.*f,%.*f\n", row, decimals, u, decimals, y+5*rng.NormFloat64())
+		y += 0.05 * (u - y)
+	}
+	testkit.Must(0, errors.Join(w.Flush(), log.Close()))
+	return log.Name()
+}

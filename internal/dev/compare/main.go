@@ -25,7 +25,7 @@ type figures map[string]float64
 const machineSlack, designSlack = 0.3, 0.03
 
 // quickBenchmarks take a few seconds each. BENCH chooses others.
-const quickBenchmarks = "Bump|Outputs|Solve|Loops|Month|Slider|Zoom|Historian"
+const quickBenchmarks = "Bump|Outputs|Solve|Loops|Month|Slider|Zoom|Historian|PlainCSV"
 
 func main() {
 	if len(os.Args) != 2 {

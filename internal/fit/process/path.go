@@ -52,6 +52,8 @@ const (
 	fastestPole, fastestZero = 2.5, 0.7
 )
 
+func cancels(zero, pole complex128) bool { return cmplx.Abs(zero-pole) < cancelling*cmplx.Abs(pole) }
+
 // describe fills in a path from its poles and zeros in continuous time, and from the
 // factor before their products. A pole slower than the given rate is an integrator.
 func describe(factor float64, poles, zeros []complex128, slowest float64) (p Path) {
@@ -71,7 +73,7 @@ func describe(factor float64, poles, zeros []complex128, slowest float64) (p Pat
 			continue
 		}
 		gain /= -pole
-		near := slices.IndexFunc(zeros, func(zero complex128) bool { return cmplx.Abs(zero-pole) < cancelling*cmplx.Abs(pole) })
+		near := slices.IndexFunc(zeros, func(zero complex128) bool { return cancels(zero, pole) })
 		switch {
 		case near >= 0:
 			zeros = slices.Delete(slices.Clone(zeros), near, near+1)
@@ -142,10 +144,10 @@ func SampledPath(a, b poly.Poly, delay int, step, duration float64) Path {
 	// Each factor is taken for a continuous one with the same gain at rest and the same
 	// mean delay. The hold accounts for half a step.
 	late, factor := float64(delay+len(b)-len(b.Trimmed()))+0.5, complex(b.Trimmed()[0], 0)
-	convert := func(roots []complex128, fastest, sign float64) (slow []complex128) {
+	convert := func(roots []complex128, kept func(s complex128) bool, sign float64) (slow []complex128) {
 		for _, root := range roots {
 			s, atRest := cmplx.Log(root), 1-root
-			if cmplx.Abs(s) < fastest {
+			if kept(s) {
 				slow, late = append(slow, s/complex(step, 0)), late-sign/2
 				atRest /= -s / complex(step, 0)
 				if s == 0 {
@@ -158,7 +160,14 @@ func SampledPath(a, b poly.Poly, delay int, step, duration float64) Path {
 		}
 		return slow
 	}
-	poles, zeros := convert(a.RootsNearOne(), fastestPole, 1), convert(b.RootsNearOne(), fastestZero, -1)
+	roots := b.RootsNearOne()
+	keptZero := func(s complex128) bool { return cmplx.Abs(s) < fastestZero }
+	// A pole goes with the zero that cancels it, or it would be left standing as a lag or a swing.
+	keptPole := func(s complex128) bool {
+		lost := func(root complex128) bool { return !keptZero(cmplx.Log(root)) && cancels(cmplx.Log(root), s) }
+		return cmplx.Abs(s) < fastestPole && !slices.ContainsFunc(roots, lost)
+	}
+	poles, zeros := convert(a.RootsNearOne(), keptPole, 1), convert(roots, keptZero, -1)
 	p := describe(real(factor), poles, zeros, 1/duration)
 	p.DeadTime = linalg.Bounded(max(0, late) * step)
 	return p

@@ -2,6 +2,8 @@ package process
 
 import (
 	"math"
+	"math/cmplx"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -52,4 +54,20 @@ func TestSampledPathRecoversALag(t *testing.T) {
 	pole := math.Exp(-0.1 / 5)
 	p := SampledPath(poly.Poly{1, -pole}, poly.Poly{3 * (1 - pole), 0}, 7, 0.1, 1000)
 	testkit.WantClose(t, "gain, lag and dead time", append(p.TimeConstants, p.Gain, p.DeadTime), []float64{5, 3, 0.7}, 1e-9)
+}
+
+// A fit of too high an order has poles that its zeros all but cancel. They are no part of the plant at any speed.
+func TestSampledPathLeavesOutWhatCancels(t *testing.T) {
+	lag := math.Exp(-0.1 / 5)
+	for _, s := range []complex128{-0.004 + 0.3i, -0.004 + 1.06i, -0.5 + 2i, -0.4, -1.48} {
+		pair := func(s complex128) poly.Poly {
+			return poly.FromRoots(slices.Compact([]complex128{cmplx.Exp(s), cmplx.Exp(cmplx.Conj(s))}))
+		}
+		a, b := poly.Poly{1, -lag}.Times(pair(s)), poly.Poly{3 * (1 - lag), 0}.Times(pair(1.002*s))
+		p := SampledPath(a, b, 7, 0.1, 1000)
+		if len(p.Resonances)+len(p.Antiresonances)+len(p.Leads) > 0 {
+			t.Errorf("at %v: %+v", s, p)
+		}
+		testkit.WantClose(t, "gain, lag and dead time", append(p.TimeConstants, p.Gain, p.DeadTime), []float64{5, 3, 0.7}, 0.02)
+	}
 }

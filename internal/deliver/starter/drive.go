@@ -39,9 +39,9 @@ func drive(control, output logfile.Signal) (share float64) {
 	ones, line := drift(count)
 	y = slices.Clone(y)
 	whole := takeOut(y, ones, line)
-	start, rest := make([]float64, count), make([]float64, count)
+	start, rest, lagged := make([]float64, count), make([]float64, count), make([]float64, count)
 	for _, rate := range rates(count) {
-		lagged := lag(u, rate)
+		lagTo(lagged, u, rate)
 		start[0] = 1
 		for k := 1; k < count; k++ {
 			start[k] = (1 - rate) * start[k-1]
@@ -82,13 +82,13 @@ func besides(s, control, output logfile.Signal) (share float64) {
 		return nil
 	}
 	for _, rate := range rates(count) {
-		if own := beyond(lag(u, rate)); own != nil {
+		if own := beyond(lagTo(make([]float64, len(u)), u, rate)); own != nil {
 			basis = append(basis, own)
 		}
 	}
 	left := max(takeOut(y, basis...), leastLeft*whole)
 	for _, rate := range rates(count) {
-		if own := beyond(lag(w, rate)); own != nil && left > 0 {
+		if own := beyond(lagTo(make([]float64, len(w)), w, rate)); own != nil && left > 0 {
 			share = max(share, math.Pow(floats.Dot(own, y), 2)/left)
 		}
 	}
@@ -110,9 +110,9 @@ func rates(count int) (all []float64) {
 	return all
 }
 
-// lag returns the change in a signal, through a lag with a rate.
-func lag(u []float64, rate float64) []float64 {
-	lagged := make([]float64, len(u))
+// lagTo sets lagged to the change in a signal, through a lag with a rate, and returns it.
+func lagTo(lagged, u []float64, rate float64) []float64 {
+	lagged[0] = 0
 	for k := 1; k < len(u); k++ {
 		lagged[k] = lagged[k-1] + rate*(u[k-1]-u[0]-lagged[k-1])
 	}

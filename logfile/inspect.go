@@ -24,6 +24,8 @@ type Contents struct {
 	Signals []Signal
 	// Others describes what is there but cannot be read as a signal.
 	Others []string
+	// Mark is empty unless its numbers leave the decimal mark in doubt, and then says how. Its Signals may then be misread.
+	Mark string
 	// Unlisted is set if it has more signals than are listed.
 	Unlisted bool
 	// Time is the index of the signal that looks like time, or −1. Step is its median
@@ -157,6 +159,9 @@ func inspectTable(ctx context.Context, t table, h header, labels *finder, m matc
 			signals[k].mark(rows)
 		}
 		rows++
+	}
+	if cell := cmp.Or(n.unlike, n.doubtful); cell != "" {
+		c.Mark = fmt.Sprintf("the mark in numbers such as %.40q may separate decimals or thousands", cell)
 	}
 	if long != nil {
 		h.cells, signals = append(h.cells[:1], long.tags...), signals[:1+len(long.tags)]

@@ -32,6 +32,8 @@ type numbers struct {
 	// doubtful is a cell such as 1,234, as long as every mark so far could be a
 	// thousands separator.
 	doubtful string
+	// unlike is the first cell of that kind that was refused, as its mark is not the file's.
+	unlike string
 	// pointIsPlain is set if a point cannot be a thousands separator here.
 	pointIsPlain bool
 }
@@ -188,6 +190,9 @@ func (n *numbers) plain(cell string) (string, error) {
 // observe records a cell's decimal mark.
 func (n *numbers) observe(mark byte, cell string, couldGroup bool) error {
 	if n.mark != 0 && mark != n.mark {
+		if couldGroup && n.unlike == "" {
+			n.unlike = strings.Clone(cell)
+		}
 		return fmt.Errorf("%.40q is not a number with the decimal mark %q that this file uses; if it has a thousands separator, %s",
 			cell, n.mark, decimalAdvice)
 	}

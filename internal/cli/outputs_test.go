@@ -94,6 +94,19 @@ func TestInspectEndsWithAProblemThatLearns(t *testing.T) {
 	testkit.WantText(t, summary, "heater → temperature: gain 0.7")
 }
 
+func TestInspectSaysWhenItMayMisreadThousands(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for _, control := range []string{"40", "40.5"} {
+		testkit.WriteFile(t, "a.txt", strings.ReplaceAll("t\ty\tu\n0\t1,030\t#\n1\t1,010\t#\n2\t985\t#\n3\t970\t#\n", "#", control))
+		listing, _ := run(t, statusOK, "inspect a.txt")
+		testkit.WantText(t, listing, "may be wrong", `"1,030"`, "--decimal")
+		listing, _ = run(t, statusOK, "inspect a.txt --decimal .")
+		if testkit.WantText(t, listing, "970", "1030"); strings.Contains(listing, "may be wrong") {
+			t.Error(listing)
+		}
+	}
+}
+
 func TestPIDGainsAndThePresentTuningAreAtTheTopOfTheResult(t *testing.T) {
 	t.Chdir(t.TempDir())
 	run(t, statusOK, "init --example bump")

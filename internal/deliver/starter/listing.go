@@ -74,7 +74,10 @@ func list(w io.Writer, c logfile.Contents) {
 		fmt.Fprintf(w, "%s\tName\tLength\tFrom\tTo\n", map[bool]string{true: "Position", false: "Path"}[c.Signals[0].Path == ""])
 	}
 	for _, s := range c.Signals {
-		fmt.Fprintf(w, "%s\t%s\t%d\t%.6g\t%.6g\n", printable(place(s)), printable(cmp.Or(s.Name, "-")), s.Length, s.Low, s.High)
+		fmt.Fprintf(w, "%s\t%s\t%d\t%.6g\t%.6g\n", printable(place(s)), printable(cmp.Or(s.Name, "-")), s.Length, s.Low+0, s.High+0)
+	}
+	if c.Mark != "" {
+		fmt.Fprintf(w, "These figures may be wrong: %s; give --decimal . or --decimal ,\n", printable(c.Mark))
 	}
 	for _, other := range c.Others[:min(len(c.Others), 20)] {
 		fmt.Fprintln(w, "Not a signal: "+printable(other))

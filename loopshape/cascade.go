@@ -14,6 +14,7 @@ import (
 	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/lagged"
 	"alphapi/internal/verdict"
+	"alphapi/sampled"
 	"alphapi/sim"
 )
 
@@ -62,7 +63,8 @@ func (d *Dataset) addParts(s sim.Sample) error {
 
 // fitParts fits a cascade part by part, from the inside out. The first whose log is refused gives its verdict to the whole.
 func (d *Dataset) fitParts(ctx context.Context) (*Fitted, error) {
-	whole, estimates := &Fitted{problem: d.problem, means: map[string]float64{}}, make([]*process.Estimate, len(d.parts))
+	whole := &Fitted{problem: d.problem, means: map[string]float64{}, spans: map[string]sampled.Limit{}}
+	estimates := make([]*process.Estimate, len(d.parts))
 	var manual bool
 	for i, part := range slices.Backward(d.parts) {
 		// An inner signal has no steps of its own, so only the control can show that every loop was open.
@@ -79,6 +81,7 @@ func (d *Dataset) fitParts(ctx context.Context) (*Fitted, error) {
 			manual = byHand(f.estimate.Series, f.closed)
 		}
 		maps.Copy(whole.means, f.means)
+		maps.Copy(whole.spans, f.spans)
 		r, checks := &whole.start, f.start.Checks
 		if r.Data == nil {
 			r.Data, r.NextTest, whole.placed = f.start.Data, f.start.NextTest, f.placed

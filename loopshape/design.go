@@ -11,6 +11,7 @@ import (
 	"alphapi/internal/decide/schedule"
 	"alphapi/internal/decide/tune"
 	"alphapi/internal/design/outputs/family"
+	"alphapi/internal/design/outputs/steer"
 	"alphapi/internal/fit/process"
 	"alphapi/internal/kernel/linalg"
 	"alphapi/internal/kernel/phrase"
@@ -56,6 +57,7 @@ func (f *Fitted) Design(ctx context.Context, p Problem, settings *Settings) (_ *
 		if f.curved != nil && s.Weights.Any() {
 			r.Warnings = []string{"the plant's gain changes over the log, and γ holds only for its mean; leave out [weights] to follow it"}
 		}
+		r.Warnings = slices.Concat(r.Warnings, steer.Cuts(s.Faults, f.spans))
 		return r
 	}
 	s.HeldInputs = s.HeldInputs || f.placed

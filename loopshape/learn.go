@@ -46,6 +46,8 @@ type Fitted struct {
 	table *rational.Result
 	// means has each signal's in the logs, and noise each disturbance's.
 	means, noise map[string]float64
+	// spans has the least and the most of each signal.
+	spans map[string]sampled.Limit
 }
 
 // Fit ends the current run, and fits a model to all the runs. Of the settings, it uses only those that describe the logs.
@@ -72,9 +74,10 @@ func (d *Dataset) Fit(ctx context.Context) (_ *Fitted, err error) {
 		return nil, err
 	}
 	f := &Fitted{problem: p, start: tune.Result{Data: new(d.rows.Totals), Notes: notes}}
-	f.start.Data.Step, f.means = log.Step, map[string]float64{}
+	f.start.Data.Step, f.means, f.spans = log.Step, map[string]float64{}, map[string]sampled.Limit{}
+	low, high := log.About(nil).Range()
 	for k, name := range p.signals() {
-		f.means[name] = log.Mean[k]
+		f.means[name], f.spans[name] = log.Mean[k], sampled.Limit{Low: low[k], High: high[k]}
 	}
 	f.noise = map[string]float64{}
 	for k, name := range p.Disturbances {

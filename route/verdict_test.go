@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 	"strings"
 	"testing"
 
@@ -150,4 +151,15 @@ func TestAValidRangeMustHoldTheLoop(t *testing.T) {
 	fit := testkit.Must(testkit.Must(route.Read(t.Context(), parse(signals), bump())).Fit(t.Context()))
 	_, err = fit.Design(t.Context(), parse(signals+"loop.valid.y = [100, 300]"))
 	testkit.WantError(t, err, "loop.valid", "its mean in the log")
+}
+
+func TestAValidRangeThatCutsTheLogIsWarnedOf(t *testing.T) {
+	fit := testkit.Must(testkit.Must(route.Read(t.Context(), parse(signals), bump())).Fit(t.Context()))
+	whole := testkit.Must(fit.Design(t.Context(), parse(signals+"loop.valid.y = [-1000, 1000]")))
+	logged := whole.Shaping.Model.Fits[0].Stretches[0].Logged
+	cut := testkit.Must(fit.Design(t.Context(), parse(signals+fmt.Sprintf("loop.valid.y = [-1000, %g]", slices.Max(logged)-1e-3))))
+	testkit.WantText(t, strings.Join(cut.Warnings, "\n"), "outside loop.valid")
+	if text := strings.Join(whole.Warnings, "\n"); strings.Contains(text, "loop.valid") {
+		t.Error(text)
+	}
 }

@@ -1,6 +1,7 @@
 package steer
 
 import (
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -67,6 +68,17 @@ func (f Faults) Admit(usual map[string]float64, what string) error {
 		}
 	}
 	return nil
+}
+
+// Cuts returns a warning for each valid range that leaves out some of a signal's range in the log.
+func Cuts(f Faults, logged map[string]sampled.Limit) (warnings []string) {
+	for _, name := range slices.Sorted(maps.Keys(f.Valid)) {
+		if l, known := logged[name]; known && (l.Low < f.Valid[name].Low || l.High > f.Valid[name].High) {
+			warnings = append(warnings, fmt.Sprintf("the log has %s from %.6g to %.6g, and the exported code would believe no reading "+
+				"outside loop.valid; widen that, unless those readings are faults", name, l.Low, l.High))
+		}
+	}
+	return warnings
 }
 
 // Protect returns a program with its Guard, Holding and Pairs. The family's nominal model is the one that the program

@@ -244,8 +244,11 @@ func (f *File) loadFacts(r *loopshape.Record) []Fact {
 		return []Fact{{"Load", "the effect of a step load is 95% settled in " + back}}
 	}
 	largest := phrase.Short(floats.Norm(r.Steps.Loads[0].Signals[0], math.Inf(1)))
-	return []Fact{{"Load", fmt.Sprintf("a load of 1 at %s moves %s by up to %s, and is 95%% gone in %s", p.Controls[0], p.Outputs[0],
-		largest, back)}}
+	text := fmt.Sprintf("a load of 1 at %s moves %s by up to %s, and is 95%% gone in %s", p.Controls[0], p.Outputs[0], largest, back)
+	if len(p.Limits)+len(f.Problem.Shaping.Settings.Known.RateLimit) > 0 {
+		text += ", if it meets no limit"
+	}
+	return []Fact{{"Load", text}}
 }
 
 func (f *File) noiseFacts(own, present *loopshape.Record) []Fact {

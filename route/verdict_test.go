@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"alphapi/goal"
 	"alphapi/internal/dev/testkit"
 	"alphapi/loopshape"
 	"alphapi/result"
@@ -161,5 +162,31 @@ func TestAValidRangeThatCutsTheLogIsWarnedOf(t *testing.T) {
 	testkit.WantText(t, strings.Join(cut.Warnings, "\n"), "outside loop.valid")
 	if text := strings.Join(whole.Warnings, "\n"); strings.Contains(text, "loop.valid") {
 		t.Error(text)
+	}
+}
+
+// loadedPeak is the largest error of 2·exp(−3s)/(30s + 1) under a PI, after a load, with an actuator that rests at zero.
+func loadedPeak(kp, ki, load, rate, low float64) (peak float64) {
+	const period = 0.5
+	var y, integral, u float64
+	line, pole := make([]float64, 3/period), math.Exp(-period/30)
+	for range 4000 {
+		integral -= ki * period * y
+		u += max(-rate*period, min(rate*period, max(low, integral-kp*y)-u))
+		line = append(line, u+load)
+		y, line = pole*y+2*(1-pole)*line[0], line[1:]
+		peak = max(peak, math.Abs(y))
+	}
+	return peak
+}
+
+func TestTheLoadThatIsShownMeetsTheActuatorsLimits(t *testing.T) {
+	t.Parallel()
+	const plant = signals + "limits.u = [0, 100]\nplant.transfer = '2*exp(-3*s)/(30*s+1)'\nloop = { period = 0.5, structure = 'pi' }\n"
+	for _, c := range []struct{ rest, rate, load float64 }{{30, 0.1, 10}, {30, 1e6, 10}, {3, 1e6, -10}, {10.5, 1e6, 10}} {
+		r := solve(t, plant+fmt.Sprintf("operating_point = { y = 50, u = %g }\nknown.rate_limit.u = %g", c.rest, c.rate))
+		own := r.Shaping.Linear()
+		o, g := own.Trial(goal.LoadError), own.Gains[0]
+		testkit.WantClose(t, fmt.Sprint(c), []float64{o.Load, o.Largest}, []float64{c.load, loadedPeak(g.Kp, g.Ki, c.load, c.rate, -c.rest)}, 0.02)
 	}
 }

@@ -29,9 +29,7 @@ func (t *Trials) Describe(ctx context.Context, records ...*judge.Record) {
 	if t.rig == nil {
 		return
 	}
-	load := simulate.Step(t.rig.Output, t.rig.Output)
-	load.Load, load.Small = t.UsualLoad(), true
-	shown := []simulate.Trial{{Script: t.step(), Kind: goal.Step}, {Script: load, Kind: goal.LoadError}}
+	shown := []simulate.Trial{{Script: t.step(), Kind: goal.Step}, t.shownLoad(ctx, records)}
 	for _, r := range records {
 		for _, script := range shown {
 			o := t.try(ctx, script, r.PIDs()).Outcome
@@ -57,6 +55,19 @@ func (t *Trials) Describe(ctx context.Context, records ...*judge.Record) {
 	}
 	t.fullSteps(ctx, shown[0], records)
 	t.warn(records[0])
+}
+
+// shownLoad returns the trial of the usual load. It pushes the other way if the control has no room to make up for it. It is
+// linear, unless that would take some record's actuator past its limits or its rate.
+func (t *Trials) shownLoad(ctx context.Context, records []*judge.Record) simulate.Trial {
+	r := t.rig
+	load := simulate.Trial{Script: simulate.Step(r.Output, r.Output), Kind: goal.LoadError}
+	if load.Load = t.UsualLoad(); t.inside() && r.Control-load.Load <= r.Limit.Low {
+		load.Load = -load.Load
+	}
+	limited := func(record *judge.Record) bool { return t.try(ctx, load, record.PIDs()).AtLimit > 0 }
+	load.Small = !t.inside() || !slices.ContainsFunc(records, limited)
+	return load
 }
 
 // fullSteps adds the step as most blocks would make it, if the first record counts on a weight that its block may lack.

@@ -158,6 +158,9 @@ func (f *File) briefChanges(own *loopshape.Record) []Fact {
 	trial := func(label string, kind goal.Kind) {
 		if o := own.Trial(kind); o != nil {
 			text := o.Words(p.Settings.Goal, p.Problem.Outputs[0], p.Problem.Controls[0])
+			if kind == goal.Move && own.Block == nil && own.Gains != nil && own.Gains[0].B != 1 {
+				text += fmt.Sprintf(", with the setpoint weight b = %.2g", own.Gains[0].B)
+			}
 			if present != nil && present.Trial(kind) != nil {
 				text += " (now " + present.Trial(kind).Figures() + ")"
 			}

@@ -190,3 +190,21 @@ func TestTheLoadThatIsShownMeetsTheActuatorsLimits(t *testing.T) {
 		testkit.WantClose(t, fmt.Sprint(c), []float64{o.Load, o.Largest}, []float64{c.load, loadedPeak(g.Kp, g.Ki, c.load, c.rate, -c.rest)}, 0.02)
 	}
 }
+
+func TestAGoalThatNeedsASetpointWeightSaysSo(t *testing.T) {
+	t.Parallel()
+	const move = signals + `limits.u = [0, 100]
+operating_point = { y = 50, u = 30 }
+plant.transfer = "2*exp(-3*s)/((30*s+1)*(5*s+1))"
+loop = { period = 0.5, structure = "pi" }
+known.rate_limit.u = 0.2
+goal = { move = [50, 90], overshoot = 1 }
+`
+	r := solve(t, move)
+	testkit.WantText(t, brief(t, r), "of the 1 allowed, with the setpoint weight b = 0")
+	testkit.WantText(t, strings.Join(r.Warnings, "\n"), "at b = 1, which most blocks have, from 50 to 90", "block.kind")
+	r = solve(t, move+"block.kind = 'simple-pid'")
+	if text := brief(t, r) + strings.Join(r.Warnings, "\n"); r.Status != solver.Accepted || strings.Contains(text, "needs the setpoint weight") {
+		t.Error(text)
+	}
+}

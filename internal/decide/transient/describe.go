@@ -71,9 +71,16 @@ func (t *Trials) shownLoad(ctx context.Context, records []*judge.Record) simulat
 }
 
 // fullSteps adds the step as most blocks would make it, if the first record counts on a weight that its block may lack.
+// It warns if the goal would be missed in such a block.
 func (t *Trials) fullSteps(ctx context.Context, step simulate.Trial, records []*judge.Record) {
 	if t.Setup.Named() || records[0].Gains[0].B == 1 {
 		return
+	}
+	if first := records[0]; t.Goal.Kind() == goal.Move {
+		if x := t.try(ctx, t.scripts[0], t.weighted(first.PIDs(), 1)); !x.Met {
+			first.Warnings = append(first.Warnings, fmt.Sprintf("the goal needs the setpoint weight b = %.2g; at b = 1, which most "+
+				"blocks have, %s; if yours has no such weight, name it in block.kind", first.Gains[0].B, t.Words(x.Outcome)))
+		}
 	}
 	var seconds float64
 	for _, r := range records {

@@ -208,3 +208,16 @@ goal = { move = [50, 90], overshoot = 1 }
 		t.Error(text)
 	}
 }
+
+// This tuning's swing dies out in the end, but only after some fourteen of its settling times.
+func TestALongSwingAtTheRateLimitFails(t *testing.T) {
+	t.Parallel()
+	r := solve(t, signals+`limits.u = [0, 100]
+operating_point = { y = 50, u = 30 }
+plant.transfer = "2*exp(-3*s)/((30*s+1)*(5*s+1))"
+loop = { period = 0.5, structure = "pi" }
+known.rate_limit.u = 0.3
+current = { kp = 0.9058, ki = 0.04385 }
+`)
+	testkit.WantText(t, brief(t, r), "accepted", "keeps the loop swinging", "min or more")
+}

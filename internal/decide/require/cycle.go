@@ -11,6 +11,7 @@ import (
 	"alphapi/internal/design/outputs/pid"
 	"alphapi/internal/design/outputs/simulate"
 	"alphapi/internal/kernel/linalg"
+	"alphapi/internal/kernel/phrase"
 	"alphapi/internal/verdict"
 	"alphapi/sampled"
 )
@@ -20,7 +21,7 @@ const (
 	cycleRuns = 12
 	// longestCycleRun is the most periods in such a run.
 	longestCycleRun = 400_000
-	// sustained is the share of its swing that an oscillation keeps from one quarter of a run to the next, if it is a cycle.
+	// sustained is the share of its swing that an oscillation keeps from one quarter of a run to the next, if it will go on.
 	sustained = 0.8
 	// visibleCycle is the share of its move below which a swing is of no account.
 	visibleCycle = 0.01
@@ -35,7 +36,8 @@ type Actuator struct {
 }
 
 // NoCycle rules out a limit cycle after a large load on each control, with the feedback alone. One that a rate limit causes
-// fails, as a gentler loop cures it. One that backlash or stiction causes draws a warning, as none does.
+// fails, as a gentler loop cures it, and so does a swing that outlasts most of the run. One that backlash or stiction causes
+// draws a warning, as none does.
 func NoCycle(actuators []Actuator, blocks *pid.Blocks) judge.Requirement {
 	return judge.Requirement{
 		Check: func(t *judge.Trial) *verdict.Check { return cycles(t, actuators, blocks) },
@@ -69,12 +71,12 @@ func cycles(t *judge.Trial, actuators []Actuator, blocks *pid.Blocks) *verdict.C
 	}
 	plant, quarter := f.Rig(f.Nominal).Whole(), int(max(50, min(cycleRuns*length/f.Period, longestCycleRun))/4)
 	units := f.Outputs[:f.Held()]
-	worst := func(j int, with []simulate.Actuator) (most swing) {
+	worst := func(j int, with []simulate.Actuator, kept float64) (most swing) {
 		for _, c := range controllers {
 			loop := simulate.New(simulate.Linear(plant, make([]float64, len(with))), c, 0, f.Period, with...)
 			// The load pushes the way that leaves the control more room.
 			loop.Load[j] = math.Copysign(actuators[j].Move, -limits[j].High-limits[j].Low)
-			if own := swingOf(loop, quarter, units); own.share > most.share {
+			if own := swingOf(loop, quarter, units, kept); own.share > most.share {
 				most = own
 			}
 		}
@@ -82,15 +84,16 @@ func cycles(t *judge.Trial, actuators []Actuator, blocks *pid.Blocks) *verdict.C
 	}
 	c := &verdict.Check{Name: "cycles", Limit: visibleCycle, Advice: "lower loop.noise_gain or loop.peak, for a gentler loop"}
 	for j, name := range t.Controller.Controls {
-		if s := worst(j, smooth); s.share > visibleCycle {
-			const format = "after a load of %.3g, the rate limit of %s keeps the loop swinging by ±%.2g"
-			c.Value, c.Detail = s.share, fmt.Sprintf(format, actuators[j].Move, name, s.size)
+		if s := worst(j, smooth, 0); s.share > visibleCycle {
+			const format = "after a load of %.3g, the rate limit of %s keeps the loop swinging by ±%.2g, for %s or more"
+			lasted := phrase.Duration(3 * float64(quarter) * f.Period)
+			c.Value, c.Detail = s.share, fmt.Sprintf(format, actuators[j].Move, name, s.size, lasted)
 			return c
 		}
 		if whole[j] == smooth[j] {
 			continue
 		}
-		if s := worst(j, whole); s.share > visibleCycle {
+		if s := worst(j, whole, sustained); s.share > visibleCycle {
 			const format = "the slack in %s will keep %s cycling by about ±%.2g; tuning will not cure that, so have the actuator serviced"
 			t.Warnings = append(t.Warnings, fmt.Sprintf(format, name, t.Controller.Measured[s.output], s.size))
 		}
@@ -105,8 +108,9 @@ type swing struct {
 	size, share float64
 }
 
-// swingOf runs a loop for four times so many periods. Units has the size of each output.
-func swingOf(loop *simulate.Simulator, quarter int, units []float64) (s swing) {
+// swingOf runs a loop for four times so many periods. Units has the size of each output. A swing in the last quarter
+// counts if it has kept some share of that in the one before.
+func swingOf(loop *simulate.Simulator, quarter int, units []float64, kept float64) (s swing) {
 	y := linalg.NewColumns(4*quarter, len(units))
 	for k := range 4 * quarter {
 		loop.Step()
@@ -118,7 +122,7 @@ func swingOf(loop *simulate.Simulator, quarter int, units []float64) (s swing) {
 	var largest float64
 	for i, own := range y {
 		largest = max(largest, floats.Norm(own, math.Inf(1)))
-		if late := half(own[3*quarter:]); late > s.size && late >= sustained*half(own[2*quarter:3*quarter]) {
+		if late := half(own[3*quarter:]); late > s.size && late >= kept*half(own[2*quarter:3*quarter]) {
 			s.output, s.size = i, late
 		}
 	}

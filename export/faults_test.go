@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -171,6 +172,20 @@ func TestATrueJumpIsAnsweredAsTheLinearControllerWould(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestCodeWithNoLimitsSaysThatItsJumpsAreAGuess(t *testing.T) {
+	for limits, want := range map[string]bool{"": true, "limits.u1 = [-50, 50]": false} {
+		f := testkit.Must(problem.Parse("p.toml", []byte(oven.File(limits))))
+		r := result.FromShaping(testkit.Must(loopshape.Solve(t.Context(), f.Shaping.Problem, f.Shaping.Plant, &f.Shaping.Settings)), f)
+		var code strings.Builder
+		if err := export.Write(t.Context(), &code, r, export.C, "loop"); err != nil {
+			t.Fatal(err)
+		}
+		if strings.Contains(code.String(), "rest on a guess") != want {
+			t.Errorf("with %q:\n%.1500s", limits, code.String())
+		}
+	}
 }
 
 // linear is the oven's feedback alone, which believes every reading.

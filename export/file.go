@@ -2,6 +2,7 @@ package export
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"alphapi/result"
@@ -76,6 +77,10 @@ func (u *update) faults() []string {
 			lines = append(lines, fmt.Sprintf("  if %s jumps by over about %.3g, until that has lasted %d periods", raw, s.Jump,
 				sampled.Lasting))
 		}
+	}
+	if u.Guard != nil && slices.Max(u.High) >= sampled.Largest {
+		lines = append(lines, "Those jumps rest on a guess at how far a control with no limits moves. Beyond that, sound readings",
+			"may be set aside: state limits in the problem.")
 	}
 	lines = append(lines, "A lone one holds the control. After that the feedback is frozen, and the move is finished",
 		fmt.Sprintf("by the model. The status is 0 while readings are used, 1 while they are set aside, and 2 after %.4g s.",

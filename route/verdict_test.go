@@ -191,6 +191,21 @@ func TestTheLoadThatIsShownMeetsTheActuatorsLimits(t *testing.T) {
 	}
 }
 
+// With no operating point, nothing says how far off the limits are. The rate limit holds wherever the control rests.
+func TestALoadMeetsTheRateLimitWithNoOperatingPoint(t *testing.T) {
+	t.Parallel()
+	const plant = signals + `limits.u = [0, 100]
+known.rate_limit.u = 0.1
+plant.transfer = "2*exp(-3*s)/(30*s+1)"
+loop = { period = 0.5, structure = "pi" }
+`
+	for keys, kind := range map[string]goal.Kind{"": goal.LoadError, "goal = { load = 10, band = 15 }": goal.Band} {
+		own := solve(t, plant+keys).Shaping.Linear()
+		want := loadedPeak(own.Gains[0].Kp, own.Gains[0].Ki, 10, 0.1, math.Inf(-1))
+		testkit.WantClose(t, keys, []float64{own.Trial(kind).Largest}, []float64{want}, 0.02)
+	}
+}
+
 func TestAGoalThatNeedsASetpointWeightSaysSo(t *testing.T) {
 	t.Parallel()
 	const move = signals + `limits.u = [0, 100]

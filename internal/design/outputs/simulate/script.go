@@ -36,6 +36,7 @@ type Script struct {
 	// Load is added to the control from the start.
 	Load float64
 	// Small leaves out the actuator's limits, as for a step that is too small to meet them.
+	// A Load has a size, and so meets the rate limit.
 	Small bool
 	// Reference, if it is not zero, is the time constant of a reference model that the output is held against.
 	Reference float64
@@ -91,6 +92,9 @@ func (r *Rig) Run(model Model, c Controller, s Script, pace float64, watch Watch
 	if s.Small {
 		actuator = Actuator{Limit: sampled.Unlimited()}
 	}
+	if s.Load != 0 {
+		actuator.Rate = r.Rate
+	}
 	loop, last, way := New(plant, c, 0, h, actuator), actuator.Limit.Clamp(plant.U0[0]), math.Copysign(1, to-from)
 	loop.Load[0] = s.Load
 	timed, allowed := s.Length() > 0, cmp.Or(s.Deadline, patience*(r.Lag+pace))/h
@@ -136,7 +140,7 @@ func (r *Rig) Run(model Model, c Controller, s Script, pace float64, watch Watch
 		if e >= cmp.Or(s.Within, Settled*run.Largest) {
 			busy = k
 		}
-		limited := !s.Small && (u <= r.Limit.Low || u >= r.Limit.High || loop.Lagging)
+		limited := loop.Lagging || !s.Small && (u <= r.Limit.Low || u >= r.Limit.High)
 		if limited {
 			run.AtLimit += h
 		}

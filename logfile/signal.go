@@ -100,9 +100,11 @@ func (s *Signal) addCell(cell string, stored *xlsx.Cell, n *numbers) {
 	if s.Length == 0 && s.stamps == nil && !isNumber(cell) && clock.IsStamp(cell) {
 		s.stamps = clock.New("", "s", "")
 	}
-	if v, plain := s.counted.plain(cell, stored.Kind, n); plain && s.stamps == nil && len(s.start) == clockRows {
-		s.add(v)
-		return
+	if s.stamps == nil && len(s.start) == clockRows {
+		if v, plain := s.counted.plain(cell, stored.Kind, n); plain {
+			s.add(v)
+			return
+		}
 	}
 	var v float64
 	var err error

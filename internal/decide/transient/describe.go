@@ -29,7 +29,7 @@ func (t *Trials) Describe(ctx context.Context, records ...*judge.Record) {
 	if t.rig == nil {
 		return
 	}
-	shown := []simulate.Trial{{Script: t.step(), Kind: goal.Step}, t.shownLoad(ctx, records)}
+	shown := []simulate.Trial{{Script: t.step(), Kind: goal.Step}, t.shownLoad(records)}
 	for _, r := range records {
 		for _, script := range shown {
 			o := t.try(ctx, script, r.PIDs()).Outcome
@@ -58,14 +58,17 @@ func (t *Trials) Describe(ctx context.Context, records ...*judge.Record) {
 }
 
 // shownLoad returns the trial of the usual load. It pushes the other way if the control has no room to make up for it. It is
-// linear, unless that would take some record's actuator past its limits or its rate.
-func (t *Trials) shownLoad(ctx context.Context, records []*judge.Record) simulate.Trial {
+// linear, unless that would take some record's actuator past its limits or its rate, on the nominal model.
+func (t *Trials) shownLoad(records []*judge.Record) simulate.Trial {
 	r := t.rig
 	load := simulate.Trial{Script: simulate.Step(r.Output, r.Output), Kind: goal.LoadError}
 	if load.Load = t.UsualLoad(); t.inside() && r.Control-load.Load <= r.Limit.Low {
 		load.Load = -load.Load
 	}
-	limited := func(record *judge.Record) bool { return t.try(ctx, load, record.PIDs()).AtLimit > 0 }
+	limited := func(record *judge.Record) bool {
+		rig, trial := t.with(load, record.PIDs(), 1)
+		return rig.Worst(rig.Models[0], trial).AtLimit > 0
+	}
 	load.Small = !t.inside() || !slices.ContainsFunc(records, limited)
 	return load
 }

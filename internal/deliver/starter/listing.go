@@ -74,6 +74,7 @@ func list(w io.Writer, c logfile.Contents) {
 		fmt.Fprintf(w, "%s\tName\tLength\tFrom\tTo\n", map[bool]string{true: "Position", false: "Path"}[c.Signals[0].Path == ""])
 	}
 	for _, s := range c.Signals {
+		// Adding zero drops the sign of a negative zero.
 		fmt.Fprintf(w, "%s\t%s\t%d\t%.6g\t%.6g\n", printable(place(s)), printable(cmp.Or(s.Name, "-")), s.Length, s.Low+0, s.High+0)
 	}
 	if c.Mark != "" {

@@ -8,8 +8,9 @@
 package weakform
 
 import (
-	"alphapi/basis"
 	"slices"
+
+	"alphapi/basis"
 )
 
 // NoInput marks an integrand that is not multiplied by an input.
